@@ -1,0 +1,52 @@
+// Package configs loads station, device and monitor files, and holds the built-in ones.
+package configs
+
+// Source is where a configuration came from. A run stores it, so that the run can be resumed and audited.
+type Source struct {
+	Origin string `json:"origin"` // a built-in name, or a path
+	Text   string `json:"text"`   // the YAML, as UTF-8
+}
+
+// Station is one bus: an adapter, its instruments, and how they are wired to the device.
+type Station struct {
+	Source Source `yaml:"-"`
+
+	Name        string      `yaml:"name" required:"true" doc:"What runs and metrics call this station."`
+	Description string      `yaml:"description" doc:"One line about it."`
+	Port        string      `yaml:"port" doc:"A serial port, or host:port of a Prologix Ethernet adapter."`
+	Baud        int         `yaml:"baud" doc:"Serial speed; 115200 if left out."`
+	Analyzer    Analyzer    `yaml:"analyzer" required:"true" doc:"The parameter analyzer."`
+	Meter       *Meter      `yaml:"lcr" doc:"The LCR meter, if there is one."`
+	Wiring      Wiring      `yaml:"wiring" required:"true" doc:"The SMU on each terminal of the device."`
+	Monitors    Wiring      `yaml:"monitors" doc:"The voltage monitor (VMU1 or VMU2) on a terminal, where one is wired."`
+	Limits      Limits      `yaml:"limits" doc:"What the fixture and probes can take."`
+	Simulation  *Simulation `yaml:"simulation" doc:"Makes this a simulated station."`
+}
+
+// Analyzer is a station's parameter analyzer.
+type Analyzer struct {
+	Model   string `yaml:"model" required:"true" enum:"4156C,4145A" doc:"The instrument."`
+	Address int    `yaml:"address" required:"true" doc:"Its GPIB address, 1 to 30."`
+}
+
+// Meter is a station's LCR meter.
+type Meter struct {
+	Model       string  `yaml:"model" required:"true" enum:"4284A" doc:"The instrument."`
+	Address     int     `yaml:"address" required:"true" doc:"Its GPIB address, 1 to 30."`
+	CableLength float64 `yaml:"cable_length" unit:"m" doc:"Length of the test leads: 0m or 1m, or 2m or 4m with option 006."`
+	BiasOption  bool    `yaml:"option_001" doc:"Whether option 001, the DC bias source, is fitted."`
+}
+
+// Wiring names a unit for each terminal. A terminal with none is not connected.
+type Wiring struct {
+	Source string `yaml:"source" doc:"The unit on the source."`
+	Drain  string `yaml:"drain" doc:"The unit on the drain."`
+	Gate   string `yaml:"gate" doc:"The unit on the gate."`
+	Bulk   string `yaml:"bulk" doc:"The unit on the bulk."`
+}
+
+// Limits are what must never be exceeded. Zero means not stated.
+type Limits struct {
+	Voltage float64 `yaml:"voltage" unit:"V" doc:"The largest voltage between any two terminals."`
+	Current float64 `yaml:"current" unit:"A" doc:"The largest current at any terminal."`
+}

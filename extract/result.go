@@ -1,0 +1,96 @@
+package extract
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+)
+
+// Result is one method's answer for one curve or family: parameters, or the reason for a refusal.
+type Result struct {
+	Source     string     `json:"source"`
+	Device     string     `json:"device,omitempty"`
+	Method     string     `json:"method"`
+	Definition string     `json:"definition,omitempty"`
+	Conditions Conditions `json:"conditions,omitzero"`
+	Parameters Parameters `json:"parameters,omitzero"`
+	Warnings   []string   `json:"warnings,omitzero"` // empty but not nil beside parameters
+	Error      string     `json:"error,omitempty"`   // the cause, and what to measure instead
+	Plots      []Plot     `json:"-"`
+}
+
+// Conditions are what was held while the curve was measured. What varies or is unknown is left out.
+type Conditions struct {
+	VDS          *float64 `json:"vds,omitempty"`
+	VBS          *float64 `json:"vbs,omitempty"`
+	VG           *float64 `json:"vg,omitempty"`
+	Temperature  float64  `json:"temperature,omitempty"`
+	Width        float64  `json:"width,omitempty"`
+	Length       float64  `json:"length,omitempty"`
+	StressTime   *float64 `json:"stress_time,omitempty"`
+	RecoveryTime *float64 `json:"recovery_time,omitempty"`
+}
+
+// Parameter is one extracted value.
+type Parameter struct {
+	Name       string  `json:"-"`
+	Value      float64 `json:"value"`
+	U          float64 `json:"u"` // standard uncertainty, from the data's scatter
+	Unit       string  `json:"unit"`
+	Systematic float64 `json:"systematic,omitempty"` // bound from the instrument's specified error
+}
+
+// Parameters keep the method's order, most important first. In JSON they are an object keyed by name.
+type Parameters []Parameter
+
+// Get finds a parameter by name.
+func (ps Parameters) Get(name string) (Parameter, bool) {
+	for _, p := range ps {
+		if p.Name == name {
+			return p, true
+		}
+	}
+	return Parameter{}, false
+}
+
+// MarshalJSON writes an object, in order.
+func (ps Parameters) MarshalJSON() ([]byte, error) {
+	out := []byte{'{'}
+	for i, p := range ps {
+		name, err := json.Marshal(p.Name)
+		if err != nil {
+			return nil, err
+		}
+		value, err := json.Marshal(p)
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			out = append(out, ',')
+		}
+		out = append(append(append(out, name...), ':'), value...)
+	}
+	return append(out, '}'), nil
+}
+
+// UnmarshalJSON reads an object, in order.
+func (ps *Parameters) UnmarshalJSON(data []byte) error {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	if open, err := decoder.Token(); err != nil || open != json.Delim('{') {
+		return errors.New("parameters must be a JSON object")
+	}
+	*ps = nil
+	for decoder.More() {
+		key, err := decoder.Token()
+		if err != nil {
+			return err
+		}
+		var p Parameter
+		if err := decoder.Decode(&p); err != nil {
+			return err
+		}
+		p.Name, _ = key.(string)
+		*ps = append(*ps, p)
+	}
+	return nil
+}

@@ -1,0 +1,59 @@
+// Package instruments says what a parameter analyzer and an LCR meter can do.
+// The drivers in its subfolders implement it over a [Conn].
+//
+// All values are in SI base units. Positive current flows out of a unit, into the device.
+package instruments
+
+import (
+	"context"
+	"time"
+)
+
+// Conn is the link to one instrument. A driver never learns what is behind it.
+type Conn interface {
+	// Write sends one message.
+	Write(ctx context.Context, message string) error
+	// Query sends one message and returns the reply without its line end.
+	// The reply must start within the adapter's read limit: poll first for anything slower.
+	Query(ctx context.Context, message string) (string, error)
+	// Read returns the reply to a message sent earlier.
+	Read(ctx context.Context) (string, error)
+	// Poll returns the serial-poll status byte.
+	Poll(ctx context.Context) (byte, error)
+	// Clear sends a selected device clear.
+	Clear(ctx context.Context) error
+}
+
+// Clock is the bench's time: the wall clock, or a simulator's virtual one.
+type Clock interface {
+	Now() time.Time
+	Sleep(ctx context.Context, d time.Duration) error
+}
+
+// Integration is how long each reading averages.
+type Integration string
+
+// The integration times that all three instruments offer.
+const (
+	Short  Integration = "short"
+	Medium Integration = "medium"
+	Long   Integration = "long"
+)
+
+// Status is the set of doubts that an instrument attached to a reading. Zero is a normal reading.
+type Status uint8
+
+// The doubts.
+const (
+	Compliance      Status = 1 << iota // this unit is in compliance
+	OtherCompliance                    // another unit is in compliance
+	Oscillation
+	Overflow // the converter or the bridge is saturated
+	Invalid  // there is no usable value
+)
+
+// Reading is one measured value. Value is NaN where the instrument gave none.
+type Reading struct {
+	Value  float64
+	Status Status
+}

@@ -1,0 +1,140 @@
+// Package runs writes and reads run folders. docs/runs.md describes the format.
+package runs
+
+import (
+	"time"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/extract"
+)
+
+// Format is the version of the run folder.
+const Format = 1
+
+// The files of a run folder, beside a CSV for each step.
+const (
+	RecordFile     = "run.json"
+	JournalFile    = "journal.jsonl"
+	ResultsFile    = "results.json"
+	ReportFile     = "report.html"
+	TranscriptFile = "transcript.log"
+)
+
+// Outcome is how a run ended.
+type Outcome string
+
+// The outcomes. A record that says Running while no program holds the folder is a crash.
+const (
+	Running     Outcome = "running"
+	Completed   Outcome = "completed"
+	Failed      Outcome = "failed"
+	Interrupted Outcome = "interrupted"
+)
+
+// Outputs is what is known of the instruments' outputs at the end of a run.
+type Outputs string
+
+// The states of the outputs.
+const (
+	OutputsZero    Outputs = "zero"
+	OutputsUnknown Outputs = "unknown"
+)
+
+// Record is run.json.
+type Record struct {
+	Format       int       `json:"format"`
+	Program      string    `json:"program_version"`
+	Outcome      Outcome   `json:"outcome"`
+	Error        string    `json:"error,omitempty"`
+	Outputs      Outputs   `json:"outputs"`
+	Started      time.Time `json:"started"`
+	Ended        time.Time `json:"ended,omitzero"`
+	BenchSeconds float64   `json:"bench_seconds"`
+	Simulated    bool      `json:"simulated"`
+	Seed         uint64    `json:"seed"`
+	Port         string    `json:"port,omitempty"` // empty for the built-in simulator
+
+	Sequence    Input            `json:"sequence"`
+	Settings    []Setting        `json:"parameters"`
+	Station     Input            `json:"station"`
+	Device      Input            `json:"device"`
+	Devices     []configs.Device `json:"devices"`
+	Instruments []Instrument     `json:"instruments"`
+}
+
+// Input is a sequence, station or device file as it was when the run began.
+type Input struct {
+	Name string `json:"name"`
+	configs.Source
+}
+
+// Setting is a parameter of the sequence.
+type Setting struct {
+	Name  string `json:"name"`
+	Text  string `json:"text"`            // as written
+	Value string `json:"value"`           // as resolved for the first device, with its unit
+	Given bool   `json:"given,omitempty"` // by the user, in place of the default
+}
+
+// Instrument is one box on the bus, as it identified itself.
+type Instrument struct {
+	Role     string `json:"role"` // adapter, analyzer or lcr
+	Identity string `json:"identity"`
+}
+
+// Step is one whole measurement, stored in one CSV file.
+type Step struct {
+	Number       int            `json:"number"`
+	Name         string         `json:"name"`
+	File         string         `json:"file,omitempty"` // none for a stress
+	Request      string         `json:"request"`        // what was asked of the instruments, in words
+	Device       configs.Device `json:"device"`         // with the temperature of this step
+	Sampling     string         `json:"sampling"`       // swept, forced or searched
+	Points       int            `json:"points"`
+	CurvePoints  int            `json:"curve_points,omitempty"` // length of each curve of a stepped sweep
+	VoltageError float64        `json:"voltage_error,omitempty"`
+	Stress       *Stress        `json:"stress,omitempty"`
+	Started      time.Time      `json:"started"`
+	Ended        time.Time      `json:"ended"`
+}
+
+// Stress is what the device had been through by a step, in seconds. It has the fields of [extract.StressHistory].
+type Stress struct {
+	Stressed  float64 `json:"stressed"`
+	Recovered float64 `json:"recovered"`
+	Delay     float64 `json:"delay"`
+	Resumed   bool    `json:"resumed,omitempty"`
+}
+
+// Analysis is one extraction that the sequence asked for. Repeating them all on the steps gives results.json.
+type Analysis struct {
+	Method  string          `json:"method"`
+	Steps   []int           `json:"steps"`
+	Options extract.Options `json:"options"`
+	Limits  []Limit         `json:"limits,omitempty"`
+}
+
+// Limit is the allowed range of one parameter.
+type Limit struct {
+	Parameter string   `json:"parameter"`
+	Min       *float64 `json:"min,omitempty"`
+	Max       *float64 `json:"max,omitempty"`
+}
+
+// EventKind sorts what happened during a run beside measuring.
+type EventKind string
+
+// The kinds of event. Warnings and gaps are repeated in the results.
+const (
+	WarningEvent EventKind = "warning"
+	RetryEvent   EventKind = "retry"
+	PromptEvent  EventKind = "prompt"
+	GapEvent     EventKind = "gap" // the run was resumed here
+)
+
+// Event is something that happened during a run.
+type Event struct {
+	Time time.Time `json:"time"`
+	Kind EventKind `json:"kind"`
+	Text string    `json:"text"`
+}
