@@ -1,6 +1,42 @@
 package configs
 
-// Simulation is the part of a station file that only the simulator reads.
+import "github.com/vtstation/vtstation/internal/badinput"
+
+// Simulation is the part of a station file that only the simulator reads. Everything but the adapter is off by default.
 type Simulation struct {
-	Adapter string `yaml:"adapter" enum:"prologix,ar488" doc:"The GPIB adapter to imitate; prologix if left out."`
+	Position badinput.Position `yaml:"-"`
+
+	Adapter         string        `yaml:"adapter" enum:"prologix,ar488" doc:"The GPIB adapter to imitate; prologix if left out."`
+	LeftOver        []string      `yaml:"left_over" doc:"Settings that a previous user saved in the adapter, such as ++auto 1."`
+	AnalyzerAddress int           `yaml:"analyzer_address" doc:"The address that the analyzer is really set to, if not the station's."`
+	MeterAddress    int           `yaml:"lcr_address" doc:"The address that the LCR meter is really set to, if not the station's."`
+	Language        string        `yaml:"language" enum:"scpi,flex,4145" doc:"The language that the 4156C was left in; scpi if left out."`
+	Delimiter       string        `yaml:"delimiter" enum:"comma,crlf" doc:"The 4145A's data delimiter switch; comma if left out."`
+	NoEOI           bool          `yaml:"no_eoi" doc:"Whether the 4145A's EOI switch is off."`
+	Quirks          []string      `yaml:"quirks" doc:"Unconfirmed protocol facts to turn the other way; docs/simulator.md lists them."`
+	Calibration     []Calibration `yaml:"calibration" doc:"Gain and offset errors of single units."`
+	Faults          []Fault       `yaml:"faults" doc:"What goes wrong, and when."`
+}
+
+// Calibration is the systematic error of one simulated unit. It applies to what the unit forces and to what it reads.
+type Calibration struct {
+	Position badinput.Position `yaml:"-"`
+
+	Unit          string  `yaml:"unit" required:"true" enum:"SMU1,SMU2,SMU3,SMU4,VSU1,VSU2,VMU1,VMU2,lcr" doc:"The unit that is out of calibration."`
+	VoltageGain   float64 `yaml:"voltage_gain" unit:"" doc:"Relative error of its voltages: 0.001 is 0.1 % high."`
+	VoltageOffset float64 `yaml:"voltage_offset" unit:"V" doc:"Added to its voltages."`
+	CurrentGain   float64 `yaml:"current_gain" unit:"" doc:"Relative error of its currents, or of the LCR meter's admittance."`
+	CurrentOffset float64 `yaml:"current_offset" unit:"A" doc:"Added to its currents."`
+}
+
+// Fault is one thing that goes wrong on a simulated bench. With neither Exchange nor Time it is there from the start.
+type Fault struct {
+	Position badinput.Position `yaml:"-"`
+
+	Kind       string  `yaml:"kind" required:"true" enum:"late,split,truncated,garbled,digit,stale,nul,lost-poll,restart,unplug,power-off,busy,calibration,interlock,lifted-probe,oscillation" doc:"What goes wrong."`
+	Exchange   int     `yaml:"exchange" doc:"The line from the host at which it strikes, counted from 1."`
+	Time       float64 `yaml:"time" unit:"s" doc:"When it strikes, counted from the start of the simulation."`
+	Duration   float64 `yaml:"duration" unit:"s" doc:"How long it lasts; each kind has a default."`
+	Instrument string  `yaml:"instrument" enum:"analyzer,lcr" doc:"The instrument that it strikes."`
+	Terminal   string  `yaml:"terminal" enum:"source,drain,gate,bulk" doc:"The terminal whose probe lifts or whose unit oscillates."`
 }
