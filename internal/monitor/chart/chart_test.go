@@ -1,0 +1,111 @@
+package chart
+
+import (
+	"encoding/json"
+	"math"
+	"testing"
+)
+
+var usual = Rules{Baseline: 20, Sigmas: 3, Trend: EWMA, Lambda: 0.2, Series: 1}
+
+// steady returns a chart that has seen n values of 10 ± 1.
+func steady(n int, rules Rules) *Chart {
+	var c Chart
+	for i := range n {
+		c.Add(Sample{Value: 9 + 2*float64(i%2), U: 1}, rules)
+	}
+	return &c
+}
+
+func TestLimitsAllowForAnEstimatedSigma(t *testing.T) {
+	// Student's t with 19 degrees of freedom is beyond ±3.7516 with a chance of 0.00135.
+	want := 3.7516 * math.Sqrt(20.0/19) * math.Sqrt(1+1.0/20)
+	if j := steady(20, usual).Add(Sample{Value: 10}, usual); j.Centre != 10 || math.Abs(j.Limit-want) > 0.005 {
+		t.Errorf("got %+v, want a limit of %.3f about 10", j, want)
+	}
+}
+
+func TestOneWildValueRaisesOneAlarm(t *testing.T) {
+	for _, trend := range []string{EWMA, CUSUM} {
+		rules := usual
+		rules.Trend = trend
+		c := steady(30, rules)
+		if j := c.Add(Sample{Value: 1000, U: 1}, rules); j.Rule != Single {
+			t.Errorf("%s: the wild value gave %+v", trend, j)
+		}
+		if j := c.Add(Sample{Value: 10, U: 1}, rules); j.Rule != "" {
+			t.Errorf("%s: the night after gave %+v", trend, j)
+		}
+	}
+}
+
+func TestSmallestShift(t *testing.T) {
+	for _, trend := range []string{EWMA, CUSUM} {
+		for smallest, want := range map[float64]string{0: trend, 2: trend, 4: ""} {
+			rules := usual
+			rules.Trend, rules.SmallestShift = trend, smallest
+			c := steady(20, rules)
+			var j Judgement
+			for range 30 {
+				j = c.Add(Sample{Value: 7, U: 1}, rules)
+			}
+			if j.Rule != want {
+				t.Errorf("%s: a shift of 3 against a smallest of %g gave rule %q, want %q", trend, smallest, j.Rule, want)
+			}
+		}
+	}
+}
+
+func TestAJumpWithinTheBaselineIsCaughtAndLeftOut(t *testing.T) {
+	c := steady(10, usual)
+	if j := c.Add(Sample{Value: 60, U: 1}, usual); j.Rule != Single || !j.Learning || len(c.Gathered) != 10 {
+		t.Errorf("got %+v with %d values gathered", j, len(c.Gathered))
+	}
+}
+
+func TestDoubts(t *testing.T) {
+	for _, n := range []int{8, 25} {
+		if c := steady(n, usual); !c.Doubts(Sample{Value: 60, U: 20}) || c.Doubts(Sample{Value: 60, U: 3}) {
+			t.Errorf("after %d values of u = 1, want u = 20 doubted and u = 3 trusted", n)
+		}
+	}
+}
+
+func TestFlawedBaselines(t *testing.T) {
+	var sloped, spiked Chart
+	for i := range 20 {
+		sloped.Add(Sample{Value: 0.5*float64(i) + 0.5*float64(i%2)}, usual)
+		spiked.Add(Sample{Value: float64(i%2) + 40*float64(1-min(i, 1))}, usual)
+	}
+	if b := sloped.Baseline; !b.Sloped || b.Sigma > 0.3 {
+		t.Errorf("a sloped baseline gave %+v", b)
+	}
+	if b := spiked.Baseline; !b.Outlier || b.Sloped {
+		t.Errorf("a baseline with an outlier gave %+v", b)
+	}
+}
+
+func TestRepeatedValuesLeaveRoomForTheirUncertainty(t *testing.T) {
+	var c Chart
+	for range 20 {
+		c.Add(Sample{Value: 0.5, U: 0.001}, usual)
+	}
+	if j := c.Add(Sample{Value: 0.501, U: 0.001}, usual); j.Rule != "" {
+		t.Errorf("got %+v", j)
+	}
+}
+
+func TestAChartSurvivesJSON(t *testing.T) {
+	for _, n := range []int{7, 31} {
+		var restored Chart
+		c := steady(n, usual)
+		text, err := json.Marshal(c)
+		if err == nil {
+			err = json.Unmarshal(text, &restored)
+		}
+		next := Sample{Value: 12.3, U: 1}
+		if err != nil || restored.Add(next, usual) != c.Add(next, usual) {
+			t.Errorf("after %d values the restored chart differs (error: %v)", n, err)
+		}
+	}
+}
