@@ -17,7 +17,7 @@ type Station struct {
 	Baud        int         `yaml:"baud" doc:"Serial speed; 115200 if left out."`
 	Analyzer    Analyzer    `yaml:"analyzer" required:"true" doc:"The parameter analyzer."`
 	Meter       *Meter      `yaml:"lcr" doc:"The LCR meter, if there is one."`
-	Wiring      Wiring      `yaml:"wiring" required:"true" doc:"The SMU on each terminal of the device."`
+	Wiring      Wiring      `yaml:"wiring" required:"true" doc:"The SMU (SMU1 to SMU4) on each terminal of the device."`
 	Monitors    Wiring      `yaml:"monitors" doc:"The voltage monitor (VMU1 or VMU2) on a terminal, where one is wired."`
 	Limits      Limits      `yaml:"limits" doc:"What the fixture and probes can take."`
 	Simulation  *Simulation `yaml:"simulation" doc:"Makes this a simulated station."`
@@ -26,13 +26,13 @@ type Station struct {
 // Analyzer is a station's parameter analyzer.
 type Analyzer struct {
 	Model   string `yaml:"model" required:"true" enum:"4156C,4145A" doc:"The instrument."`
-	Address int    `yaml:"address" required:"true" doc:"Its GPIB address, 1 to 30."`
+	Address int    `yaml:"address" required:"true" min:"1" max:"30" doc:"Its GPIB address, 1 to 30."`
 }
 
 // Meter is a station's LCR meter.
 type Meter struct {
 	Model       string  `yaml:"model" required:"true" enum:"4284A" doc:"The instrument."`
-	Address     int     `yaml:"address" required:"true" doc:"Its GPIB address, 1 to 30."`
+	Address     int     `yaml:"address" required:"true" min:"1" max:"30" doc:"Its GPIB address, 1 to 30."`
 	CableLength float64 `yaml:"cable_length" unit:"m" doc:"Length of the test leads: 0m or 1m, or 2m or 4m with option 006."`
 	BiasOption  bool    `yaml:"option_001" doc:"Whether option 001, the DC bias source, is fitted."`
 }
@@ -47,6 +47,6 @@ type Wiring struct {
 
 // Limits are what must never be exceeded. Zero means not stated.
 type Limits struct {
-	Voltage float64 `yaml:"voltage" unit:"V" doc:"The largest voltage between any two terminals."`
-	Current float64 `yaml:"current" unit:"A" doc:"The largest current at any terminal."`
+	Voltage float64 `yaml:"voltage" unit:"V" positive:"true" doc:"The largest voltage between any two terminals."`
+	Current float64 `yaml:"current" unit:"A" positive:"true" doc:"The largest current at any terminal."`
 }

@@ -1,0 +1,136 @@
+package configs
+
+import (
+	"cmp"
+	"net"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/textfile"
+	"github.com/vtstation/vtstation/internal/yamlfile"
+)
+
+const defaultBaud = 115200
+
+// LoadStation reads a built-in station, or a station file.
+func LoadStation(nameOrPath string) (Station, error) {
+	origin, text, err := stationLibrary.Read(nameOrPath)
+	if err != nil {
+		return Station{}, err
+	}
+	return ParseStation(Source{Origin: origin, Text: text})
+}
+
+// ParseStation reads and checks a station's YAML. An error gives the line, the cause and a fix.
+func ParseStation(source Source) (Station, error) {
+	s := Station{Source: source, Baud: defaultBaud}
+	doc, err := yamlfile.Decode(source.Origin, source.Text, &s)
+	if err != nil {
+		return Station{}, err
+	}
+	if err := s.check(doc); err != nil {
+		return Station{}, err
+	}
+	return s, nil
+}
+
+// StationSchema returns the JSON Schema of station files.
+func StationSchema() ([]byte, error) {
+	return yamlfile.Schema[Station]("vtstation station")
+}
+
+// check returns the first thing wrong.
+func (s Station) check(doc *yamlfile.Doc) error {
+	return cmp.Or(
+		checkName(s.Name, doc.At("name")),
+		checkPort(s.Port, doc.At("port")),
+		checkBaud(s.Baud, doc.At("baud")),
+		s.checkMeter(doc),
+		s.Wiring.check(doc, "wiring", []string{"SMU1", "SMU2", "SMU3", "SMU4"}),
+		s.Monitors.check(doc, "monitors", []string{"VMU1", "VMU2"}),
+		s.checkConnected(doc),
+	)
+}
+
+var serialName = regexp.MustCompile(`^(tty(USB|ACM|S)\d+|cu\..+)$`)
+
+func checkPort(port string, at badinput.Position) error {
+	const forms = "give a serial port such as /dev/ttyUSB0 or COM3, or host:1234 for a Prologix Ethernet adapter"
+	switch _, number := strconv.Atoi(port); {
+	case textfile.Printable(port) != port, strings.Contains(port, "://"), number == nil:
+		return at.Errorf("%q is not a port", port).WithFix(forms)
+	case net.ParseIP(port) != nil:
+		return at.Errorf("%q has no TCP port", port).WithFix("write %s", net.JoinHostPort(port, "1234"))
+	case strings.Contains(port, "::") && !strings.HasPrefix(port, "["):
+		return at.Errorf("%q is a VISA resource, but vtstation talks to the adapter itself", port).WithFix(forms)
+	case serialName.MatchString(port):
+		return at.Errorf("%q is not a full path", port).WithFix("write /dev/%s", port)
+	case strings.ContainsAny(port, `/\`), !strings.Contains(port, ":"):
+		return nil
+	}
+	host, service, err := net.SplitHostPort(port)
+	if n, notNumber := strconv.ParseUint(service, 10, 16); err != nil || host == "" || notNumber != nil || n == 0 {
+		return at.Errorf("%q is not a port", port).WithFix(forms)
+	}
+	return nil
+}
+
+func checkBaud(baud int, at badinput.Position) error {
+	speeds := []string{"1200", "2400", "4800", "9600", "19200", "38400", "57600", "115200", "230400", "460800", "921600"}
+	if !slices.Contains(speeds, strconv.Itoa(baud)) {
+		return at.Errorf("%d is not a standard serial speed", baud).WithFix("%s", badinput.Suggest(strconv.Itoa(baud), speeds))
+	}
+	return nil
+}
+
+func (s Station) checkMeter(doc *yamlfile.Doc) error {
+	switch {
+	case s.Meter == nil:
+		return nil
+	case s.Meter.Address == s.Analyzer.Address:
+		return doc.At("lcr", "address").
+			Errorf("the LCR meter and the analyzer (line %d) are both at address %d", doc.At("analyzer", "address").Line, s.Meter.Address).
+			WithFix("give one of them another address, here and on the instrument")
+	case !slices.Contains([]float64{0, 1, 2, 4}, s.Meter.CableLength):
+		return doc.At("lcr", "cable_length").
+			Errorf("the 4284A cannot correct for leads of %s", quantity.Format(s.Meter.CableLength, "m")).
+			WithFix("give 0m or 1m, or 2m or 4m with option 006")
+	}
+	return nil
+}
+
+type connection struct{ terminal, unit string }
+
+func (w Wiring) connections() []connection {
+	all := []connection{{"source", w.Source}, {"drain", w.Drain}, {"gate", w.Gate}, {"bulk", w.Bulk}}
+	return slices.DeleteFunc(all, func(c connection) bool { return c.unit == "" })
+}
+
+func (w Wiring) check(doc *yamlfile.Doc, key string, units []string) error {
+	terminalOf := map[string]string{}
+	for _, c := range w.connections() {
+		at := doc.At(key, c.terminal)
+		if !slices.Contains(units, c.unit) {
+			return at.Errorf("%q cannot be on the %s", c.unit, c.terminal).
+				WithFix("under %s, choose from %s, or leave the terminal out", key, strings.Join(units, ", "))
+		}
+		if other, taken := terminalOf[c.unit]; taken {
+			return at.Errorf("%s is on both the %s and the %s", c.unit, other, c.terminal).
+				WithFix("give each terminal its own unit; leave out a bulk that is tied to the source")
+		}
+		terminalOf[c.unit] = c.terminal
+	}
+	return nil
+}
+
+func (s Station) checkConnected(doc *yamlfile.Doc) error {
+	if len(s.Wiring.connections()) < 2 {
+		return doc.At("wiring").Errorf("fewer than two terminals are wired").
+			WithFix("write, for example, wiring: {source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4}")
+	}
+	return nil
+}

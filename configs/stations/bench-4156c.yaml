@@ -1,0 +1,37 @@
+# A template for a real bench. Edit a copy, then test it with 'vtstation doctor --station FILE'.
+format: 1
+name: bench-4156c
+description: Agilent 4156C through a USB GPIB adapter
+
+# The serial port of the Prologix or AR488 adapter. Set it here, or give --port.
+# On Linux, a name under /dev/serial/by-id stays the same after replugging.
+# port: /dev/ttyUSB0
+# port: COM3
+# baud: 115200
+
+analyzer:
+  model: 4156C
+  address: 17 # as set on its front panel
+
+# If there is an HP 4284A on the bus. It leaves the factory at address 17 too, so change one.
+# lcr:
+#   model: 4284A
+#   address: 18
+#   cable_length: 1m
+#   option_001: true # the DC bias source
+
+# The SMU on each terminal. Leave out a terminal that is not connected.
+wiring:
+  source: SMU1
+  drain: SMU2
+  gate: SMU3
+  bulk: SMU4
+
+# Where a voltage monitor is wired to a terminal, its reading is used in place of the set voltage.
+# monitors:
+#   drain: VMU1
+
+# What your fixture and probes can take. The device file has limits too, and the lower ones apply.
+limits:
+  voltage: 20V # between any two terminals
+  current: 20mA # at any terminal
