@@ -1,0 +1,35 @@
+# The p-channel counterpart of ldd-series. Polarity mirrors the model, so VT is -750 mV.
+name: pmos-series
+description: Seven p-channel LDD transistors, 0.4 to 20 µm long
+polarity: p
+width: 20um
+tox: 10nm
+temperature: 27C
+limits:
+  voltage: 4V
+  current: 50mA
+
+model:
+  kind: square-law
+  threshold: 750mV
+  slope_factor: 1.15
+  mobility: 160 cm2/Vs # mu0
+  length_reduction: 0.08um # delta_l
+  mobility_reduction: 0.12 1/V # theta
+  series_resistance: 140ohm # rt
+  saturation_velocity: 8e4 m/s
+  threshold_tempco: -0.9 mV/K
+  mobility_exponent: -1.2
+  capacitance: 20fF
+  junction:
+    saturation_current: 1e-18 A
+    leakage: 5fA
+
+devices:
+  - {id: L0.4, length: 0.4um}
+  - {id: L0.6, length: 0.6um}
+  - {id: L0.8, length: 0.8um}
+  - {id: L1.2, length: 1.2um}
+  - {id: L2, length: 2um}
+  - {id: L5, length: 5um}
+  - {id: L20, length: 20um}

@@ -1,0 +1,106 @@
+package physics
+
+import (
+	"cmp"
+	"math"
+)
+
+const (
+	standardFixture  = "standard"
+	diodeFixture     = "diode"
+	lcrFixture       = "lcr"
+	extractorFixture = "extractor"
+
+	// meterLow stands for the LCR meter's low side, a virtual ground, where a lead is wanted.
+	meterLow = LeadCount
+)
+
+// A wire joins a lead to terminals of the device.
+type wire struct {
+	lead      Lead
+	terminals []Lead
+}
+
+// fixtures lists each fixture's wires. The op-amp's output comes before the drain that it controls.
+var fixtures = map[string][]wire{
+	standardFixture:  {{Gate, []Lead{Gate}}, {Bulk, []Lead{Bulk}}, {Source, []Lead{Source}}, {Drain, []Lead{Drain}}},
+	diodeFixture:     {{Bulk, []Lead{Bulk}}, {Source, []Lead{Source}}, {Drain, []Lead{Drain, Gate}}},
+	lcrFixture:       {{Gate, []Lead{Gate}}, {Bulk, []Lead{Bulk}}, {meterLow, []Lead{Source}}, {Meter, []Lead{Drain}}},
+	extractorFixture: {{Bulk, []Lead{Bulk}}, {Source, []Lead{Source}}, {Output, []Lead{Gate}}, {Drain, []Lead{Drain}}},
+}
+
+// connect builds the circuit. Node k belongs to wire k, and the terminals of lifted probes follow.
+func (c *circuit) connect(wires []wire, drives *Drives, lifted [TerminalCount]bool) {
+	for _, w := range wires {
+		n := c.addNode()
+		switch w.lead {
+		case meterLow:
+			n.drive = Drive{Mode: Voltage}
+		case Meter:
+			n.feed, n.drive = byMeter, Drive{Mode: Voltage, Value: unloaded(drives[Meter]).Voltage}
+		case Output:
+			n.feed = byOpAmp
+			c.powerOpAmp(drives)
+		default:
+			n.drive = drives[w.lead]
+		}
+		if w.lead == Drain {
+			c.opAmp.plus = c.count - 1
+		}
+		for _, terminal := range w.terminals {
+			n.terminals[terminal] = !lifted[terminal]
+		}
+		c.allowFor(n.drive)
+	}
+	for terminal, isLifted := range lifted {
+		if isLifted {
+			c.addNode().terminals[terminal] = true
+		}
+	}
+}
+
+func (c *circuit) addNode() *node {
+	c.count++
+	return &c.nodes[c.count-1]
+}
+
+// allowFor widens the circuit's bounds to what a drive can reach.
+func (c *circuit) allowFor(d Drive) {
+	switch d.Mode {
+	case Voltage:
+		c.low, c.high = min(c.low, d.Value), max(c.high, d.Value)
+	case Current:
+		c.low, c.high = min(c.low, -voltageLimit(d)), max(c.high, voltageLimit(d))
+	case Open:
+	}
+}
+
+func (c *circuit) powerOpAmp(drives *Drives) {
+	amp := &c.opAmp
+	amp.OpAmp = c.device.model.OpAmp
+	amp.Gain = cmp.Or(amp.Gain, 1e6)
+	amp.reference = unloaded(drives[Gate]).Voltage
+	amp.lowRail = unloaded(drives[NegativeSupply]).Voltage + amp.Headroom
+	amp.highRail = unloaded(drives[PositiveSupply]).Voltage - amp.Headroom
+	if amp.lowRail > amp.highRail { // too little supply to work
+		amp.lowRail = (amp.lowRail + amp.highRail) / 2
+		amp.highRail = amp.lowRail
+	}
+	c.low, c.high = min(c.low, amp.lowRail), max(c.high, amp.highRail)
+}
+
+// unloaded is the state of a lead that feeds nothing but its own insulation.
+func unloaded(d Drive) Reading {
+	var r Reading
+	switch d.Mode {
+	case Voltage:
+		r.Voltage = d.Value
+	case Current:
+		limit := voltageLimit(d)
+		r.Voltage = clamp(d.Value/insulation, -limit, limit)
+		r.InCompliance = math.Abs(r.Voltage) == limit
+	case Open:
+	}
+	r.Current = insulation * r.Voltage
+	return r
+}

@@ -1,0 +1,170 @@
+package physics
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/internal/badinput"
+)
+
+// The correction standards, which every prober has beside its devices.
+const (
+	openStandard  = "(open)"
+	shortStandard = "(short)"
+)
+
+// The range of the chuck, in kelvin.
+const coldest, hottest = 4, 800
+
+// Prober is a probe station: a wafer of devices, one of them under the probes, in a fixture, on a heated chuck.
+// It is not safe for concurrent use.
+type Prober struct {
+	wafer   []*transistor
+	mounted *transistor
+	fixture string
+	lifted  [TerminalCount]bool
+	kelvin  float64
+	// inService is the time that has elapsed, in seconds: a Duration would end after 292 years.
+	inService float64
+}
+
+// NewProber mounts the first device of the file in the standard fixture, at that device's temperature.
+func NewProber(file configs.DeviceFile, _ uint64) (*Prober, error) {
+	origin := badinput.Position{File: file.Source.Origin}
+	if len(file.Devices) == 0 {
+		return nil, origin.Errorf("there is no device to simulate")
+	}
+	p := &Prober{}
+	for i, device := range file.Devices {
+		if i >= len(file.Models) || file.Models[i] == nil {
+			return nil, origin.Errorf("device %q has no model, so it cannot be simulated", device.ID).
+				WithFix("add a model section, or measure it on a real station")
+		}
+		model := *file.Models[i]
+		if err := model.Validate(device); err != nil {
+			return nil, origin.Errorf("device %q: %v", device.ID, err)
+		}
+		p.wafer = append(p.wafer, newTransistor(device, &model))
+	}
+	p.wafer = append(p.wafer, newStandard(openStandard, "open"), newStandard(shortStandard, "short"))
+	p.Reset()
+	return p, nil
+}
+
+// newStandard is a pad pattern: a defect on a transistor that carries nothing.
+func newStandard(id, defect string) *transistor {
+	return newTransistor(configs.Device{ID: id}, &configs.Model{Kind: "tft", Exponent: 2, Swing: 1, Defect: defect})
+}
+
+// Reset returns to the first device, its temperature and the standard fixture. Ageing and lifted probes stay.
+func (p *Prober) Reset() {
+	p.mounted, p.fixture = p.wafer[0], standardFixture
+	p.SetTemperature(cmp.Or(p.mounted.device.Temperature, referenceKelvin))
+}
+
+// Mount puts a device, or the standard "(open)" or "(short)", under the probes.
+func (p *Prober) Mount(id string) error {
+	var ids []string
+	for _, t := range p.wafer {
+		if t.device.ID == id {
+			p.mounted = t
+			p.SetTemperature(p.kelvin)
+			return nil
+		}
+		ids = append(ids, t.device.ID)
+	}
+	return fmt.Errorf("there is no device %q; %s", id, badinput.Suggest(id, ids))
+}
+
+// Wire changes the fixture to standard, diode, lcr or extractor.
+func (p *Prober) Wire(fixture string) error {
+	if _, ok := fixtures[fixture]; !ok {
+		return fmt.Errorf("there is no fixture %q; %s", fixture, badinput.Suggest(fixture, slices.Sorted(maps.Keys(fixtures))))
+	}
+	p.fixture = fixture
+	return nil
+}
+
+// Fixture names the fixture in use.
+func (p *Prober) Fixture() string { return p.fixture }
+
+// SetTemperature sets the chuck, which reaches 4 K to 800 K at once.
+func (p *Prober) SetTemperature(kelvin float64) {
+	if math.IsNaN(kelvin) {
+		return
+	}
+	p.kelvin = clamp(kelvin, coldest, hottest)
+	p.mounted.setTemperature(p.kelvin)
+	p.mounted.updateThreshold(p.inService)
+}
+
+// Lift takes the probe off a terminal, which then floats.
+func (p *Prober) Lift(terminal Lead) { p.lifted[terminal] = true }
+
+// Lower puts the probe back on a terminal.
+func (p *Prober) Lower(terminal Lead) { p.lifted[terminal] = false }
+
+// Solve finds the DC operating point. It changes nothing.
+func (p *Prober) Solve(drives Drives) Solution {
+	c := circuit{device: p.mounted}
+	wires := fixtures[p.fixture]
+	c.connect(wires, &drives, p.lifted)
+	c.solve(0)
+
+	var s Solution
+	for lead, drive := range drives {
+		s.Leads[lead] = unloaded(drive)
+	}
+	s.Leads[Output] = Reading{}
+	for k, w := range wires {
+		if w.lead != meterLow {
+			s.Leads[w.lead] = c.nodes[k].Reading
+		}
+	}
+	for terminal := range s.Terminals {
+		s.Terminals[terminal] = Reading{Voltage: c.voltages[terminal], Current: c.currents[terminal]}
+	}
+	if p.mounted.model.Kind == "tft" {
+		// Nothing is under the bulk probe, so its voltage is no stress.
+		s.Terminals[Bulk].Voltage = c.voltages[Source]
+	}
+	return s
+}
+
+// Admittance is what the LCR meter sees: the small-signal current into its low side for a volt on its high side.
+// It is zero unless the fixture is lcr.
+func (p *Prober) Admittance(drives Drives, hertz float64) complex128 {
+	if p.fixture != lcrFixture || p.lifted[Source] || p.lifted[Drain] {
+		return 0
+	}
+	const nudge = 2e-5 // volts
+	bias := unloaded(drives[Meter]).Voltage
+	drives[Meter] = Drive{Mode: Voltage, Value: bias + nudge}
+	above := p.Solve(drives).Terminals
+	drives[Meter].Value = bias - nudge
+	below := p.Solve(drives).Terminals
+	conductance := (below[Source].Current - above[Source].Current) / (above[Drain].Voltage - below[Drain].Voltage)
+	return complex(conductance, 2*math.Pi*hertz*p.mounted.model.Capacitance)
+}
+
+// Elapse ages the mounted device by a time spent at an operating point. The other devices rest.
+func (p *Prober) Elapse(s Solution, d time.Duration) {
+	if d <= 0 {
+		return
+	}
+	p.inService += d.Seconds()
+	var unbiased [TerminalCount]Reading
+	for _, t := range p.wafer {
+		if t == p.mounted {
+			t.endure(&s.Terminals, d)
+		} else if len(t.wear) > 0 {
+			t.endure(&unbiased, d)
+		}
+	}
+	p.mounted.updateThreshold(p.inService)
+}
