@@ -1,0 +1,125 @@
+package history
+
+import (
+	"slices"
+	"time"
+
+	"github.com/vtstation/vtstation/internal/monitor/chart"
+	"github.com/vtstation/vtstation/internal/monitor/logbook"
+)
+
+// ledger is all that the next entry needs to know of those before it. It is stored as the checkpoint.
+type ledger struct {
+	Plans    []*planLedger `json:"plans"`
+	Tracks   []*track      `json:"tracks"`
+	Visits   int           `json:"visits"`
+	Problems []string      `json:"problems"`
+}
+
+type planLedger struct {
+	Plan
+	Devices []*Device `json:"devices"`
+}
+
+// track is a series with the state behind it.
+type track struct {
+	Series
+	Chart chart.Chart `json:"chart_state"`
+	// Since is where the last baseline act began.
+	Since time.Time `json:"since"`
+	// Nightly says that a plan has fed the series, so that an import may no longer change its chart.
+	Nightly bool `json:"nightly"`
+	// Replaces says that the series began in place of another of the same device.
+	Replaces bool `json:"replaces"`
+
+	FirstProcedure   string    `json:"first_procedure"`
+	Procedure        string    `json:"procedure"`
+	ProcedureChanged time.Time `json:"procedure_changed"`
+}
+
+func (l *ledger) plan(name string, simulated bool) *planLedger {
+	for _, p := range l.Plans {
+		if p.Name == name && p.Simulated == simulated {
+			return p
+		}
+	}
+	p := &planLedger{Plan: Plan{Name: name, Simulated: simulated}}
+	l.Plans = append(l.Plans, p)
+	return p
+}
+
+func (p *planLedger) device(name string) *Device {
+	if i := slices.IndexFunc(p.Devices, func(d *Device) bool { return d.Name == name }); i >= 0 {
+		return p.Devices[i]
+	}
+	return &Device{Name: name, Plan: p.Name, Simulated: p.Simulated, Series: []int{}}
+}
+
+// find returns the series that a reading belongs to, or nil.
+func (l *ledger) find(v logbook.Visit, r logbook.Reading) *track {
+	for _, t := range l.Tracks {
+		if t.Device == v.Device && t.Simulated == v.Simulated && t.Same(r.Quantity) {
+			return t
+		}
+	}
+	return nil
+}
+
+// judge takes the next reading into the series.
+func (t *track) judge(when time.Time, procedure string, r logbook.Reading) chart.Judgement {
+	r.Quantity = t.Quantity // the conditions stay those of the first reading, so that they cannot creep
+	t.Reading, t.Time = r, when
+	if t.FirstProcedure == "" {
+		t.FirstProcedure = procedure
+	}
+	if procedure != t.Procedure {
+		t.Procedure, t.ProcedureChanged = procedure, when
+	}
+	j := t.Chart.Add(chart.Sample{Value: r.Value, U: r.U}, t.Rules)
+	t.Limit = j.Limit
+	switch {
+	case j.Rule == "":
+		t.Alarm = nil
+	case t.Alarm == nil:
+		t.Alarm = &Alarm{Rule: j.Rule, Cause: Unknown, Since: when, Nights: 1}
+	default:
+		t.Alarm = &Alarm{Rule: j.Rule, Cause: Unknown, Since: t.Alarm.Since, Nights: t.Alarm.Nights + 1}
+	}
+	t.setState(j.Learning)
+	return j
+}
+
+func (t *track) setState(learning bool) {
+	switch {
+	case t.Alarm != nil:
+		t.State = Drift
+	case t.OutOfLimits():
+		t.State = OutOfLimits
+	case learning:
+		t.State = Learning
+	default:
+		t.State = OK
+	}
+}
+
+// restart empties the chart.
+func (t *track) restart() {
+	t.Chart, t.Alarm, t.Limit, t.Replaces = chart.Chart{}, nil, 0, false
+	t.FirstProcedure, t.Procedure = "", ""
+	t.setState(true)
+}
+
+// settle gives a device the state that follows from its last night and its series.
+func (l *ledger) settle(d *Device) {
+	if d.Error != "" {
+		d.State = Failed
+		return
+	}
+	d.State = OK
+	if len(d.Violations) > 0 {
+		d.State = OutOfLimits
+	}
+	for _, id := range d.Series {
+		d.State = worse(d.State, l.Tracks[id-1].State)
+	}
+}
