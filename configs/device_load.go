@@ -71,10 +71,8 @@ func ParseDevices(source Source) (DeviceFile, error) {
 		device := Device{
 			ID: d.ID, Polarity: d.Polarity, Width: d.Width, Length: d.Length, Tox: d.Tox, Temperature: d.Temperature, Limits: d.Limits,
 		}
-		if model, ok := any(d.Model).(interface {
-			check(Device, func(...string) badinput.Position) error
-		}); ok && d.Model != nil {
-			if err := model.check(device, modelPlaces(doc, i)); err != nil {
+		if d.Model != nil {
+			if err := d.Model.check(device, modelPlaces(doc, i)); err != nil {
 				return DeviceFile{}, err
 			}
 		}

@@ -136,3 +136,28 @@ func TestWrongDevices(t *testing.T) {
 		{"85C", "85", "f:12: temperature"},
 	})
 }
+
+const modelledDevices = `name: lot
+polarity: n
+model:
+  kind: charge-based
+  threshold: 0.5V
+  slope_factor: 1.3
+  specific_current: 1uA
+  mismatch: {threshold: 2mV, gain: 1%}
+devices:
+  - id: a
+    model: {threshold: 0.6V, mismatch: {gain: 0}}
+  - b
+`
+
+func TestModelKeysAreOverriddenOneByOne(t *testing.T) {
+	file, err := ParseDevices(Source{"f", modelledDevices})
+	b := Model{Kind: "charge-based", Threshold: 0.5, SlopeFactor: 1.3, SpecificCurrent: 1e-6, Mismatch: Mismatch{Threshold: 0.002, Gain: 0.01}}
+	a := b
+	a.Threshold, a.Mismatch.Gain = 0.6, 0
+	if diff := cmp.Diff([]*Model{&a, &b}, file.Models); diff != "" || err != nil {
+		t.Error(diff, err)
+	}
+	checkRefusals(t, ParseDevices, modelledDevices, []edit{{"1.3", "0.3", "f:6: "}, {"gain: 0}", "gain: 7}", "f:11: "}})
+}
