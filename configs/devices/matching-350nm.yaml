@@ -25,7 +25,7 @@ model:
   mismatch:
     threshold: 3.7mV
     gain: 0.8%
-    lot: 1
+    lot: 644
 
 devices:
   - id: M01

@@ -51,7 +51,7 @@ func (c *channel) current(vg, vs, vd float64) float64 {
 	}
 	resistance := c.model.SeriesResistance
 	unhindered := c.intrinsic(vg, vs, vd)
-	if unhindered*resistance < epsilon*(vd-vs) {
+	if unhindered*resistance <= epsilon*(vd-vs) {
 		return unhindered
 	}
 	ohmic := unhindered / (1 + unhindered*resistance/(vd-vs))

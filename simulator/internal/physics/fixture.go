@@ -21,12 +21,13 @@ type wire struct {
 	terminals []Lead
 }
 
-// fixtures lists each fixture's wires. The op-amp's output comes before the drain that it controls.
+// fixtures lists each fixture's wires. The op-amp comes first: it can latch, and a search is only sure to converge
+// if what is nested inside it has one solution.
 var fixtures = map[string][]wire{
 	standardFixture:  {{Gate, []Lead{Gate}}, {Bulk, []Lead{Bulk}}, {Source, []Lead{Source}}, {Drain, []Lead{Drain}}},
 	diodeFixture:     {{Bulk, []Lead{Bulk}}, {Source, []Lead{Source}}, {Drain, []Lead{Drain, Gate}}},
 	lcrFixture:       {{Gate, []Lead{Gate}}, {Bulk, []Lead{Bulk}}, {meterLow, []Lead{Source}}, {Meter, []Lead{Drain}}},
-	extractorFixture: {{Bulk, []Lead{Bulk}}, {Source, []Lead{Source}}, {Output, []Lead{Gate}}, {Drain, []Lead{Drain}}},
+	extractorFixture: {{Output, []Lead{Gate}}, {Bulk, []Lead{Bulk}}, {Source, []Lead{Source}}, {Drain, []Lead{Drain}}},
 }
 
 // connect builds the circuit. Node k belongs to wire k, and the terminals of lifted probes follow.
