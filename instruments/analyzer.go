@@ -44,7 +44,8 @@ type Probe struct {
 }
 
 // Sweep is a linear staircase. Point i is at Swept.Level + i·Step.
-// Units that it does not name are left unused.
+// Units that it does not name are left unused. A step between two that the instrument
+// can set is rounded towards zero, so that a sweep never passes the end that was asked for.
 type Sweep struct {
 	Swept     Source
 	Step      float64

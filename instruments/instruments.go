@@ -11,7 +11,8 @@ import (
 
 // Conn is the link to one instrument. A driver never learns what is behind it.
 type Conn interface {
-	// Write sends one message.
+	// Write sends one message. GPIB acknowledges nothing: a message is known to have left
+	// the adapter only once a later Query, Read or Poll has succeeded with no error in between.
 	Write(ctx context.Context, message string) error
 	// Query sends one message and returns the reply without its line end.
 	// The reply must start within the adapter's read limit: poll first for anything slower.
@@ -28,6 +29,30 @@ type Conn interface {
 type Clock interface {
 	Now() time.Time
 	Sleep(ctx context.Context, d time.Duration) error
+}
+
+// WallClock is the real time.
+type WallClock struct{}
+
+// Now returns the current time.
+func (WallClock) Now() time.Time { return time.Now() }
+
+// Sleep waits for d, or until ctx ends.
+func (WallClock) Sleep(ctx context.Context, d time.Duration) error {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-timer.C:
+		return ctx.Err()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// Options is what every driver takes besides its connection. The zero value is ready to use.
+type Options struct {
+	Clock   Clock             // nil is the wall clock
+	OnRetry func(text string) // is told of each exchange that failed and is tried again
 }
 
 // Integration is how long each reading averages.

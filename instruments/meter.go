@@ -22,6 +22,7 @@ type Admittance struct {
 	Conductance float64
 	Capacitance float64
 	Bias        float64 // the DC bias really set
+	Frequency   float64 // the frequency really set
 	Status      Status
 }
 

@@ -1,0 +1,134 @@
+package agilent4156
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/instruments/internal/driver"
+)
+
+// language is a command set, numbered as CMD? answers.
+type language int
+
+const (
+	unknown language = iota - 1
+	scpi
+	flex
+	like4145
+)
+
+func (l language) String() string {
+	return [...]string{"an unknown language", "SCPI", "FLEX", "the 4145 language"}[l+1]
+}
+
+// replyWaiting is the one bit of the status byte that means the same in SCPI and FLEX.
+const replyWaiting = 16
+
+func parseLanguage(reply string) (language, error) {
+	number, err := driver.Integer(reply)
+	if err != nil || number < int(scpi) || number > int(like4145) {
+		return unknown, driver.Malformed(reply, "the number of a language")
+	}
+	return language(number), nil
+}
+
+// switchTo sends the commands that select a language, and confirms it. Every output must be zero.
+func (d *Dev) switchTo(ctx context.Context, wanted language, commands ...string) error {
+	d.language, d.scpi, d.flex = unknown, scpiState{}, flexState{}
+	if err := d.session.Send(ctx, commands...); err != nil {
+		return err
+	}
+	got, err := driver.Ask(ctx, d.session, "CMD?", parseLanguage)
+	if err != nil {
+		return err
+	}
+	if got != wanted {
+		return fmt.Errorf("%w: it speaks %v, not %v, after %q; switch it off and on", instruments.ErrMalformed, got, wanted, commands)
+	}
+	d.language = got
+	return nil
+}
+
+func (d *Dev) enterSCPI(ctx context.Context) error {
+	if d.language == unknown {
+		var err error
+		if d.language, err = driver.Ask(ctx, d.session, "CMD?", parseLanguage); err != nil {
+			d.language = unknown
+			return err
+		}
+	}
+	if d.language != scpi {
+		// That :PAGE leaves FLEX is an assumption, which CMD? checks each time.
+		if err := d.switchTo(ctx, scpi, "CL", ":PAGE"); err != nil {
+			return err
+		}
+	}
+	if d.wasReset {
+		return nil
+	}
+	// Once only. The set-up names what a sweep needs, but not all that a previous user may have changed.
+	err := d.switchTo(ctx, scpi, "*RST")
+	d.wasReset = err == nil
+	return err
+}
+
+// leave4145 assumes that *RST ends the 4145 language, and checks it.
+func (d *Dev) leave4145(ctx context.Context) error {
+	return d.session.Insist("leaving the 4145 language", func() error { return d.switchTo(ctx, scpi, "*RST") })
+}
+
+// drain rids the instrument of old replies. It sends no device clear, whose effect on a held bias is unknown.
+func (d *Dev) drain(ctx context.Context) error {
+	got, err := d.awaitLanguage(ctx)
+	switch {
+	case err != nil:
+		return err
+	case d.language != unknown && got != d.language:
+		return fmt.Errorf("%w: it speaks %v, not %v; was it switched off?", instruments.ErrMalformed, got, d.language)
+	case got == flex:
+		return driver.IgnoreRefusal(d.session.CheckErrors(ctx)) // of a message that was cut, and is about to be repeated
+	}
+	return nil
+}
+
+// awaitLanguage asks CMD? and reads until its answer is the last thing the instrument has to say:
+// FLEX queues unread replies, and a calibration holds them all up. A dead instrument fails the first poll.
+func (d *Dev) awaitLanguage(ctx context.Context) (language, error) {
+	const (
+		slowPollGap = 100 * time.Millisecond
+		nextReply   = 3 * time.Second
+		mostReplies = 64
+	)
+	s := d.session
+	if err := s.Send(ctx, "CMD?"); err != nil {
+		return unknown, err
+	}
+	got, end := unknown, s.Clock.Now().Add(calibrationTime)
+	failure := driver.Final(fmt.Errorf("it answers a serial poll but no query, so it is stuck or is no 4156C: %w", instruments.ErrTimeout))
+	for replies := 0; replies < mostReplies && s.Clock.Now().Before(end); {
+		status, err := s.Conn.Poll(ctx)
+		switch {
+		case err != nil:
+			return unknown, fmt.Errorf("serial poll: %w", err)
+		case status&replyWaiting != 0:
+			reply, err := s.Conn.Read(ctx)
+			if err != nil {
+				return unknown, err
+			}
+			got, failure = parseLanguage(reply)
+			replies, end = replies+1, s.Clock.Now().Add(nextReply)
+		case got != unknown:
+			return got, nil
+		default:
+			if err := s.Clock.Sleep(ctx, slowPollGap); err != nil {
+				return unknown, err
+			}
+		}
+	}
+	if failure == nil {
+		failure = fmt.Errorf("%w: it does not stop talking", instruments.ErrMalformed)
+	}
+	return unknown, failure
+}

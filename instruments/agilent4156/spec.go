@@ -1,0 +1,59 @@
+package agilent4156
+
+import (
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/instruments/internal/driver"
+)
+
+// model has the figures of the data sheet for the high-resolution SMU.
+var model = driver.Model{
+	Name: "4156C",
+	VoltageRanges: []driver.VoltageRange{
+		{Top: 2, StepsPerVolt: 10000, Gain: 0.0002, Offset: 400e-6},
+		{Top: 20, StepsPerVolt: 1000, Gain: 0.0002, Offset: 3e-3},
+		{Top: 40, StepsPerVolt: 500, Gain: 0.00025, Offset: 6e-3},
+		{Top: 100, StepsPerVolt: 200, Gain: 0.0003, Offset: 15e-3},
+	},
+	CurrentSteps: 1e4, LeastCurrentRange: 100e-12,
+	MaxHold: 655350 * time.Millisecond, MaxDelay: 65535 * time.Millisecond,
+	MaxProbes: 8,
+	// The stated limit is 10001 points, but one user saw "data buffer full" at 8500 and not at 8000.
+	MaxPoints: 1001, MaxSteps: 128, MaxValues: 8000,
+}
+
+// calibrationTime is room for an auto-calibration, which can hold up replies for about 45 s.
+const calibrationTime = time.Minute
+
+// readingTimes is what one reading takes: the least is the integration alone on 60 Hz mains,
+// and the most is on the 1 nA range at 50 Hz with a slow change of range.
+var readingTimes = map[instruments.Integration]struct{ least, usual, most time.Duration }{
+	instruments.Short:  {640 * time.Microsecond, 5 * time.Millisecond, 500 * time.Millisecond},
+	instruments.Medium: {33 * time.Millisecond, 50 * time.Millisecond, 700 * time.Millisecond},
+	instruments.Long:   {533 * time.Millisecond, 750 * time.Millisecond, 3 * time.Second},
+}
+
+// Spec returns what a 4156C can do.
+func Spec() instruments.AnalyzerSpec { return spec{&model} }
+
+type spec struct{ *driver.Model }
+
+func (spec) SweepTime(s instruments.Sweep) time.Duration {
+	const (
+		setUp    = 200 * time.Millisecond
+		transfer = 1600 * time.Microsecond // 18 bytes of value and status at 115200 baud
+	)
+	return setUp + driver.Staircase{Sweep: s}.Duration(readingTimes[s.Integration].usual+transfer)
+}
+
+func (spec) ReadTime(probes []instruments.Probe, integration instruments.Integration) time.Duration {
+	const exchange = 10 * time.Millisecond
+	return exchange + time.Duration(len(probes))*(exchange+readingTimes[integration].usual)
+}
+
+func (spec) TimesStress(d time.Duration) bool { return timesStress(d) }
+
+func timesStress(d time.Duration) bool {
+	return d >= 500*time.Microsecond && d <= 31_536_000*time.Second
+}

@@ -1,0 +1,23 @@
+package instruments
+
+import (
+	"errors"
+	"fmt"
+)
+
+// The ways an exchange fails. After any of them, messages written since the last good reply may have been lost.
+var (
+	ErrTimeout      = errors.New("no reply in time")
+	ErrMalformed    = errors.New("malformed reply")
+	ErrDisconnected = errors.New("the link to the adapter is down")
+)
+
+// Error is a refusal or a fault that an instrument reported itself.
+type Error struct {
+	Code int // from the error queue, or the status byte of an instrument that has none
+	Text string
+}
+
+func (e *Error) Error() string {
+	return fmt.Sprintf("the instrument reports %q (code %d)", e.Text, e.Code)
+}

@@ -1,0 +1,161 @@
+package gpib
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+)
+
+const (
+	// wakeLimit covers a read left running (3 s) and a restart (AR488 up to 2 s, Prologix 5 s).
+	wakeLimit = 8 * time.Second
+	// wakeInterval is long enough that the queries sent during a read fit AR488's buffer.
+	wakeInterval = 400 * time.Millisecond
+	redialPause  = time.Second
+)
+
+// adapter is what the answers to ++ver have told.
+type adapter struct {
+	version string
+	ar488   bool
+	echoes  bool // AR488's verbose mode was left on
+}
+
+// note takes in one line of the stream, and reports whether it is a version.
+func (a *adapter) note(line string) bool {
+	line = strings.TrimLeft(line, "> ")
+	if strings.HasPrefix(line, "++ver") {
+		a.echoes = true
+	}
+	upper := strings.ToUpper(line)
+	if !strings.Contains(upper, "GPIB") && !strings.Contains(upper, "AR488") || checkText(line) != nil {
+		return false
+	}
+	// Of two answers the longer is kept, since the other may have been cut short.
+	if ar488 := strings.Contains(upper, "AR488"); ar488 && !a.ar488 || ar488 == a.ar488 && len(line) >= len(a.version) {
+		a.version, a.ar488 = line, ar488
+	}
+	return true
+}
+
+// settings lists every setting, since an adapter may start with a previous user's, in batches that fit AR488's buffer.
+func (a *adapter) settings(timeout string) [][]string {
+	first := []string{"++mode 1", "++auto 0", timeout}
+	second := []string{"++eoi 1", "++eos 2", "++eot_enable 0", "++ifc"}
+	if !a.ar488 {
+		// A Prologix otherwise wears its EEPROM with each change of address. To AR488 this command means "save now".
+		return [][]string{append([]string{"++savecfg 0"}, first...), second}
+	}
+	if a.echoes {
+		first = append([]string{"++verbose"}, first...)
+	}
+	return [][]string{first, second, {"++srqauto 0", "++flags 0", "++idn 0"}}
+}
+
+// synchronise brings the link from any state to a trusted one: port open, stream drained, adapter set up.
+func (b *Bus) synchronise(ctx context.Context) error {
+	if b.port == nil {
+		if err := b.reconnect(ctx); err != nil {
+			return err
+		}
+	}
+	b.setUps++
+	b.address, b.busy, b.queued, b.adapter.echoes = noAddress, false, 0, false
+	if err := b.wake(ctx); err != nil {
+		return err
+	}
+	if err := b.identify(); err != nil {
+		return err
+	}
+	if err := b.configure(); err != nil {
+		return fmt.Errorf("setting up the adapter: %w", err)
+	}
+	b.trusted = true
+	return nil
+}
+
+func (b *Bus) reconnect(ctx context.Context) error {
+	if b.closed {
+		return errors.New("the bus is closed")
+	}
+	// A USB device takes a moment to come back.
+	if err := b.clock.Sleep(ctx, redialPause); err != nil {
+		return err
+	}
+	if err := b.connect(); err != nil {
+		return fmt.Errorf("%w: %w", instruments.ErrDisconnected, err)
+	}
+	b.log.Info().Msg("port reopened")
+	return nil
+}
+
+// wake repeats ++ver until it is answered, and discards what comes before. No line end is sent first:
+// that would complete half a command left by a killed program, where "++ver" spoils it.
+func (b *Bus) wake(ctx context.Context) error {
+	for end := b.clock.Now().Add(wakeLimit); b.clock.Now().Before(end); {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := b.send("++ver"); err != nil {
+			return err
+		}
+		if err := b.skipUntil(wakeInterval, b.adapter.note); err == nil || errors.Is(err, instruments.ErrDisconnected) {
+			return err
+		}
+	}
+	return fmt.Errorf("%w: no Prologix or AR488 adapter answers ++ver; check the port, and the baud rate of an AR488", instruments.ErrTimeout)
+}
+
+// identify asks the version again, in case the first was damaged, and unmasks an AR488 that mimics a Prologix.
+func (b *Bus) identify() error {
+	if b.everReady {
+		return nil
+	}
+	queries := []string{"++ver real", "++ver", "++mode"}
+	if b.adapter.ar488 {
+		queries = queries[1:]
+	}
+	if err := b.send(strings.Join(queries, "\n")); err != nil {
+		return err
+	}
+	return b.skipUntil(patience, func(line string) bool {
+		mode := strings.TrimLeft(line, "> ")
+		return !b.adapter.note(line) && (mode == "0" || mode == "1" || b.adapter.echoes && mode == "++mode")
+	})
+}
+
+// configure sends the settings and skips whatever the adapter says to them: older firmware lacks some, and says so.
+func (b *Bus) configure() error {
+	for _, batch := range b.adapter.settings(b.timeoutSetting()) {
+		if err := b.send(strings.Join(append(batch, fenceQuery), "\n")); err != nil {
+			return err
+		}
+		if err := b.skipToMark(); err != nil {
+			return err
+		}
+	}
+	b.everReady = true
+	return nil
+}
+
+func (b *Bus) timeoutSetting() string { return fenceQuery + " " + b.mark() }
+
+func (b *Bus) skipToMark() error {
+	b.busy, b.queued = false, 0
+	return b.skipUntil(patience, func(line string) bool { return strings.TrimLeft(line, "> ") == b.mark() })
+}
+
+// skipUntil discards lines until one is wanted, for about as long as limit.
+func (b *Bus) skipUntil(limit time.Duration, wanted func(line string) bool) error {
+	for end := b.clock.Now().Add(limit); b.clock.Now().Before(end); {
+		line, _, err := b.readLine(end.Sub(b.clock.Now()))
+		if err != nil || wanted(line) {
+			return err
+		}
+	}
+	return instruments.ErrTimeout
+}

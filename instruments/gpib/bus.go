@@ -1,0 +1,199 @@
+// Package gpib drives a GPIB bus through a Prologix or AR488 adapter, on a serial port or over TCP.
+//
+// Neither adapter acknowledges a write, and neither says anything when a read fails. So each exchange
+// ends with a fence: a query of the adapter's read time-out, which is set to a value that no adapter
+// starts with. The right answer, as the very next line, proves that the reply was the only one in the
+// stream and that the adapter has handled every earlier line without restarting. Anything else taints
+// the link, and the next call drains it and sets the adapter up again. The package repeats no message
+// to an instrument: only a driver knows what is safe to repeat.
+//
+// Facts are from the Prologix GPIB-USB manual and the source of AR488 0.53.04.
+package gpib
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/vtstation/vtstation/instruments"
+)
+
+const (
+	// readLimit is how long the adapter waits for a reply to start. It is the most that a Prologix allows.
+	readLimit = 3 * time.Second
+	// patience is how long the host waits, so that the adapter is idle again when the host gives up.
+	patience = readLimit + 500*time.Millisecond
+
+	fenceQuery = "++read_tmo_ms"
+	// maxQueued keeps what waits behind the line in progress, with a fence, within AR488's 64-byte serial buffer.
+	maxQueued = 63 - len(fenceQuery+"\n")
+)
+
+// Options says how to reach an adapter. Only Dial is required.
+type Options struct {
+	// Dial opens the port, and opens it again after it was lost. The port's Read must return (0, nil)
+	// after about 100 ms of Clock with nothing to read, as that of [Dial] does.
+	Dial       func() (io.ReadWriteCloser, error)
+	Clock      instruments.Clock // nil is the wall clock
+	Transcript io.Writer         // gets every byte in both directions
+	Log        zerolog.Logger
+}
+
+// Bus is a connected adapter. It is not safe for concurrent use.
+type Bus struct {
+	wire
+	adapter adapter
+
+	everReady bool // the adapter has been identified and set up at least once
+	trusted   bool // the last exchange ended well
+	setUps    int  // how often the adapter has been set up
+	address   int  // the adapter's current address, or noAddress
+	busy      bool // lines have been sent since the adapter last answered
+	queued    int  // bytes sent behind the first line since the adapter was last known to be idle
+}
+
+const noAddress = -1
+
+// Open connects to the adapter and sets it up. It sends no message to any instrument.
+func Open(ctx context.Context, options Options) (*Bus, error) {
+	if options.Clock == nil {
+		options.Clock = instruments.WallClock{}
+	}
+	b := &Bus{wire: wire{
+		dial: options.Dial, clock: options.Clock, log: options.Log,
+		transcript: transcript{writer: options.Transcript, log: options.Log},
+	}}
+	if err := b.connect(); err != nil {
+		return nil, err
+	}
+	err := b.synchronise(ctx)
+	if err != nil && b.adapter.version != "" {
+		err = b.synchronise(ctx) // an adapter is there, so the fault may pass
+	}
+	if err != nil {
+		return nil, errors.Join(err, b.Close())
+	}
+	b.log.Debug().Str("version", b.adapter.version).Msg("adapter ready")
+	return b, nil
+}
+
+// Version is the adapter's answer to ++ver.
+func (b *Bus) Version() string { return b.adapter.version }
+
+// Close closes the port. It also reports a transcript that could not be written in full.
+func (b *Bus) Close() error {
+	b.disconnect()
+	b.closed, b.trusted = true, false
+	return b.transcript.err
+}
+
+// Ask sends a command of the adapter's own, given without its "++", and returns its one-line answer.
+func (b *Bus) Ask(ctx context.Context, command string) (answer string, err error) {
+	if err := checkText(command); err != nil {
+		return "", err
+	}
+	err = b.exchange(ctx, noAddress, func() error {
+		answer, err = b.request("++" + command)
+		return err
+	})
+	return answer, err
+}
+
+// exchange runs talk on a trusted link with the adapter at the address, and taints the link if it fails.
+// Once begun it runs to its end, which is seconds away at most: nothing can be sent during a read anyway.
+func (b *Bus) exchange(ctx context.Context, address int, talk func() error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if !b.trusted {
+		if err := b.synchronise(ctx); err != nil {
+			return err
+		}
+	}
+	b.trusted = false
+	if address != noAddress && address != b.address {
+		if err := b.queue("++addr " + strconv.Itoa(address)); err != nil {
+			return err
+		}
+		b.address = address
+	}
+	if err := talk(); err != nil {
+		b.log.Debug().Err(err).Int("address", address).Msg("link tainted")
+		return err
+	}
+	b.trusted = true
+	return nil
+}
+
+// queue sends lines that have no answer. AR488 reads no input while it works on the bus and loses what
+// overflows its buffer, so the host first waits for the adapter whenever too much would be waiting.
+func (b *Bus) queue(lines ...string) error {
+	for _, line := range lines {
+		size := len(line) + 1
+		if b.busy && b.queued+size > maxQueued {
+			if err := b.fence(); err != nil {
+				return err
+			}
+		}
+		if b.busy {
+			b.queued += size
+		}
+		b.busy = true
+		if err := b.send(line); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// request sends a line that is answered by one line, and fences the answer.
+func (b *Bus) request(line string) (string, error) {
+	if err := b.queue(line); err != nil {
+		return "", err
+	}
+	reply, err := b.answer()
+	if err != nil {
+		return "", err
+	}
+	if reply == "Unrecognized command" || reply == "Invalid parameter" {
+		return "", fmt.Errorf("%w: the adapter says %q", instruments.ErrMalformed, reply)
+	}
+	return reply, b.fence()
+}
+
+// answer reads the line that shows the adapter to be idle again.
+func (b *Bus) answer() (string, error) {
+	wasBusy := b.busy
+	b.busy, b.queued = false, 0
+	line, waited, err := b.readLine(patience)
+	if err == nil && wasBusy && waited >= b.timeout() {
+		// AR488 silently drops the rest of a line that the instrument holds off for this long.
+		return "", fmt.Errorf("%w: the bus was held for %v, so a message may have been cut", instruments.ErrTimeout, waited.Round(time.Millisecond))
+	}
+	return line, err
+}
+
+func (b *Bus) fence() error {
+	if err := b.send(fenceQuery); err != nil {
+		return err
+	}
+	line, err := b.answer()
+	if err == nil && line != b.mark() {
+		return fmt.Errorf("%w: unexpected line %.40q (a stale reply, a reply of several lines, or the adapter restarted)", instruments.ErrMalformed, line)
+	}
+	return err
+}
+
+// timeout is the adapter's read time-out. It changes with each set-up, so that an old fence cannot pass for a new one.
+func (b *Bus) timeout() time.Duration {
+	return readLimit - time.Duration(1+b.setUps%40)*time.Millisecond
+}
+
+func (b *Bus) mark() string { return milliseconds(b.timeout()) }
+
+func milliseconds(d time.Duration) string { return strconv.FormatInt(d.Milliseconds(), 10) }

@@ -1,0 +1,60 @@
+package gpib
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+)
+
+// ErrBusy means that another program holds the bus.
+var ErrBusy = errors.New("the bus is in use")
+
+// Lock claims a port for this program, waiting up to wait for another to let go of it. The claim holds
+// against every user of this computer and under every name of the port, and ends with Close or with the process.
+func Lock(ctx context.Context, port string, wait time.Duration) (io.Closer, error) {
+	const interval = 100 * time.Millisecond
+	name := fmt.Sprintf("vtstation-%.12x", sha256.Sum256([]byte(canonical(port))))
+	for end := time.Now().Add(wait); ; {
+		lock, err := tryLock(name)
+		switch {
+		case err == nil:
+			return lock, nil
+		case !errors.Is(err, ErrBusy):
+			return nil, fmt.Errorf("cannot lock %s: %w", port, err)
+		case !time.Now().Before(end):
+			return nil, fmt.Errorf("%w: %s is held by %s", ErrBusy, port, holder(name))
+		}
+		if err := (instruments.WallClock{}).Sleep(ctx, interval); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// canonical gives all the names of one port the same spelling. A name that leads nowhere fails later, when it is opened.
+func canonical(port string) string {
+	if isNetwork(port) {
+		if address, err := net.ResolveTCPAddr("tcp", port); err == nil {
+			return address.String()
+		}
+		return port
+	}
+	if runtime.GOOS == "windows" {
+		return strings.ToUpper(strings.TrimPrefix(port, `\\.\`))
+	}
+	if absolute, err := filepath.Abs(port); err == nil {
+		port = absolute
+	}
+	if target, err := filepath.EvalSymlinks(port); err == nil {
+		return target
+	}
+	return port
+}

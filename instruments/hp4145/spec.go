@@ -1,0 +1,64 @@
+package hp4145
+
+import (
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/instruments/internal/driver"
+)
+
+// model has the figures of the specification pages. The steps and the gain error are recalled;
+// the offset of 10 mV on the lowest range is the manual's.
+var model = driver.Model{
+	Name: "4145A",
+	VoltageRanges: []driver.VoltageRange{
+		{Top: 20, StepsPerVolt: 1000, Gain: 0.001, Offset: 10e-3},
+		{Top: 40, StepsPerVolt: 500, Gain: 0.001, Offset: 20e-3},
+		{Top: 100, StepsPerVolt: 200, Gain: 0.001, Offset: 50e-3},
+	},
+	CurrentSteps: 1e3, LeastCurrentRange: 1e-9,
+	MaxHold: 650 * time.Second, MaxDelay: 6500 * time.Millisecond,
+	MaxProbes: 6,
+	// Whether the listed names share the buffer is unknown; 512 values in all is safe either way.
+	MaxPoints: 512, MaxSteps: 32, MaxValues: 512,
+}
+
+const (
+	// calibrationTime is room for auto-calibration, which takes some seconds every few minutes.
+	calibrationTime = 30 * time.Second
+	pollGap         = 100 * time.Millisecond
+)
+
+// readingTimes is what one reading takes: the least is the integration alone on 60 Hz mains,
+// and the most allows for ranging, the wait on the lowest ranges, and calibration along the way.
+var readingTimes = map[instruments.Integration]struct{ least, usual, most time.Duration }{
+	instruments.Short:  {3600 * time.Microsecond, 25 * time.Millisecond, 300 * time.Millisecond},
+	instruments.Medium: {16 * time.Millisecond, 40 * time.Millisecond, 400 * time.Millisecond},
+	instruments.Long:   {266 * time.Millisecond, 340 * time.Millisecond, time.Second},
+}
+
+// Spec returns what a 4145A can do.
+func Spec() instruments.AnalyzerSpec { return spec{&model} }
+
+type spec struct{ *driver.Model }
+
+const exchangeTime = 10 * time.Millisecond
+
+func (spec) SweepTime(s instruments.Sweep) time.Duration {
+	const (
+		setUp    = 250 * time.Millisecond
+		transfer = 1200 * time.Microsecond // 13 bytes at 115200 baud
+	)
+	c := driver.Staircase{Sweep: s}
+	if needsHost(s) {
+		return c.Duration(readingTimes[s.Integration].usual + 2*exchangeTime)
+	}
+	runs := 1 + c.Total()*len(s.Probes)/model.MaxValues
+	return time.Duration(runs)*setUp + c.Duration(readingTimes[s.Integration].usual+transfer)
+}
+
+func (spec) ReadTime(probes []instruments.Probe, integration instruments.Integration) time.Duration {
+	return exchangeTime + time.Duration(len(probes))*(exchangeTime+readingTimes[integration].usual)
+}
+
+func (spec) TimesStress(time.Duration) bool { return false }

@@ -1,0 +1,206 @@
+package hp4145
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/instruments/internal/driver"
+)
+
+// shareCompliance gives the swept source and its follower the lower of their limits: VAR1' has no compliance
+// command, and is assumed to take that of VAR1. The other terminals' limits bound its current in any case.
+func shareCompliance(c driver.Staircase) driver.Staircase {
+	if c.Follower != nil {
+		follower := *c.Follower
+		c.Swept.Compliance = min(c.Swept.Compliance, follower.Compliance)
+		follower.Compliance = c.Swept.Compliance
+		c.Follower = &follower
+	}
+	return c
+}
+
+func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Point, error) {
+	start, err := d.start(ctx, run)
+	if driver.IsRefusal(err) && run.Step < 0 && !d.unsignedStep {
+		// That a falling sweep takes a negative step is only recalled. The count of points checks either form.
+		d.unsignedStep = true
+		start, err = d.start(ctx, run)
+		d.unsignedStep = err == nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := d.awaitData(ctx, run, start); err != nil {
+		return nil, err
+	}
+	end := d.session.Clock.Now()
+	columns := make([][]instruments.Reading, len(run.Probes))
+	for i, probe := range run.Probes {
+		query := "DO '" + variable(probe.Unit, probe.Quantity) + "';"
+		columns[i], err = driver.Fetch(ctx, d.session, "reading the data", query, func(reply string) ([]instruments.Reading, error) {
+			return parseData(reply, run.Total(), probe.Quantity)
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	// Whether DO gives the swept values is unconfirmed, so they are computed.
+	return run.Assemble(columns, start.time, end), nil
+}
+
+// beginning is when a sweep was started, and the status byte that confirmed it.
+type beginning struct {
+	time   time.Time
+	status byte
+}
+
+// start sets the sweep up and triggers it. Were a refusal of ME1 lost with its poll,
+// DO would give the last sweep's data; so then it stops the instrument and starts again.
+func (d *Dev) start(ctx context.Context, run driver.Staircase) (start beginning, err error) {
+	s := d.session
+	err = s.Retry(ctx, "starting the sweep", func() error {
+		if d.running {
+			if err := driver.IgnoreRefusal(d.command(ctx, "MD ME4")); err != nil {
+				return err
+			}
+			if err := d.awaitQuiet(ctx); err != nil {
+				return err
+			}
+			d.running = false
+		}
+		if err := d.sendSetUp(ctx, run); err != nil {
+			return err
+		}
+		start.time, d.running = s.Clock.Now(), true
+		if err := s.Send(ctx, "BC", "MD ME1"); err != nil {
+			return err
+		}
+		start.status, err = d.poll(ctx)
+		return err
+	})
+	return start, err
+}
+
+func (d *Dev) sendSetUp(ctx context.Context, run driver.Staircase) error {
+	if err := d.setIntegration(ctx, run.Integration); err != nil {
+		return err
+	}
+	channels := channelLines(run)
+	lines := slices.Concat(channels, d.sourceLines(run), []string{displayLine(run)})
+	changed := lines
+	if len(d.setUp) > len(channels) && slices.Equal(d.setUp[:len(channels)], channels) {
+		changed = driver.Changed(d.setUp, lines)
+	}
+	d.setUp, d.userMode = nil, false
+	// A poll after each line says which one was refused.
+	for _, line := range changed {
+		if err := d.command(ctx, line); err != nil {
+			return fmt.Errorf("%s: %w", line, err)
+		}
+	}
+	d.setUp = lines
+	return nil
+}
+
+// variable names what a unit forces or measures: V3, I3, VM1.
+func variable(unit instruments.Unit, q instruments.Quantity) string {
+	if driver.IsVMU(unit) {
+		return "VM" + string(unit[3:])
+	}
+	return driver.Symbol(q) + string(unit[3:])
+}
+
+// channelLines defines or disables all eight channels, since the power-on set-up uses some.
+// Every line starts with its page. A terminal at 0 V is a voltage source: COMMON has a fixed 105 mA.
+func channelLines(run driver.Staircase) []string {
+	const var1, var2, constant, var1Prime = 1, 2, 3, 4
+	// All are disabled first, so that two never have one function on the way.
+	used := "DE "
+	define := func(s instruments.Source, function int) {
+		mode := 1
+		if s.Force == instruments.Current {
+			mode = 2
+		}
+		used += fmt.Sprintf("CH%d,'V%[1]d','I%[1]d',%d,%d;", driver.UnitNumber(s.Unit), mode, function)
+	}
+	for _, s := range run.Constants {
+		define(s, constant)
+	}
+	define(run.Swept, var1)
+	if run.Follower != nil {
+		define(*run.Follower, var1Prime)
+	}
+	if run.Stepped != nil {
+		define(run.Stepped.Source, var2)
+	}
+	for _, probe := range run.Probes {
+		if driver.IsVMU(probe.Unit) {
+			used += fmt.Sprintf("VM%d,'VM%[1]d';", driver.UnitNumber(probe.Unit))
+		}
+	}
+	return []string{"DE CH1;CH2;CH3;CH4;VS1;VS2;VM1;VM2;", used}
+}
+
+func (d *Dev) sourceLines(run driver.Staircase) []string {
+	number := driver.Number
+	step := run.Step
+	if d.unsignedStep {
+		step = math.Abs(step)
+	}
+	// The 1 after VR is the linear kind of sweep, not a channel.
+	commands := []string{fmt.Sprintf("%sR1,%s,%s,%s,%s;", driver.Symbol(run.Swept.Force), number(run.Swept.Level), number(run.Stop()), number(step), number(run.Swept.Compliance))}
+	if f := run.Follower; f != nil {
+		commands = append(commands, "FS "+number(f.Level-run.Swept.Level)+";") // an offset or a ratio, never both
+	}
+	if s := run.Stepped; s != nil {
+		commands = append(commands, fmt.Sprintf("%sP %s,%s,%d,%s;", driver.Symbol(s.Force), number(s.Level), number(s.Step), s.Count, number(s.Compliance)))
+	}
+	for _, s := range run.Constants {
+		commands = append(commands, fmt.Sprintf("%sC%d,%s,%s;", driver.Symbol(s.Force), driver.UnitNumber(s.Unit), number(s.Level), number(s.Compliance)))
+	}
+	commands = append(commands, "HT "+driver.Seconds(run.Hold, 10*time.Millisecond)+";", "DT "+driver.Seconds(run.Delay, time.Millisecond)+";")
+	lines := driver.Pack("", commands)
+	for i := range lines {
+		lines[i] = "SS " + lines[i]
+	}
+	return lines
+}
+
+// displayLine lists the names to measure. A list is also quicker than a graph, which costs 5.6 ms a point.
+func displayLine(run driver.Staircase) string {
+	var names []string
+	for _, probe := range run.Probes {
+		names = append(names, "'"+variable(probe.Unit, probe.Quantity)+"'")
+	}
+	return "SM DM2;LI " + strings.Join(names, ",") + ";"
+}
+
+// awaitData polls until the sweep is over. The one notice of data ready can be lost with its poll, or be
+// a "16" cut short. So the end is two polls in a row that are not busy, after any sign that the sweep ran.
+func (d *Dev) awaitData(ctx context.Context, run driver.Staircase, start beginning) error {
+	s := d.session
+	times := readingTimes[run.Integration]
+	wait := driver.Wait{Start: start.time, Least: run.Duration(times.least), ShortestPollGap: pollGap}
+	wait.Most = run.Duration(times.most) + time.Duration(run.Levels())*run.Hold + calibrationTime
+	ran := start.status&(busy|dataReady) != 0
+	err := s.Await(ctx, wait, func() (over bool, err error) {
+		err = s.Retry(ctx, "waiting for the sweep", func() error {
+			for range 2 {
+				status, err := d.poll(ctx)
+				ran = ran || err != nil || status&(busy|dataReady) != 0
+				if over = ran && status&busy == 0; !over || err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+		return over, err
+	})
+	d.running = err != nil
+	return err
+}

@@ -1,0 +1,156 @@
+package hp4284
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/instruments/internal/driver"
+)
+
+const pollGap = 20 * time.Millisecond
+
+// Measure triggers and returns one reading.
+func (d *Dev) Measure(ctx context.Context) (instruments.Admittance, error) {
+	s := d.session
+	return driver.Guarded(ctx, s, d.Halt, func() (result instruments.Admittance, err error) {
+		if d.settings == nil {
+			return result, errNotConfigured
+		}
+		// The trigger is repeated with the rest: without one, FETC? gives the old result again.
+		err = s.Retry(ctx, "measuring", func() error {
+			start := s.Clock.Now()
+			expected := measureTime(d.setup)
+			if err := d.complete(ctx, "TRIG:IMM", expected, 3*expected+5*time.Second); err != nil {
+				return err
+			}
+			end := s.Clock.Now()
+			result, err = driver.Ask(ctx, s, "FETC?", parseResult)
+			result.Time, result.Bias, result.Frequency = start.Add(end.Sub(start)/2), d.bias, d.frequency
+			return err
+		})
+		return result, err
+	})
+}
+
+// Correct measures the standard at the configured frequency alone, which takes seconds where all 48 take 90.
+func (d *Dev) Correct(ctx context.Context, standard instruments.Standard) error {
+	const longest = 3 * time.Minute
+	s := d.session
+	return s.Guard(ctx, d.Halt, func() error {
+		command, known := map[instruments.Standard]string{instruments.OpenStandard: "CORR:SPOT1:OPEN", instruments.ShortStandard: "CORR:SPOT1:SHOR"}[standard]
+		switch {
+		case !known:
+			return fmt.Errorf("%q is no correction standard", standard)
+		case d.settings == nil:
+			return errNotConfigured
+		}
+		return s.Retry(ctx, "measuring the "+string(standard)+" standard", func() error {
+			// Another spot at the same frequency could take precedence.
+			if err := d.command(ctx, "CORR:SPOT1:FREQ "+driver.Number(d.frequency), "CORR:SPOT1:STAT ON", "CORR:SPOT2:STAT OFF", "CORR:SPOT3:STAT OFF"); err != nil {
+				return err
+			}
+			wait := driver.Wait{Start: s.Clock.Now(), Most: longest, ShortestPollGap: pollGap}
+			if err := d.complete(ctx, command, 0, longest); err != nil {
+				return err
+			}
+			// *OPC? is attested for measurements only. Bit 0 of the condition is a correction in progress.
+			err := s.Await(ctx, wait, func() (bool, error) {
+				condition, err := driver.Ask(ctx, s, "STAT:OPER:COND?", driver.Integer)
+				return condition&1 == 0, err
+			})
+			if err != nil {
+				return err
+			}
+			return s.CheckErrors(ctx)
+		})
+	})
+}
+
+// complete sends a command and waits for its end. An expected time of zero is an unknown one.
+func (d *Dev) complete(ctx context.Context, command string, expected, most time.Duration) error {
+	const (
+		replyWaiting = 16
+		oneRead      = time.Second // leaves room for ranging within the adapter's 3 s
+	)
+	s := d.session
+	start := s.Clock.Now()
+	if err := s.Send(ctx, command, "*OPC?"); err != nil {
+		return err
+	}
+	if expected == 0 || expected > oneRead {
+		// The bit is the standard's, unconfirmed for this meter. If it never shows, the reply is read all the same.
+		wait := driver.Wait{Start: start, Least: expected * 9 / 10, Most: 2 * most, ShortestPollGap: pollGap}
+		err := s.Await(ctx, wait, func() (bool, error) {
+			status, err := s.Conn.Poll(ctx)
+			return status&replyWaiting != 0 || s.Clock.Now().Sub(start) > most, err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	reply, err := s.Conn.Read(ctx)
+	if err == nil {
+		_, err = driver.Complete(reply)
+	}
+	return err
+}
+
+// statuses are those of FETC?. The last two come with numbers that look plausible.
+var statuses = map[string]instruments.Status{
+	"+0": 0,
+	"-1": instruments.Invalid,  // no data
+	"+1": instruments.Overflow, // bridge unbalanced
+	"+2": instruments.Invalid,  // converter not working
+	"+3": instruments.Overflow, // source overloaded
+	"+4": instruments.Invalid,  // ALC cannot regulate
+}
+
+// parseResult parses capacitance, conductance and status, such as +1.23456E-11,+4.56700E-07,+0.
+// A fourth field is there if someone left the comparator on.
+func parseResult(reply string) (instruments.Admittance, error) {
+	const shape, noValue = "±9.99999E±99,±9.99999E±99,±9", 9e37
+	if !driver.HasShape(reply, shape) && !driver.HasShape(reply, shape+",+9") && !driver.HasShape(reply, shape+",+99") {
+		return instruments.Admittance{}, driver.Malformed(reply, "a result")
+	}
+	fields := strings.Split(reply, ",")
+	status, known := statuses[fields[2]]
+	if !known {
+		return instruments.Admittance{}, driver.Malformed(reply, "a result")
+	}
+	result := instruments.Admittance{Status: status}
+	result.Capacitance, _ = strconv.ParseFloat(fields[0], 64)
+	result.Conductance, _ = strconv.ParseFloat(fields[1], 64)
+	if math.Abs(result.Capacitance) > noValue || math.Abs(result.Conductance) > noValue {
+		result = instruments.Admittance{Capacitance: math.NaN(), Conductance: math.NaN(), Status: status | instruments.Invalid}
+	}
+	return result, nil
+}
+
+// near returns a parser of a setting read back, which must be within tolerance of what was sent.
+func near(sent, tolerance float64) func(string) (float64, error) {
+	return func(reply string) (float64, error) {
+		value, err := strconv.ParseFloat(reply, 64)
+		if err != nil || !(math.Abs(value-sent) <= tolerance) {
+			return 0, driver.Malformed(reply, "the "+driver.Number(sent)+" that was set")
+		}
+		return value, nil
+	}
+}
+
+// parseOptions parses the five fields of *OPT?, each 0 or the number of an option.
+func parseOptions(reply string) ([]string, error) {
+	return driver.List(reply, 5, func(field string) (string, error) {
+		if field == "" || strings.ContainsFunc(field, func(r rune) bool { return r < '0' || r > '9' }) {
+			return "", driver.Malformed(reply, "a list of options")
+		}
+		if strings.Trim(field, "0") == "" {
+			return "0", nil
+		}
+		return field, nil
+	})
+}

@@ -1,0 +1,80 @@
+package hp4284
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/instruments/internal/driver"
+)
+
+const (
+	leastLevel = 0.005
+	mostLevel  = 2
+	mostBias   = 40
+)
+
+// Spec returns what a 4284A can do, with or without option 001, the DC bias source.
+func Spec(biasOption bool) instruments.MeterSpec { return spec{biasOption} }
+
+type spec struct{ biasOption bool }
+
+func (s spec) Check(setup instruments.MeterSetup) error {
+	switch {
+	case !(setup.Frequency >= 20 && setup.Frequency <= 1e6):
+		return fmt.Errorf("the 4284A measures from 20 Hz to 1 MHz, not at %g Hz", setup.Frequency)
+	case !(setup.Level >= leastLevel && setup.Level <= mostLevel):
+		return fmt.Errorf("the signal of the 4284A is 5 mV to 2 V rms, not %g V", setup.Level)
+	case setup.Averages < 1 || setup.Averages > 256:
+		return fmt.Errorf("the 4284A averages 1 to 256 readings, not %d", setup.Averages)
+	case !slices.Contains([]float64{0, 1, 2, 4}, setup.CableLength):
+		return fmt.Errorf("the 4284A takes cables of 0 or 1 m, or 2 or 4 m with option 006, not %g m", setup.CableLength)
+	case setup.Bias != 0 && !s.biasOption:
+		// The standard meter is recalled to offer 1.5 V and 2 V, to 5 %: of no use here.
+		return errors.New("a DC bias needs a 4284A with option 001")
+	case !(math.Abs(setup.Bias) <= mostBias):
+		return fmt.Errorf("the bias of the 4284A is ±%d V at most, not %g V", mostBias, setup.Bias)
+	case setup.Bias != 0 && settableBias(setup.Bias) == 0:
+		return fmt.Errorf("a bias of %g V is below the 1 mV step of the 4284A", setup.Bias)
+	}
+	_, err := driver.IntegrationCode(setup.Integration)
+	return err
+}
+
+func (spec) MeasureTime(setup instruments.MeterSetup) time.Duration {
+	const exchanges = 15 * time.Millisecond
+	return exchanges + measureTime(setup)
+}
+
+// measureTime is the data sheet's time from trigger to result: a fixed part, and some 23 periods of the signal.
+func measureTime(setup instruments.MeterSetup) time.Duration {
+	fixed := map[instruments.Integration]time.Duration{instruments.Short: 30, instruments.Medium: 180, instruments.Long: 820}
+	periods := time.Duration(23 / max(setup.Frequency, 20) * float64(time.Second))
+	return time.Duration(max(setup.Averages, 1)) * (fixed[setup.Integration]*time.Millisecond + periods)
+}
+
+// settableLevel rounds down to the recalled steps, so that the signal is never more than was asked for.
+func settableLevel(level float64) float64 {
+	steps := 1000.0
+	if level > 0.2 {
+		steps = 100
+	}
+	return math.Floor(level*steps+1e-6) / steps
+}
+
+// settableBias rounds to the recalled steps. The meter is asked what it really set.
+func settableBias(bias float64) float64 {
+	steps := 100.0
+	switch size := math.Abs(bias); {
+	case size <= 4:
+		steps = 1000
+	case size <= 8:
+		steps = 500
+	case size <= 20:
+		steps = 200
+	}
+	return math.Round(bias*steps) / steps
+}

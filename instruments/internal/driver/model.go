@@ -1,0 +1,219 @@
+package driver
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+)
+
+// Limits that the two analyzers share.
+const (
+	maxVoltage = 100
+	maxCurrent = 0.1
+	maxVSU     = 20
+	// leastCompliance is the lowest current range that the drivers use.
+	leastCompliance = 1e-9
+	// maxSweepPoints bounds the memory and the time that one sweep can ask for.
+	maxSweepPoints = 1_000_000
+	// slack absorbs the error of floating point, in steps of a source.
+	slack = 1e-6
+)
+
+// VoltageRange is one output range of an SMU.
+type VoltageRange struct {
+	Top          float64
+	StepsPerVolt float64
+	Gain, Offset float64 // the specified error of a forced voltage
+}
+
+// Model is the figures of one analyzer.
+type Model struct {
+	Name          string
+	VoltageRanges []VoltageRange // rising
+	// A forced current has CurrentSteps steps in each decade range, from LeastCurrentRange up.
+	CurrentSteps, LeastCurrentRange float64
+	MaxHold, MaxDelay               time.Duration
+	MaxProbes                       int
+	// One run of the instrument takes at most MaxPoints in a leg, MaxSteps outer levels and MaxValues readings in all.
+	MaxPoints, MaxSteps, MaxValues int
+}
+
+// UnitNumber returns n for SMUn, VSUn or VMUn.
+func UnitNumber(u instruments.Unit) int { return int(u[3] - '0') }
+
+// IsSMU reports whether u is a source and monitor unit.
+func IsSMU(u instruments.Unit) bool {
+	return u == instruments.SMU1 || u == instruments.SMU2 || u == instruments.SMU3 || u == instruments.SMU4
+}
+
+// IsVSU reports whether u is a plain voltage source.
+func IsVSU(u instruments.Unit) bool { return u == instruments.VSU1 || u == instruments.VSU2 }
+
+// IsVMU reports whether u is a voltage monitor.
+func IsVMU(u instruments.Unit) bool { return u == instruments.VMU1 || u == instruments.VMU2 }
+
+// Other returns the quantity that a unit forcing q limits and measures.
+func Other(q instruments.Quantity) instruments.Quantity {
+	if q == instruments.Voltage {
+		return instruments.Current
+	}
+	return instruments.Voltage
+}
+
+func (m *Model) voltageRange(volts float64) VoltageRange {
+	for _, r := range m.VoltageRanges {
+		if math.Abs(volts) <= r.Top+1e-9 {
+			return r
+		}
+	}
+	return m.VoltageRanges[len(m.VoltageRanges)-1]
+}
+
+// grid is the steps per volt or ampere of the lowest range that covers the level.
+// It is a whole number, so that dividing by it gives the nearest float to a decimal level.
+func (m *Model) grid(q instruments.Quantity, level float64) float64 {
+	if q == instruments.Voltage {
+		return m.voltageRange(level).StepsPerVolt
+	}
+	top := m.LeastCurrentRange
+	for math.Abs(level) > top*(1+1e-9) && top < maxCurrent/2 {
+		top *= 10
+	}
+	return math.Round(m.CurrentSteps / top)
+}
+
+func nearest(value, grid float64) float64 {
+	if steps := math.Round(value * grid); steps != 0 {
+		return steps / grid
+	}
+	return 0 // never -0
+}
+
+func towardsZero(value, grid float64) float64 {
+	return math.Trunc(value*grid+math.Copysign(slack, value)) / grid
+}
+
+// Settable returns the level nearest to s.Level that the unit can force.
+func (m *Model) Settable(s instruments.Source) float64 {
+	if IsVSU(s.Unit) {
+		return nearest(s.Level, 1000)
+	}
+	return nearest(s.Level, m.grid(s.Force, s.Level))
+}
+
+// VoltageError is the specified error of a forced voltage of this size.
+func (m *Model) VoltageError(volts float64) float64 {
+	r := m.voltageRange(volts)
+	return r.Gain*math.Abs(volts) + r.Offset
+}
+
+// Settle returns the sources as they will really be set. A compliance is never rounded up.
+func (m *Model) Settle(sources ...instruments.Source) []instruments.Source {
+	settled := slices.Clone(sources)
+	for i, s := range sources {
+		settled[i].Level = m.Settable(s)
+		settled[i].Compliance = towardsZero(s.Compliance, m.grid(Other(s.Force), s.Compliance))
+	}
+	return settled
+}
+
+// CheckBias says why the model cannot hold the sources and read the probes, or returns nil.
+func (m *Model) CheckBias(sources []instruments.Source, probes []instruments.Probe) error {
+	for i, s := range sources {
+		if err := m.checkSource(s); err != nil {
+			return err
+		}
+		if slices.ContainsFunc(sources[:i], func(other instruments.Source) bool { return other.Unit == s.Unit }) {
+			return fmt.Errorf("%s is given two levels at once", s.Unit)
+		}
+	}
+	for i, p := range probes {
+		if err := m.checkProbe(p, sources); err != nil {
+			return err
+		}
+		if slices.Contains(probes[:i], p) {
+			return fmt.Errorf("%s is read twice at each point", p.Unit)
+		}
+	}
+	return nil
+}
+
+func (m *Model) checkSource(s instruments.Source) error {
+	switch {
+	case s.Force != instruments.Voltage && s.Force != instruments.Current:
+		return fmt.Errorf("%s must force a voltage or a current, not %q", s.Unit, s.Force)
+	case IsVSU(s.Unit) && s.Force != instruments.Voltage:
+		return fmt.Errorf("%s of the %s cannot force a current; use an SMU", s.Unit, m.Name)
+	case IsVSU(s.Unit) && !(math.Abs(s.Level) <= maxVSU):
+		return fmt.Errorf("%s of the %s cannot force %g V: its range is ±%d V", s.Unit, m.Name, s.Level, maxVSU)
+	case IsVSU(s.Unit):
+		return nil
+	case !IsSMU(s.Unit):
+		return fmt.Errorf("the %s has no source %q", m.Name, s.Unit)
+	}
+	volts, amps, least := math.Abs(s.Level), s.Compliance, leastCompliance
+	if s.Force == instruments.Current {
+		volts, amps, least = s.Compliance, math.Abs(s.Level), 1/m.VoltageRanges[0].StepsPerVolt
+	}
+	const margin = 1 + 1e-9
+	switch {
+	case !(s.Compliance*margin >= least):
+		return fmt.Errorf("%s needs a compliance of at least %g %s, not %g", s.Unit, least, Other(s.Force), s.Compliance)
+	case !(volts <= maxVoltage*margin):
+		return fmt.Errorf("%s of the %s cannot reach %g V: its range is ±%d V", s.Unit, m.Name, volts, maxVoltage)
+	case !(amps <= mostCurrent(volts/margin)*margin):
+		return fmt.Errorf("%s of the %s gives at most %g mA at %g V, not %g mA", s.Unit, m.Name, 1e3*mostCurrent(volts/margin), volts, 1e3*amps)
+	}
+	return nil
+}
+
+func mostCurrent(volts float64) float64 {
+	switch {
+	case volts > 40:
+		return 0.02
+	case volts > 20:
+		return 0.05
+	}
+	return maxCurrent
+}
+
+func (m *Model) checkProbe(p instruments.Probe, sources []instruments.Source) error {
+	if IsVMU(p.Unit) && p.Quantity == instruments.Voltage {
+		return nil
+	}
+	if !IsSMU(p.Unit) {
+		return fmt.Errorf("the %s cannot read %s on %s", m.Name, p.Quantity, p.Unit)
+	}
+	source, found := Find(sources, p.Unit)
+	if !found {
+		return fmt.Errorf("%s cannot be read while it forces nothing", p.Unit)
+	}
+	// A 4156C sweep would return the set value as if it were a reading, and a 4145A is not known to answer.
+	if p.Quantity != Other(source.Force) {
+		return fmt.Errorf("%s of the %s forces %s, so it can read only %s; wire a voltage monitor to read a forced voltage", p.Unit, m.Name, source.Force, Other(source.Force))
+	}
+	return nil
+}
+
+// Find returns the source on a unit.
+func Find(sources []instruments.Source, unit instruments.Unit) (instruments.Source, bool) {
+	for _, s := range sources {
+		if s.Unit == unit {
+			return s, true
+		}
+	}
+	return instruments.Source{}, false
+}
+
+// IntegrationCode is 1, 2 or 3 for short, medium or long, as both analyzers number them.
+func IntegrationCode(integration instruments.Integration) (int, error) {
+	code := 1 + slices.Index([]instruments.Integration{instruments.Short, instruments.Medium, instruments.Long}, integration)
+	if code == 0 {
+		return 0, errors.New("the integration must be short, medium or long")
+	}
+	return code, nil
+}

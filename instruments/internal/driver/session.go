@@ -1,0 +1,211 @@
+// Package driver holds what the instrument drivers share: retrying, waiting, limits and the shape of a sweep.
+package driver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+)
+
+// attempts is how often something that is safe to repeat is tried.
+const attempts = 4
+
+// Session is a driver's conversation with its instrument.
+type Session struct {
+	Name  string
+	Conn  instruments.Conn
+	Clock instruments.Clock
+	// Doubtful is set by a failed exchange: the instrument may hold, or be about to give, a reply that nobody awaits.
+	Doubtful bool
+
+	drain   func(context.Context) error
+	onRetry func(text string)
+}
+
+// NewSession returns a session that calls drain to rid the instrument of old replies.
+func NewSession(name string, conn instruments.Conn, options instruments.Options, drain func(context.Context) error) *Session {
+	s := &Session{Name: name, Conn: conn, Clock: options.Clock, drain: drain, onRetry: options.OnRetry}
+	if s.Clock == nil {
+		s.Clock = instruments.WallClock{}
+	}
+	return s
+}
+
+// gaveUp wraps an error that has had its retries, so that an outer Retry does not multiply them.
+type gaveUp struct{ error }
+
+func (e gaveUp) Unwrap() error { return e.error }
+
+// Final marks an error that trying again would not mend.
+func Final(err error) error {
+	if !Transient(err) {
+		return err
+	}
+	return gaveUp{err}
+}
+
+// Transient reports whether err is a failed exchange that is worth trying again.
+func Transient(err error) bool {
+	if _, final := errors.AsType[gaveUp](err); final {
+		return false
+	}
+	return errors.Is(err, instruments.ErrTimeout) || errors.Is(err, instruments.ErrMalformed) || errors.Is(err, instruments.ErrDisconnected)
+}
+
+// Retry runs step, which must be safe to repeat and end with a reply, until its exchanges succeed.
+// The whole step is repeated, because a failure casts doubt on every write since the last good reply.
+func (s *Session) Retry(ctx context.Context, what string, step func() error) error {
+	return s.Insist(what, func() error {
+		if s.Doubtful {
+			if err := s.drain(ctx); err != nil {
+				return err
+			}
+			s.Doubtful = false
+		}
+		return step()
+	})
+}
+
+// Insist is Retry for a step that copes with old replies itself.
+func (s *Session) Insist(what string, step func() error) error {
+	for attempt := 1; ; attempt++ {
+		err := step()
+		switch {
+		case err == nil:
+			return nil
+		case !Transient(err):
+			return fmt.Errorf("%s: %w", what, err)
+		case attempt == attempts:
+			s.Doubtful = true
+			return gaveUp{fmt.Errorf("%s, tried %d times: %w", what, attempts, err)}
+		}
+		s.Failed(what, err)
+	}
+}
+
+// Failed records an exchange that went wrong and will be made good.
+func (s *Session) Failed(what string, err error) {
+	s.Doubtful = true
+	if s.onRetry != nil {
+		s.onRetry(fmt.Sprintf("%s: %s: %v; trying again", s.Name, what, err))
+	}
+}
+
+// Send writes each message in turn.
+func (s *Session) Send(ctx context.Context, messages ...string) error {
+	for _, message := range messages {
+		if err := s.Conn.Write(ctx, message); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Ask sends a query and parses its reply.
+func Ask[T any](ctx context.Context, s *Session, query string, parse func(string) (T, error)) (value T, err error) {
+	reply, err := s.Conn.Query(ctx, query)
+	if err == nil {
+		value, err = parse(reply)
+	}
+	if err != nil {
+		return value, fmt.Errorf("%s: %w", query, err)
+	}
+	return value, nil
+}
+
+// Fetch is Ask with retries, for a query that changes nothing.
+func Fetch[T any](ctx context.Context, s *Session, what, query string, parse func(string) (T, error)) (value T, err error) {
+	err = s.Retry(ctx, what, func() error {
+		value, err = Ask(ctx, s, query, parse)
+		return err
+	})
+	return value, err
+}
+
+// Guard runs work, and calls halt if it fails or panics, even once ctx has ended.
+func (s *Session) Guard(ctx context.Context, halt func(context.Context) error, work func() error) (err error) {
+	succeeded := false
+	defer func() {
+		if !succeeded {
+			// Whether zero was reached is for the caller's own Halt to say.
+			_ = halt(context.WithoutCancel(ctx))
+		}
+	}()
+	err = work()
+	succeeded = err == nil
+	return s.Named(err)
+}
+
+// Guarded is Guard for work that has a result.
+func Guarded[T any](ctx context.Context, s *Session, halt func(context.Context) error, work func() (T, error)) (result T, err error) {
+	err = s.Guard(ctx, halt, func() error {
+		result, err = work()
+		return err
+	})
+	return result, err
+}
+
+// IsRefusal reports whether the instrument itself gave the error.
+func IsRefusal(err error) bool {
+	_, refused := errors.AsType[*instruments.Error](err)
+	return refused
+}
+
+// IgnoreRefusal returns err unless the instrument itself gave it.
+func IgnoreRefusal(err error) error {
+	if IsRefusal(err) {
+		return nil
+	}
+	return err
+}
+
+// Named leads an error with the instrument's name.
+func (s *Session) Named(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", s.Name, err)
+}
+
+// Wait says when to look for the end of something that the instrument does by itself.
+type Wait struct {
+	Start           time.Time
+	Least, Most     time.Duration // from Start
+	ShortestPollGap time.Duration
+}
+
+// Await sleeps until the earliest possible end, then polls at gaps of a hundredth of the time so far.
+func (s *Session) Await(ctx context.Context, w Wait, finished func() (bool, error)) error {
+	for pause := w.Start.Add(w.Least).Sub(s.Clock.Now()); ; {
+		if pause > 0 {
+			if err := s.Clock.Sleep(ctx, pause); err != nil {
+				return err
+			}
+		}
+		if done, err := finished(); done || err != nil {
+			return err
+		}
+		elapsed := s.Clock.Now().Sub(w.Start)
+		if elapsed > w.Most {
+			return gaveUp{fmt.Errorf("still busy after %v: %w", elapsed.Round(time.Second), instruments.ErrTimeout)}
+		}
+		pause = max(w.ShortestPollGap, min(elapsed/100, 2*time.Second))
+	}
+}
+
+// Watch sleeps until end, and calls check up to twenty times on the way, though not in the last second.
+func (s *Session) Watch(ctx context.Context, end time.Time, check func() error) error {
+	gap := max(end.Sub(s.Clock.Now())/20, time.Second)
+	for end.Sub(s.Clock.Now()) > gap+time.Second {
+		if err := s.Clock.Sleep(ctx, gap); err != nil {
+			return err
+		}
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	return s.Clock.Sleep(ctx, max(end.Sub(s.Clock.Now()), 0))
+}
