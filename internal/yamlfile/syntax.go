@@ -5,6 +5,7 @@ import (
 	"io"
 	"regexp"
 	"sort"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -80,7 +81,7 @@ func (s source) checkCharacters(lines []string) error {
 }
 
 var (
-	errorPrefix  = regexp.MustCompile(`^yaml: (line \d+: )?`)
+	errorPrefix  = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
 	missingSpace = regexp.MustCompile(`^[\s-]*[\pL_][\w-]*:\S`)
 )
 
@@ -101,13 +102,14 @@ var syntaxFixes = []struct{ words, fix string }{
 // so this looks for the shortest start of the file that fails in the same way.
 func (s source) explain(failure error, lines []string) error {
 	problem := errorPrefix.ReplaceAllString(failure.Error(), "")
+	if strings.Contains(problem, "max depth") {
+		line, _ := strconv.Atoi(errorPrefix.FindStringSubmatch(failure.Error())[1])
+		return tooDeep(s.line(max(line, 1)))
+	}
 	index := sort.Search(len(lines)-1, func(i int) bool {
 		_, err := readDocuments(strings.Join(lines[:i+1], ""))
 		return err != nil && err.Error() == failure.Error()
 	})
-	if strings.Contains(problem, "max depth") {
-		return tooDeep(s.line(index + 1))
-	}
 	for i := index; i >= max(0, index-1); i-- {
 		line, at := lines[i], s.line(i+1)
 		switch indent := line[:len(line)-len(strings.TrimLeft(line, " \t-"))]; {
