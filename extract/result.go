@@ -12,8 +12,11 @@ type Result struct {
 	Device     string     `json:"device,omitempty"`
 	Method     string     `json:"method"`
 	Definition string     `json:"definition,omitempty"`
+	Polarity   Polarity   `json:"polarity,omitempty"` // as given or found; empty on a refusal
 	Conditions Conditions `json:"conditions,omitzero"`
 	Parameters Parameters `json:"parameters,omitzero"`
+	Fit        Fit        `json:"fit,omitzero"`
+	Trend      *Trend     `json:"trend,omitempty"`
 	Warnings   []string   `json:"warnings,omitzero"` // empty but not nil beside parameters
 	Error      string     `json:"error,omitempty"`   // the cause, and what to measure instead
 	Plots      []Plot     `json:"-"`
@@ -29,6 +32,29 @@ type Conditions struct {
 	Length       float64  `json:"length,omitempty"`
 	StressTime   *float64 `json:"stress_time,omitempty"`
 	RecoveryTime *float64 `json:"recovery_time,omitempty"`
+
+	// Leg counts from 1 along a curve that turns round, and is 0 for a single sweep.
+	Leg       int    `json:"leg,omitempty"`
+	Direction string `json:"direction,omitempty"` // of a leg: "forward" from off to on, or "reverse"
+}
+
+// Fit records what a method found in the data, or was told in the Options.
+type Fit struct {
+	Window   Window  `json:"window"`             // the range of the swept voltage that was used
+	Points   int     `json:"points"`             // in the window
+	Excluded int     `json:"excluded,omitempty"` // flagged, clamped, not a number, or outliers
+	Noise    float64 `json:"noise"`              // relative noise of a reading
+	Floor    float64 `json:"floor"`              // absolute noise and leakage, in the reading's unit
+}
+
+// Trend is an answer that is a curve, such as mobility against gate voltage.
+type Trend struct {
+	Name    string    `json:"name"`
+	Unit    string    `json:"unit"`
+	Against string    `json:"against"` // names X, which is a voltage
+	X       []float64 `json:"x"`
+	Value   []float64 `json:"value"`
+	U       []float64 `json:"u"`
 }
 
 // Parameter is one extracted value.

@@ -1,0 +1,121 @@
+package extract
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/vtstation/vtstation/extract/internal/numeric"
+)
+
+// constant-current: VT is the gate voltage at one current. Given IS, that current is IS·(3 − ir) for the curve's VDS:
+// 3·IS in saturation or with gate tied to drain, and 0.880·IS at φt/2. Otherwise it is a convention.
+var constantCurrentMethod = method{
+	Method: Method{
+		Name: "constant-current", Summary: "the gate voltage at 3·IS, or at a chosen current",
+		Reference:  siebel,
+		Region:     "gate tied to drain, or any fixed VDS; a sweep through the current, a search for it, or the current forced",
+		Parameters: []ParameterInfo{vtInfo, {"current", "A", "magnitude of the current at which VT was read", false}, hysteresisInfo},
+	},
+	leg: constantCurrent,
+}
+
+const usualCurrentPerSquare = 100e-9
+
+func constantCurrent(s *sweep, r *report) error {
+	if s.isConductance() || s.curve.Sampling == Swept {
+		if err := s.needGateSweep(r); err != nil {
+			return err
+		}
+	}
+	current, offsetShare, err := s.chooseCurrent(r)
+	if err != nil {
+		return err
+	}
+	switch s.curve.Sampling {
+	case Forced:
+		err = s.thresholdForced(r, current, offsetShare)
+	case Searched:
+		err = s.thresholdSearched(r, current, offsetShare)
+	default:
+		err = s.thresholdAtCurrent(r, current, offsetShare)
+	}
+	r.set("current", numeric.Value{X: current})
+	return err
+}
+
+// chooseCurrent gives the criterion, and by what fraction the instrument's error in VDS could change the current.
+func (s *sweep) chooseCurrent(r *report) (current, offsetShare float64, err error) {
+	o, c, phit := s.options, s.curve, s.thermalVoltage()
+	vds := math.Inf(1)
+	if s.hasVDS {
+		if vds = s.vds; vds < 1e-4 {
+			return 0, 0, errors.New("VDS is 0, so any current is leakage or offset; apply a drain bias")
+		}
+		offsetShare = acmCriterion((vds+c.VoltageError)/phit).current/acmCriterion(vds/phit).current - 1
+		if vds < saturated*phit {
+			s.noteOffset(r, "the current at threshold, and so to VT")
+		}
+	}
+	r.Definition = definitionCurrent
+	switch {
+	case o.SpecificCurrent > 0:
+		r.Definition = definitionACM
+		if !s.hasVDS && s.kind != diode {
+			r.warn("VDS is unknown, and saturation was assumed, so the criterion is 3·IS; give VDS (--vds)")
+		} else if vds < saturated*phit {
+			s.noteTemperature(r)
+		}
+		current = o.SpecificCurrent * acmCriterion(vds/phit).current
+	case o.Current > 0:
+		current = o.Current
+	case o.CurrentPerSquare == 0 && c.Sampling == Forced:
+		current = stat.Mean(s.id, nil)
+	case c.Width == 0 || c.Length == 0:
+		err = errors.New("no current to read VT at; give one (--current), or IS (--specific-current), or the width and length for I0·W/L")
+	case o.CurrentPerSquare > 0:
+		current = o.CurrentPerSquare * c.Width / c.Length
+	default:
+		current = usualCurrentPerSquare * c.Width / c.Length
+		r.warn("no current was given, so the common 100 nA·W/L = %s was used; give one (--current), or IS (--specific-current)", amperes(current))
+	}
+	return current, offsetShare, err
+}
+
+// setCurrentThreshold adds vt, with the systematic error that follows from a relative error in the current.
+func (s *sweep) setCurrentThreshold(r *report, vt numeric.Value, offsetShare, efold float64) {
+	perVDS := 0.0
+	if s.curve.VoltageError > 0 {
+		perVDS = offsetShare * efold / s.curve.VoltageError
+	}
+	r.setThreshold(s, vt, perVDS)
+}
+
+// thresholdAtCurrent reads a sweep at a current.
+func (s *sweep) thresholdAtCurrent(r *report, current, offsetShare float64) error {
+	f, ok := s.fitAtCurrent(current)
+	if !ok {
+		lo, hi := s.allowed()
+		if current > s.id[lo] {
+			return fmt.Errorf("the current reaches only %s, short of the criterion of %s; sweep further on, or choose a lower current",
+				amperes(slices.Max(s.id[lo:hi])), amperes(current))
+		}
+		return fmt.Errorf("the usable readings start at %s, above the criterion of %s: the device never turns off, or the floor is too high; "+
+			"start further into the off state, or choose a higher current", amperes(s.id[lo]), amperes(current))
+	}
+	if math.Abs(s.leak) > 0.03*current {
+		r.warn("leakage of %s is a fair part of the criterion; choose a higher current", amperes(math.Abs(s.leak)))
+	}
+	s.setCurrentThreshold(r, f.voltageAt(current), offsetShare, f.shapeAt(math.Log(current)).efold)
+	r.used(s, f.lo, f.hi)
+	if s.options.Plots {
+		p := s.logPlot(r)
+		lo, hi := f.limits()
+		p.Series = append(p.Series, f.trace("local fit", lo, hi, func(here shape) float64 { return here.current }), s.guide("criterion", current))
+		r.Plots = []Plot{p}
+	}
+	return nil
+}

@@ -1,0 +1,49 @@
+package extract
+
+import (
+	"errors"
+	"math"
+)
+
+// ctcr: VT is where gm/ID falls fastest, the extremum of d(gm/ID)/dVG, located on a local fit.
+var ctcrMethod = method{
+	Method: Method{
+		Name: "ctcr", Summary: "where gm/ID falls fastest",
+		Definition: definitionPeak, Reference: makris,
+		Region:     "quiet gate sweep in small steps through moderate inversion, at any VDS",
+		Parameters: []ParameterInfo{vtInfo, hysteresisInfo},
+	},
+	leg: ctcr,
+}
+
+func ctcr(s *sweep, r *report) error {
+	if err := s.needGateSweep(r); err != nil {
+		return err
+	}
+	least := s.efold[s.steepest]
+	if s.efold[len(s.x)-1] < 1.7*least {
+		return errors.New("gm/ID hardly falls, so the device never turns on in this sweep; sweep further above threshold")
+	}
+	fall := func(here shape) float64 { return here.bend / math.Pow(here.efold, 3) }
+	peak := s.climb(s.reaches(s.steepest, 1.4*least), 3, fall)
+	top := peak.top(peak.localFit)
+	// Below the peak of the fall, gm/ID levels off. If it is as steep where the data start, the peak is out of sight.
+	if first, _ := s.allowed(); peak.atStart || peak.atEnd || s.id[first] > top.current/8 || s.index(top.x)-first < 2 {
+		return errors.New("gm/ID falls fastest at the edge of the usable data: the device never turns off, or the floor or large steps hide weak inversion; " +
+			"sweep from further off, in smaller steps")
+	}
+	r.setThreshold(s, peak.read(voltageOf), 0)
+	s.noteSteps(r, top.x, least)
+	r.used(s, peak.lo, peak.hi)
+	if s.options.Plots {
+		p := s.newPlot(r, "Slope of gm/ID", Axis{Label: "d(gm/ID)/dVG", Unit: "1/V²"})
+		p.Series = []Series{
+			s.bendPoints(true, least),
+			peak.trace("local fit", peak.from, peak.to, func(here shape) float64 { return -fall(here) }),
+		}
+		r.Plots = []Plot{p}
+	}
+	return nil
+}
+
+func voltageOf(here shape) float64 { return here.x }

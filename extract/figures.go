@@ -1,0 +1,185 @@
+package extract
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/vtstation/vtstation/extract/internal/numeric"
+)
+
+// figures: the figures of merit of a transfer curve, or of an output curve.
+var figuresMethod = method{
+	Method: Method{
+		Name: "figures", Summary: "swing, peak gm, on and off current and hysteresis; on-resistance and output conductance",
+		Reference: textbook, Region: "any gate sweep, or a drain sweep from 0 V",
+		Parameters: []ParameterInfo{
+			{"swing", "V/dec", "least subthreshold swing", false},
+			gmMaxInfo,
+			{"i_on", "A", "magnitude of the current at the on end of the sweep", false},
+			{"i_off", "A", "magnitude of the current at its off end", false},
+			{"on_off", "", "their ratio; a lower bound if i_off is within the noise", false},
+			hysteresisInfo,
+			{"r_on", "ohm", "resistance at VDS = 0, of an output curve", false},
+			{"g_out", "S", "conductance at the end of an output curve", false},
+		},
+	},
+	leg: figures,
+}
+
+func figures(s *sweep, r *report) error {
+	if s.kind == output && !s.isConductance() {
+		return outputFigures(s, r)
+	}
+	if err := s.needGateSweep(r); err != nil {
+		return err
+	}
+	lo, hi := s.allowed()
+	s.reportSwing(r)
+	peak := s.climb(s.highest(transconductance), 1, transconductance)
+	r.set("gm_max", peak.read(transconductance))
+	on, off := s.reading(hi-1), s.reading(0)
+	off.X = math.Abs(off.X)
+	if s.leak != 0 { // the floor then holds the leakage itself, which is no scatter
+		off.Terms[0] = math.Hypot(s.noise*off.X, scatter(s.id[:min(max(s.foot, 6), len(s.id))]))
+	}
+	r.set("i_on", on)
+	r.set("i_off", off)
+	if least := 2 * off.U(); off.X < least {
+		r.warn("the off current is within the noise of %s, so on_off is a lower bound; use a lower range or a longer integration", amperes(off.U()))
+		off.X = least
+	}
+	if off.X > 0 {
+		r.set("on_off", numeric.Ratio(on, off))
+	}
+	if s.closesLoop() {
+		s.reportHysteresis(r)
+	}
+	r.used(s, lo, hi)
+	if s.options.Plots {
+		r.Plots = []Plot{s.logPlot(r), s.transconductancePlot(r, peak)}
+	}
+	return nil
+}
+
+func (s *sweep) reportSwing(r *report) {
+	lo, hi := s.allowed()
+	bent := min(s.reaches(s.steepest, 1.5*s.efold[s.steepest]), hi-1)
+	if s.foot < 0 && s.id[bent] < 5*s.id[lo] {
+		r.warn("the device never turns off in this sweep, so there is no swing; start further into the off state")
+		return
+	}
+	swing := s.findPlateau().efold
+	if bent-lo < 4 || !(swing.X > 0) {
+		// With so few points a fit would be guesswork. The steepest step is a bound.
+		steepest := math.Inf(1)
+		for i := lo + 1; i < hi; i++ {
+			if efold := (s.x[i] - s.x[i-1]) / (s.y[i] - s.y[i-1]); efold > 0 && efold < steepest {
+				steepest = efold
+				swing = numeric.Value{X: efold, Extra: efold * math.Hypot(s.sigma(i), s.sigma(i-1)) / (s.y[i] - s.y[i-1])}
+			}
+		}
+		r.warn("few points lie between the floor and the threshold, so the swing is that of the steepest step and the real one may be less; use smaller steps")
+	}
+	r.set("swing", swing.Times(math.Ln10))
+}
+
+// reportHysteresis compares the two legs of a loop at the geometric middle of the currents that they share.
+func (s *sweep) reportHysteresis(r *report) {
+	other := s.previous
+	if other.err != nil || !other.screened {
+		return
+	}
+	low, high := max(s.id[s.on], other.id[other.on]), min(slices.Max(s.id), slices.Max(other.id))
+	// Rounded to 1, 2 or 5, so that the current can be quoted and noise seldom changes it.
+	third := math.Round(3 * math.Log10(math.Sqrt(low)*math.Sqrt(high)))
+	decade := math.Floor(third / 3)
+	current := math.Round(math.Pow(10, third/3-decade)) * math.Pow(10, decade)
+	here, okHere := s.fitAtCurrent(current)
+	there, okThere := other.fitAtCurrent(current)
+	if !okHere || !okThere {
+		return
+	}
+	shift := numeric.Difference(here.voltageAt(current), there.voltageAt(current).Renumber(len(s.x)))
+	if s.conditions.Direction == forward {
+		shift = shift.Times(-1)
+	}
+	r.set("hysteresis", shift)
+}
+
+// outputFigures reads an output curve at its two ends.
+func outputFigures(s *sweep, r *report) error {
+	if err := s.checkCount(); err != nil {
+		return err
+	}
+	s.dropClampedOutput(r)
+	n := len(s.x)
+	if err := s.checkCount(); err != nil {
+		return err
+	}
+	last := s.id[n-1]
+	if !(last > 10*scatter(s.id[n/2:])) {
+		return errors.New("the current never leaves the noise floor: the device is off at this gate voltage, or open; raise the gate voltage, and check the probes")
+	}
+	s.findNoise()
+	s.floor = min(s.floor, scatter(s.id[n/2:])) // here the current passes through zero, and has no off state
+	zero, tail := s.index(-s.jitter()), min(n-n/4, n-3)
+	knee := zero
+	for knee < n && s.id[knee] < 0.6*last {
+		knee++
+	}
+	var lines []Series
+	if zero < n-3 && s.x[zero] < 0.1*s.x[n-1] {
+		if knee-zero < 3 {
+			r.warn("the linear region holds only %s, so r_on is too high; use smaller steps of VDS", countPoints(knee-zero))
+		}
+		if fit, ok := s.fitReadings(zero, max(knee, zero+3), 0, min(max(knee-zero-2, 2), 3)); ok && fit.Coefficients[1].X > 0 {
+			slope := fit.Coefficients[1]
+			r.set("r_on", numeric.Ratio(numeric.Value{X: 1}, slope))
+			lines = append(lines, s.tangent(0, slope.X, last))
+		}
+	} else {
+		r.warn("the sweep does not start near VDS = 0, so there is no r_on; start it there")
+	}
+	fit, ok := s.fitReadings(tail, n, s.x[n-1], 1)
+	if !ok {
+		return errNotFinite
+	}
+	slope := fit.Coefficients[1]
+	r.set("g_out", slope)
+	r.set("i_on", s.reading(n-1))
+	if slope.X > 0.5*last/s.x[n-1] {
+		r.warn("the current does not saturate, so g_out is not that of saturation; sweep VDS further, or check for a short")
+	}
+	r.used(s, min(zero, tail), n)
+	if s.options.Plots {
+		p := s.readingsPlot(r, "Output curve", s.currentAxis(false), nil)
+		lines = append(lines, s.line("output conductance", Fitted, s.x[tail], s.x[n-1], func(x float64) float64 { return fit.At(x - s.x[n-1]) }))
+		p.Series, p.Window = append(p.Series, lines...), nil
+		r.Plots = []Plot{p}
+	}
+	return nil
+}
+
+// dropClampedOutput leaves out a run of identical readings at the end. Saturation is nearly flat, but never exactly.
+func (s *sweep) dropClampedOutput(r *report) {
+	n := len(s.id)
+	first := n - 1
+	for first > 0 && s.id[first-1] == s.id[n-1] {
+		first--
+	}
+	if n-first >= 3 && first > 1 && s.id[first]-s.id[first-2] > 0.02*s.id[first] {
+		r.warn("%s clamped at %s left out, as compliance with no flag; raise the compliance", countPoints(n-first), amperes(s.id[n-1]))
+		s.exclude(first, n)
+	}
+}
+
+// fitReadings fits a polynomial in x − origin to the points lo..hi-1.
+func (s *sweep) fitReadings(lo, hi int, origin float64, degree int) (numeric.Polynomial, bool) {
+	var x []float64
+	var y []numeric.Value
+	for i := lo; i < hi; i++ {
+		x, y = append(x, s.x[i]-origin), append(y, s.reading(i))
+	}
+	return numeric.FitPolynomial(x, y, nil, degree)
+}

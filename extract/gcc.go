@@ -1,0 +1,53 @@
+package extract
+
+import (
+	"fmt"
+	"math"
+)
+
+// gcc: in saturation, VT is the gate voltage at which ID = (qs² + qs)·Ispec = 0.608·Ispec.
+// Ispec is 4·Options.SpecificCurrent. Without that it comes from the curve's own gm/ID, and VT is then that of tcr.
+var gccMethod = method{
+	Method: Method{
+		Name: "gcc", Summary: "where ID = 0.608·Ispec, in saturation",
+		Definition: definitionEKV, Reference: makris,
+		Region:     "gate sweep through threshold, at a VDS of 4·φt or more",
+		Parameters: []ParameterInfo{vtInfo, ispecInfo, hysteresisInfo},
+	},
+	leg: gcc,
+}
+
+func gcc(s *sweep, r *report) error {
+	if err := s.needGateSweep(r); err != nil {
+		return err
+	}
+	// 100 mV passes at room temperature: the criterion is then within 4 % of its limit.
+	if least := 0.95 * saturated * s.thermalVoltage(); s.hasVDS && s.vds < least {
+		return fmt.Errorf("at VDS = %s the device is not saturated; apply at least %s, or use tcr", volts(s.vds), volts(least))
+	}
+	if s.options.SpecificCurrent == 0 {
+		return gccFromCurve(s, r)
+	}
+	vds := math.Inf(1)
+	if s.hasVDS {
+		vds = s.vds
+	} else if s.kind != diode {
+		r.warn("VDS is unknown, and saturation was assumed")
+	}
+	return s.thresholdAtCurrent(r, 4*s.options.SpecificCurrent*ekvCriterion(vds/s.thermalVoltage()).current, 0)
+}
+
+func gccFromCurve(s *sweep, r *report) error {
+	t, err := s.findRatioThreshold(r, ekvCriterion)
+	if err != nil {
+		return err
+	}
+	r.warn("Ispec was taken from this curve's gm/ID, so VT equals that of tcr; give IS = Ispec/4 (--specific-current) for an independent criterion")
+	r.setThreshold(s, t.voltage, t.perVDS)
+	r.setBounded("ispec", t.specific, t.specificErr)
+	if s.options.Plots {
+		r.Plots = s.ratioPlots(r, t)
+		r.Plots[0].Series = append(r.Plots[0].Series, s.guide("criterion", t.current))
+	}
+	return nil
+}

@@ -1,0 +1,42 @@
+package extract
+
+import "errors"
+
+// gm-id: VT is where gm/ID has fallen to R = 2/(2 + √(1+ir)) of its peak, with ir solved from the VDS really applied.
+// There IS = ID/(3 − ir), and n = 1/(φt·peak). At VDS = φt/2, R = 0.531 and ID = 0.880·IS.
+var gmIDMethod = method{
+	Method: Method{
+		Name: "gm-id", Summary: "where gm/ID has fallen to 0.531 of its peak, at VDS = φt/2",
+		Definition: definitionACM, Reference: siebel,
+		Region:     "gate sweep from weak inversion to past threshold, at a VDS of about φt/2",
+		Parameters: []ParameterInfo{vtInfo, isInfo, slopeInfo, hysteresisInfo},
+	},
+	leg: gmID,
+}
+
+func gmID(s *sweep, r *report) error {
+	t, err := s.findACMThreshold(r)
+	if err != nil {
+		return err
+	}
+	r.setThreshold(s, t.voltage, t.perVDS)
+	r.setBounded("is", t.specific, t.specificErr)
+	r.set("n", t.n)
+	if s.options.Plots {
+		r.Plots = s.ratioPlots(r, t)
+	}
+	return nil
+}
+
+func (s *sweep) findACMThreshold(r *report) (*ratioThreshold, error) {
+	if err := s.needGateSweep(r); err != nil {
+		return nil, err
+	}
+	if s.kind == diode {
+		return nil, errors.New("the gate is tied to the drain, and this method needs the linear region; hold VDS at φt/2, or use constant-current")
+	}
+	if s.vds > saturated*s.thermalVoltage() {
+		r.warn("at VDS = %s the device is saturated, where DIBL and velocity saturation move this threshold; hold VDS at φt/2, or use tcr", volts(s.vds))
+	}
+	return s.findRatioThreshold(r, acmCriterion)
+}

@@ -1,0 +1,111 @@
+package numeric
+
+import "math"
+
+// LambertWExp is W(eᵗ): the w that solves w + ln w = t.
+func LambertWExp(t float64) float64 {
+	if t < -36 {
+		return math.Exp(t)
+	}
+	w := t
+	if t < 30 {
+		w = math.Log1p(math.Exp(t))
+	}
+	for range 20 {
+		step := w * (t - w - math.Log(w)) / (1 + w)
+		w += step
+		if math.Abs(step) < 1e-8*w { // Newton's next step would be below rounding
+			break
+		}
+	}
+	return w
+}
+
+// Student is the factor that keeps ±1.96·u a 95 % interval when u itself rests on few degrees of freedom.
+// It is the Cornish-Fisher series of Student's t, within 1 % from two degrees up.
+func Student(freedom float64) float64 {
+	v := 1 / max(freedom, 1)
+	return 1 + v*(1.2104+v*(1.4401+v*(1.3040+v*(0.8111+v*0.7171))))
+}
+
+// Median reorders x and returns its middle value, in linear time.
+func Median(x []float64) float64 {
+	if len(x) == 0 {
+		return 0
+	}
+	middle := len(x) / 2
+	for lo, hi := 0, len(x)-1; lo < hi; {
+		pivot, i, j := x[middle], lo, hi
+		for i <= j {
+			for x[i] < pivot {
+				i++
+			}
+			for x[j] > pivot {
+				j--
+			}
+			if i <= j {
+				x[i], x[j] = x[j], x[i]
+				i, j = i+1, j-1
+			}
+		}
+		if j < middle {
+			lo = i
+		}
+		if i > middle {
+			hi = j
+		}
+	}
+	return x[middle]
+}
+
+// Maximise finds the highest point of a smooth f on [lo, hi], by a grid and then parabolas.
+// Each round makes the position about sixteen times as exact.
+func Maximise(f func(float64) float64, lo, hi float64, rounds int) float64 {
+	const cells = 12
+	step := (hi - lo) / cells
+	best, highest := lo, math.Inf(-1)
+	for i := 0; i <= cells; i++ {
+		x := min(lo+float64(i)*step, hi)
+		if y := f(x); y > highest {
+			best, highest = x, y
+		}
+	}
+	for range rounds {
+		step /= 2
+		centre := min(max(best, lo+step), hi-step)
+		left, middle, right := f(centre-step), f(centre), f(centre+step)
+		if bend := 2*middle - left - right; bend > 0 {
+			best = centre + step*min(max((right-left)/(2*bend), -2), 2)
+			best = min(max(best, lo), hi)
+		}
+		step /= 2
+	}
+	return best
+}
+
+// Root finds where a rising f crosses zero, starting from a guess inside [lo, hi].
+// f gives its value and its slope.
+func Root(f func(float64) (value, slope float64), guess, lo, hi float64) (float64, bool) {
+	x, tolerance := guess, 1e-9*(hi-lo)
+	for range 60 {
+		value, slope := f(x)
+		step := -value / slope
+		if slope > 0 && math.Abs(step) <= tolerance {
+			return x + step, true
+		}
+		if value < 0 {
+			lo = x
+		} else {
+			hi = x
+		}
+		if x += step; !(x > lo && x < hi) {
+			x = (lo + hi) / 2
+		}
+	}
+	return 0, false
+}
+
+// Finite reports whether x is an ordinary number.
+func Finite(x float64) bool {
+	return x-x == 0 //nolint:staticcheck // NaN and the infinities give NaN
+}

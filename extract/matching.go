@@ -1,0 +1,99 @@
+package extract
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/vtstation/vtstation/extract/internal/numeric"
+)
+
+// matching: the mean and standard deviation of VT over devices of one size. Repeated curves of a device count once.
+var matchingMethod = method{Method: Method{
+	Name: "matching", Summary: "mean and spread of VT over like devices", Reference: siebel, Family: true,
+	Region: "three or more devices of one size, at equal bias and temperature",
+	Parameters: []ParameterInfo{
+		{"mean", "V", "mean threshold", true},
+		{"sigma", "V", "standard deviation between devices", false},
+		{"relative_sigma", "", "sigma over the magnitude of the mean", false},
+		{"a_vt", "V·m", "Pelgrom coefficient of a pair, √2·sigma·√(W·L)", false},
+		{"count", "", "number of devices", false},
+	},
+}}
+
+func matching(family []threshold, r *report) error {
+	devices := thresholdsByDevice(family)
+	if len(devices) < 3 {
+		return errors.New("the curves come from fewer than three devices; measure more, and give each its own name or file")
+	}
+	values, n := numeric.Centres(devices), float64(len(devices))
+	mean, deviation := stat.MeanStdDev(values, nil)
+	sigma := numeric.Value{X: deviation, Extra: deviation / math.Sqrt(2*(n-1)) * numeric.Student(n-1)}
+	r.set("mean", numeric.Value{X: mean, Extra: stat.StdErr(deviation, n) * numeric.Student(n-1)})
+	r.set("sigma", sigma)
+	if math.Abs(mean) > deviation {
+		r.set("relative_sigma", sigma.Times(1/math.Abs(mean)))
+	}
+	if c := family[0].curve; c.Width > 0 && c.Length > 0 {
+		r.set("a_vt", sigma.Times(math.Sqrt(2*c.Width*c.Length)))
+	}
+	r.set("count", numeric.Value{X: n})
+	if noise := numeric.Mean(devices).U() * math.Sqrt(n); noise > deviation/3 {
+		r.warn("each threshold is itself uncertain by %s, a fair part of sigma; use a longer integration", volts(noise))
+	}
+	if strays := countStrays(values); strays > 0 {
+		r.warn("%d of the devices lie far from the rest and inflate sigma; look at their curves", strays)
+	}
+	if family[0].options.Plots {
+		measured := Series{Label: family[0].result.Method}
+		for i, vt := range devices {
+			measured.add(float64(i+1), vt.Times(r.sign))
+		}
+		level := func(label string, style Style, vt float64) Series {
+			return Series{Label: label, Style: style, X: []float64{1, n}, Y: []float64{r.sign * vt, r.sign * vt}}
+		}
+		r.Plots = []Plot{{
+			Title: "Threshold of each device", X: Axis{Label: "device"}, Y: Axis{Label: "VT", Unit: "V"},
+			Series: []Series{measured, level("mean", Fitted, mean), level("+σ", Guide, mean+r.sign*deviation), level("−σ", Guide, mean-r.sign*deviation)},
+		}}
+	}
+	return nil
+}
+
+// thresholdsByDevice averages the curves of each named device. A curve with no name is a device of its own.
+func thresholdsByDevice(family []threshold) []numeric.Value {
+	var groups [][]numeric.Value
+	byName, byCurve := map[string]int{}, map[*Curve]int{}
+	for _, member := range family {
+		k, known := byCurve[member.curve]
+		if name := member.curve.Device; name != "" {
+			k, known = byName[name]
+		}
+		if !known {
+			k, groups = len(groups), append(groups, nil)
+			byName[member.curve.Device], byCurve[member.curve] = k, k
+		}
+		groups[k] = append(groups[k], member.vt)
+	}
+	devices := make([]numeric.Value, len(groups))
+	for k, group := range groups {
+		devices[k] = numeric.Mean(group)
+	}
+	return devices
+}
+
+// countStrays counts values that lie far out by a measure that they cannot themselves inflate.
+func countStrays(values []float64) int {
+	if len(values) < 8 {
+		return 0
+	}
+	distances := slices.Clone(values)
+	middle := numeric.Median(distances)
+	for i := range distances {
+		distances[i] = math.Abs(distances[i] - middle)
+	}
+	limit := 6 * numeric.Median(distances) / 0.6745
+	return len(slices.DeleteFunc(distances, func(d float64) bool { return d <= limit }))
+}

@@ -1,0 +1,86 @@
+package extract
+
+import (
+	"math"
+
+	"github.com/vtstation/vtstation/extract/internal/numeric"
+)
+
+// power-law: ID = K·(VG − VT)^m, with the m that makes ID^(1/m) straightest, judged by relative residuals.
+var powerLawMethod = method{
+	Method: Method{
+		Name: "power-law", Summary: "the exponent that makes ID^(1/m) straightest",
+		Definition: definitionExtrapolated, Reference: ortizConde,
+		Region:     "gate tied to drain, or saturation, well above threshold",
+		Parameters: powerLawParameters,
+	},
+	leg: powerLaw,
+}
+
+var powerLawParameters = []ParameterInfo{
+	vtInfo, {"m", "", "exponent of ID = K·(VG − VT)^m", false}, {"k", "A/V^m", "its factor K", false}, hysteresisInfo,
+}
+
+func powerLaw(s *sweep, r *report) error {
+	fit, err := s.fitPower(r, s.fitPowerLaw)
+	if err != nil {
+		return err
+	}
+	if s.options.Plots {
+		vt, m, k := fit.parameters[0].X, fit.parameters[1].X, math.Exp(fit.parameters[2].X)
+		root := func(id float64) float64 { return math.Pow(max(id, 0), 1/m) }
+		p := s.readingsPlot(r, "Straightened current", Axis{Label: "(|ID|/A)^(1/m)"}, root)
+		p.Series = append(p.Series, s.line("fit", Fitted, vt, s.x[fit.hi-1], func(x float64) float64 { return root(k) * (x - vt) }))
+		r.Plots = []Plot{p}
+	}
+	return nil
+}
+
+// fitPowerLaw fits VT, m and ln K.
+func (s *sweep) fitPowerLaw(lo, hi int) (lawFit, bool) {
+	// ID/gm = (VG − VT)/m, so a chord across each half of the window gives the start.
+	last, middle := hi-1, (lo+hi)/2
+	lower, upper := (s.x[middle]-s.x[lo])/(s.y[middle]-s.y[lo]), (s.x[last]-s.x[middle])/(s.y[last]-s.y[middle])
+	m := (s.x[last] - s.x[lo]) / 2 / (upper - lower)
+	vt := min((s.x[middle]+s.x[lo])/2-m*lower, s.x[lo]-lower/10)
+	start := []float64{vt, m, s.y[middle] - m*math.Log(s.x[middle]-vt)}
+	return s.fitLogModel(func(x float64, p, slopes []float64) float64 {
+		logOverdrive := math.Log(x - p[0])
+		slopes[0], slopes[1], slopes[2] = -p[1]/(x-p[0]), logOverdrive, 1
+		return p[2] + p[1]*logOverdrive
+	}, start, lo, hi)
+}
+
+// fitPower screens the curve, fits VT, m and ln K in the given way, and reports them.
+func (s *sweep) fitPower(r *report, fitter lawFitter) (lawFit, error) {
+	if err := s.needGateSweep(r); err != nil {
+		return lawFit{}, err
+	}
+	if err := s.needStrongInversion(); err != nil {
+		return lawFit{}, err
+	}
+	fit, err := s.fitLaw(lawWindow{overdrive: 8 * s.thermalVoltage(), share: 0.25, tolerance: 0.004}, fitter)
+	if err != nil {
+		return fit, err
+	}
+	vt, m := fit.parameters[0], fit.parameters[1]
+	if m.X < 0.7 || m.X > 8 || fit.misfit > 0.1 || vt.X >= s.x[fit.lo] {
+		return fit, errNoLaw
+	}
+	switch overdrive := s.x[fit.hi-1] - vt.X; {
+	case s.hasVDS && s.vds < 0.8*overdrive:
+		r.warn("VDS = %s does not saturate the device up to an overdrive of %s, so m and K are not those of saturation and VT is shifted; tie the gate to the drain",
+			volts(s.vds), volts(overdrive))
+	case !s.hasVDS && s.kind != diode:
+		r.warn("VDS is unknown, and saturation was assumed; give VDS (--vds) to have that checked")
+	}
+	if fit.misfit > 0.01 {
+		r.warn("K is not flat: the power law misses the readings by %.1f %%, so the answer depends on the window; check for contact resistance or drift", 100*fit.misfit)
+	}
+	r.setThreshold(s, vt, 0)
+	r.set("m", m)
+	k := math.Exp(fit.parameters[2].X)
+	r.set("k", numeric.Linear(k, []float64{k}, fit.parameters[2]))
+	r.used(s, fit.lo, fit.hi)
+	return fit, nil
+}

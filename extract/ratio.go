@@ -1,0 +1,206 @@
+package extract
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/vtstation/vtstation/extract/internal/numeric"
+)
+
+// plateau is the weak-inversion peak of gm/ID.
+type plateau struct {
+	fit   *localFit
+	efold numeric.Value // ID/gm at the peak, which is n·φt
+	y     float64
+}
+
+var tuneTop, tuneGarrote, tuneShare, tuneLCB, tuneReach = 1.35, 3.0, 0.4, 1.0, 3.0
+
+// findPlateau fits weak inversion as a whole and takes the fit's peak. The greatest of the raw slopes would be too high.
+func (s *sweep) findPlateau() plateau {
+	f := s.fitAround(s.steepest, s.on, s.reaches(s.steepest, tuneTop*s.efold[s.steepest]), plateauBasis)
+	// The last term tilts the plateau. Noise alone always tilts it a little, and either tilt would move the peak,
+	// so it counts only as far as it stands out.
+	if last := f.basis.used - 1; last == plateauBasis.used-1 {
+		keep := max(0, 1-tuneGarrote*f.scale*f.scale/f.stream.Explained(last, last+1))
+		f.stream.Z[last] *= keep
+		f.lastShare = max(math.Sqrt(keep), tuneShare)
+		f.coefficients = f.stream.Coefficients(f.stream.Z, f.basis.used)
+	}
+	// The peak is where gm/ID is most surely high, which keeps it away from the window's uncertain ends.
+	lo, hi := f.limits()
+	y := numeric.Maximise(func(y float64) float64 {
+		p := f.at(y)
+		efold := p.slope.Dot(&f.coefficients)
+		f.stream.Orthogonal(&p.slope)
+		p.slope[f.basis.used-1] *= f.lastShare
+		variance := 0.0
+		for k := range f.basis.used {
+			variance += p.slope[k] * p.slope[k] / f.stream.Weight[k]
+		}
+		return -efold - tuneLCB*f.scale*math.Sqrt(variance)
+	}, lo, hi, 2)
+	p := f.at(y)
+	return plateau{f, f.estimate(p.slope.Dot(&f.coefficients), p.slope), y}
+}
+
+// crossing is the place where ID/gm has risen to some target.
+type crossing struct {
+	fit *localFit
+	shape
+	voltage, logCurrent numeric.Value
+}
+
+// findCrossing solves ID/gm = target on a local fit, above the point from.
+func (s *sweep) findCrossing(from int, target numeric.Value) (crossing, bool) {
+	_, end := s.allowed()
+	centre := min(s.reaches(from, target.X), end-1)
+	f := s.fitNear(centre, tuneReach)
+	lo, hi := f.limits()
+	y, ok := numeric.Root(func(y float64) (float64, float64) {
+		here := f.shapeAt(y)
+		return here.efold - target.X, here.bend
+	}, s.y[min(max(centre, f.lo), f.hi-1)], lo, hi)
+	if !ok {
+		return crossing{}, false
+	}
+	c, p := crossing{fit: f, shape: f.shapeAt(y)}, f.at(y)
+	efold, x := f.estimate(c.efold, p.slope), f.estimate(c.x, p.value)
+	c.logCurrent = numeric.Linear(y, []float64{1 / c.bend, -1 / c.bend}, target, efold)
+	c.voltage = numeric.Linear(c.x, []float64{1, c.efold}, x, c.logCurrent)
+	return c, true
+}
+
+// current is the current at the crossing, over a divisor.
+func (c *crossing) currentOver(divisor float64) numeric.Value {
+	value := c.current / divisor
+	return numeric.Linear(value, []float64{value}, c.logCurrent)
+}
+
+// criterion is a model's threshold at some VDS: gm/ID over its peak, and ID over the specific current.
+type criterion struct{ ratio, current float64 }
+
+// acmCriterion is the threshold of Siebel and others, if = 3.
+// With u = √(1+ir) − 1, their relation between voltage and current is u + ln u = 1 − VDS/φt.
+func acmCriterion(vdsOverPhit float64) criterion {
+	u := numeric.LambertWExp(1 - vdsOverPhit)
+	return criterion{ratio: 2 / (3 + u), current: 3 - u*(u+2)}
+}
+
+// ekvSourceCharge is W(2)/2.
+var ekvSourceCharge = numeric.LambertWExp(math.Ln2) / 2
+
+// ekvCriterion is the threshold of Makris and Bucher, VP = VS.
+func ekvCriterion(vdsOverPhit float64) criterion {
+	qs, qd := ekvSourceCharge, numeric.LambertWExp(math.Ln2-vdsOverPhit)/2
+	return criterion{ratio: 1 / (1 + qs + qd), current: qs*qs + qs - qd*qd - qd}
+}
+
+// ratioThreshold is the answer of a method that looks for a fraction of the peak of gm/ID.
+type ratioThreshold struct {
+	plateau
+	crossing
+	criterion   criterion
+	n, specific numeric.Value
+	perVDS      float64 // dVT/dVDS
+	specificErr float64 // bound on the specific current's error from the instrument's offset
+}
+
+// findRatioThreshold applies a model's criterion to the measured curve.
+func (s *sweep) findRatioThreshold(r *report, model func(vdsOverPhit float64) criterion) (*ratioThreshold, error) {
+	phit, vds := s.thermalVoltage(), s.vds
+	if s.kind == diode {
+		vds = math.Inf(1)
+	} else if !s.hasVDS {
+		return nil, errNoVDS
+	}
+	t := &ratioThreshold{plateau: s.findPlateau(), criterion: model(vds / phit)}
+	if !(t.plateau.efold.X > 0) {
+		return nil, errNoPlateau
+	}
+	var found bool
+	if t.crossing, found = s.findCrossing(s.steepest, t.plateau.efold.Times(1/t.criterion.ratio)); !found {
+		return nil, fmt.Errorf("gm/ID does not fall cleanly to %.3f of its peak, so the device never turns on in this sweep or the curve is too noisy; "+
+			"sweep further above threshold, with a longer integration", t.criterion.ratio)
+	}
+	if s.kind == diode && t.x < saturated*phit {
+		return nil, errors.New("with gate tied to drain, this device is not saturated at its threshold; sweep the gate at a fixed VDS")
+	}
+	t.n, t.specific = t.plateau.efold.Times(1/phit), t.currentOver(t.criterion.current)
+	t.perVDS, t.specificErr = s.offsetEffects(&t.crossing, model, vds)
+	if err := s.checkPlateau(r, t); err != nil {
+		return nil, err
+	}
+	s.noteTemperature(r)
+	s.noteOffset(r, "the specific current and, less, to VT")
+	s.noteSlopeFactor(r, t.n)
+	s.noteSteps(r, t.x, t.plateau.efold.X)
+	r.used(s, min(t.plateau.fit.lo, t.crossing.fit.lo), max(t.plateau.fit.hi, t.crossing.fit.hi))
+	return t, nil
+}
+
+// offsetEffects are the threshold's slope against an error in VDS, and the error in the specific current,
+// when VDS is off by the instrument's specified error.
+func (s *sweep) offsetEffects(c *crossing, model func(float64) criterion, vds float64) (perVDS, specificErr float64) {
+	offset, phit := s.curve.VoltageError, s.thermalVoltage()
+	if offset == 0 {
+		return 0, 0
+	}
+	meant, moved := model(vds/phit), model((vds+offset)/phit)
+	shift := math.Log(moved.ratio/meant.ratio) * c.efold / c.bend // in ln ID
+	return shift * c.efold / offset, c.current / meant.current * (moved.current/meant.current*math.Exp(shift) - 1)
+}
+
+// saturated is the VDS, in thermal voltages, from which a device at threshold is in saturation.
+const saturated = 4
+
+var errNoPlateau = errors.New("gm/ID shows no weak-inversion plateau; start the sweep further into the off state, in smaller steps")
+
+// checkPlateau judges whether enough of weak inversion was seen, and widens the uncertainties if it was not.
+func (s *sweep) checkPlateau(r *report, t *ratioThreshold) error {
+	first, _ := s.allowed()
+	if s.index(t.x)-first < 3 && s.id[first] < 0.1*t.current {
+		return errors.New("too few points lie between the noise floor and the threshold to show the weak-inversion plateau; use smaller steps")
+	}
+	// Below threshold gm/ID falls short of its plateau in proportion to the current; leakage takes its share from the other side.
+	perCurrent := (1/t.criterion.ratio - 1) / t.current
+	shortfall := max(perCurrent*s.id[first], 2*math.Sqrt(perCurrent*math.Abs(s.leak)))
+	if shortfall < 0.012 {
+		return nil
+	}
+	cause := fmt.Sprintf("the sweep starts at %s and never turns the device off, which hides the weak-inversion plateau", amperes(s.id[first]))
+	remedy := "start further into the off state"
+	if first > 0 && first == s.on || s.leak != 0 {
+		cause = fmt.Sprintf("a floor of noise or leakage at %s hides the weak-inversion plateau", amperes(s.floor))
+		remedy = "use a lower current range or a longer integration, check for gate or junction leakage, or use linear-extrapolation"
+	}
+	if shortfall > 0.12 {
+		return errors.New(cause + "; " + remedy)
+	}
+	r.warn("%s, so VT may be too far on and its uncertainty was widened; %s", cause, remedy)
+	shift := shortfall * t.shape.efold / t.bend
+	t.voltage, t.n = t.voltage.Widen(shift*t.shape.efold), t.n.Widen(shortfall*t.n.X)
+	t.specific = t.specific.Widen(shift * t.specific.X)
+	return nil
+}
+
+func (s *sweep) noteSlopeFactor(r *report, n numeric.Value) {
+	switch {
+	case n.X+2*n.U() < 0.98:
+		r.warn("the slope factor is %.2f, and below 1 is impossible; check the temperature, and for an offset in the current", n.X)
+	case n.X > largestSlopeFactor:
+		r.warn("the slope factor is %.3g, so this is not the weak inversion of a bulk MOSFET and the criterion may not apply; "+
+			"check for leakage, or use h-function for a TFT", n.X)
+	}
+}
+
+const largestSlopeFactor = 2.5
+
+// noteSteps warns if the steps around x are large against the voltage over which the curve bends.
+func (s *sweep) noteSteps(r *report, x, efold float64) {
+	i := min(max(s.index(x), 1), len(s.x)-1)
+	if step := s.x[i] - s.x[i-1]; step > 1.2*efold {
+		r.warn("steps of %s are coarse around the threshold, so it rests on interpolation; use steps under %s", volts(step), volts(efold/2))
+	}
+}

@@ -1,0 +1,175 @@
+package extract
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/vtstation/vtstation/extract/internal/numeric"
+)
+
+// report is a Result in the making. Methods give it n-channel values, and it restores the real signs.
+type report struct {
+	Result
+	method *method
+	sign   float64
+}
+
+func (m *method) newReport(source, device string, conditions Conditions, sign float64) *report {
+	return &report{method: m, sign: sign, Result: Result{
+		Source: source, Device: device, Method: m.Name, Definition: m.Definition, Conditions: conditions,
+		Parameters: make(Parameters, 0, len(m.Parameters)), Warnings: []string{},
+	}}
+}
+
+// apply runs a function on one leg, and returns its result or its refusal.
+func (m *method) apply(s *sweep, run func(*sweep, *report) error) Result {
+	r := m.newReport(s.curve.Source, s.curve.Device, s.conditions, s.sign)
+	if s.err != nil {
+		return r.finish(s.err)
+	}
+	r.Warnings = append(r.Warnings, s.warnings...)
+	return r.finish(run(s, r))
+}
+
+// set adds a parameter that the method declares.
+func (r *report) set(name string, v numeric.Value) {
+	r.setBounded(name, v, 0)
+}
+
+// setBounded adds a parameter with the bound on its systematic error.
+func (r *report) setBounded(name string, v numeric.Value, systematic float64) {
+	p := Parameter{Name: name, Value: v.X, U: v.U(), Systematic: math.Abs(systematic)}
+	for _, info := range r.method.Parameters {
+		if info.Name == name {
+			p.Unit = info.Unit
+			if info.Signed {
+				p.Value = signed(r.sign, v.X)
+			}
+		}
+	}
+	r.Parameters = append(r.Parameters, p)
+}
+
+// setThreshold adds vt, which moves by perVDS for each volt of error in VDS.
+func (r *report) setThreshold(s *sweep, vt numeric.Value, perVDS float64) {
+	r.setBounded("vt", vt, s.curve.VoltageError*(1+math.Abs(perVDS)))
+	if u, span := vt.U(), s.span(); s.curve.Sampling == Swept && u > span/20 {
+		r.warn("the threshold is uncertain by %s, a large part of the sweep; use a longer integration or smaller steps", volts(u))
+	}
+}
+
+func (r *report) warn(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+// used records the points lo..hi-1 as the window, and checks the gate current there.
+func (r *report) used(s *sweep, lo, hi int) {
+	r.Fit = Fit{Window: s.window(lo, hi), Points: hi - lo, Excluded: len(s.excluded), Noise: s.noise, Floor: s.floor}
+	s.checkGateCurrent(r, lo, hi)
+}
+
+var errNotFinite = errors.New("the fit has no finite answer on these data; check the columns and their units, and look at the curve")
+
+// finish gives the Result, or a refusal if err is set or a number is not finite.
+func (r *report) finish(err error) Result {
+	if err == nil && !r.finite() {
+		err = errNotFinite
+	}
+	if err != nil {
+		return Result{Source: r.Source, Device: r.Device, Method: r.Method, Conditions: r.Conditions, Error: err.Error()}
+	}
+	if r.Polarity = NChannel; r.sign < 0 {
+		r.Polarity = PChannel
+	}
+	for i := range r.Plots {
+		r.Plots[i].dropNonFinite()
+	}
+	return r.Result
+}
+
+func (r *report) finite() bool {
+	sum := r.Fit.Noise + r.Fit.Floor + r.Fit.Window.From + r.Fit.Window.To
+	for _, p := range r.Parameters {
+		sum += p.Value + p.U + p.Systematic
+	}
+	if r.Trend != nil {
+		for i := range r.Trend.X {
+			sum += r.Trend.X[i] + r.Trend.Value[i] + r.Trend.U[i]
+		}
+	}
+	return numeric.Finite(sum)
+}
+
+// refusal is the Result of a method that can do nothing with these curves taken together.
+func refusal(method string, curves []Curve, err error) Result {
+	sources := make([]string, len(curves))
+	for i := range curves {
+		sources[i] = curves[i].Source
+	}
+	return Result{Source: joinSources(sources), Method: method, Error: err.Error()}
+}
+
+// joinSources names a family's origin briefly.
+func joinSources(sources []string) string {
+	if len(sources) == 0 {
+		return ""
+	}
+	distinct := len(slices.Compact(slices.Sorted(slices.Values(sources))))
+	if distinct == 1 {
+		return sources[0]
+	}
+	return fmt.Sprintf("%s and %d more", sources[0], distinct-1)
+}
+
+// addHysteresis gives the second leg of a loop the shift of its threshold from the first.
+func addHysteresis(first, second *Result) {
+	a, okFirst := first.Parameters.Get("vt")
+	b, okSecond := second.Parameters.Get("vt")
+	if !okFirst || !okSecond {
+		return
+	}
+	if second.Conditions.Direction == forward {
+		a, b = b, a
+	}
+	second.Parameters = append(second.Parameters,
+		Parameter{Name: hysteresisInfo.Name, Value: b.Value - a.Value, U: math.Hypot(a.U, b.U), Unit: hysteresisInfo.Unit})
+}
+
+func (o Options) check() error {
+	for _, x := range [...]float64{o.Current, o.CurrentPerSquare, o.SpecificCurrent, o.SlopeFactor, o.SeriesResistance, o.Noise, o.Floor} {
+		if x < 0 || !numeric.Finite(x) {
+			return fmt.Errorf("an option is %g; currents, the slope factor, resistance, noise and floor are finite magnitudes", x)
+		}
+	}
+	if w := o.Window; w != nil && (w.From == w.To || !numeric.Finite(w.From-w.To)) {
+		return errors.New("the window is empty; give two different voltages")
+	}
+	return nil
+}
+
+// signed mirrors x, and never gives −0.
+func signed(sign, x float64) float64 {
+	if x == 0 {
+		return 0
+	}
+	return sign * x
+}
+
+func volts(x float64) string   { return engineering(x, "V") }
+func amperes(x float64) string { return engineering(x, "A") }
+
+// engineering writes three digits with an SI prefix, for messages.
+func engineering(x float64, unit string) string {
+	prefixes := strings.Split("a,f,p,n,µ,m,,k,M,G,T", ",")
+	const none = 6
+	index := none
+	if x != 0 && numeric.Finite(x) {
+		index = min(max(none+int(math.Floor(math.Log10(math.Abs(x)*1.0005)/3)), 0), len(prefixes)-1)
+	}
+	scaled := signed(1, x) / math.Pow(1000, float64(index-none))
+	return strconv.FormatFloat(scaled, 'g', 3, 64) + " " + prefixes[index] + unit
+}

@@ -1,0 +1,217 @@
+package extract
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/vtstation/vtstation/extract/internal/numeric"
+)
+
+const (
+	fewestPoints = 5
+	aboveFloor   = 8 // a point is used from this many times the floor
+)
+
+// screen refuses a curve that is no working transistor's, drops bad points, and finds the noise and the rough shape.
+func (s *sweep) screen(r *report) error {
+	if !s.screened {
+		s.screened = true
+		known := len(s.warnings)
+		s.err = s.examine()
+		r.Warnings = append(r.Warnings, s.warnings[known:]...)
+	}
+	return s.err
+}
+
+func (s *sweep) examine() error {
+	if s.hasVDS && !s.isConductance() && s.vds < 1e-4 {
+		return errors.New("VDS is 0, so any current is leakage or offset and not the channel's; apply a drain bias")
+	}
+	if err := s.checkCount(); err != nil {
+		return err
+	}
+	if err := s.checkControl(); err != nil {
+		return err
+	}
+	s.dropClamped()
+	s.dropDropouts()
+	if err := s.checkCount(); err != nil {
+		return err
+	}
+	s.findNoise()
+	n := len(s.x)
+	for s.on = n; s.on > s.foot+1 && s.id[s.on-1] > aboveFloor*s.floor; {
+		s.on--
+	}
+	if n-s.on < fewestPoints-1 {
+		return fmt.Errorf("only %s above the noise floor of %s, so the device never turns on or the steps are too large; sweep further, in smaller steps",
+			countPoints(n-s.on), s.amount(s.floor))
+	}
+	if lo, hi := s.allowed(); hi-lo < fewestPoints-1 {
+		return fmt.Errorf("the window holds only %s above the noise floor; widen it", countPoints(hi-lo))
+	}
+	s.findShape()
+	return nil
+}
+
+func (s *sweep) checkCount() error {
+	switch n := len(s.x); {
+	case n >= fewestPoints:
+		return nil
+	case len(s.excluded) > 0:
+		return fmt.Errorf("too few points: %d remain once %d in compliance or invalid are left out; check for a short, or raise the compliance", n, len(s.excluded))
+	default:
+		return fmt.Errorf("too few points: %d, and at least %d are needed; sweep from off to on in 20 steps or more", n, fewestPoints)
+	}
+}
+
+// scatter is a quick, robust measure of the noise in some readings, from their second differences.
+func scatter(readings []float64) float64 {
+	var store [32]float64
+	bends := store[:0]
+	for i, stride := 2, len(readings)/len(store)+1; i < len(readings); i += stride {
+		if bend := math.Abs(readings[i] - 2*readings[i-1] + readings[i-2]); numeric.Finite(bend) {
+			bends = append(bends, bend)
+		}
+	}
+	return numeric.Median(bends) / (0.6745 * math.Sqrt(6))
+}
+
+// level is the median of a few readings.
+func level(readings []float64) float64 {
+	var store [16]float64
+	return numeric.Median(store[:copy(store[:], readings)])
+}
+
+// checkControl refuses a curve on which the gate does not turn the channel on.
+func (s *sweep) checkControl() error {
+	n := len(s.id)
+	end := min(1+n/20*2, 5)
+	low, high := level(s.id[:end]), level(s.id[n-end:])
+	if s.ig != nil {
+		if gate := math.Abs(level(s.ig[n-end:])); gate > 0.5*math.Abs(high) && gate > 10*scatter(s.ig) {
+			return fmt.Errorf("the gate leaks: it carries %s against %s in the drain; the oxide may be broken, so check the gate's wiring or use another device",
+				amperes(gate), amperes(math.Abs(high)))
+		}
+	}
+	noise := scatter(s.id)
+	if n < 12 { // on so short a curve the differences are mostly signal
+		noise = min(noise, scatter(s.id[:n/2+1]))
+	}
+	const leastRatio = 1.1
+	switch {
+	case high-low > 6*noise && high > 6*noise && high > leastRatio*low:
+		return nil
+	case low-high > 6*noise && low > 2*math.Abs(high):
+		return errors.New("the current falls as the gate is driven on; check the polarity (--polarity) and the wiring")
+	case high < 10*noise || high < 1e-10:
+		return errors.New("the current never leaves the noise floor: the device is open or never turns on; check the probes and the wiring, or sweep further")
+	}
+	return fmt.Errorf("the current stays near %s whatever the gate does: the device is shorted, in compliance or never turns off, or the gate is open; "+
+		"check the wiring, or start the sweep further into the off state", s.amount(high))
+}
+
+// dropClamped leaves out a flat top that begins with a corner: compliance that the file did not flag.
+func (s *sweep) dropClamped() {
+	n := len(s.id)
+	tail := s.id[max(0, n-12):]
+	limit := level(s.id[n-2:])
+	tolerance := max(5e-4*limit, 3.5*scatter(tail))
+	first := n
+	for first > 0 && math.Abs(s.id[first-1]-limit) <= tolerance {
+		first--
+	}
+	if n-first < 2 || first < 2 {
+		return
+	}
+	// Had the curve gone on as it came, it would have risen far more than the tolerance.
+	from := first - 1
+	for from > 0 && s.id[first]-s.id[from] < 6*tolerance {
+		from--
+	}
+	slope := (s.id[first] - s.id[from]) / (s.x[first] - s.x[from])
+	rise := max(s.id[n-1]-s.id[first], 0)
+	if expected := slope * (s.x[n-1] - s.x[first]); expected > 8*tolerance && expected > 15*rise {
+		s.warn("%s clamped at %s left out, as compliance with no flag; raise the compliance or end the sweep sooner",
+			countPoints(n-first), s.amount(limit))
+		s.exclude(first, n)
+	}
+}
+
+// dropDropouts leaves out single readings that fall to nothing in the midst of good ones.
+func (s *sweep) dropDropouts() {
+	for i := 3; i < len(s.id)-2 && len(s.excluded) < mostOutliers; i++ {
+		if before := s.id[i-1]; s.id[i] < 0.05*before && s.id[i-3] > 0 &&
+			s.id[i-2] > 0.9*s.id[i-3] && before > 0.9*s.id[i-2] && s.id[i+1] > 0.9*before && s.id[i+2] > 0.9*s.id[i+1] &&
+			before > 30*math.Abs(level(s.id[:3])) {
+			s.dropOutlier(i)
+		}
+	}
+}
+
+func (s *sweep) dropOutlier(i int) {
+	s.warn("the reading at %s is far from its neighbours and was left out as an outlier; check the contacts, and measure again", volts(s.real(s.x[i])))
+	s.exclude(i, i+1)
+}
+
+// findShape measures the slope of ln ID along chords long enough to stand above the noise.
+// The fits take their starting places and weights from it, never their answers.
+func (s *sweep) findShape() {
+	n := len(s.x)
+	s.efold = make([]float64, n)
+	lo, hi := s.allowed()
+	s.steepest = lo
+	best, reach := math.Inf(-1), 1
+	for i := s.on; i < n; i++ {
+		wanted := min(60*s.sigma(i), 1.5)
+		var a, b int
+		for reach = max(reach-1-reach/8, 1); ; reach += 1 + reach/8 {
+			a, b = max(i-reach, s.on), min(i+reach, n-1)
+			if s.y[b]-s.y[a] >= wanted || b-a == n-1-s.on {
+				break
+			}
+		}
+		rise, run := max(s.y[b]-s.y[a], 1e-9), s.x[b]-s.x[a]
+		s.efold[i] = run / rise
+		if assured := (rise - 3*s.sigma(a)) / run; assured > best && i >= lo && i < hi {
+			best, s.steepest = assured, i
+		}
+	}
+	s.knee = s.id[min(s.reaches(s.steepest, 1.6*s.efold[s.steepest]), n-1)] / 3
+}
+
+// reaches is the first point after from at which efold has grown to the target, or the number of points.
+func (s *sweep) reaches(from int, target float64) int {
+	if i := slices.IndexFunc(s.efold[from:], func(e float64) bool { return e >= target }); i >= 0 {
+		return from + i
+	}
+	return len(s.x)
+}
+
+// needStrongInversion refuses a curve that is still nearly exponential where it ends.
+func (s *sweep) needStrongInversion() error {
+	if last := len(s.x) - 1; s.efold[last] < 2*s.efold[s.steepest] {
+		return fmt.Errorf("the sweep ends at %s with gm/ID still over half its peak, so the device never turns fully on; sweep further into strong inversion",
+			volts(s.real(s.x[last])))
+	}
+	return nil
+}
+
+// checkGateCurrent warns if the gate carries a fair part of the current in the points lo..hi-1.
+func (s *sweep) checkGateCurrent(r *report, lo, hi int) {
+	if s.ig == nil {
+		return
+	}
+	noise, count, worst := scatter(s.ig), 0, 0.0
+	for i := lo; i < hi; i++ {
+		if gate := math.Abs(s.ig[i]); gate > 0.05*s.id[i] && gate > 5*noise && gate > 3*s.floor {
+			count, worst = count+1, max(worst, gate)
+		}
+	}
+	if count >= 2 {
+		r.warn("the gate leaks up to %s, over 5 %% of the drain current at %s of the window; check the gate's insulation, or use a larger VDS",
+			amperes(worst), countPoints(count))
+	}
+}

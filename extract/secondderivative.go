@@ -1,0 +1,48 @@
+package extract
+
+import (
+	"errors"
+	"math"
+)
+
+// second-derivative: VT is where gm rises fastest, the peak of dgm/dVG, located on a local fit.
+var secondDerivativeMethod = method{
+	Method: Method{
+		Name: "second-derivative", Summary: "the peak of dgm/dVG",
+		Definition: definitionPeak, Reference: textbook,
+		Region:     "quiet gate sweep in small steps through threshold, in the linear region",
+		Parameters: []ParameterInfo{vtInfo, hysteresisInfo},
+	},
+	leg: secondDerivative,
+}
+
+func secondDerivative(s *sweep, r *report) error {
+	if err := s.needLinearSweep(r); err != nil {
+		return err
+	}
+	least := s.efold[s.steepest]
+	// The peak spreads over VDS: in saturation dgm/dVG is a plateau.
+	if s.vds > 6*least {
+		return s.errNotLinear()
+	}
+	steepest := s.highest(transconductance)
+	start, _ := s.allowed()
+	for half := s.id[steepest] / s.efold[steepest] / 2; start < steepest && s.id[start]/s.efold[start] < half; {
+		start++
+	}
+	rise := func(here shape) float64 { return here.current * (here.efold - here.bend) / math.Pow(here.efold, 3) }
+	peak := s.climb(start, 2.5, rise)
+	top := peak.top(peak.localFit)
+	if first, _ := s.allowed(); peak.atStart || peak.atEnd || s.index(top.x)-first < 2 || rise(top) <= 0 {
+		return errors.New("dgm/dVG has no peak inside the sweep; sweep from off to well above threshold, in smaller steps")
+	}
+	r.setThreshold(s, peak.read(voltageOf), 0.5)
+	s.noteSteps(r, top.x, least)
+	r.used(s, peak.lo, peak.hi)
+	if s.options.Plots {
+		p := s.newPlot(r, "Second derivative", Axis{Label: "dgm/dVG", Unit: "A/V²"})
+		p.Series = []Series{s.bendPoints(false, least), peak.trace("local fit", peak.from, peak.to, rise)}
+		r.Plots = []Plot{p}
+	}
+	return nil
+}

@@ -1,0 +1,49 @@
+package extract
+
+import (
+	"fmt"
+	"math"
+)
+
+// sqrt-extrapolation: VT = VG − 2·ID/gm where √ID is steepest, which is where its tangent meets zero.
+var sqrtExtrapolationMethod = method{
+	Method: Method{
+		Name: "sqrt-extrapolation", Summary: "the tangent to √ID at its steepest",
+		Definition: definitionExtrapolated, Reference: textbook,
+		Region:     "gate sweep into strong inversion, in saturation or with gate tied to drain",
+		Parameters: []ParameterInfo{vtInfo, hysteresisInfo},
+	},
+	leg: sqrtExtrapolation,
+}
+
+func rootSlope(here shape) float64 { return math.Sqrt(here.current) / (2 * here.efold) }
+
+func sqrtExtrapolation(s *sweep, r *report) error {
+	if err := s.needGateSweep(r); err != nil {
+		return err
+	}
+	if err := s.needStrongInversion(); err != nil {
+		return err
+	}
+	peak := s.climb(s.highest(rootSlope), 2, rootSlope)
+	top := peak.top(peak.localFit)
+	overdrive := 2 * top.efold
+	switch {
+	case s.hasVDS && s.vds < max(0.5*overdrive, 2*saturated*s.thermalVoltage()):
+		return fmt.Errorf("at VDS = %s the device is not saturated in strong inversion; raise VDS above the overdrive, or use linear-extrapolation", volts(s.vds))
+	case s.hasVDS && s.vds < 0.8*overdrive:
+		r.warn("√ID is steepest at an overdrive of %s, where VDS = %s barely saturates the device; use a larger VDS", volts(overdrive), volts(s.vds))
+	case !s.hasVDS && s.kind != diode:
+		r.warn("VDS is unknown, and saturation was assumed; give VDS (--vds) to have that checked")
+	}
+	peak.noteEdge(r, "the slope of √ID")
+	r.setThreshold(s, peak.read(func(here shape) float64 { return here.x - 2*here.efold }), 0)
+	r.used(s, peak.lo, peak.hi)
+	if s.options.Plots {
+		root := func(id float64) float64 { return math.Sqrt(max(id, 0)) }
+		p := s.readingsPlot(r, "Tangent to √ID", Axis{Label: "√|ID|", Unit: "√A"}, root)
+		p.Series = append(p.Series, s.tangent(top.x-overdrive, rootSlope(top), root(s.id[len(s.id)-1])))
+		r.Plots = []Plot{p}
+	}
+	return nil
+}

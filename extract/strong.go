@@ -1,0 +1,105 @@
+package extract
+
+import (
+	"errors"
+	"math"
+
+	"github.com/vtstation/vtstation/extract/internal/numeric"
+)
+
+// A law describes the curve above threshold. Its window is chosen from the curve's shape and not from its noise,
+// since no law is exact and the answer would otherwise change with the integration time.
+
+// lawFit is a law fitted to the points lo..hi-1.
+type lawFit struct {
+	lo, hi     int
+	parameters []numeric.Value // VT first
+	misfit     float64         // relative RMS residual beyond the noise
+}
+
+// lawFitter fits a law to the points lo..hi-1.
+type lawFitter func(lo, hi int) (lawFit, bool)
+
+// lawWindow says where a law holds.
+type lawWindow struct {
+	overdrive float64 // least overdrive, in volts
+	share     float64 // least overdrive, as a share of the greatest
+	tolerance float64 // misfit beyond which the top of the window is given up
+}
+
+var errNoLaw = errors.New("the curve does not follow this method's law above threshold, or has too few points there; sweep further on, in smaller steps")
+
+// fitLaw moves the window's start until it lies the right distance above the VT that it gives,
+// and lowers its end until the law fits.
+func (s *sweep) fitLaw(w lawWindow, fitter lawFitter) (lawFit, error) {
+	first, end := s.allowed()
+	if s.options.Window != nil {
+		if fit, ok := fitter(first, end); ok {
+			return fit, nil
+		}
+		return lawFit{}, errNoLaw
+	}
+	var best lawFit
+	lo := max(min(s.reaches(s.steepest, 3*s.efold[s.steepest]), (first+end)/2), first)
+	for hi, cuts := end, 0; cuts < 5; cuts++ {
+		fit, ok := s.settleStart(w, fitter, lo, hi)
+		if !ok {
+			break
+		}
+		if best.parameters == nil || fit.misfit < 0.8*best.misfit {
+			best = fit
+		}
+		vt := fit.parameters[0].X
+		lo, hi = fit.lo, s.index(vt+0.8*(s.x[hi-1]-vt))
+		if fit.misfit <= w.tolerance || hi-lo < 8 || s.x[hi-1]-vt < 2*w.overdrive {
+			break
+		}
+	}
+	if best.parameters == nil {
+		return best, errNoLaw
+	}
+	return best, nil
+}
+
+func (s *sweep) settleStart(w lawWindow, fitter lawFitter, lo, hi int) (fit lawFit, ok bool) {
+	first, _ := s.allowed()
+	for range 6 {
+		lo = max(min(lo, hi-fewestPoints), first)
+		if fit, ok = fitter(lo, hi); !ok {
+			return fit, false
+		}
+		vt := fit.parameters[0].X
+		reach := s.x[hi-1] - vt
+		next := max(min(s.index(vt+min(max(w.overdrive, w.share*reach), reach/2)), hi-fewestPoints), first)
+		if next == lo {
+			break
+		}
+		lo = next
+	}
+	return fit, true
+}
+
+// logReadings are ln ID at the points lo..hi-1.
+func (s *sweep) logReadings(lo, hi int) []numeric.Value {
+	y := make([]numeric.Value, hi-lo)
+	for i := lo; i < hi; i++ {
+		y[i-lo] = numeric.Reading(s.y[i], s.deviation(i)/s.id[i], i)
+	}
+	return y
+}
+
+// fitLogModel fits a law for ln ID.
+func (s *sweep) fitLogModel(model numeric.Model, start []float64, lo, hi int) (lawFit, bool) {
+	parameters, rms, ok := numeric.FitModel(model, s.x[lo:hi], s.logReadings(lo, hi), start)
+	return lawFit{lo, hi, parameters, s.beyondNoise(rms, lo, hi)}, ok
+}
+
+// beyondNoise is the part of a relative RMS residual that the noise of the points lo..hi-1 cannot explain.
+func (s *sweep) beyondNoise(rms float64, lo, hi int) float64 {
+	variance, n := 0.0, float64(hi-lo)
+	for i := lo; i < hi; i++ {
+		variance += s.sigma(i) * s.sigma(i) / n
+	}
+	allowance := 1 + 3*math.Sqrt(2/n+2/s.freedom)
+	return math.Sqrt(max(rms*rms-allowance*variance, 0))
+}
