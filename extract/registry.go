@@ -70,6 +70,7 @@ func init() {
 		&figuresMethod, &weakInversionMethod,
 		&vtVDSMethod, &vtLengthMethod, &vtBodyMethod, &vtTemperatureMethod, &matchingMethod,
 		&mobilityMethod, &drainOffsetMethod,
+		&stressPowerLawMethod, &stressStretchedMethod,
 	}
 }
 
