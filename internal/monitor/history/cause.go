@@ -11,10 +11,10 @@ type Cause string
 
 // The causes.
 const (
-	Unknown     Cause = "unknown" // nothing to compare with that night
-	TheDevice   Cause = "device"
-	TheStation  Cause = "station"
-	Both Cause = "both"
+	Unknown    Cause = "unknown" // nothing to compare with that night
+	TheDevice  Cause = "device"
+	TheStation Cause = "station"
+	Both       Cause = "both"
 )
 
 // judged is one reading of a night, once its chart has seen it.

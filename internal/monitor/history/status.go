@@ -44,16 +44,6 @@ func worse(a, b State) State {
 // marks are the letters of Device.Recent.
 var marks = map[State]string{OK: ".", Learning: "b", Missed: "-", Failed: "F", OutOfLimits: "L", Drift: "D"}
 
-// StateOfMark returns the state that a letter of Device.Recent stands for.
-func StateOfMark(mark rune) State {
-	for state, letter := range marks {
-		if letter == string(mark) {
-			return state
-		}
-	}
-	return ""
-}
-
 // Format is the version of Status as JSON.
 const Format = 1
 
