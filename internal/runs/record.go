@@ -89,14 +89,27 @@ type Step struct {
 	File         string         `json:"file,omitempty"` // none for a stress
 	Request      string         `json:"request"`        // what was asked of the instruments, in words
 	Device       configs.Device `json:"device"`         // with the temperature of this step
-	Sampling     string         `json:"sampling"`       // swept, forced or searched
+	Sampling     Sampling       `json:"sampling,omitempty"`
 	Points       int            `json:"points"`
+	Checksum     string         `json:"sha256,omitempty"`
 	CurvePoints  int            `json:"curve_points,omitempty"` // length of each curve of a stepped sweep
 	VoltageError float64        `json:"voltage_error,omitempty"`
 	Stress       *Stress        `json:"stress,omitempty"`
 	Started      time.Time      `json:"started"`
 	Ended        time.Time      `json:"ended"`
 }
+
+// Sampling is how a step's points were chosen.
+type Sampling string
+
+// The ways to sample. Neighbouring steps of spots, or of one search, make one curve.
+const (
+	Swept    Sampling = "swept"
+	Adaptive Sampling = "adaptive" // in the order that an adaptive measurement chose
+	Forced   Sampling = "forced"
+	Searched Sampling = "searched"
+	Spots    Sampling = "spots"
+)
 
 // Stress is what the device had been through by a step, in seconds. It has the fields of [extract.StressHistory].
 type Stress struct {
@@ -108,10 +121,12 @@ type Stress struct {
 
 // Analysis is one extraction that the sequence asked for. Repeating them all on the steps gives results.json.
 type Analysis struct {
-	Method  string          `json:"method"`
-	Steps   []int           `json:"steps"`
-	Options extract.Options `json:"options"`
-	Limits  []Limit         `json:"limits,omitempty"`
+	Method   string          `json:"method"`
+	Steps    []int           `json:"steps"`
+	Options  extract.Options `json:"options"`
+	Limits   []Limit         `json:"limits,omitempty"`
+	Main     bool            `json:"main,omitempty"`     // its results come first
+	Optional bool            `json:"optional,omitempty"` // a refusal does not fail the run
 }
 
 // Limit is the allowed range of one parameter.

@@ -1,0 +1,146 @@
+package runs
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/instruments"
+)
+
+// Table reads a step's points.
+func (r *Run) Table(step Step) (Table, error) {
+	if step.File == "" {
+		return Table{}, nil
+	}
+	path := filepath.Join(r.Dir, step.File)
+	data, err := r.readFile(step.File)
+	if errors.Is(err, fs.ErrNotExist) {
+		return Table{}, damaged(path, 0, "the file is missing")
+	}
+	if err != nil {
+		return Table{}, err
+	}
+	// A copy through Windows may have changed the line ends, which changes no number.
+	if sum := sha256.Sum256([]byte(strings.ReplaceAll(string(data), "\r\n", "\n"))); fmt.Sprintf("%x", sum) != step.Checksum {
+		return Table{}, damaged(path, 0, "the file has changed since it was measured (to extract from it as it is, name the file itself)")
+	}
+	return parseTable(path, data)
+}
+
+// Curves reads one step as curves: several for a stepped sweep, none for a stress.
+func (r *Run) Curves(step Step) ([]extract.Curve, error) {
+	return r.CurvesOf([]Step{step})
+}
+
+// CurvesOf reads steps as curves, joining the spot readings that belong together.
+func (r *Run) CurvesOf(steps []Step) ([]extract.Curve, error) {
+	var curves []extract.Curve
+	for len(steps) > 0 {
+		first := steps[0]
+		var joined Table
+		taken := 0
+		for ; taken < len(steps) && (taken == 0 || continues(first, steps[taken])); taken++ {
+			table, err := r.Table(steps[taken])
+			if err != nil {
+				return nil, err
+			}
+			if taken > 0 && !slices.Equal(table.Columns, joined.Columns) {
+				break
+			}
+			joined = Table{Columns: table.Columns, Rows: append(joined.Rows, table.Rows...)}
+		}
+		curves = append(curves, split(first, joined)...)
+		steps = steps[taken:]
+	}
+	return curves, nil
+}
+
+func continues(first, next Step) bool {
+	return (first.Sampling == Spots || first.Sampling == Searched) && next.Sampling == first.Sampling &&
+		next.Name == first.Name && next.Device == first.Device && sameStress(first.Stress, next.Stress)
+}
+
+func sameStress(a, b *Stress) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return a.Stressed == b.Stressed && a.Recovered == b.Recovered
+}
+
+// Arriving returns what there is of the step in progress, or of the one that was cut short.
+func (r *Run) Arriving() ([]extract.Curve, error) {
+	entries, err := os.ReadDir(r.Dir)
+	if err != nil {
+		return nil, err
+	}
+	for _, e := range entries {
+		name, partial := strings.CutSuffix(e.Name(), partialSuffix)
+		if !partial {
+			continue
+		}
+		data, err := r.readFile(e.Name())
+		if errors.Is(err, fs.ErrNotExist) || err == nil && len(wholeLines(data)) == 0 {
+			continue // it has just been finished, or just begun
+		}
+		if err != nil {
+			return nil, err
+		}
+		table, err := parseTable(filepath.Join(r.Dir, e.Name()), wholeLines(data))
+		return split(Step{File: name}, table), err
+	}
+	return nil, nil
+}
+
+func split(step Step, table Table) []extract.Curve {
+	if len(table.Rows) == 0 {
+		return nil
+	}
+	if gate := slices.Index(table.Columns, VG); step.Sampling == Adaptive && gate >= 0 {
+		slices.SortStableFunc(table.Rows, func(a, b Row) int { return cmp.Compare(a.Values[gate], b.Values[gate]) })
+	}
+	length := len(table.Rows)
+	if step.CurvePoints > 0 {
+		length = step.CurvePoints
+	}
+	var curves []extract.Curve
+	for rows := range slices.Chunk(table.Rows, length) {
+		curves = append(curves, curve(step, Table{Columns: table.Columns, Rows: rows}))
+	}
+	return curves
+}
+
+func curve(step Step, t Table) extract.Curve {
+	c := extract.Curve{
+		Source: step.File, Device: step.Device.ID,
+		VG: t.Column(VG), VD: t.Column(VD), VS: t.Column(VS), VB: t.Column(VB),
+		ID: t.Column(ID), IG: t.Column(IG), GDS: t.Column(GDS),
+		Flags:    make([]extract.Flag, len(t.Rows)),
+		Polarity: extract.Polarity(step.Device.Polarity), Temperature: step.Device.Temperature,
+		Width: step.Device.Width, Length: step.Device.Length, Tox: step.Device.Tox,
+		VoltageError: step.VoltageError, Stress: (*extract.StressHistory)(step.Stress),
+	}
+	switch step.Sampling {
+	case Forced:
+		c.Sampling = extract.Forced
+	case Searched:
+		c.Sampling = extract.Searched
+	}
+	const compliance = instruments.Compliance | instruments.OtherCompliance
+	for i, row := range t.Rows {
+		if row.Status&compliance != 0 {
+			c.Flags[i] |= extract.InCompliance
+		}
+		if row.Status&^compliance != 0 {
+			c.Flags[i] |= extract.Invalid
+		}
+	}
+	return c
+}

@@ -1,0 +1,105 @@
+package runs
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/results"
+)
+
+// Analyse carries out one analysis on the stored steps.
+func (r *Run) Analyse(a Analysis) ([]extract.Result, error) {
+	steps := make([]Step, len(a.Steps))
+	for i, number := range a.Steps {
+		steps[i] = r.Steps[number-1]
+	}
+	curves, err := r.CurvesOf(steps)
+	if err != nil {
+		return nil, err
+	}
+	return extract.Run(a.Method, curves, a.Options), nil
+}
+
+// Extract works out the run's results from its raw files. Without plots, it is what results.json holds.
+func (r *Run) Extract(plots bool) (results.Document, error) {
+	doc := r.summary()
+	var main []extract.Result
+	for _, a := range r.Analyses {
+		a.Options.Plots = plots
+		found, err := r.Analyse(a)
+		if err != nil {
+			return doc, err
+		}
+		if a.Main {
+			main = append(main, found...)
+		} else {
+			doc.Results = append(doc.Results, found...)
+		}
+		verdicts, unjudged := a.judge(found)
+		doc.Verdicts = append(doc.Verdicts, verdicts...)
+		doc.Error = cmp.Or(doc.Error, a.failure(found), unjudged)
+	}
+	doc.Results = slices.Insert(doc.Results, 0, main...)
+	return doc, nil
+}
+
+// summary is the document without its results.
+func (r *Run) summary() results.Document {
+	doc := results.Document{
+		Format: results.Format, Run: r.Dir, Simulated: r.Record.Simulated, BenchSeconds: r.Record.BenchSeconds,
+		Results: []extract.Result{}, Error: r.Record.Error,
+	}
+	if r.Record.Outcome == Running {
+		doc.Error = "the run has not finished"
+	}
+	retries := 0
+	for _, event := range r.Events {
+		switch {
+		case event.Kind == RetryEvent:
+			retries++
+		case event.Kind != PromptEvent && !slices.Contains(doc.Warnings, event.Text):
+			doc.Warnings = append(doc.Warnings, event.Text)
+		}
+	}
+	if retries > 0 {
+		doc.Warnings = append(doc.Warnings, fmt.Sprintf("the link to the instruments needed retries (%d); %s has each one", retries, JournalFile))
+	}
+	return doc
+}
+
+// failure says why the analysis fails its run: it gave nothing, or a curve that has limits gave nothing.
+func (a Analysis) failure(found []extract.Result) string {
+	refused := func(r extract.Result) bool { return r.Error != "" }
+	if method, _ := extract.Lookup(a.Method); method.Family && len(found) > 0 && refused(found[len(found)-1]) {
+		found = found[len(found)-1:]
+	}
+	first := slices.IndexFunc(found, refused)
+	someAnswer := slices.ContainsFunc(found, func(r extract.Result) bool { return !refused(r) })
+	switch {
+	case len(a.Limits) == 0 && (a.Optional || someAnswer):
+		return ""
+	case len(found) == 0:
+		return a.Method + " gave no result"
+	case first >= 0:
+		return fmt.Sprintf("%s gave no result for %s: %s", a.Method, found[first].Source, found[first].Error)
+	}
+	return ""
+}
+
+// judge also says if a limit found nothing to judge, which must not read as a pass.
+func (a Analysis) judge(found []extract.Result) (verdicts []results.Verdict, unjudged string) {
+	for _, limit := range a.Limits {
+		before := len(verdicts)
+		for _, result := range found {
+			if verdict, ok := results.Judge(result, limit.Parameter, limit.Min, limit.Max); ok {
+				verdicts = append(verdicts, verdict)
+			}
+		}
+		if len(verdicts) == before {
+			unjudged = fmt.Sprintf("%s gave no %s to hold against its limits", a.Method, limit.Parameter)
+		}
+	}
+	return verdicts, unjudged
+}

@@ -1,0 +1,89 @@
+package runs
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/vtstation/vtstation/internal/badinput"
+)
+
+const (
+	lockFile    = ".lock"
+	reserveFile = ".reserve"
+
+	// The user's umask narrows these.
+	filePermissions   = 0o666
+	folderPermissions = 0o777
+)
+
+var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
+
+// makeFolder names a folder by the time in UTC, so that names sort by age.
+func makeFolder(root string, record Record) (string, error) {
+	const longestName, mostPerSecond = 40, 999
+	if err := os.MkdirAll(root, folderPermissions); err != nil {
+		return "", err
+	}
+	name := unsafeInName.ReplaceAllString(record.Sequence.Name, "-")
+	name = strings.Trim(record.Started.UTC().Format("20060102-150405-")+name[:min(len(name), longestName)], "-")
+	dir := filepath.Join(root, name)
+	for n := 2; ; n++ {
+		err := os.Mkdir(dir, folderPermissions)
+		if !errors.Is(err, fs.ErrExist) || n > mostPerSecond {
+			syncFolder(root)
+			return dir, err
+		}
+		dir = filepath.Join(root, fmt.Sprintf("%s-%03d", name, n))
+	}
+}
+
+// syncFolder makes a new or renamed entry survive a power cut, on the systems that allow it.
+func syncFolder(dir string) {
+	if folder, err := os.Open(dir); err == nil {
+		_ = folder.Sync()
+		_ = folder.Close()
+	}
+}
+
+// acquire waits a moment, since a reader holds the lock briefly to see whether the run is active.
+func (w *Writer) acquire() error {
+	ctx, cancel := context.WithTimeout(context.Background(), 200*time.Millisecond)
+	defer cancel()
+	lock := flock.New(w.path(lockFile), flock.SetPermissions(filePermissions))
+	locked, err := lock.TryLockContext(ctx, 10*time.Millisecond)
+	switch {
+	case locked:
+		w.lock = lock
+		return nil
+	case errors.Is(err, context.DeadlineExceeded):
+		return badinput.Position{File: w.Dir}.Errorf("another program is still running this run").WithFix("wait for it, or stop it")
+	}
+	return err
+}
+
+// reserve writes size bytes to find a full disk before measuring, and keeps enough of them
+// back to record the run's end should the disk fill later. They are random so that no disk compresses them.
+func (w *Writer) reserve(size int64) error {
+	const spare, mostTried = 32 << 10, 64 << 20
+	kept := spare + 2*int64(len(w.Record.Sequence.Text)+len(w.Record.Station.Text)+len(w.Record.Device.Text))
+	file, err := os.Create(w.path(reserveFile))
+	if err != nil {
+		return err
+	}
+	_, err = io.CopyN(file, rand.Reader, kept+min(size, mostTried))
+	if err == nil {
+		err = file.Truncate(kept)
+	}
+	return errors.Join(err, file.Close())
+}

@@ -1,0 +1,126 @@
+package runs
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/gofrs/flock"
+
+	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/results"
+)
+
+// maxFileSize is far above what the limits on a sequence let a run write to one file.
+const maxFileSize = 256 << 20
+
+// Run is a run folder, as it stood when it was opened.
+type Run struct {
+	Dir      string
+	Record   Record
+	Steps    []Step
+	Analyses []Analysis
+	Events   []Event
+
+	journalSize int64 // up to the end of its last whole line
+}
+
+// IsRun reports whether dir is a run folder.
+func IsRun(dir string) bool {
+	info, err := os.Lstat(filepath.Join(dir, RecordFile))
+	return err == nil && info.Mode().IsRegular()
+}
+
+// List returns the run folders in root, newest first. It follows no links.
+func List(root string) ([]string, error) {
+	entries, err := os.ReadDir(root)
+	if err != nil {
+		return nil, err
+	}
+	var dirs []string
+	for _, e := range slices.Backward(entries) {
+		if dir := filepath.Join(root, e.Name()); e.IsDir() && IsRun(dir) {
+			dirs = append(dirs, dir)
+		}
+	}
+	return dirs, nil
+}
+
+// Open reads a run's record and journal.
+func Open(dir string) (*Run, error) {
+	if !IsRun(dir) {
+		return nil, badinput.Position{File: dir}.Errorf("not a run folder: it has no %s", RecordFile).
+			WithFix("give the folder that 'vtstation run' printed")
+	}
+	run := &Run{Dir: dir}
+	if err := run.readJSON(RecordFile, Format, &run.Record); err != nil {
+		return nil, err
+	}
+	if err := run.readJournal(); err != nil {
+		return nil, err
+	}
+	return run, nil
+}
+
+// Results returns results.json as stored.
+func (r *Run) Results() (results.Document, error) {
+	var doc results.Document
+	err := r.readJSON(ResultsFile, results.Format, &doc)
+	doc.Run = r.Dir // the folder may have moved
+	return doc, err
+}
+
+// Active reports whether a program is writing the run now.
+func (r *Run) Active() bool {
+	lock := flock.New(filepath.Join(r.Dir, lockFile), flock.SetFlag(os.O_RDONLY))
+	free, err := lock.TryRLock()
+	_ = lock.Close()
+	return err == nil && !free
+}
+
+func (r *Run) readJSON(name string, newest int, into any) error {
+	data, err := r.readFile(name)
+	if err != nil {
+		return err
+	}
+	path := filepath.Join(r.Dir, name)
+	var header struct {
+		Format int `json:"format"`
+	}
+	if err := json.Unmarshal(data, &header); err != nil {
+		return damaged(path, 0, err.Error())
+	}
+	if header.Format < 1 {
+		return damaged(path, 0, "it has no format version")
+	}
+	if header.Format > newest {
+		return badinput.Position{File: path}.Errorf("format %d is newer than this program reads", header.Format).
+			WithFix("upgrade vtstation")
+	}
+	if err := json.Unmarshal(data, into); err != nil {
+		return damaged(path, 0, err.Error())
+	}
+	return nil
+}
+
+// readFile never leaves the folder, whatever names a journal from elsewhere holds.
+func (r *Run) readFile(name string) ([]byte, error) {
+	path := filepath.Join(r.Dir, name)
+	file, err := os.OpenInRoot(r.Dir, name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s: %w", path, fs.ErrNotExist)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", r.Dir, err)
+	}
+	defer func() { _ = file.Close() }()
+	if info, err := file.Stat(); err == nil && info.Size() > maxFileSize {
+		return nil, damaged(path, 0, fmt.Sprintf("it is larger than %d MB", maxFileSize>>20))
+	}
+	return io.ReadAll(io.LimitReader(file, maxFileSize))
+}

@@ -1,0 +1,176 @@
+package runs
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/gofrs/flock"
+
+	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/textfile"
+)
+
+// Writer adds to a run folder. Whatever a method has stored is on the disk when it returns.
+type Writer struct {
+	*Run
+	lock       *flock.Flock
+	journal    *os.File
+	transcript transcript
+}
+
+// Create makes a new run folder in root, and proves that the disk has room for about size bytes.
+func Create(root string, record Record, size int64) (*Writer, error) {
+	dir, err := makeFolder(root, record)
+	if err != nil {
+		return nil, unwritable(root, err)
+	}
+	record.Format = Format
+	w := &Writer{Run: &Run{Dir: dir, Record: record}}
+	if err = w.acquire(); err == nil {
+		err = w.begin(size)
+	}
+	if err != nil {
+		w.Discard()
+		return nil, unwritable(root, err)
+	}
+	return w, nil
+}
+
+// Reopen takes up a run that did not finish.
+func Reopen(dir string, size int64) (*Writer, error) {
+	w := &Writer{Run: &Run{Dir: dir}}
+	if err := w.acquire(); err != nil {
+		return nil, err
+	}
+	run, err := Open(dir)
+	if err == nil {
+		w.Run = run
+		err = w.begin(size)
+	}
+	if err != nil {
+		w.release()
+		return nil, err
+	}
+	return w, nil
+}
+
+func unwritable(root string, err error) error {
+	return badinput.Position{File: root}.Errorf("cannot store a run here: %v", err).
+		WithFix("free some space, or choose another folder with --out")
+}
+
+func (w *Writer) begin(size int64) (err error) {
+	if err := w.reserve(size); err != nil {
+		return err
+	}
+	if w.journal, err = os.OpenFile(w.path(JournalFile), os.O_CREATE|os.O_WRONLY, filePermissions); err != nil {
+		return err
+	}
+	if w.transcript.file, err = os.OpenFile(w.path(TranscriptFile), os.O_CREATE|os.O_WRONLY|os.O_APPEND, filePermissions); err != nil {
+		return err
+	}
+	return nil
+}
+
+func (w *Writer) path(name string) string { return filepath.Join(w.Dir, name) }
+
+// SaveRecord replaces run.json with the Record as it is now.
+func (w *Writer) SaveRecord() error {
+	return writeJSON(w.path(RecordFile), w.Record)
+}
+
+func writeJSON[T any](path string, value T) error {
+	data, err := json.MarshalIndent(value, "", "  ")
+	if err != nil {
+		return err
+	}
+	return textfile.WriteAtomic(path, append(data, '\n'))
+}
+
+// Transcript takes the bus traffic. It never fails, so that a full disk cannot stop the outputs being zeroed;
+// the next step to be stored reports the failure instead.
+func (w *Writer) Transcript() io.Writer { return &w.transcript }
+
+type transcript struct {
+	file *os.File
+	err  error
+}
+
+func (t *transcript) Write(p []byte) (int, error) {
+	if t.err == nil {
+		_, t.err = t.file.Write(p)
+	}
+	return len(p), nil
+}
+
+// AddAnalysis records an extraction.
+func (w *Writer) AddAnalysis(a Analysis) error { return w.append(entry{Analysis: &a}) }
+
+// AddEvent records something that happened.
+func (w *Writer) AddEvent(e Event) error { return w.append(entry{Event: &e}) }
+
+// append writes after the last whole line, over whatever a crash or a full disk tore.
+func (w *Writer) append(e entry) error {
+	line, err := json.Marshal(e)
+	if err != nil {
+		return err
+	}
+	line = append(line, '\n')
+	if err := w.journal.Truncate(w.journalSize); err != nil {
+		return err
+	}
+	if _, err := w.journal.WriteAt(line, w.journalSize); err != nil {
+		return err
+	}
+	if err := w.journal.Sync(); err != nil {
+		return err
+	}
+	w.journalSize += int64(len(line))
+	w.add(e)
+	return nil
+}
+
+// Finish stores the Record, which must say how the run ended, then the results, and lets the folder go.
+func (w *Writer) Finish() error {
+	defer w.release()
+	_ = os.Remove(w.path(reserveFile))
+	if err := w.SaveRecord(); err != nil {
+		return fmt.Errorf("recording how the run ended: %w", err)
+	}
+	return errors.Join(w.SaveResults(), w.transcript.file.Sync())
+}
+
+// SaveResults replaces results.json with what the raw files give.
+func (r *Run) SaveResults() error {
+	doc, err := r.Extract(false)
+	if err != nil {
+		return err
+	}
+	return writeJSON(filepath.Join(r.Dir, ResultsFile), doc)
+}
+
+// Abandon lets the folder go as it is.
+func (w *Writer) Abandon() { w.release() }
+
+// Discard removes a new folder in which nothing was measured.
+func (w *Writer) Discard() {
+	w.release()
+	for _, name := range []string{RecordFile, JournalFile, TranscriptFile, ""} {
+		_ = os.Remove(w.path(name))
+	}
+}
+
+func (w *Writer) release() {
+	// Closing a nil file is an error, not a panic, and everything that matters has been synced.
+	_, _ = w.journal.Close(), w.transcript.file.Close()
+	if w.lock != nil {
+		_ = os.Remove(w.path(reserveFile))
+		_ = w.lock.Close()
+		_ = os.Remove(w.path(lockFile))
+		w.lock = nil
+	}
+}
