@@ -1,0 +1,152 @@
+package sequences
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences/internal/expr"
+)
+
+// analysis is a resolved extract step.
+type analysis struct {
+	runs.Analysis
+	position position
+	text     string
+	quiet    bool // not one of the run's results
+	wanted   bool // later steps can use its values
+}
+
+func (w *walker) extract(s *extractSyntax) error {
+	r := w.reader()
+	var methods []string
+	for _, m := range extract.Methods() {
+		methods = append(methods, m.Name)
+	}
+	method, _ := extract.Lookup(r.word(s.Method, methods[0], methods))
+	a := analysis{
+		Analysis: runs.Analysis{Method: method.Name, Main: s.Main, Optional: s.Optional, Options: w.resolveOptions(r, s, methods)},
+		position: s.Position, quiet: s.Quiet, wanted: written(s.Name),
+		text: fmt.Sprintf("extract %s from %s", method.Name, joinTexts(s.From)),
+	}
+	if a.wanted {
+		r.fail(checkName(s.Name))
+	}
+	if len(s.From) == 0 {
+		r.fail(s.Position.Errorf("there is nothing to extract from").WithFix("name a step with from:"))
+	}
+	for _, name := range s.From {
+		a.Steps = append(a.Steps, w.stepsCalled(r, name)...)
+	}
+	a.Limits = w.resolveLimits(r, s, method, a.Options.Base)
+	if r.err != nil {
+		return r.err
+	}
+	found, err := w.executor.analyse(a)
+	if a.wanted {
+		w.names.define(s.Name.Text, resultFields(method, found))
+	}
+	return err
+}
+
+// stepsCalled finds the steps of that name in the present pass of the innermost loop that has any.
+// So an extraction inside a loop takes this pass's curve, and one after the loop takes them all.
+func (w *walker) stepsCalled(r *reader, name scalar) []int {
+	var numbers []int
+	var known []string
+	for _, start := range slices.Backward(slices.Concat([]int{0}, w.passes)) {
+		for _, done := range w.measured[start:] {
+			if len(done.table.Columns) == 0 {
+				continue
+			}
+			if done.step.Name == name.Text {
+				numbers = append(numbers, done.step.Number)
+			} else if start == 0 && !slices.Contains(known, done.step.Name) {
+				known = append(known, done.step.Name)
+			}
+		}
+		if numbers != nil {
+			return numbers
+		}
+	}
+	r.fail(name.Errorf("no earlier measurement is called %q", name.Text).WithFix("%s", badinput.Suggest(name.Text, known)))
+	return nil
+}
+
+func (w *walker) resolveOptions(r *reader, s *extractSyntax, methods []string) extract.Options {
+	size := func(s scalar, unit string) float64 { return r.positive(s, 0, unit).Number }
+	options := extract.Options{
+		Base:    r.word(s.Base, "", methods),
+		Current: size(s.Current, "A"), CurrentPerSquare: size(s.CurrentPerSquare, "A"), SpecificCurrent: size(s.SpecificCurrent, "A"),
+		SlopeFactor: size(s.SlopeFactor, ""), Theta: size(s.Theta, "1/V"), SeriesResistance: size(s.SeriesResistance, "ohm"),
+		Shift: size(s.Shift, "V"), Noise: size(s.Noise, ""), Floor: size(s.Floor, "A"),
+	}
+	if s.Window != nil {
+		from, to := r.value(s.Window.From, "V").Number*w.sign(), r.value(s.Window.To, "V").Number*w.sign()
+		options.Window = &extract.Window{From: min(from, to), To: max(from, to)}
+	}
+	return options
+}
+
+func (w *walker) resolveLimits(r *reader, s *extractSyntax, method extract.Method, base string) []runs.Limit {
+	w.names.realSigns = true
+	defer func() { w.names.realSigns = false }()
+	parameters := method.Parameters
+	if each, ok := extract.Lookup(base); ok {
+		parameters = slices.Concat(parameters, each.Parameters)
+	}
+	var known []string
+	for _, p := range parameters {
+		known = append(known, p.Name)
+	}
+	var limits []runs.Limit
+	for _, entry := range s.Limits {
+		at := slices.Index(known, entry.Key)
+		if at < 0 {
+			r.fail(entry.Position.Errorf("%s gives no %q", method.Name, entry.Key).WithFix("%s", badinput.Suggest(entry.Key, known)))
+			continue
+		}
+		pending := false
+		bound := func(s scalar) *float64 {
+			if !r.has(s) {
+				return nil
+			}
+			value := r.value(s, parameters[at].Unit)
+			pending = pending || value.Pending
+			return &value.Number
+		}
+		limit := runs.Limit{Parameter: entry.Key, Min: bound(entry.Value.Min), Max: bound(entry.Value.Max)}
+		if limit.Min != nil && limit.Max != nil && *limit.Min > *limit.Max && !pending {
+			r.fail(r.origin(entry.Value.Min).Errorf("the least %s is above the greatest", entry.Key).WithFix("swap min and max"))
+		}
+		if s.Quiet {
+			r.fail(entry.Position.Errorf("a quiet result has no verdict").WithFix("remove quiet, or the limits"))
+		}
+		if limit.Min != nil || limit.Max != nil {
+			limits = append(limits, limit)
+		}
+	}
+	return limits
+}
+
+// resultFields offers the last result's parameters, which for a family are the family's.
+func resultFields(method extract.Method, found []extract.Result) []field {
+	fields := make([]field, len(method.Parameters))
+	for i, info := range method.Parameters {
+		fields[i] = field{name: info.Name, value: standIn(info.Unit)}
+		if found == nil {
+			continue
+		}
+		last := found[len(found)-1]
+		if p, ok := last.Parameters.Get(info.Name); ok {
+			fields[i].value, fields[i].signed = expr.Of(p.Value, info.Unit), info.Signed
+		} else {
+			fields[i].missing = cmp.Or(last.Error, strings.Join(last.Warnings, "; "), method.Name+" does not give it for these curves")
+		}
+	}
+	return fields
+}

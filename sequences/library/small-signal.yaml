@@ -1,0 +1,39 @@
+# The LCR meter puts a small signal on the drain and senses at the source, while the analyzer
+# steps the gate. From Kong, Yeow and Yao. One device gives θ* = θ + β·RT, not θ and RT apart:
+# length-series separates them.
+format: 1
+name: small-signal
+description: Threshold and gain from the small-signal drain conductance
+simulated_device: ldd-series
+mirror: true # written for n-channel; every sign changes for p-channel
+
+parameters:
+  vg_start: {default: 0V, description: First gate voltage}
+  vg_stop: {default: 3V, min: vg_start, description: Last gate voltage}
+  vg_step: {default: 50mV, description: Gate step}
+  frequency: {default: 1MHz, description: Test frequency}
+  level: {default: 10mV, description: "Test signal, rms"}
+  correct: {default: true, description: Take the open and short correction first}
+  integration: {default: medium, choices: [short, medium, long], description: Integration time}
+  vt_min: {unit: V, description: "Lowest VT that passes, with its real sign"}
+  vt_max: {unit: V, description: "Highest VT that passes, with its real sign"}
+
+compliance: {gate: 1uA, bulk: 100uA}
+
+steps:
+  - wire: lcr
+  - if:
+      condition: correct
+      then:
+        - correct: {frequency: frequency, level: level}
+  - contact_check: {gate_off: vg_start, gate_on: vg_stop}
+  - sweep:
+      name: conductance
+      gate: {from: vg_start, to: vg_stop, step: vg_step}
+      measure: [gds]
+      lcr: {frequency: frequency, level: level}
+      integration: integration
+  - extract:
+      method: conductance
+      from: conductance
+      limits: {vt: {min: vt_min, max: vt_max}}

@@ -1,0 +1,67 @@
+# Stresses the gate, and fits a stretched exponential to the shift of the threshold.
+# Read-outs come at logarithmic times, a fraction of a second after the stress: what recovers
+# faster than that is not seen.
+format: 1
+name: tft-stress
+description: Threshold shift of a thin-film transistor under gate bias
+simulated_device: asi-tft
+mirror: true # written for n-channel; every sign changes for p-channel
+
+parameters:
+  stress_vg: {default: 30V, description: Gate voltage of the stress}
+  vg_start: {default: 0V, description: First gate voltage}
+  vg_stop: {default: 20V, min: vg_start, description: Last gate voltage}
+  vg_step: {default: 0.5V, description: Gate step}
+  first_time: {default: 1s, description: Stress time of the first read-out}
+  duration: {default: 10000s, min: first_time, description: Total stress time}
+  per_decade: {default: 3, description: Read-outs in each decade of time}
+  recovery: {default: 0s, description: Length of the recovery phase; 0s for none}
+  stop_shift: {default: 10V, description: Stop stressing once VT has moved this far}
+  shift: {default: 2V, description: The shift to give a lifetime for}
+  max_current: {default: "min(1mA, device.max_current)", description: Drain compliance}
+
+compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: 100uA}
+
+steps:
+  - contact_check: {gate_off: vg_start, gate_on: vg_stop, drain: 1V}
+  - sweep:
+      name: readout
+      gate: {from: vg_start, to: vg_stop, step: vg_step}
+      drain: {follow: gate}
+      integration: short
+  - extract: {name: fresh, method: h-function, from: readout, quiet: true}
+  - let: {vt: fresh.vt}
+
+  - for:
+      each: t
+      from: first_time
+      to: duration
+      per_decade: per_decade
+      until: abs(vt - fresh.vt) > stop_shift
+      steps:
+        - stress: {gate: stress_vg, until: t}
+        - sweep:
+            name: readout
+            gate: {from: vg_start, to: vg_stop, step: vg_step}
+            drain: {follow: gate}
+            integration: short
+        - extract: {name: now, method: h-function, from: readout, quiet: true}
+        - let: {vt: now.vt}
+
+  - if:
+      condition: recovery > 0s
+      then:
+        - for:
+            each: t
+            from: min(2 * first_time, recovery)
+            to: recovery
+            per_decade: per_decade
+            steps:
+              - recover: {until: t}
+              - sweep:
+                  name: readout
+                  gate: {from: vg_start, to: vg_stop, step: vg_step}
+                  drain: {follow: gate}
+                  integration: short
+
+  - extract: {method: stress-stretched, base: h-function, from: readout, shift: shift}

@@ -1,0 +1,164 @@
+package sequences
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/runs"
+)
+
+// measurement is one use of the instruments, fully resolved. It becomes one step of the run.
+type measurement struct {
+	position position
+	name     string
+	request  string // in words; a resumed run matches it against the stored step
+	bias     bias
+	unable   error // why the instruments cannot do it
+
+	columns     []column // none if it stores no points
+	sampling    runs.Sampling
+	points      int
+	curvePoints int
+	estimate    time.Duration
+	keepBias    bool // leave the bias on for the next trial of a search
+
+	// acquire drives the instruments. If it fails the step is not whole.
+	acquire func(ctx context.Context, b Bench, out *acquisition) error
+
+	// The walker fills these in.
+	device       configs.Device
+	fixture      Fixture
+	limits       configs.Limits
+	voltageError float64
+	stress       *stressLog
+}
+
+// sample is everything read at one point.
+type sample struct {
+	instruments.Point
+	meter instruments.Admittance
+}
+
+func (s sample) status() instruments.Status {
+	status := s.meter.Status
+	for _, reading := range s.Readings {
+		status |= reading.Status
+	}
+	return status
+}
+
+// column is one column of a step's file, and where its values come from.
+type column struct {
+	name runs.Column
+	from func(sample) float64
+}
+
+// readout is what to read at each point, and how to store it.
+type readout struct {
+	probes  []instruments.Probe
+	columns []column
+}
+
+func (o *readout) probe(unit instruments.Unit, quantity instruments.Quantity) func(sample) float64 {
+	wanted := instruments.Probe{Unit: unit, Quantity: quantity}
+	at := slices.Index(o.probes, wanted)
+	if at < 0 {
+		at, o.probes = len(o.probes), append(o.probes, wanted)
+	}
+	return func(s sample) float64 { return s.Readings[at].Value }
+}
+
+func (o *readout) add(name runs.Column, from func(sample) float64) {
+	o.columns = append(o.columns, column{name, from})
+}
+
+// of returns the source of a column that has been added.
+func (o *readout) of(name runs.Column) func(sample) float64 {
+	return o.columns[slices.IndexFunc(o.columns, func(c column) bool { return c.name == name })].from
+}
+
+// levelOf gives the level that a unit really set, after quantisation.
+func levelOf(unit instruments.Unit) func(sample) float64 {
+	return func(s sample) float64 {
+		if at := slices.IndexFunc(s.Sources, func(x instruments.Source) bool { return x.Unit == unit }); at >= 0 {
+			return s.Sources[at].Level
+		}
+		return math.NaN()
+	}
+}
+
+var terminalColumns = []struct {
+	terminal         terminal
+	voltage, current runs.Column
+}{{gate, runs.VG, runs.IG}, {drain, runs.VD, runs.ID}, {source, runs.VS, runs.IS}, {bulk, runs.VB, runs.IB}}
+
+// resolveReadout stores every terminal's voltage, and the currents that were forced or are asked for.
+func (w *walker) resolveReadout(r *reader, where position, b bias, measure []scalar) readout {
+	var asked []runs.Column
+	for _, item := range measure {
+		asked = append(asked, runs.Column(strings.ToUpper(r.word(item, "id", []string{"id", "ig", "is", "ib", "gds"}))))
+	}
+	switch metered := w.wanted.fixture == MeterWiring; {
+	case metered:
+		// The gate's status is the only sign that it is not at the voltage that was set.
+		asked = append(asked, runs.IG)
+	case slices.Contains(asked, runs.GDS):
+		r.fail(where.Errorf("gds needs the LCR meter").WithFix("put a step 'wire: lcr' first"))
+	case len(asked) == 0:
+		asked = []runs.Column{runs.ID}
+	}
+
+	var out readout
+	for _, t := range terminalColumns {
+		w.addVoltage(&out, b, t.terminal, t.voltage)
+	}
+	for _, t := range terminalColumns {
+		switch d := b.on(t.terminal); {
+		case d != nil && d.Force == instruments.Current:
+			out.add(t.current, levelOf(d.Unit))
+		case !slices.Contains(asked, t.current):
+		case d == nil || d.Unit == "":
+			r.fail(where.Errorf("%s cannot be read: the %s has no SMU of its own in the %s wiring",
+				strings.ToLower(string(t.current)), t.terminal, w.wanted.fixture).WithFix("take it out of measure"))
+		default:
+			out.add(t.current, out.probe(d.Unit, instruments.Current))
+		}
+	}
+	if w.wanted.fixture == MeterWiring {
+		out.add(runs.GDS, func(s sample) float64 { return s.meter.Conductance })
+		out.add(runs.CDS, func(s sample) float64 { return s.meter.Capacitance })
+	}
+	return out
+}
+
+func (w *walker) addVoltage(out *readout, b bias, t terminal, name runs.Column) {
+	fixture := w.wanted.fixture
+	if fixture == DiodeWiring && t == gate {
+		t = drain
+	}
+	monitor := unitOn(w.setup.Station.Monitors, t)
+	if fixture == ExtractorWiring && monitor == instruments.VMU1 {
+		monitor = "" // it has moved to the op-amp's output
+	}
+	switch d := b.on(t); {
+	case fixture == ExtractorWiring && t == gate:
+		out.add(name, out.probe(instruments.VMU1, instruments.Voltage))
+	case d == nil:
+	case d.Unit == "":
+		out.add(name, func(s sample) float64 { return s.meter.Bias })
+	case monitor != "":
+		out.add(name, out.probe(monitor, instruments.Voltage))
+		if d.Force == instruments.Voltage {
+			out.add(name+runs.SetSuffix, levelOf(d.Unit))
+		}
+	case d.Force == instruments.Current:
+		out.add(name, out.probe(d.Unit, instruments.Voltage))
+	default:
+		out.add(name, levelOf(d.Unit))
+	}
+}

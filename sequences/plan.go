@@ -1,0 +1,164 @@
+package sequences
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/runs"
+)
+
+// Setup is what a sequence is to run on.
+type Setup struct {
+	Station  configs.Station
+	Devices  configs.DeviceFile
+	Analyzer instruments.AnalyzerSpec
+	Meter    instruments.MeterSpec // nil if the station has none
+	Set      []string              // parameters, as name=value
+}
+
+// Plan is a sequence that has passed its checks for one set-up, and what a run of it will do.
+// Searches and early stops make the steps and the time an estimate.
+type Plan struct {
+	Steps       []PlannedStep  `json:"steps"`
+	Wirings     []Wiring       `json:"wirings"`
+	Extremes    []Extreme      `json:"extremes"`
+	PeakVoltage float64        `json:"peak_voltage"` // between any two terminals
+	Limits      configs.Limits `json:"-"`            // the tightest among the devices measured
+	Seconds     float64        `json:"seconds"`      // of bench time, without the operator's
+	Points      int            `json:"points"`
+	Prompts     int            `json:"prompts"`
+	Warnings    []string       `json:"warnings"`
+
+	sequence *Sequence
+	setup    Setup
+	settings []setting
+	recorded []runs.Setting
+	meter    bool
+}
+
+// PlannedStep is one thing that a run will do.
+type PlannedStep struct {
+	Line    int     `json:"line,omitempty"`
+	Text    string  `json:"text"`
+	Seconds float64 `json:"seconds,omitempty"`
+}
+
+// Wiring is a fixture that the run uses, and what goes where in it.
+type Wiring struct {
+	Fixture Fixture `json:"fixture"`
+	Text    string  `json:"text"`
+}
+
+// Extreme is the most that one terminal can see.
+type Extreme struct {
+	Terminal string  `json:"terminal"`
+	Lowest   float64 `json:"lowest_voltage"`
+	Highest  float64 `json:"highest_voltage"`
+	Current  float64 `json:"current"`
+	// Computed says that some of its levels come from results. They are not counted here, but checked during the run.
+	Computed bool `json:"computed"`
+}
+
+// Compile checks every step against the station and the devices, and sends nothing.
+func (s *Sequence) Compile(setup Setup) (*Plan, error) {
+	if len(setup.Devices.Devices) == 0 || setup.Analyzer == nil {
+		return nil, errors.New("a set-up needs a device and an analyzer")
+	}
+	setup.Devices.Models = nil // what measures must not see the simulator's truth
+	if setup.Station.Simulation == nil {
+		if err := setup.requireLimits(); err != nil {
+			return nil, err
+		}
+	}
+	settings, err := s.syntax.settle(setup.Set)
+	if err != nil {
+		return nil, err
+	}
+	plan := &Plan{sequence: s, setup: setup, settings: settings, Warnings: []string{}}
+	dry := &dryRun{plan: plan}
+	w := newWalker(&s.syntax, setup, settings, dry)
+	dry.describe, plan.Limits = w.describe, w.limits()
+	if plan.recorded, err = w.names.check(); err != nil {
+		return nil, err
+	}
+	if err := w.walk(context.Background(), s.syntax.Steps); err != nil {
+		return nil, err
+	}
+	return plan, nil
+}
+
+// NeedsMeter reports whether the run uses the LCR meter.
+func (p *Plan) NeedsMeter() bool { return p.meter }
+
+// dryRun is the executor that writes a plan.
+type dryRun struct {
+	plan     *Plan
+	describe func(Fixture) string
+	measured int
+}
+
+func (d *dryRun) note(where position, text string, estimate time.Duration) error {
+	d.plan.Steps = append(d.plan.Steps, PlannedStep{Line: where.Line, Text: text, Seconds: estimate.Seconds()})
+	if d.plan.Seconds += estimate.Seconds(); d.plan.Seconds > maxDuration.Seconds() {
+		return where.Errorf("the run would take more than a year").WithFix("check the times and their units")
+	}
+	return nil
+}
+
+func (d *dryRun) measure(_ context.Context, m *measurement) (recorded, error) {
+	p := d.plan
+	p.Points += m.points
+	p.meter = p.meter || m.fixture == MeterWiring
+	p.Limits = configs.Limits{Voltage: min(p.Limits.Voltage, m.limits.Voltage), Current: min(p.Limits.Current, m.limits.Current)}
+	if !slices.ContainsFunc(p.Wirings, func(w Wiring) bool { return w.Fixture == m.fixture }) {
+		p.Wirings = append(p.Wirings, Wiring{m.fixture, d.describe(m.fixture)})
+	}
+	p.widenExtremes(m.bias)
+	d.measured++
+	done := recorded{step: runs.Step{Number: d.measured, Name: m.name}, pending: true}
+	for _, c := range m.columns {
+		done.table.Columns = append(done.table.Columns, c.name)
+	}
+	return done, d.note(m.position, m.request, m.estimate)
+}
+
+func (p *Plan) widenExtremes(b bias) {
+	between, _, _ := b.worstPair()
+	p.PeakVoltage = max(p.PeakVoltage, between)
+	for _, d := range slices.Backward(b) {
+		at := slices.IndexFunc(p.Extremes, func(e Extreme) bool { return e.Terminal == string(d.terminal) })
+		if at < 0 {
+			at, p.Extremes = len(p.Extremes), append(p.Extremes, Extreme{Terminal: string(d.terminal)})
+		}
+		e, reach := &p.Extremes[at], d.voltages()
+		e.Lowest, e.Highest, e.Current = min(e.Lowest, reach.low)+0, max(e.Highest, reach.high), max(e.Current, d.current())
+		e.Computed = e.Computed || d.pending || d.compliancePending
+	}
+}
+
+func (d *dryRun) analyse(a analysis) ([]extract.Result, error) {
+	return nil, d.note(a.position, a.text, 0)
+}
+
+func (d *dryRun) ask(_ context.Context, p Prompt) error {
+	d.plan.Prompts++
+	return d.note(position{}, "operator: "+p.Text, 0)
+}
+
+func (d *dryRun) rest(_ context.Context, p pause) error {
+	return d.note(p.position, p.text, p.estimate)
+}
+
+func (d *dryRun) warn(text string) error {
+	if !slices.Contains(d.plan.Warnings, text) {
+		d.plan.Warnings = append(d.plan.Warnings, text)
+	}
+	return nil
+}
+
+func (*dryRun) replaying() bool { return false }

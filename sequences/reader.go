@@ -1,0 +1,216 @@
+package sequences
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/sequences/internal/expr"
+)
+
+// reader resolves the scalars of one step. It keeps the first error, so that a step checks once.
+type reader struct {
+	names *names
+	err   error
+}
+
+func (w *walker) reader() *reader { return &reader{names: &w.names} }
+
+func (r *reader) fail(err error) {
+	if r.err == nil {
+		r.err = err
+	}
+}
+
+func written(s scalar) bool { return s.Position != position{} }
+
+// has reports whether s is there. A bare optional parameter that has no value counts as left out.
+func (r *reader) has(s scalar) bool {
+	p := r.names.parameter(strings.TrimSpace(s.Text))
+	return written(s) && (p == nil || len(p.items) > 0)
+}
+
+// origin is where a mistake in s's value would be put right: at --set, if s is a parameter given there.
+func (r *reader) origin(s scalar) position {
+	if p := r.names.parameter(strings.TrimSpace(s.Text)); p != nil && len(p.items) == 1 {
+		return p.items[0].Position
+	}
+	return s.Position
+}
+
+// anyUnit evaluates s, whatever its unit.
+func (r *reader) anyUnit(s scalar) expr.Value {
+	if r.err != nil {
+		return expr.Value{}
+	}
+	e, err := expr.Parse(s.Text)
+	var value expr.Value
+	if err == nil {
+		value, err = e.Eval(r.names)
+	}
+	if err == nil {
+		return value
+	}
+	located, ok := errors.AsType[*badinput.Error](err)
+	if !ok {
+		located = s.Errorf("%v", err)
+	} else if located.File == "" {
+		located.Position = s.Position
+	}
+	r.fail(located)
+	return expr.Value{}
+}
+
+// like evaluates s, which must have the dimension of model.
+func (r *reader) like(s scalar, model expr.Value) expr.Value {
+	value := r.anyUnit(s)
+	if !value.Dimension.Fits(model.Dimension) {
+		err := s.Errorf("%q is %s, but must be %s", s.Text, value.Dimension.Describe(), model.Dimension.Describe())
+		if value.Dimension.Unit() == "" {
+			err = err.WithFix("add the unit, as in %s", quantity.Format(value.Number, model.Dimension.Unit()))
+		} else {
+			err = err.WithFix("write a value like %s", quantity.Format(1, model.Dimension.Unit()))
+		}
+		r.fail(err)
+	}
+	if value.Dimension.Free() {
+		value.Dimension = model.Dimension
+	}
+	return value
+}
+
+func (r *reader) value(s scalar, unit string) expr.Value { return r.like(s, expr.Of(0, unit)) }
+
+func (r *reader) valueOr(s scalar, fallback float64, unit string) expr.Value {
+	if !r.has(s) {
+		return expr.Of(fallback, unit)
+	}
+	return r.value(s, unit)
+}
+
+// positive is valueOr for a size, such as a compliance.
+func (r *reader) positive(s scalar, fallback float64, unit string) expr.Value {
+	value := r.valueOr(s, fallback, unit)
+	if r.has(s) && value.Number <= 0 && !value.Pending {
+		r.fail(r.origin(s).Errorf("%s must be above zero here", value).WithFix("give its size, without a sign"))
+	}
+	return value
+}
+
+func (r *reader) count(s scalar, fallback, least, most int) int {
+	value := r.valueOr(s, float64(fallback), "")
+	if value.Pending || r.err != nil {
+		return least
+	}
+	if value.Number != math.Round(value.Number) || value.Number < float64(least) || value.Number > float64(most) {
+		r.fail(r.origin(s).Errorf("%g cannot be a count here", value.Number).WithFix("give a whole number from %d to %d", least, most))
+		return least
+	}
+	return int(value.Number)
+}
+
+func (r *reader) duration(s scalar, fallback time.Duration) time.Duration {
+	value := r.valueOr(s, fallback.Seconds(), "s")
+	if value.Number < 0 || value.Number > maxDuration.Seconds() {
+		if !value.Pending {
+			r.fail(r.origin(s).Errorf("%s cannot be a time to wait", value).WithFix("give one from zero to a year"))
+		}
+		return 0
+	}
+	return seconds(value.Number)
+}
+
+func seconds(s float64) time.Duration { return time.Duration(math.Round(s * float64(time.Second))) }
+
+func (r *reader) flag(s scalar) bool { return r.valueOr(s, 0, "").Number != 0 }
+
+// word resolves one of the choices, written out or as a parameter.
+func (r *reader) word(s scalar, fallback string, choices []string) string {
+	if !r.has(s) {
+		return fallback
+	}
+	text := strings.TrimSpace(s.Text)
+	if p := r.names.parameter(text); p != nil && len(p.Choices) > 0 {
+		text = joinTexts(p.items)
+	}
+	if !slices.Contains(choices, text) {
+		r.fail(r.origin(s).Errorf("%q is not a choice here", text).WithFix("%s", badinput.Suggest(text, choices)))
+		return fallback
+	}
+	return text
+}
+
+func (r *reader) integration(s scalar) instruments.Integration {
+	choices := []string{string(instruments.Short), string(instruments.Medium), string(instruments.Long)}
+	return instruments.Integration(r.word(s, string(instruments.Medium), choices))
+}
+
+// staircase is evenly spaced values. Each comes from its index, never from repeated addition.
+type staircase struct {
+	first  expr.Value
+	step   float64
+	points int
+}
+
+func (s staircase) at(i int) float64 { return s.first.Number + float64(i)*s.step }
+
+// staircase resolves from, to, and one of step and points.
+func (r *reader) staircase(where position, from, to, step, points scalar, most int) staircase {
+	if !r.has(from) || !r.has(to) || r.has(step) == r.has(points) {
+		r.fail(where.Errorf("a range needs from, to, and either step or points").WithFix("write it like {from: 0V, to: 1.2V, step: 5mV}"))
+		return staircase{points: 2}
+	}
+	first, last := r.ends(from, to)
+	span := last.Number - first.Number
+	if span == 0 && !first.Pending {
+		r.fail(r.origin(to).Errorf("the range starts and ends at %s", first).WithFix("change one end, or hold a single value"))
+	}
+	count := r.count(points, 2, 2, most)
+	if r.has(step) {
+		size := r.like(step, first)
+		first.Pending = first.Pending || size.Pending
+		count = r.stepsIn(span, size, first.Pending, r.origin(step), most) + 1
+	}
+	return staircase{first: first, step: span / float64(count-1), points: count}
+}
+
+// ends resolves two values of one unit. The first is pending if either is.
+func (r *reader) ends(from, to scalar) (first, last expr.Value) {
+	last = r.like(to, r.anyUnit(from))
+	first = r.like(from, last)
+	first.Pending = first.Pending || last.Pending
+	return first, last
+}
+
+func (r *reader) stepsIn(span float64, size expr.Value, pending bool, where position, most int) int {
+	const slack = 1e-6
+	exact := math.Abs(span / size.Number)
+	whole := math.Round(exact)
+	show := func(number float64) string { return quantity.Format(math.Abs(number), size.Dimension.Unit()) }
+	switch {
+	case r.err != nil:
+	case pending:
+		if whole >= 1 && whole < float64(most) {
+			return int(whole)
+		}
+	case size.Number == 0:
+		r.fail(where.Errorf("the step is zero").WithFix("try %s", show(span/100)))
+	case size.Number < 0 && span > 0:
+		r.fail(where.Errorf("the step is negative, but the range rises").WithFix("write %s, or swap from and to", show(size.Number)))
+	case whole >= float64(most):
+		r.fail(where.Errorf("steps of %s make %.0f points, and the limit is %d", show(size.Number), whole+1, most).WithFix("take larger steps"))
+	case exact < 1-slack:
+		r.fail(where.Errorf("a step of %s is larger than the range of %s", show(size.Number), show(span)).WithFix("try %s", show(span/100)))
+	case math.Abs(exact-whole) > slack:
+		r.fail(where.Errorf("a step of %s does not divide the range of %s", show(size.Number), show(span)).
+			WithFix("make the range %s, or give points: %.0f in place of the step", show(whole*size.Number), whole+1))
+	default:
+		return int(whole)
+	}
+	return 1
+}

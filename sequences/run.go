@@ -1,0 +1,223 @@
+package sequences
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/internal/version"
+)
+
+// ErrOutputsUnknown is part of a run's error when the outputs could not be confirmed to be zero.
+var ErrOutputsUnknown = errors.New("THE OUTPUTS MAY STILL BE LIVE: zero could not be confirmed. " +
+	"Do not touch the probes; restore the link and run 'vtstation halt', or switch the instruments off")
+
+// Bench is the connected instruments, with their outputs at zero.
+type Bench struct {
+	Analyzer   instruments.Analyzer
+	Meter      instruments.Meter // needed if the plan says so
+	Simulated  bool
+	Identities []Identity
+
+	// Ask returns once the operator has done what the prompt says. It is nil if there is no operator.
+	Ask func(ctx context.Context, p Prompt) error
+	// Halt zeroes every output, by a deadline of its own, and returns nil only if that is confirmed.
+	Halt func(ctx context.Context) error
+}
+
+// Identity is what one box on the bus calls itself.
+type Identity struct{ Role, Text string }
+
+// Link is what a run gives to the code that connects its bench.
+type Link struct {
+	Transcript io.Writer
+	// Retried records an exchange that had to be repeated.
+	Retried func(text string)
+	// Accept must be called, and obeyed, once it is known whether the bench is simulated,
+	// before any byte goes to an instrument.
+	Accept func(simulated bool) error
+}
+
+// Progress is the step that is about to start.
+type Progress struct {
+	Text      string
+	Estimate  time.Duration // of this step
+	Remaining time.Duration // of the run, this step included
+}
+
+// Session is how a plan reaches its bench.
+type Session struct {
+	Connect  func(ctx context.Context, link Link) (Bench, error)
+	Clock    instruments.Clock
+	Progress func(Progress) // may be nil
+
+	// These are only recorded, so that the run can be resumed.
+	Port string
+	Seed uint64
+}
+
+// Run measures into a new folder in root, and returns that folder. It returns none only if nothing was sent
+// to an instrument. On every way out the outputs are zero, or the error is [ErrOutputsUnknown].
+func (p *Plan) Run(ctx context.Context, root string, session Session) (dir string, err error) {
+	setup := p.setup
+	folder, err := runs.Create(root, runs.Record{
+		Program: version.String(), Started: session.Clock.Now().UTC(), Seed: session.Seed, Port: session.Port,
+		Simulated: setup.Station.Simulation != nil,
+		Sequence:  runs.Input{Name: p.sequence.Name, Source: p.sequence.Source}, Settings: p.recorded,
+		Station: runs.Input{Name: setup.Station.Name, Source: setup.Station.Source},
+		Device:  runs.Input{Name: setup.Devices.Name, Source: setup.Devices.Source}, Devices: setup.Devices.Devices,
+		Instruments: []runs.Instrument{},
+	}, p.diskSpace())
+	if err != nil {
+		return "", err
+	}
+	a := attempt{plan: p, session: session, folder: folder}
+	if err = a.run(ctx); !a.accepted {
+		folder.Discard()
+		return "", err
+	}
+	return folder.Dir, a.finish(ctx, err)
+}
+
+// Resume finishes the run in dir from its last whole step. The plan must be the one that the run recorded.
+// If resumed is false, nothing was sent to an instrument and the run is as it was.
+func (p *Plan) Resume(ctx context.Context, dir string, session Session) (resumed bool, err error) {
+	folder, err := runs.Reopen(dir, p.diskSpace())
+	if err != nil {
+		return false, err
+	}
+	a := attempt{plan: p, session: session, folder: folder, resumed: true}
+	if err = a.run(ctx); !a.accepted {
+		folder.Abandon()
+		return false, err
+	}
+	return true, a.finish(ctx, err)
+}
+
+// diskSpace allows for the steps, the transcript and the report.
+func (p *Plan) diskSpace() int64 {
+	const report, perPoint = 512 << 10, 600
+	return report + int64(p.Points)*perPoint
+}
+
+// attempt is one sitting of a run: the first, or a resumed one.
+type attempt struct {
+	plan    *Plan
+	session Session
+	folder  *runs.Writer
+	resumed bool
+
+	accepted bool // bytes may have gone to an instrument
+	began    time.Time
+}
+
+func (a *attempt) accept(simulated bool) error {
+	record := &a.folder.Record
+	if a.resumed && simulated != record.Simulated {
+		return badinput.Position{File: a.folder.Dir}.Errorf("one run cannot mix simulated and real measurements").WithFix("resume it on the bench where it began")
+	}
+	if !simulated {
+		if err := a.plan.setup.requireLimits(); err != nil {
+			return err
+		}
+	}
+	record.Simulated, record.Port = simulated, a.session.Port
+	record.Outcome, record.Outputs, record.Error, record.Ended = runs.Running, runs.OutputsUnknown, "", time.Time{}
+	if err := a.folder.SaveRecord(); err != nil {
+		return err
+	}
+	a.accepted = true
+	return nil
+}
+
+func (a *attempt) run(ctx context.Context) (err error) {
+	a.began = a.session.Clock.Now()
+	live := &liveRun{folder: a.folder, clock: a.session.Clock, progress: a.session.Progress, remaining: seconds(a.plan.Seconds)}
+	bench, err := a.session.Connect(ctx, Link{
+		Transcript: a.folder.Transcript(), Accept: a.accept,
+		// A full disk will stop the run at its next step; here it must not get in the way of the retry.
+		Retried: func(text string) { _ = live.event(runs.RetryEvent, text) },
+	})
+	if err != nil {
+		if a.accepted {
+			err = errors.Join(err, ErrOutputsUnknown)
+		}
+		return err
+	}
+	live.bench = bench
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("a fault in vtstation itself: %v\n%s", cause, debug.Stack())
+		}
+		if haltErr := bench.Halt(context.WithoutCancel(ctx)); haltErr != nil {
+			err = errors.Join(err, haltErr, ErrOutputsUnknown)
+		} else {
+			a.folder.Record.Outputs = runs.OutputsZero
+		}
+	}()
+	if !a.accepted {
+		if err := a.accept(bench.Simulated); err != nil {
+			return err
+		}
+	}
+	if err := a.identify(bench.Identities); err != nil {
+		return err
+	}
+	w := newWalker(&a.plan.sequence.syntax, a.plan.setup, a.plan.settings, live)
+	if a.resumed {
+		w.forgetArrangement()
+		gap := fmt.Sprintf("the run was interrupted, and resumed after %d whole steps at %s", len(a.folder.Steps), a.began.UTC().Format(time.RFC3339))
+		if err := live.event(runs.GapEvent, gap); err != nil {
+			return err
+		}
+	}
+	return w.walk(ctx, a.plan.sequence.syntax.Steps)
+}
+
+func (a *attempt) identify(identities []Identity) error {
+	record := &a.folder.Record
+	for _, identity := range identities {
+		if found := (runs.Instrument{Role: identity.Role, Identity: identity.Text}); !slices.Contains(record.Instruments, found) {
+			record.Instruments = append(record.Instruments, found)
+		}
+	}
+	return a.folder.SaveRecord()
+}
+
+// finish records how the attempt ended. The outputs have been dealt with by then.
+func (a *attempt) finish(ctx context.Context, err error) error {
+	record := &a.folder.Record
+	record.Outcome, record.Ended = runs.Completed, a.session.Clock.Now().UTC()
+	record.BenchSeconds += record.Ended.Sub(a.began).Round(time.Millisecond).Seconds()
+	if err != nil {
+		record.Outcome = runs.Failed
+		if ctx.Err() != nil {
+			record.Outcome = runs.Interrupted
+			err = errors.Join(context.Cause(ctx), unzeroed(err))
+		}
+		err = measurementError{err}
+		record.Error = err.Error()
+	}
+	return errors.Join(err, a.folder.Finish())
+}
+
+func unzeroed(err error) error {
+	if errors.Is(err, ErrOutputsUnknown) {
+		return ErrOutputsUnknown
+	}
+	return nil
+}
+
+// measurementError is any failure after the bench was touched. It hides that its cause may be a line of
+// the sequence, since bad input promises that nothing was sent.
+type measurementError struct{ cause error }
+
+func (e measurementError) Error() string        { return e.cause.Error() }
+func (e measurementError) Is(target error) bool { return errors.Is(e.cause, target) }

@@ -1,0 +1,109 @@
+package sequences
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/runs"
+)
+
+// shortestStress is the least worth applying: anything shorter is lost in the time that the bus takes.
+const shortestStress = 10 * time.Millisecond
+
+// stressLog is what one device has been through in this run.
+type stressLog struct {
+	device     string
+	others     map[string]*stressLog // shared by the logs of a run
+	total      time.Duration
+	ended      time.Time // of the last stress
+	recovering bool
+	rested     time.Duration // what the recovery has asked for so far
+}
+
+// of returns the log of another device of the same run. The receiver may be nil.
+func (l *stressLog) of(device string) *stressLog {
+	others := map[string]*stressLog{}
+	if l != nil {
+		others = l.others
+	}
+	if others[device] == nil {
+		others[device] = &stressLog{device: device, others: others}
+	}
+	return others[device]
+}
+
+// at is the history of a reading taken at the given time.
+func (l *stressLog) at(reading time.Time, resumed bool) *runs.Stress {
+	history := &runs.Stress{Stressed: l.total.Seconds(), Resumed: resumed}
+	if l.total > 0 {
+		history.Delay = max(reading.Sub(l.ended).Seconds(), 0)
+	}
+	if l.recovering {
+		history.Recovered = history.Delay
+	}
+	return history
+}
+
+func (w *walker) applyStress(ctx context.Context, s *stressSyntax) error {
+	r := w.reader()
+	if w.wanted.fixture == MeterWiring {
+		r.fail(s.Position.Errorf("a stress needs an SMU on every terminal").WithFix("put a step 'wire: standard' first"))
+	}
+	if r.has(s.Duration) == r.has(s.Until) {
+		r.fail(s.Position.Errorf("a stress needs one length").WithFix("give either duration or until"))
+	}
+	b := w.resolveBias(r, s.Position, s.biasSyntax)
+	requireHeld(r, b)
+	length := r.duration(s.Duration, 0)
+	if r.has(s.Until) {
+		length = r.duration(s.Until, 0) - w.stress.total
+	}
+	if r.err != nil {
+		return r.err
+	}
+	length = max(length, shortestStress).Round(shortestStress)
+	if !w.setup.Analyzer.TimesStress(length) {
+		const warning = "this analyzer cannot time the stress itself: if the computer dies, the bias stays on until 'vtstation halt'"
+		if err := w.executor.warn(warning); err != nil {
+			return err
+		}
+	}
+	sources := b.sources(0, 0)
+	done, err := w.perform(ctx, &measurement{
+		position: s.Position, name: "stress", bias: b, estimate: length, unable: w.setup.Analyzer.CheckBias(sources, nil),
+		request: fmt.Sprintf("stress for %s: %s", quantity.Format(length.Seconds(), "s"), b),
+		acquire: func(ctx context.Context, bench Bench, out *acquisition) error {
+			exposure, err := bench.Analyzer.Stress(ctx, sources, length)
+			out.started, out.ended = exposure.Start, exposure.End
+			return err
+		},
+	})
+	if err != nil {
+		return err
+	}
+	if !done.pending {
+		length = done.step.Ended.Sub(done.step.Started)
+	}
+	w.stress.total += length
+	w.stress.ended, w.stress.recovering, w.stress.rested = done.step.Ended, false, 0
+	return nil
+}
+
+func (w *walker) recover(ctx context.Context, s *recoverSyntax) error {
+	if w.stress == nil || w.stress.total == 0 {
+		return s.Position.Errorf("there has been no stress to recover from").WithFix("put a stress step first, or use a wait step")
+	}
+	r := w.reader()
+	until := r.duration(s.Until, 0)
+	if r.err != nil {
+		return r.err
+	}
+	p := pause{
+		position: s.Position, length: until, since: w.stress.ended, estimate: max(until-w.stress.rested, 0),
+		text: fmt.Sprintf("recover until %s after the stress", quantity.Format(until.Seconds(), "s")),
+	}
+	w.stress.recovering, w.stress.rested = true, max(until, w.stress.rested)
+	return w.rest(ctx, p)
+}

@@ -1,0 +1,186 @@
+package sequences
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/runs"
+)
+
+// reading is a resolved sweep or spot.
+type reading struct {
+	readout
+	bias        bias
+	integration instruments.Integration
+	hold, delay time.Duration
+	meter       *instruments.MeterSetup // set in the lcr wiring
+}
+
+func (w *walker) resolveReading(r *reader, where position, s readingSyntax, terminals biasSyntax) reading {
+	r.fail(checkName(s.Name))
+	g := reading{
+		bias:        w.resolveBias(r, where, terminals),
+		integration: r.integration(s.Integration), hold: r.duration(s.Hold, 0), delay: r.duration(s.Delay, 0),
+	}
+	if w.wanted.fixture == MeterWiring {
+		g.meter = w.resolveMeter(r, s.Meter, g.bias, g.integration)
+	} else if s.Meter != nil {
+		r.fail(s.Meter.Position.Errorf("the LCR meter is not wired to the device").WithFix("put a step 'wire: lcr' first"))
+	}
+	g.readout = w.resolveReadout(r, where, g.bias, s.Measure)
+	return g
+}
+
+func (w *walker) sweep(ctx context.Context, s *sweepSyntax) error {
+	r := w.reader()
+	g := w.resolveReading(r, s.Position, s.readingSyntax, s.biasSyntax)
+	inner := g.bias.as(swept)
+	if inner == nil {
+		r.fail(s.Position.Errorf("the sweep has no terminal to sweep").WithFix("write one like gate: {from: 0V, to: 1.2V, step: 5mV}, or use a spot step"))
+	}
+	if r.err != nil {
+		return r.err
+	}
+	m := &measurement{
+		position: s.Position, name: s.Name.Text, bias: g.bias, columns: g.columns, sampling: runs.Swept,
+		request: fmt.Sprintf("sweep %s: %s; %s integration", s.Name.Text, g.bias, g.integration),
+		points:  inner.points,
+	}
+	if inner.double {
+		m.points *= 2
+	}
+	length := m.points
+	if stepped := g.bias.as(outer); stepped != nil {
+		m.curvePoints, m.points = length, length*stepped.points
+	}
+	if m.points > maxStepPoints {
+		return s.Position.Errorf("the sweep has %d points, and the limit is %d", m.points, maxStepPoints).WithFix("take larger steps")
+	}
+	if g.meter != nil {
+		w.stepFromHost(m, g, func(n int) (i, j int) {
+			i, j = n%length, n/length
+			return min(i, 2*inner.points-1-i), j
+		})
+	} else {
+		w.stepInAnalyzer(m, g)
+	}
+	_, err := w.perform(ctx, m)
+	return err
+}
+
+func (w *walker) stepInAnalyzer(m *measurement, g reading) {
+	sweep := instruments.Sweep{Probes: g.probes, Integration: g.integration, Hold: g.hold, Delay: g.delay}
+	for _, d := range g.bias {
+		switch d.role {
+		case swept:
+			sweep.Swept, sweep.Step, sweep.Points, sweep.Double = d.Source, d.step, d.points, d.double
+		case following:
+			sweep.Follower = &d.Source
+		case outer:
+			sweep.Stepped = &instruments.Stepped{Source: d.Source, Step: d.step, Count: d.points}
+		case held:
+			sweep.Constants = append(sweep.Constants, d.Source)
+		}
+	}
+	m.unable, m.estimate = w.setup.Analyzer.CheckSweep(sweep), w.setup.Analyzer.SweepTime(sweep)
+	m.acquire = func(ctx context.Context, b Bench, out *acquisition) error {
+		return b.Analyzer.Sweep(ctx, sweep, func(points []instruments.Point) error {
+			samples := make([]sample, len(points))
+			for i, point := range points {
+				samples[i].Point = point
+			}
+			return out.store(samples...)
+		})
+	}
+}
+
+func (w *walker) spot(ctx context.Context, s *spotSyntax) error {
+	r := w.reader()
+	g := w.resolveReading(r, s.Position, s.readingSyntax, s.biasSyntax)
+	samples := r.count(s.Samples, 1, 1, maxStepPoints)
+	requireHeld(r, g.bias)
+	if r.err != nil {
+		return r.err
+	}
+	m := &measurement{
+		position: s.Position, name: s.Name.Text, bias: g.bias, columns: g.columns, sampling: runs.Spots,
+		request: fmt.Sprintf("spot %s: %s; %d × %s integration", s.Name.Text, g.bias, samples, g.integration),
+		points:  samples, keepBias: w.searches > 0,
+	}
+	if d := g.bias.on(drain); d != nil && d.Force == instruments.Current {
+		m.sampling = runs.Forced
+	} else if w.searches > 0 {
+		m.sampling = runs.Searched
+	}
+	w.stepFromHost(m, g, func(int) (int, int) { return 0, 0 })
+	_, err := w.perform(ctx, m)
+	return err
+}
+
+func requireHeld(r *reader, b bias) {
+	if d := b.find(func(d drive) bool { return d.role != held }); d != nil {
+		r.fail(d.position.Errorf("this step holds its bias, so the %s cannot move", d.terminal).WithFix("give one value, or use a sweep step"))
+	}
+}
+
+// stepFromHost makes m set and read its points one by one. place gives point n's index on each staircase.
+func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j int)) {
+	// The analyzer only watches the gate while the meter reads, so it need not be slow.
+	if g.meter != nil {
+		g.integration = instruments.Short
+	}
+	each := g.delay + w.setup.Analyzer.ReadTime(g.probes, g.integration)
+	if g.meter != nil {
+		each += w.setup.Meter.MeasureTime(*g.meter)
+	}
+	m.estimate = g.hold + seconds(min(each.Seconds()*float64(m.points), 2*maxDuration.Seconds()))
+	for n := 0; n < m.points && m.unable == nil; n++ {
+		i, j := place(n)
+		if m.unable = w.setup.Analyzer.CheckBias(g.bias.sources(i, j), g.probes); m.unable == nil && g.meter != nil {
+			m.unable = w.setup.Meter.Check(g.meterAt(i, j))
+		}
+	}
+	m.acquire = func(ctx context.Context, b Bench, out *acquisition) error {
+		for n := range m.points {
+			wait := g.delay
+			if n == 0 {
+				wait += g.hold
+			}
+			i, j := place(n)
+			taken, err := g.take(ctx, b, out.run.clock, i, j, wait)
+			if err != nil {
+				return err
+			}
+			if err := out.store(taken); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// take sets one point, lets it settle and reads it.
+func (g reading) take(ctx context.Context, b Bench, clock instruments.Clock, i, j int, wait time.Duration) (taken sample, err error) {
+	if err := b.Analyzer.Apply(ctx, g.bias.sources(i, j)); err != nil {
+		return taken, err
+	}
+	if g.meter != nil {
+		if err := b.Meter.Configure(ctx, g.meterAt(i, j)); err != nil {
+			return taken, err
+		}
+	}
+	if wait > 0 {
+		if err := clock.Sleep(ctx, wait); err != nil {
+			return taken, err
+		}
+	}
+	if g.meter != nil {
+		if taken.meter, err = b.Meter.Measure(ctx); err != nil {
+			return taken, err
+		}
+	}
+	taken.Point, err = b.Analyzer.Read(ctx, g.probes, g.integration)
+	return taken, err
+}

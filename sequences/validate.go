@@ -1,0 +1,85 @@
+package sequences
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/vtstation/vtstation/internal/yamlfile"
+)
+
+const newestFormat = 1
+
+var (
+	namePattern   = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,39}$`)
+	reservedNames = []string{"phit", "device", "true", "false", "and", "or", "not"}
+)
+
+// validate finds what is wrong whatever the station and device.
+func (f *fileSyntax) validate(doc *yamlfile.Doc) error {
+	if f.Format < 0 || f.Format > newestFormat {
+		return doc.At("format").Errorf("format %d is not one that this program reads", f.Format).
+			WithFix("write format: %d, or upgrade vtstation", newestFormat)
+	}
+	for _, p := range f.Parameters {
+		if err := checkName(scalar{Text: p.Key, Position: p.Position}); err != nil {
+			return err
+		}
+		if len(p.Value.Default) == 0 && p.Value.Unit == "" && len(p.Value.Choices) == 0 {
+			return p.Position.Errorf("parameter %s has no default", p.Key).WithFix("give it one, or a unit to make it optional")
+		}
+	}
+	if len(f.Steps) == 0 {
+		return doc.At("steps").Errorf("the sequence has no steps").WithFix("add one, such as a sweep")
+	}
+	return validateSteps(f.Steps)
+}
+
+func validateSteps(steps []stepSyntax) error {
+	for i := range steps {
+		step := &steps[i]
+		var keys []string
+		for _, kind := range step.kinds() {
+			if kind.present {
+				keys = append(keys, kind.key)
+			}
+		}
+		if len(keys) == 0 {
+			return step.Position.Errorf("this step is empty").WithFix("indent its settings under its key")
+		}
+		if len(keys) > 1 {
+			return step.Position.Errorf("this step has %s", strings.Join(keys, " and ")).WithFix(`start each step with its own "- "`)
+		}
+		if err := validateSteps(step.children()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *stepSyntax) children() []stepSyntax {
+	switch {
+	case s.If != nil:
+		return slices.Concat(s.If.Then, s.If.Else)
+	case s.For != nil:
+		return s.For.Steps
+	case s.Search != nil:
+		return s.Search.Steps
+	}
+	return s.ForEachDevice
+}
+
+// contains reports whether any step, at any depth, matches.
+func contains(steps []stepSyntax, matches func(stepSyntax) bool) bool {
+	return slices.ContainsFunc(steps, func(s stepSyntax) bool { return matches(s) || contains(s.children(), matches) })
+}
+
+func checkName(name scalar) error {
+	if slices.Contains(reservedNames, name.Text) {
+		return name.Errorf("the name %q is taken by the language", name.Text).WithFix("choose another")
+	}
+	if !namePattern.MatchString(name.Text) {
+		return name.Errorf("%q cannot be a name", name.Text).WithFix("use up to 40 letters, digits and underscores, starting with a letter")
+	}
+	return nil
+}

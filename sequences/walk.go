@@ -1,0 +1,173 @@
+package sequences
+
+import (
+	"context"
+	"time"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/runs"
+)
+
+// Limits on a sequence, far above real use. Past them it is refused before anything is measured.
+const (
+	maxStepPoints   = 100_000
+	maxRunPoints    = 2_000_000
+	maxMeasurements = 10_000
+	maxLoopValues   = 10_000
+	maxStepsWalked  = 200_000
+	maxDuration     = 365 * 24 * time.Hour
+)
+
+// executor carries out what the walker has resolved and checked: on paper, or on the bench.
+type executor interface {
+	measure(ctx context.Context, m *measurement) (recorded, error)
+	// analyse returns no results where they cannot be known yet, or are not wanted.
+	analyse(a analysis) ([]extract.Result, error)
+	ask(ctx context.Context, p Prompt) error
+	rest(ctx context.Context, r pause) error
+	warn(text string) error
+	// replaying reports whether the next measurement is already stored.
+	replaying() bool
+}
+
+// walker goes through the steps, resolving each against what is known by then.
+type walker struct {
+	file     *fileSyntax
+	setup    Setup
+	executor executor
+	names    names
+
+	wanted, actual arrangement // what the steps have asked for; what the operator has confirmed
+	corrected      bool        // the LCR meter has been corrected in this run
+	stress         *stressLog  // nil if the sequence stresses nothing
+
+	measured []recorded
+	passes   []int // for each loop pass under way, how much had been measured when it began
+	searches int   // how many are under way
+	walked   int
+	points   int
+}
+
+// recorded is a finished measurement. In a dry run it is pending, and has columns but no rows.
+type recorded struct {
+	step    runs.Step
+	table   runs.Table
+	pending bool
+}
+
+func newWalker(file *fileSyntax, setup Setup, settings []setting, e executor) *walker {
+	w := &walker{file: file, setup: setup, executor: e}
+	w.names = names{walker: w, parameters: settings}
+	w.wanted.fixture = StandardWiring
+	w.selectDevice(setup.Devices.Devices[0])
+	w.actual = w.wanted
+	return w
+}
+
+type stepKind struct {
+	key     string
+	present bool
+	run     func(context.Context, *walker) error
+}
+
+func (s *stepSyntax) kinds() []stepKind {
+	type ctx = context.Context
+	return []stepKind{
+		{"sweep", s.Sweep != nil, func(c ctx, w *walker) error { return w.sweep(c, s.Sweep) }},
+		{"spot", s.Spot != nil, func(c ctx, w *walker) error { return w.spot(c, s.Spot) }},
+		{"locate", s.Locate != nil, func(c ctx, w *walker) error { return w.locate(c, s.Locate) }},
+		{"contact_check", s.ContactCheck != nil, func(c ctx, w *walker) error { return w.checkContact(c, s.ContactCheck) }},
+		{"stress", s.Stress != nil, func(c ctx, w *walker) error { return w.applyStress(c, s.Stress) }},
+		{"recover", s.Recover != nil, func(c ctx, w *walker) error { return w.recover(c, s.Recover) }},
+		{"correct", s.Correct != nil, func(c ctx, w *walker) error { return w.correct(c, s.Correct) }},
+		{"extract", s.Extract != nil, func(_ ctx, w *walker) error { return w.extract(s.Extract) }},
+		{"let", len(s.Let) > 0, func(_ ctx, w *walker) error { return w.let(s.Let) }},
+		{"if", s.If != nil, func(c ctx, w *walker) error { return w.branch(c, s.If) }},
+		{"for", s.For != nil, func(c ctx, w *walker) error { return w.loop(c, s.For) }},
+		{"for_each_device", len(s.ForEachDevice) > 0, func(c ctx, w *walker) error { return w.eachDevice(c, s.ForEachDevice) }},
+		{"search", s.Search != nil, func(c ctx, w *walker) error { return w.search(c, s.Search) }},
+		{"wire", written(s.Wire), func(_ ctx, w *walker) error { return w.wire(s.Wire) }},
+		{"chuck", written(s.Chuck), func(_ ctx, w *walker) error { return w.chuck(s.Chuck) }},
+		{"prompt", written(s.Prompt), func(c ctx, w *walker) error { return w.prompt(c, s.Prompt) }},
+		{"wait", written(s.Wait), func(c ctx, w *walker) error { return w.wait(c, s.Wait) }},
+	}
+}
+
+func (w *walker) walk(ctx context.Context, steps []stepSyntax) error {
+	for i := range steps {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if w.walked++; w.walked > maxStepsWalked {
+			return steps[i].Position.Errorf("the loops come to more than %d steps", maxStepsWalked).WithFix("shorten them, or split the sequence")
+		}
+		for _, kind := range steps[i].kinds() {
+			if !kind.present {
+				continue
+			}
+			if err := kind.run(ctx, w); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// pass walks the body of a loop once.
+func (w *walker) pass(ctx context.Context, steps []stepSyntax) error {
+	w.passes = append(w.passes, len(w.measured))
+	defer func() { w.passes = w.passes[:len(w.passes)-1] }()
+	return w.walk(ctx, steps)
+}
+
+// perform is the one way to the instruments, so that nothing reaches them unchecked.
+func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) {
+	if w.points += m.points; w.points > maxRunPoints || len(w.measured) >= maxMeasurements {
+		return recorded{}, m.position.Errorf("the run passes %d points or %d measurements here", maxRunPoints, maxMeasurements).
+			WithFix("measure less, or split the sequence")
+	}
+	m.limits = w.limits()
+	if err := m.bias.within(m.limits, w.wanted.device.ID); err != nil {
+		return recorded{}, err
+	}
+	if m.unable != nil && !m.bias.pending() {
+		return recorded{}, m.position.Errorf("this station cannot do that: %v", m.unable)
+	}
+	if err := w.arrange(ctx); err != nil {
+		return recorded{}, err
+	}
+	m.device, m.fixture, m.stress = w.device(), w.wanted.fixture, w.stress
+	m.voltageError = w.setup.Analyzer.VoltageError(m.bias.largestVoltage())
+	done, err := w.executor.measure(ctx, m)
+	if err != nil {
+		return done, err
+	}
+	w.measured = append(w.measured, done)
+	if len(m.columns) > 0 {
+		w.names.defineReadings(done)
+	}
+	return done, nil
+}
+
+// device is the device in place, at the chuck's temperature.
+func (w *walker) device() configs.Device {
+	device := w.wanted.device
+	device.Temperature = w.wanted.temperature()
+	return device
+}
+
+// sign turns the sequence's voltages and currents into real ones, and back.
+func (w *walker) sign() float64 {
+	if w.file.Mirror {
+		return w.channelSign()
+	}
+	return 1
+}
+
+func (w *walker) channelSign() float64 {
+	if extract.Polarity(w.wanted.device.Polarity) == extract.PChannel {
+		return -1
+	}
+	return 1
+}
