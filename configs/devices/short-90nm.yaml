@@ -21,8 +21,7 @@ model:
   dibl: 55 mV/V
   early_voltage: 3V
   saturation_velocity: 1e5 m/s
-  series_resistance: 120ohm
-  mobility_reduction: 0.15 1/V
+  series_resistance: 30ohm
   threshold_tempco: -0.9 mV/K
   mobility_exponent: -1.5
   gate_leakage: 0.2pA
