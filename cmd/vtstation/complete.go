@@ -7,6 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/internal/catalog"
+	"github.com/vtstation/vtstation/sequences"
 )
 
 func completeStations(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
@@ -18,11 +20,19 @@ func completeDevices(_ *cobra.Command, _ []string, typed string) ([]string, cobr
 }
 
 func completeSequences(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-	return completeNameOrFile(nil, typed)
+	return completeNameOrFile(sequences.Names(), typed)
 }
 
 func completeMethods(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-	return startingWith(nil, typed), cobra.ShellCompDirectiveNoFileComp
+	return startingWith(catalog.MethodNames(), typed), cobra.ShellCompDirectiveNoFileComp
+}
+
+// completeBuiltIns completes "[KIND] [NAME...]".
+func completeBuiltIns(kinds []catalog.Kind) cobra.CompletionFunc {
+	return func(_ *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+		narrowed, _ := catalog.Narrow(kinds, args)
+		return completeNameOrFile(catalog.Words(narrowed), typed)
+	}
 }
 
 // completeNameOrFile offers built-in names while any fits, and then YAML files.
