@@ -1,0 +1,35 @@
+package layout
+
+import (
+	"path"
+	"strconv"
+	"strings"
+)
+
+// Slug reduces the user's text to lower-case ASCII letters and digits, for a file name or an identifier.
+func Slug(text, separator string) string {
+	const longest = 48
+	words := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') })
+	slug := strings.Join(words, separator)
+	return strings.TrimSuffix(slug[:min(len(slug), longest)], separator)
+}
+
+// Stem is a source without its folders and extension.
+func Stem(source string) string {
+	name := source[strings.LastIndexAny(source, `/\`)+1:]
+	return strings.TrimSuffix(name, path.Ext(name))
+}
+
+// Names hands out each name once. It holds the last number tried for each.
+type Names map[string]int
+
+// Unique returns the name, with a number after it if it has been used.
+func (names Names) Unique(name, separator string) string {
+	unique := name
+	for names[unique] > 0 {
+		names[name]++
+		unique = name + separator + strconv.Itoa(names[name])
+	}
+	names[unique] = 1
+	return unique
+}

@@ -1,0 +1,83 @@
+package report
+
+import (
+	"fmt"
+	"html/template"
+	"slices"
+
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/output/layout"
+	"github.com/vtstation/vtstation/internal/results"
+)
+
+const (
+	mostUnfolded    = 12 // plots that show without a click
+	mostFigureBytes = 2 << 20
+)
+
+// gallery is the plots of one result.
+type gallery struct {
+	Title   string
+	Folded  bool
+	Figures []template.HTML
+}
+
+func (p Page) galleries() (galleries []gallery, omitted string) {
+	all, drawn, size := len(p.Raw)+p.Undrawn, 0, 0
+	draw := func(title string, plots []extract.Plot, folded bool) {
+		g := gallery{Title: title, Folded: folded}
+		for _, plot := range plots {
+			g.Figures = append(g.Figures, Figure(plot))
+			size += len(g.Figures[len(g.Figures)-1])
+		}
+		drawn += len(plots)
+		galleries = append(galleries, g)
+	}
+	order, leading := byInterest(p.Document)
+	for rank, i := range order {
+		r := p.Document.Results[i]
+		all += len(r.Plots)
+		if room := MostPlots - len(p.Raw) - drawn; room > 0 && size < mostFigureBytes {
+			folded := drawn >= mostUnfolded || rank >= leading && len(order) > 4
+			draw(r.Method+": "+layout.Describe(r), r.Plots[:min(len(r.Plots), room)], folded)
+		}
+	}
+	if len(p.Raw) > 0 {
+		draw("Measured data that no result shows", p.Raw, false)
+	}
+	if drawn < all {
+		omitted = fmt.Sprintf("This report draws %d of %d plots. --plots saves those of every result.", drawn, all)
+	}
+	return galleries, omitted
+}
+
+// byInterest orders the results that have plots: families, those that failed a limit and the first of each
+// method, which are the leading ones, and then the rest.
+func byInterest(doc results.Document) (order []int, leading int) {
+	type subject struct{ source, device, method string }
+	failed := map[subject]bool{}
+	for _, v := range doc.Verdicts {
+		if !v.Passed {
+			failed[subject{v.Source, v.Device, v.Method}] = true
+		}
+	}
+	var families, firsts, failures, rest []int
+	seen := map[string]bool{}
+	for i, r := range doc.Results {
+		switch {
+		case len(r.Plots) == 0:
+			continue
+		case !seen[r.Method] && layout.IsFamily(r):
+			families = append(families, i)
+		case !seen[r.Method]:
+			firsts = append(firsts, i)
+		case failed[subject{r.Source, r.Device, r.Method}]:
+			failures = append(failures, i)
+		default:
+			rest = append(rest, i)
+		}
+		seen[r.Method] = true
+	}
+	order = slices.Concat(families, firsts, failures, rest)
+	return order, len(order) - len(rest)
+}

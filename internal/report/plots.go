@@ -1,0 +1,79 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"html/template"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/output/layout"
+	"github.com/vtstation/vtstation/internal/report/figure"
+	"github.com/vtstation/vtstation/internal/results"
+)
+
+const (
+	// UnixTime is the unit of an axis whose values are dates, in seconds since 1970.
+	UnixTime = figure.UnixTime
+	// Alarm is the style of points to be ringed in red.
+	Alarm = figure.Alarm
+)
+
+// SVG writes a plot as an SVG file.
+func SVG(w io.Writer, p extract.Plot) error {
+	_, err := w.Write(figure.SVG(p))
+	return err
+}
+
+// PNG writes a plot as a PNG file.
+func PNG(w io.Writer, p extract.Plot) error {
+	return figure.PNG(w, p)
+}
+
+// Figure is a plot to stand in a page.
+func Figure(p extract.Plot) template.HTML {
+	return template.HTML("<figure>" + string(figure.SVG(p)) + "</figure>") //nolint:gosec // figure escapes all text
+}
+
+// WritePlots saves each plot of each result as SVG and PNG, and returns how many plots there were.
+// A plot on its own says in its title what it shows, and whether that was simulated.
+func WritePlots(ctx context.Context, dir string, doc results.Document) (int, error) {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return 0, err
+	}
+	names, count := layout.Names{}, 0
+	for _, r := range doc.Results {
+		subject := cmp.Or(layout.Slug(r.Device, "-"), layout.Slug(layout.Stem(r.Source), "-"), "curve")
+		for _, p := range r.Plots {
+			if err := context.Cause(ctx); err != nil {
+				return count, err
+			}
+			name := names.Unique(subject+"_"+layout.Slug(r.Method, "-")+"_"+cmp.Or(layout.Slug(p.Title, "-"), "plot"), "_")
+			named := r
+			named.Source = filepath.Base(r.Source)
+			p.Title += " · " + layout.Describe(named)
+			if doc.Simulated {
+				p.Title = "SIMULATED · " + p.Title
+			}
+			if err := writePlot(filepath.Join(dir, name), p); err != nil {
+				return count, err
+			}
+			count++
+		}
+	}
+	return count, nil
+}
+
+func writePlot(stem string, p extract.Plot) error {
+	if err := os.WriteFile(stem+".svg", figure.SVG(p), 0o666); err != nil {
+		return err
+	}
+	var png bytes.Buffer
+	if err := figure.PNG(&png, p); err != nil {
+		return err
+	}
+	return os.WriteFile(stem+".png", png.Bytes(), 0o666)
+}
