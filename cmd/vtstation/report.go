@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -83,6 +82,5 @@ func writeReport(cmd *cobra.Command, file string, page report.Page) error {
 }
 
 func dataPage(_ *cobra.Command, args []string) (report.Page, error) {
-	_ = os.Args
 	return report.RunPage(args[0])
 }

@@ -107,7 +107,7 @@ func (e *entry) text() string {
 		case e.least[i] == e.most[i]:
 			text.WriteString(e.least[i])
 		default:
-			text.WriteString("[" + e.least[i] + " … " + e.most[i] + "]")
+			text.WriteString(unbroken("[" + e.least[i] + " … " + e.most[i] + "]"))
 		}
 	}
 	return text.String()

@@ -132,10 +132,10 @@ func linearTicks(s span, unit string) (string, []plot.Tick) {
 		unit = strings.TrimSpace(scientific(1, exponent) + " " + unit)
 	}
 	step := roundStep(s.size() / mostTicks)
-	decimals := max(int(math.Ceil(-math.Log10(step/factor)-1e-9)), 0)
-	if decimals > 0 && size/step > 5000 {
-		step = roundStep(2.1 * step) // the labels are long
+	if size/step > 5000 {
+		step = roundStep(s.size() / 6) // the labels are long
 	}
+	decimals := max(int(math.Ceil(-math.Log10(step/factor)-1e-9)), 0)
 	var ticks []plot.Tick
 	for i := range mostTicks + 1 {
 		value := (math.Ceil(s.min/step) + float64(i)) * step
