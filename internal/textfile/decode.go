@@ -29,9 +29,12 @@ var (
 // Decode returns a file's text as UTF-8 with LF line ends, and the name of the encoding that it was in.
 func Decode(data []byte) (text, encoding string) {
 	name, from := detect(data)
-	if from == nil {
+	switch name {
+	case UTF8:
 		text = string(data)
-	} else {
+	case Legacy:
+		text = decodeMixed(data)
+	default:
 		// These decoders replace what they cannot read, and never fail.
 		decoded, _ := from.NewDecoder().Bytes(data)
 		text = string(decoded)
@@ -43,7 +46,7 @@ func Decode(data []byte) (text, encoding string) {
 	return strings.TrimSuffix(text, "\x1a"), name // DOS programs end a file with Ctrl-Z
 }
 
-// detect returns a nil encoding for valid UTF-8.
+// detect returns an encoding only for UTF-16 and UTF-32.
 func detect(data []byte) (string, encoding.Encoding) {
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	switch {
@@ -57,10 +60,24 @@ func detect(data []byte) (string, encoding.Encoding) {
 		return "UTF-16BE", bigEndian
 	case utf8.Valid(data):
 		return UTF8, nil
-	case starts("\xef\xbb\xbf"):
-		return UTF8, utf16.UTF8
 	}
-	return Legacy, charmap.Windows1252
+	return Legacy, nil
+}
+
+// decodeMixed keeps whatever is valid UTF-8, which legacy text hardly ever is by chance,
+// so that one stray byte from another editor does not spoil every µ in the file.
+func decodeMixed(data []byte) string {
+	var text strings.Builder
+	text.Grow(len(data))
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		text.WriteRune(r)
+		data = data[size:]
+	}
+	return text.String()
 }
 
 // zerosAlternate reports whether the data starts like ASCII in UTF-16, with its zeros at the given byte of each pair.

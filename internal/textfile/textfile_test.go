@@ -28,6 +28,12 @@ func TestDecode(t *testing.T) {
 	}
 }
 
+func TestAStrayByteDoesNotSpoilUTF8(t *testing.T) {
+	if text, encoding := Decode([]byte("\xef\xbb\xbf1µm 27\xb0C")); text != "1µm 27°C" || encoding != Legacy {
+		t.Errorf("got %q in %s", text, encoding)
+	}
+}
+
 func FuzzDecodeGivesCleanText(f *testing.F) {
 	f.Add([]byte("\xff\xfe\x00\xd8\r"))
 	f.Add([]byte("\xef\xbb\xbf\xb5\x1b[2J"))

@@ -1,6 +1,7 @@
 package yamlfile
 
 import (
+	"bytes"
 	"errors"
 	"io/fs"
 	"os"
@@ -8,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/vtstation/vtstation/internal/badinput"
 	"github.com/vtstation/vtstation/internal/textfile"
@@ -47,8 +49,35 @@ func (l Library) Read(nameOrPath string) (origin, text string, err error) {
 	if err != nil {
 		return "", "", err
 	}
-	text, _ = textfile.Decode(data)
+	text, encoding := textfile.Decode(data)
+	if encoding == textfile.Legacy {
+		if line := foreignLine(data); line > 0 {
+			return "", "", source(nameOrPath).line(line).Errorf("the text is in a code page that cannot be told from the file").WithFix("save the file as UTF-8")
+		}
+	}
 	return nameOrPath, text, nil
+}
+
+// foreignLine finds the first line whose values are neither UTF-8 nor likely to be Windows-1252, or returns 0.
+// Western text has its accents and unit signs among ASCII; other scripts come as runs of high bytes.
+func foreignLine(data []byte) int {
+	const longestWesternRun = 2
+	for i, line := range bytes.Split(data, []byte("\n")) {
+		line, _, _ = bytes.Cut(line, []byte("#"))
+		if utf8.Valid(line) {
+			continue
+		}
+		run := 0
+		for _, b := range line {
+			if run++; b < utf8.RuneSelf {
+				run = 0
+			}
+			if run > longestWesternRun {
+				return i + 1
+			}
+		}
+	}
+	return 0
 }
 
 func (l Library) notFound(name string) error {

@@ -70,11 +70,8 @@ func (s source) checkCharacters(lines []string) error {
 				return s.line(i+1).Errorf("the line has the control character %U", r).WithFix("remove it, and check that this is a text file")
 			}
 		}
-		for _, r := range strings.TrimLeft(line, " \t") {
-			if unicode.Is(unicode.Zs, r) {
-				return s.line(i+1).Errorf("the line is indented with a special space (%U), as text copied from a page often is", r).WithFix("indent with ordinary spaces")
-			}
-			break
+		if match := specialSpace.FindStringSubmatch(line); match != nil {
+			return s.line(i+1).Errorf("the line has a special space (%+q), as text copied from a page often does", match[1]).WithFix("type ordinary spaces")
 		}
 	}
 	return nil
@@ -82,6 +79,7 @@ func (s source) checkCharacters(lines []string) error {
 
 var (
 	errorPrefix  = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
+	specialSpace = regexp.MustCompile(`^[\s-]*(?:[\w-]+:)?([^\P{Zs} ])`) // where YAML needs a real one
 	missingSpace = regexp.MustCompile(`^[\s-]*[\pL_][\w-]*:\S`)
 )
 
@@ -115,6 +113,8 @@ func (s source) explain(failure error, lines []string) error {
 		switch indent := line[:len(line)-len(strings.TrimLeft(line, " \t-"))]; {
 		case strings.Contains(indent, "\t"):
 			return at.Errorf("the line is indented with a tab").WithFix("YAML takes only spaces")
+		case strings.HasPrefix(line, "```"):
+			return at.Errorf("this is a Markdown fence, not YAML").WithFix("remove the lines of backquotes")
 		case missingSpace.MatchString(line):
 			return at.Errorf("there is no space after the colon").WithFix("write key: value")
 		case i == index && strings.ContainsAny(line, curlyQuotes):

@@ -132,7 +132,9 @@ var mistakes = []struct{ text, want string }{
 	{"steps: {value: vt + 0,2V}", `"vt + 0.2V"`},
 	{"steps:\n  value: 0,2V", `:2: value: "0,2V" has a comma`},
 	{"name: a\nsweep:\n\tto: 1V\n", ":3: the line is indented with a tab"},
-	{"sweep:\n\u00a0\u00a0to: 1V", ":2: the line is indented with a special space"},
+	{"sweep:\n\u00a0\u00a0to: 1V", ":2: the line has a special space"},
+	{"name:\u00a0a", ":1: the line has a special space"},
+	{"```yaml\nname: a\n```", ":1: this is a Markdown fence"},
 	{"name: “a”", ":1: YAML does not take curly quotes"},
 	{"name: “a: b”", ":1: YAML does not take curly quotes"},
 	{"name:a\nmode: long", ":1: there is no space after the colon"},
@@ -200,16 +202,23 @@ func FuzzDecode(f *testing.F) {
 
 func TestLibrary(t *testing.T) {
 	t.Chdir(t.TempDir())
-	if err := os.WriteFile("mine.yaml", []byte("\xef\xbb\xbfname: b\r\n"), 0o600); err != nil {
-		t.Fatal(err)
+	for file, data := range map[string]string{
+		"mine.yaml": "\xef\xbb\xbfname: b\r\n", "western.yaml": "name: gr\xf6\xdfe", "cyrillic.yaml": "# \xd2\xee\xf1\nname: \xd2\xee\xf1",
+	} {
+		if err := os.WriteFile(file, []byte(data), 0o600); err != nil {
+			t.Fatal(err)
+		}
 	}
 	library := Library{fstest.MapFS{"in/sim.yaml": {Data: []byte("name: a\n")}}, "in", "station"}
-	for name, want := range map[string]string{"sim": "name: a\n", "mine.yaml": "name: b\n"} {
+	for name, want := range map[string]string{"sim": "name: a\n", "mine.yaml": "name: b\n", "western.yaml": "name: größe"} {
 		if origin, text, err := library.Read(name); origin != name || text != want || err != nil {
 			t.Errorf("Read(%q) = %q, %q, %v", name, origin, text, err)
 		}
 	}
-	for name, want := range map[string]string{"sin": `"sim"?`, "sim.yaml": `"sim"?`, "mine": `"mine.yaml"?`, "a/b.yaml": "check the path", ".": "folder"} {
+	for name, want := range map[string]string{
+		"sin": `"sim"?`, "sim.yaml": `"sim"?`, "mine": `"mine.yaml"?`, "a/b.yaml": "check the path", ".": "folder",
+		"cyrillic.yaml": ":2: the text is in a code page",
+	} {
 		if _, _, err := library.Read(name); !badinput.Is(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("Read(%q): %v; want %s", name, err, want)
 		}
