@@ -64,6 +64,11 @@ func (d *Dev) Identity() string { return d.identity }
 // HasBiasOption reports whether option 001 is fitted.
 func (d *Dev) HasBiasOption() bool { return d.options[0] != "0" }
 
+// Options lists the numbers of the fitted options.
+func (d *Dev) Options() []string {
+	return slices.DeleteFunc(slices.Clone(d.options), func(option string) bool { return option == "0" })
+}
+
 // drain drops unread replies and the errors that they leave. In IEEE 488.2 a device clear changes no setting.
 func (d *Dev) drain(ctx context.Context) error {
 	if err := d.session.Conn.Clear(ctx); err != nil {
