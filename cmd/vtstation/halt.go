@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/bench"
+)
+
+func init() { commands = append(commands, newHaltCommand) }
+
+func newHaltCommand() *cobra.Command {
+	var stationName, port string
+	cmd := &cobra.Command{
+		Use:   "halt",
+		Short: "Zero every output of a bench now",
+		Long: `Halt stops whatever the instruments are doing, sets every source to zero and confirms it.
+It works from any state, such as after a run was killed. With only --port it looks for
+the instruments itself. It exits with 1 if zero is not confirmed.`,
+		Example: `  vtstation halt --station bench.yaml
+  vtstation halt --port /dev/ttyUSB0`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			options := bench.Options{Port: port, Log: newLogger(cmd), LockWait: time.Second}
+			if stationName != "" {
+				var err error
+				if options.Station, err = configs.LoadStation(stationName); err != nil {
+					return err
+				}
+			}
+			if port == "" && options.Station.Port == "" && (stationName == "" || options.Station.Simulation != nil) {
+				fmt.Fprintln(cmd.OutOrStdout(), "Nothing to zero: the station is simulated. For a real bench give --station or --port.")
+				return nil
+			}
+			return halt(cmd, options)
+		},
+	}
+	addBenchFlags(cmd, &stationName, &port)
+	return cmd
+}
+
+func addBenchFlags(cmd *cobra.Command, station, port *string) {
+	cmd.Flags().StringVar(station, "station", "", "the station: a built-in name or a file")
+	cmd.Flags().StringVar(port, "port", "", "the adapter's serial port or host:port, in place of the station's")
+	_ = cmd.RegisterFlagCompletionFunc("station", completeStations)
+}
+
+func halt(cmd *cobra.Command, options bench.Options) error {
+	// No signal may cut the zeroing short.
+	ctx := context.WithoutCancel(cmd.Context())
+	link, err := bench.Connect(ctx, options)
+	switch {
+	case badinput.Is(err):
+		return err
+	case errors.Is(err, bench.ErrBusy):
+		return notZero(fmt.Errorf("%w\nStop that program with Ctrl-C or kill: it zeroes the outputs as it ends.\nIf it will not end, use kill -9, and then run halt again", err))
+	case err != nil:
+		return notZero(err)
+	}
+	defer link.Close()
+
+	var failures error
+	report := func(o bench.Outcome) {
+		if o.Err != nil {
+			failures = errors.Join(failures, fmt.Errorf("%s at address %d: %w", o.Model, o.Address, o.Err))
+			return
+		}
+		simulated := ""
+		if link.Simulated {
+			simulated = " (simulated)"
+		}
+		fmt.Fprintf(cmd.OutOrStdout(), "%s at address %d%s: outputs at zero\n", o.Model, o.Address, simulated)
+	}
+	if options.Station.Analyzer.Model == "" {
+		err = link.ZeroAll(ctx, report)
+	} else {
+		link.ZeroStation(ctx, options.Station, report)
+	}
+	if err = errors.Join(failures, err); err != nil {
+		return notZero(err)
+	}
+	return nil
+}
+
+func notZero(cause error) error {
+	return statusError{exitFailed, fmt.Errorf("ZERO IS NOT CONFIRMED: OUTPUTS MAY BE LIVE\n%w\nCheck the instruments' front panels before you touch the device", cause)}
+}
