@@ -138,6 +138,9 @@ func (t *Timer) Stop() {
 // Pending reports whether the timer holds something.
 func (t *Timer) Pending() bool { return t.fire != nil }
 
+// Held reports whether the timer is suspended.
+func (t *Timer) Held() bool { return t.held }
+
 // Hold suspends the timer, or lets it carry on from where it was.
 func (t *Timer) Hold(held bool) {
 	switch {

@@ -82,12 +82,15 @@ func New(c *clock.Clock, ar488 bool, quirks quirk.Set, sockets []*Socket, hooks 
 
 // Open is the host opening the port. An AR488 with a bootloader restarts.
 func (a *Adapter) Open() {
-	a.outbound, a.unread = nil, 0
+	a.Discard()
 	if a.ar488 && !a.quirks.Has(quirk.NativeUSB) {
 		a.inbound = nil
 		a.Restart()
 	}
 }
+
+// Discard forgets what no host has read.
+func (a *Adapter) Discard() { a.outbound, a.unread = nil, 0 }
 
 // Restart loses the unsaved settings and the work in hand, and leaves the adapter deaf for a while.
 func (a *Adapter) Restart() {
@@ -105,7 +108,8 @@ func (a *Adapter) Restart() {
 
 // Unplug takes the adapter's power away, and with it everything on the serial line.
 func (a *Adapter) Unplug() {
-	a.inbound, a.outbound, a.unread = nil, nil, 0
+	a.inbound = nil
+	a.Discard()
 	a.reset()
 }
 

@@ -120,9 +120,11 @@ func (a *Adapter) readFrom(talkers bus, end readEnd) {
 		return len(data) > 0
 	}
 	var receive func()
+	// The first byte's handshake gives a second talker at the address the time to join in.
+	listen := func() { a.await(speaking, func() { a.timer.Work(busByte, receive) }, a.finish) }
 	receive = func() {
-		if !a.relay(talkers, end) {
-			a.settle(func() { a.await(speaking, receive, a.finish) })
+		if !speaking() || !a.relay(talkers, end) {
+			a.settle(listen)
 			return
 		}
 		if a.settings.flags&flagRead != 0 {
@@ -133,7 +135,7 @@ func (a *Adapter) readFrom(talkers bus, end readEnd) {
 	a.owed += addressing
 	a.settle(func() {
 		talkers.talk(true)
-		a.await(speaking, receive, a.finish)
+		listen()
 	})
 }
 

@@ -1,0 +1,151 @@
+// Package simulator is a measurement bench made of software: a GPIB adapter, a parameter analyzer and an
+// LCR meter that take bytes and give bytes, all wired to one physical model of a transistor.
+//
+// Dial connects to it in the same process on a virtual clock, so that a measurement of any length is instant.
+// Serve connects it to a terminal or socket on the real clock. docs/simulator.md describes what is imitated.
+package simulator
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/simulator/internal/clock"
+	"github.com/vtstation/vtstation/simulator/internal/gpib"
+	"github.com/vtstation/vtstation/simulator/internal/physics"
+	"github.com/vtstation/vtstation/simulator/internal/rig"
+)
+
+// Bench is one simulated station with a device under its probes. It is safe for concurrent use.
+type Bench struct {
+	mu      sync.Mutex
+	clock   *clock.Clock
+	epoch   time.Time
+	rig     *rig.Rig
+	adapter *gpib.Adapter
+	// instruments has the analyzer first.
+	instruments []*instrument
+	faults      faults
+
+	exchanges int
+	// connection counts the ports opened and the unpluggings. Only the latest port works.
+	connection int
+	// wallOrigin is when the timeline began by the wall clock. It is zero on the virtual clock.
+	wallOrigin time.Time
+}
+
+// State is the truth about a bench, which no instrument would tell.
+type State struct {
+	// OutputsLive says whether any source is away from zero. The LCR meter's signal cannot be, and does not count.
+	OutputsLive bool
+	// PeakVoltage is the most that the device has had between two terminals, the meter's signal included.
+	PeakVoltage float64
+	// PeakCurrent is the most that has flowed at one terminal.
+	PeakCurrent float64
+	// MeterSignal is the LCR meter's level, in volts rms.
+	MeterSignal float64
+	// InstrumentTime is how long the instruments have spent measuring and timing stresses.
+	InstrumentTime time.Duration
+	// Exchanges counts the lines from the host.
+	Exchanges int
+	// EEPROMWrites counts the times that the adapter has saved its settings.
+	EEPROMWrites int
+	// DroppedBytes counts what the adapter has lost to a full buffer, or to an instrument that held off the bus.
+	DroppedBytes int
+	// Unplugged says whether the adapter is unplugged now.
+	Unplugged bool
+	// Struck lists the faults that have taken effect, in order.
+	Struck []Strike
+}
+
+// New builds the bench that a station describes. The seed fixes the noise, the mismatch and the details of faults.
+func New(station configs.Station, devices configs.DeviceFile, seed uint64) (*Bench, error) {
+	settings := configs.Simulation{}
+	if station.Simulation != nil {
+		settings = *station.Simulation
+	}
+	if err := checkSettings(station, settings); err != nil {
+		return nil, err
+	}
+	prober, err := physics.NewProber(devices, seed)
+	if err != nil {
+		return nil, err
+	}
+	b := &Bench{clock: clock.New(), epoch: time.Now().Round(0)}
+	b.rig = rig.New(b.clock, prober, station, settings.Calibration)
+	b.instruments = []*instrument{b.newAnalyzer(station, settings, randomStream(seed, analyzerStream))}
+	if station.Meter != nil {
+		b.instruments = append(b.instruments, b.newMeter(*station.Meter, settings, randomStream(seed, meterStream)))
+	}
+	var sockets []*gpib.Socket
+	for _, i := range b.instruments {
+		sockets = append(sockets, &i.Socket)
+	}
+	b.adapter = gpib.New(b.clock, settings.Adapter == "ar488", settings.Quirks, sockets,
+		gpib.Hooks{Exchange: b.exchange, Tamper: b.tamper, Operate: b.operate})
+	for _, line := range settings.LeftOver {
+		if err := b.adapter.LeaveOver(line); err != nil {
+			return nil, settings.Position.Errorf("left_over: %v", err).WithFix("write a setting such as \"++auto 1\"")
+		}
+	}
+	b.scheduleFaults(settings.Faults, randomStream(seed, faultStream))
+	return b, nil
+}
+
+// Each user of random numbers has its own stream, so that a fault does not change the noise.
+const (
+	analyzerStream = 0x4156 + iota
+	meterStream
+	faultStream
+)
+
+func randomStream(seed, stream uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, stream)) }
+
+// State returns the truth about the bench now.
+func (b *Bench) State() State {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.catchUp()
+	return State{
+		OutputsLive: b.rig.Live(), PeakVoltage: b.rig.PeakVoltage, PeakCurrent: b.rig.PeakCurrent,
+		MeterSignal: b.rig.Signal().Level, InstrumentTime: b.clock.Measured(),
+		Exchanges: b.exchanges, EEPROMWrites: b.adapter.EEPROMWrites, DroppedBytes: b.adapter.Dropped,
+		Unplugged: b.faults.unplugged > 0, Struck: slices.Clone(b.faults.struck),
+	}
+}
+
+// Now returns the time on the bench's clock, which starts at the wall time.
+func (b *Bench) Now() time.Time {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.catchUp()
+	return b.epoch.Add(b.clock.Now())
+}
+
+// SetTime changes what the clock reads. No time passes for the instruments or the device.
+func (b *Bench) SetTime(t time.Time) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.epoch = t.Round(0).Add(-b.clock.Now())
+}
+
+// Sleep lets d pass on the virtual clock, at once. The instruments carry on meanwhile, and the device ages.
+func (b *Bench) Sleep(ctx context.Context, d time.Duration) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for until := b.clock.After(d); ctx.Err() == nil; {
+		if !b.clock.Step(until) {
+			return nil
+		}
+	}
+	return context.Cause(ctx)
+}
+
+// exchange counts a line from the host, and reports whether it survives the faults that are due.
+func (b *Bench) exchange(operator bool) bool {
+	b.exchanges++
+	return operator || b.strikeAtExchange()
+}

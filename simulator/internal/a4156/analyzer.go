@@ -1,0 +1,103 @@
+// Package a4156 imitates the Agilent 4156C in its SCPI and FLEX languages.
+package a4156
+
+import (
+	"math"
+
+	"github.com/vtstation/vtstation/simulator/internal/analog"
+	"github.com/vtstation/vtstation/simulator/internal/clock"
+	"github.com/vtstation/vtstation/simulator/internal/quirk"
+	"github.com/vtstation/vtstation/simulator/internal/scpi"
+)
+
+const (
+	identity = "HEWLETT-PACKARD,4156C,0,03.04:04.05:01.00"
+	// errorQueue is a guess: the true depth is unknown.
+	errorQueue = 30
+)
+
+// Analyzer is one 4156C. It is a gpib.Device.
+type Analyzer struct {
+	*scpi.Port
+	// OnCompatible is called when the host selects the 4145 language, which another package speaks.
+	OnCompatible func()
+
+	hardware *analog.Analyzer
+	quirks   quirk.Set
+
+	setup   setup
+	data    record
+	state   string // what :PAGE:SCONtrol:STATe? would answer while the hardware runs
+	standby bool
+
+	flex *flex // nil in SCPI
+}
+
+// New switches an analyzer on. It parses on timer.
+func New(hardware *analog.Analyzer, timer *clock.Timer, quirks quirk.Set) *Analyzer {
+	a := &Analyzer{Port: scpi.NewPort(timer, errorQueue), hardware: hardware, quirks: quirks}
+	a.Busy = hardware.Running
+	a.enterSCPI()
+	return a
+}
+
+// Link returns the analyzer's connection to the bus.
+func (a *Analyzer) Link() *scpi.Port { return a.Port }
+
+// FormatNumber writes a number with a three-digit exponent.
+func (a *Analyzer) FormatNumber(value float64) string {
+	if math.IsNaN(value) || math.IsInf(value, 0) {
+		return invalidValue
+	}
+	return string(scpi.AppendNR3(nil, value, 6, 3))
+}
+
+// Clear frees a waiting query. It does not stop a measurement.
+func (a *Analyzer) Clear() {
+	a.Port.Clear()
+	if !a.quirks.Has(quirk.ClearStopsRun) {
+		return
+	}
+	if a.flex != nil {
+		a.flex.abort()
+	} else {
+		a.stop()
+	}
+}
+
+// Trigger does nothing: the analyzer is not known to act on it.
+func (a *Analyzer) Trigger() {}
+
+// Interlock shuts the outputs down if the interlock has opened on a dangerous voltage.
+func (a *Analyzer) Interlock() {
+	if !a.hardware.Tripped() {
+		return
+	}
+	a.hardware.Abort()
+	a.standby = false
+	if a.flex != nil {
+		a.flex.idleOutputs()
+		a.Report(errInterlockOpened)
+	} else {
+		a.hardware.SwitchOff(a.hardware.Idle)
+		a.Report(scpi.ErrConflict.Because(analog.ErrInterlock.Error()))
+	}
+	a.Wake()
+}
+
+// enterSCPI resets the analyzer, and leaves it idle in SCPI.
+func (a *Analyzer) enterSCPI() {
+	a.hardware.Abort()
+	a.flex, a.setup, a.data, a.standby = nil, defaultSetup(), record{}, false
+	a.Dialect = scpi.Dialect{Execute: func(command string) error { return pageCommands().Execute(a, command) }}
+	a.hardware.SwitchOff(a.hardware.Idle)
+}
+
+// EnterFlex resets the analyzer, and leaves it in FLEX with every output switch open.
+func (a *Analyzer) EnterFlex() {
+	a.hardware.Abort()
+	a.hardware.SwitchOff(analog.Open)
+	a.hardware.Integration = analog.DefaultIntegration()
+	a.flex, a.standby = newFlex(a), false
+	a.Dialect = scpi.Dialect{Execute: a.flex.execute, Whole: !a.quirks.Has(quirk.JoinedCommands), Queued: true}
+}

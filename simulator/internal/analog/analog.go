@@ -1,0 +1,218 @@
+// Package analog is the hardware behind an analyzer's command language: its sources, its converter,
+// and the sequencer that steps them through a measurement. Every language of one analyzer uses the
+// same hardware, so the same physical work takes the same time in each.
+package analog
+
+import (
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/vtstation/vtstation/simulator/internal/clock"
+	"github.com/vtstation/vtstation/simulator/internal/physics"
+	"github.com/vtstation/vtstation/simulator/internal/rig"
+)
+
+// LineCycle is one period of 50 Hz mains.
+const LineCycle = 20 * time.Millisecond
+
+// Speed is the integration setting.
+type Speed int
+
+// The integration settings.
+const (
+	Short Speed = iota
+	Medium
+	Long
+)
+
+// Integration is how readings are taken. The 4145A has only Speed.
+type Integration struct {
+	Speed       Speed
+	Short, Long time.Duration
+	Averages    int
+	Zero        bool    // the converter measures its own zero too
+	Wait        float64 // multiplies the settling wait
+}
+
+// DefaultIntegration is that of an analyzer just reset.
+func DefaultIntegration() Integration {
+	return Integration{Short: 640 * time.Microsecond, Long: 16 * LineCycle, Averages: 1, Zero: true, Wait: 1}
+}
+
+// Probe is one quantity to read.
+type Probe struct {
+	Unit    rig.Unit
+	Current bool
+	Range   float64 // the lowest range to use; zero for any
+	Fixed   bool    // use Range and no other
+}
+
+// Flags say what was abnormal about a reading.
+type Flags uint8
+
+// The abnormal conditions.
+const (
+	Overflow Flags = 1 << iota
+	Oscillation
+	OtherCompliance
+	Compliance
+)
+
+// Reading is the result of one conversion.
+type Reading struct {
+	Value, Range float64
+	Flags        Flags
+}
+
+// conversion is how one reading is taken.
+type conversion struct {
+	full, limit float64 // the range, and the most that it reads
+	step, noise float64
+	drift       float64 // the size of the zero error, where the zero is not measured
+	time        time.Duration
+}
+
+// Model is one kind of analyzer hardware.
+type Model struct {
+	// SourceTime is what it takes to set a source, or to step those that sweep together.
+	SourceTime time.Duration
+	// InterlockVolts is the most that can be forced with the interlock open.
+	InterlockVolts float64
+
+	voltageRanges []VoltageRange
+	lowestCurrent float64
+	leastLimit    float64 // the smallest current compliance
+	currentStep   func(full float64) float64
+	supplyCurrent float64 // the most that a VSU gives
+	convert       func(p Probe, size, lastRange float64, in Integration) conversion
+	sourceNoise   func(in Integration) float64 // as a fraction of the range; nil for none
+}
+
+// Analyzer is the hardware of one instrument.
+type Analyzer struct {
+	*Model
+	Integration Integration
+	Rig         *rig.Rig
+
+	clock     *clock.Clock
+	timer     *clock.Timer
+	random    *rand.Rand
+	lastRange [rig.Channels]float64
+	zeroError [rig.Channels]float64
+	run       *run
+}
+
+// New returns hardware with its outputs open. It does its work on timer.
+func New(model *Model, r *rig.Rig, c *clock.Clock, timer *clock.Timer, random *rand.Rand) *Analyzer {
+	a := &Analyzer{Model: model, Integration: DefaultIntegration(), Rig: r, clock: c, timer: timer, random: random}
+	for u := range a.lastRange {
+		a.lastRange[u], a.zeroError[u] = IdleCompliance, random.NormFloat64()
+	}
+	return a
+}
+
+// IdleCompliance is the current limit of an SMU that rests at 0 V.
+const IdleCompliance = 100e-6
+
+// Idle is the output of a unit that rests at 0 V.
+func (m *Model) Idle(u rig.Unit) physics.Drive {
+	if u.IsSMU() {
+		return physics.Drive{Mode: physics.Voltage, Compliance: IdleCompliance}
+	}
+	return m.Supply(0)
+}
+
+// Supply is the output of a VSU.
+func (m *Model) Supply(volts float64) physics.Drive {
+	const step = 1e-3
+	return physics.Drive{Mode: physics.Voltage, Value: Quantise(volts, step), Compliance: m.supplyCurrent}
+}
+
+// SwitchOff takes the sources to rest one after another, the last first.
+func (a *Analyzer) SwitchOff(rest func(rig.Unit) physics.Drive) {
+	for u := rig.Sources - 1; u >= 0; u-- {
+		a.Rig.Set(rig.Setting{Unit: u, Drive: rest(u)})
+	}
+}
+
+// Open is the output of a unit whose switch is open.
+func Open(rig.Unit) physics.Drive { return physics.Drive{} }
+
+// Unsafe reports whether an output needs the interlock closed.
+func (m *Model) Unsafe(d physics.Drive) bool {
+	return d.Mode == physics.Voltage && math.Abs(d.Value) > m.InterlockVolts ||
+		d.Mode == physics.Current && d.Compliance > m.InterlockVolts
+}
+
+// Tripped reports whether the interlock is open with a dangerous output on.
+func (a *Analyzer) Tripped() bool {
+	for u := range rig.Sources {
+		if a.Rig.InterlockOpen && a.Unsafe(a.Rig.Output(u)) {
+			return true
+		}
+	}
+	return false
+}
+
+// read takes a reading now, and says how long it will be before it is ready.
+func (a *Analyzer) read(p Probe) (Reading, time.Duration) {
+	solution := a.Rig.Solve(a.noiseOfSources())
+	sensed := a.Rig.Sense(&solution, p.Unit)
+	value, flags := a.indicated(p, sensed), a.compliance(&solution, p.Unit)
+	if a.Rig.Oscillates(p.Unit) {
+		const scatter = 0.3
+		value *= 1 + scatter*a.random.NormFloat64()
+		flags |= Oscillation
+	}
+	c := a.convert(p, math.Abs(value), a.lastRange[p.Unit], a.Integration)
+	if p.Current {
+		a.lastRange[p.Unit] = c.full
+	}
+	if !(math.Abs(value) <= c.limit) {
+		return Reading{math.Copysign(c.limit, value), c.full, flags | Overflow}, c.time
+	}
+	value += c.noise*a.random.NormFloat64() + c.drift*a.zeroError[p.Unit]
+	return Reading{Quantise(value, c.step), c.full, flags}, c.time
+}
+
+// indicated adds the unit's calibration error, which a forced quantity already has in it.
+func (a *Analyzer) indicated(p Probe, sensed physics.Reading) float64 {
+	errors, mode := a.Rig.Calibration(p.Unit), a.Rig.Output(p.Unit).Mode
+	switch {
+	case p.Current && mode == physics.Current:
+		return sensed.Current
+	case p.Current:
+		return sensed.Current*(1+errors.CurrentGain) + errors.CurrentOffset
+	case mode == physics.Voltage:
+		return sensed.Voltage
+	}
+	return sensed.Voltage*(1+errors.VoltageGain) + errors.VoltageOffset
+}
+
+func (a *Analyzer) compliance(solution *physics.Solution, reader rig.Unit) Flags {
+	var flags Flags
+	for u := rig.SMU1; u.IsSMU(); u++ {
+		switch {
+		case !a.Rig.Sense(solution, u).InCompliance:
+		case u == reader:
+			flags |= Compliance
+		default:
+			flags |= OtherCompliance
+		}
+	}
+	return flags
+}
+
+func (a *Analyzer) noiseOfSources() *[rig.Sources]float64 {
+	if a.sourceNoise == nil {
+		return nil
+	}
+	var noise [rig.Sources]float64
+	fraction := a.sourceNoise(a.Integration)
+	for u := range rig.Sources {
+		r, _ := a.VoltageRange(a.Rig.Output(u).Value)
+		noise[u] = fraction * r.Full * a.random.NormFloat64()
+	}
+	return &noise
+}

@@ -1,0 +1,168 @@
+package analog
+
+import (
+	"slices"
+	"time"
+
+	"github.com/vtstation/vtstation/simulator/internal/physics"
+	"github.com/vtstation/vtstation/simulator/internal/rig"
+)
+
+// Program is a measurement: a sweep, a series of samples, a spot reading or a stress.
+type Program struct {
+	// Tracks are switched on one after another, in this order. At each later point they move together.
+	Tracks []Track
+	Probes []Probe
+	// Points may be zero, for a stress.
+	Points int
+	// Hold comes before the first point, and before every HoldEvery points if that is set.
+	Hold      time.Duration
+	HoldEvery int
+	// Delay comes before the readings of each point, and Linger after them.
+	Delay, Linger time.Duration
+	// Due, if set, is the earliest that a point may begin, counted from the start of the hold.
+	Due func(point int) time.Duration
+	// Endured marks a hold, and Endless a whole run, that keeps its length at any speed.
+	Endured, Endless bool
+	// SwitchesOff adds the time that it takes to switch the tracks off again, which Done must do.
+	SwitchesOff bool
+
+	// Record takes the readings of a point, which began at the time given. It returns false to stop.
+	Record func(point int, began time.Duration, readings []Reading) bool
+	// Done is called at the end, unless the program is aborted.
+	Done func()
+}
+
+type run struct {
+	Program
+	*Analyzer
+	zero     time.Duration // when the first hold began, in the device's time
+	point    int
+	began    time.Duration
+	readings []Reading
+	moving   []rig.Setting
+}
+
+// Start begins a program, which goes on by itself as the clock advances.
+func (a *Analyzer) Start(p Program) {
+	a.run = &run{Program: p, Analyzer: a}
+	a.run.switchOn(0)
+}
+
+// Running reports whether a program is in progress.
+func (a *Analyzer) Running() bool { return a.run != nil }
+
+// Abort ends the program where it is, leaving the outputs as they are.
+func (a *Analyzer) Abort() {
+	a.timer.Stop()
+	a.run = nil
+}
+
+// Occupy keeps the hardware busy for d with something other than a program.
+func (a *Analyzer) Occupy(d time.Duration, done func()) {
+	a.run = &run{Program: Program{Done: done}, Analyzer: a}
+	a.timer.Work(d, a.run.finish)
+}
+
+// Apply sets sources one after another outside a program, at the same cost as within one.
+func (a *Analyzer) Apply(settings []rig.Setting, done func()) {
+	for _, s := range settings {
+		a.Rig.Set(s)
+	}
+	a.run = &run{Program: Program{Done: done}, Analyzer: a}
+	a.run.spend(a.SourceTime*time.Duration(len(settings)), a.run.finish)
+}
+
+func (r *run) spend(d time.Duration, then func()) {
+	if r.Endless {
+		r.timer.Endure(d, then)
+	} else {
+		r.timer.Measure(d, then)
+	}
+}
+
+func (r *run) switchOn(track int) {
+	if track < len(r.Tracks) {
+		r.Rig.Set(r.At(r.Tracks[track], 0))
+		r.spend(r.SourceTime, func() { r.switchOn(track + 1) })
+		return
+	}
+	r.zero = r.clock.Lived()
+	if r.Endured {
+		r.timer.Endure(r.Hold, r.awaitPoint)
+	} else {
+		r.spend(r.Hold, r.awaitPoint)
+	}
+}
+
+func (r *run) awaitPoint() {
+	if r.point >= r.Points {
+		r.windUp()
+		return
+	}
+	wait := r.Delay
+	if r.Due != nil {
+		wait = max(wait, r.Due(r.point)-(r.clock.Lived()-r.zero))
+	}
+	r.spend(wait, func() {
+		r.began, r.readings = r.clock.Lived()-r.zero, r.readings[:0]
+		r.readNext()
+	})
+}
+
+func (r *run) readNext() {
+	if n := len(r.readings); n < len(r.Probes) {
+		reading, d := r.read(r.Probes[n])
+		r.readings = append(r.readings, reading)
+		r.spend(d, r.readNext)
+		return
+	}
+	more := r.Record(r.point, r.began, r.readings)
+	if r.point++; !more || r.point == r.Points {
+		r.windUp()
+		return
+	}
+	r.step()
+}
+
+// step moves the swept sources to the next point.
+func (r *run) step() {
+	r.moving = r.moving[:0]
+	for _, track := range r.Tracks {
+		if len(track.Levels) > 1 {
+			r.moving = append(r.moving, r.At(track, r.point))
+		}
+	}
+	wait := r.Linger
+	if len(r.moving) > 0 {
+		r.Rig.Set(r.moving...)
+		wait += r.SourceTime
+	}
+	if r.HoldEvery > 0 && r.point%r.HoldEvery == 0 {
+		wait += r.Hold
+	}
+	r.spend(wait, r.awaitPoint)
+}
+
+func (r *run) windUp() {
+	wait := r.Linger
+	if r.SwitchesOff {
+		wait += r.SourceTime * time.Duration(len(r.Tracks))
+	}
+	r.spend(wait, r.finish)
+}
+
+func (r *run) finish() {
+	r.run = nil
+	r.Done()
+}
+
+// OpenUnused opens the switch of every source that has no track.
+func (a *Analyzer) OpenUnused(tracks []Track) {
+	a.SwitchOff(func(u rig.Unit) physics.Drive {
+		if slices.ContainsFunc(tracks, func(t Track) bool { return t.Unit == u }) {
+			return a.Rig.Output(u)
+		}
+		return Open(u)
+	})
+}

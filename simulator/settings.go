@@ -1,0 +1,94 @@
+package simulator
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/simulator/internal/quirk"
+	"github.com/vtstation/vtstation/simulator/internal/rig"
+)
+
+const (
+	model4156 = "4156C"
+	model4145 = "4145A"
+
+	lastAddress = 30
+)
+
+// checkSettings refuses what would otherwise be ignored, or make no sense. A station need not have come from a file.
+func checkSettings(station configs.Station, s configs.Simulation) error {
+	at, is4145 := s.Position, station.Analyzer.Model == model4145
+	err := cmp.Or(
+		suggest(at, "analyzer", station.Analyzer.Model, []string{model4156, model4145}),
+		suggest(at, "adapter", cmp.Or(s.Adapter, "prologix"), []string{"prologix", "ar488"}),
+		suggest(at, "language", cmp.Or(s.Language, "scpi"), []string{"scpi", "flex", "4145"}),
+		suggest(at, "delimiter", cmp.Or(s.Delimiter, "comma"), []string{"comma", "crlf"}),
+	)
+	switch {
+	case err != nil:
+		return err
+	case min(s.AnalyzerAddress, s.MeterAddress) < 0, max(s.AnalyzerAddress, s.MeterAddress) > lastAddress:
+		return at.Errorf("a simulated instrument's address is out of range").WithFix("use 1 to %d", lastAddress)
+	case s.MeterAddress != 0 && station.Meter == nil:
+		return at.Errorf("lcr_address is set, but the station has no LCR meter").WithFix("remove it")
+	case is4145 && s.Language != "":
+		return at.Errorf("a 4145A has only one language").WithFix("remove the language")
+	case !is4145 && s.Language != "4145" && (s.Delimiter == "crlf" || s.NoEOI):
+		return at.Errorf("delimiter and no_eoi are switches of the 4145A").WithFix("remove them")
+	}
+	for _, name := range s.Quirks {
+		err = cmp.Or(err, suggest(at, "quirk", name, quirk.Names()))
+	}
+	for i, c := range s.Calibration {
+		err = cmp.Or(err, checkCalibration(c, s.Calibration[:i]))
+	}
+	for _, f := range s.Faults {
+		err = cmp.Or(err, checkFault(f, station))
+	}
+	return err
+}
+
+func checkCalibration(c configs.Calibration, earlier []configs.Calibration) error {
+	switch _, known := rig.UnitNamed(c.Unit); {
+	case !known:
+		return c.Position.Errorf("unknown unit %q", c.Unit).WithFix("use a name such as SMU2, VSU1, VMU1 or lcr")
+	case slices.ContainsFunc(earlier, func(other configs.Calibration) bool { return other.Unit == c.Unit }):
+		return c.Position.Errorf("%s has two calibration entries", c.Unit).WithFix("join them")
+	case !(max(math.Abs(c.VoltageGain), math.Abs(c.CurrentGain)) <= 0.5):
+		return c.Position.Errorf("a gain error of %s is beyond ±0.5", c.Unit).WithFix("give the error alone: 0.001 for 0.1 %% high")
+	case !(math.Abs(c.VoltageOffset) <= 1 && math.Abs(c.CurrentOffset) <= 1e-3):
+		return c.Position.Errorf("an offset of %s is too large", c.Unit).WithFix("keep it within 1V or 1mA")
+	}
+	return nil
+}
+
+func checkFault(f configs.Fault, station configs.Station) error {
+	at := f.Position
+	if err := suggest(at, "kind of fault", f.Kind, FaultKinds()); err != nil {
+		return err
+	}
+	_, isTerminal := rig.TerminalNamed(f.Terminal)
+	switch kind := kindNamed(f.Kind); {
+	case f.Exchange < 0 || !(f.Time >= 0) || !(f.Duration >= 0):
+		return at.Errorf("a fault's exchange, time and duration cannot be negative").WithFix("count from the start of the simulation")
+	case f.Exchange > 0 && f.Time > 0:
+		return at.Errorf("the fault has both an exchange and a time").WithFix("keep one")
+	case f.Terminal != "" && !isTerminal:
+		return at.Errorf("unknown terminal %q", f.Terminal).WithFix("use source, drain, gate or bulk")
+	case f.Terminal != "" && !kind.onTerminal:
+		return at.Errorf("a fault of kind %s strikes no terminal", f.Kind).WithFix("remove the terminal")
+	case f.Instrument == meterRole && station.Meter == nil:
+		return at.Errorf("the fault strikes the LCR meter, but the station has none").WithFix("remove the instrument")
+	}
+	return suggest(at, "instrument", cmp.Or(f.Instrument, analyzerRole), []string{analyzerRole, meterRole})
+}
+
+func suggest(at badinput.Position, what, word string, choices []string) error {
+	if slices.Contains(choices, word) {
+		return nil
+	}
+	return at.Errorf("unknown %s %q", what, word).WithFix("%s", badinput.Suggest(word, choices))
+}
