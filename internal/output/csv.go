@@ -34,18 +34,19 @@ const (
 // A row set aside has the leading columns, the trailing ones, and then the parameters met so far.
 type csvEncoder struct {
 	out        io.Writer
+	simulated  bool
 	spool      spool
 	rows       *csv.Writer
 	parameters []string
 }
 
-func newCSVEncoder(out io.Writer) *csvEncoder {
-	e := &csvEncoder{out: out, parameters: []string{layout.Threshold}}
+func newCSVEncoder(out io.Writer, simulated bool) *csvEncoder {
+	e := &csvEncoder{out: out, simulated: simulated, parameters: []string{layout.Threshold}}
 	e.rows = csv.NewWriter(&e.spool)
 	return e
 }
 
-func (e *csvEncoder) add(part layout.Part, simulated bool) error {
+func (e *csvEncoder) add(part layout.Part) error {
 	var assumed []string
 	if part.Input != nil {
 		assumed = part.Input.Assumed
@@ -53,7 +54,7 @@ func (e *csvEncoder) add(part layout.Part, simulated bool) error {
 	for _, r := range part.Results {
 		c := r.Conditions
 		row := []string{
-			textCell(r.Source), textCell(r.Device), textCell(r.Method), textCell(r.Definition), strconv.FormatBool(simulated),
+			textCell(r.Source), textCell(r.Device), textCell(r.Method), textCell(r.Definition), strconv.FormatBool(e.simulated),
 			textCell(string(r.Polarity)),
 			knownCell(c.VDS), knownCell(c.VBS), knownCell(c.VG),
 			statedCell(c.Temperature), statedCell(c.Width), statedCell(c.Length), knownCell(c.StressTime), knownCell(c.RecoveryTime),

@@ -30,7 +30,7 @@ func newJSONEncoder(out *bufio.Writer, header results.Document) *jsonEncoder {
 	return &jsonEncoder{out: out}
 }
 
-func (e *jsonEncoder) add(part layout.Part, _ bool) error {
+func (e *jsonEncoder) add(part layout.Part) error {
 	for i := range part.Results {
 		line, err := e.newLine(&e.results).result(&part.Results[i])
 		if err != nil {

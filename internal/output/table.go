@@ -1,6 +1,7 @@
 package output
 
 import (
+	"bufio"
 	"fmt"
 	"strings"
 
@@ -14,24 +15,23 @@ type tableEncoder struct {
 	out         terminal
 	gatherer    layout.Gatherer
 	started     bool
-	simulated   bool
 	definitions []string
 	compared    bool
 }
 
-func (e *tableEncoder) add(part layout.Part, simulated bool) error {
-	e.announce(simulated)
+func newTableEncoder(out *bufio.Writer, simulated bool) *tableEncoder {
+	e := &tableEncoder{out: terminal{out}}
+	if simulated {
+		e.block()
+		e.out.line("SIMULATED: these results come from the simulator, not from a real device.")
+	}
+	return e
+}
+
+func (e *tableEncoder) add(part layout.Part) error {
 	e.definitions = layout.Definitions(e.definitions, part.Results)
 	e.sections(e.gatherer.Add(part))
 	return nil
-}
-
-func (e *tableEncoder) announce(simulated bool) {
-	if simulated && !e.simulated {
-		e.simulated = true
-		e.block()
-		e.out.paragraph("", "SIMULATED: these results come from the simulator, not from a real device.")
-	}
 }
 
 // block leaves an empty line before every block but the first.
@@ -80,7 +80,6 @@ func (e *tableEncoder) table(table layout.Table) {
 }
 
 func (e *tableEncoder) finish(doc results.Document) error {
-	e.announce(doc.Simulated)
 	e.sections(e.gatherer.Flush())
 	e.key()
 	e.verdicts(doc.Verdicts)

@@ -93,7 +93,8 @@ func TestFolderIsOneTable(t *testing.T) {
 		doc.Results = append(doc.Results, sample(name, "tcr", 0.05, 0.45))
 	}
 	doc.Inputs[1].Assumed = []string{"the columns are VG and ID"}
-	doc.Results = append(doc.Results, extract.Result{Source: "lot/notes.txt", Error: "no table of numbers"})
+	doc.Inputs = append(doc.Inputs, results.Input{Source: "lot/notes.txt"})
+	doc.Results = append(doc.Results, extract.Result{Source: "lot/notes.txt", Method: "auto", Error: "no table of numbers"})
 	text := written(t, Table, doc)
 	wantLine(t, text, `^  a\.csv +450\.0 ± 0\.4`)
 	wantLine(t, text, `^  notes\.txt +not read`)

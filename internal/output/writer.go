@@ -23,7 +23,7 @@ const (
 
 // encoder is one format. It may ignore write errors, which its bufio.Writer keeps.
 type encoder interface {
-	add(part layout.Part, simulated bool) error
+	add(part layout.Part) error
 	// finish takes the document without its results and inputs.
 	finish(doc results.Document) error
 }
@@ -44,23 +44,19 @@ func NewWriter(w io.Writer, format Format, header results.Document) *Writer {
 	case JSON:
 		writer.encoder = newJSONEncoder(writer.out, header)
 	case CSV:
-		writer.encoder = newCSVEncoder(writer.out)
+		writer.encoder = newCSVEncoder(writer.out, header.Simulated)
 	default:
-		writer.encoder = &tableEncoder{out: terminal{writer.out}}
+		writer.encoder = newTableEncoder(writer.out, header.Simulated)
 	}
 	return writer
 }
 
 // Add writes the results of one input, which is nil where there is nothing to say of it.
 func (w *Writer) Add(input *results.Input, found []extract.Result) error {
-	return w.add(layout.Part{Input: input, Results: found}, w.doc.Simulated)
-}
-
-func (w *Writer) add(part layout.Part, simulated bool) error {
-	if part.Input == nil && len(part.Results) == 0 {
+	if input == nil && len(found) == 0 {
 		return nil
 	}
-	if err := w.encoder.add(part, simulated); err != nil {
+	if err := w.encoder.add(layout.Part{Input: input, Results: found}); err != nil {
 		return err
 	}
 	if w.flush {

@@ -22,10 +22,6 @@ func Parts(doc results.Document) []Part {
 	places := map[*results.Input]int{}
 	for _, result := range doc.Results {
 		input := inputOf(result.Source, inputs)
-		if input == nil && result.Method == "" {
-			parts = append(parts, Part{Results: []extract.Result{result}}) // a file that could not be read
-			continue
-		}
 		if _, ok := places[input]; !ok {
 			places[input] = len(parts)
 			parts = append(parts, Part{Input: input})
@@ -63,6 +59,10 @@ type Gatherer struct {
 
 // Add returns the sections that are complete.
 func (g *Gatherer) Add(part Part) []Section {
+	if part.Input != nil && part.Input.Curves == 0 && len(part.Results) == 1 && part.Results[0].Error != "" {
+		// The file could not be read, which is no one method's doing.
+		part = Part{Results: []extract.Result{{Source: part.Results[0].Source, Error: part.Results[0].Error}}}
+	}
 	if !mergeable(part) {
 		return append(g.Flush(), arrange([]Part{part}))
 	}
@@ -89,7 +89,7 @@ func (g *Gatherer) Flush() []Section {
 
 func mergeable(part Part) bool {
 	if part.Input == nil {
-		return len(part.Results) == 1 && part.Results[0].Error != ""
+		return len(part.Results) == 1 && part.Results[0].Method == ""
 	}
 	return len(curvesOf([]Part{part})) == 1
 }
