@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/vtstation/vtstation/internal/output"
 	"github.com/vtstation/vtstation/internal/report"
 	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/internal/textfile"
 )
 
@@ -104,11 +106,18 @@ func (p *filePath) Set(path string) error {
 	if info, err := os.Stat(path); path == "" || err == nil && info.IsDir() || os.IsPathSeparator(path[len(path)-1]) {
 		return errors.New("it must name a file")
 	}
+	if holdsRunData(path) {
+		return errors.New("that is a run's own data, which is never overwritten")
+	}
 	if path[0] == '-' {
 		return errors.New("it must name a file; write ./" + path + " if that is the name")
 	}
 	*p = filePath(path)
 	return nil
+}
+
+func holdsRunData(path string) bool {
+	return runs.IsRun(filepath.Dir(path)) && slices.Contains([]string{".csv", ".json", ".jsonl", ".log", ".partial"}, filepath.Ext(path))
 }
 
 // write makes the file's folder if it must, and replaces the file whole.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -9,8 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/batch"
 	"github.com/vtstation/vtstation/internal/report"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/internal/textfile"
 )
 
 func init() { commands = append(commands, newReportCommand) }
@@ -29,14 +32,14 @@ Data files get the methods that suit each curve; 'vtstation extract --report' ha
   vtstation report runs/20260105-093000-gm-id -o wafer7.html --plots figures
   vtstation report transfer.csv`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			page, usual, err := reportPage(cmd, args, root)
-			if err != nil {
-				return err
+			if len(args) == 0 {
+				latest, err := latestRun(root)
+				if err != nil {
+					return err
+				}
+				args = []string{latest}
 			}
-			if err := writeReport(cmd, cmp.Or(file, usual), page); err != nil {
-				return err
-			}
-			return files.writeFiles(page.Document)
+			return makeReport(cmd, args, file, files)
 		},
 	}
 	cmd.Flags().StringVarP(&file, "output", "o", "",
@@ -48,39 +51,60 @@ Data files get the methods that suit each curve; 'vtstation extract --report' ha
 	return cmd
 }
 
-// reportPage also returns where the report goes unless the user says otherwise.
-func reportPage(cmd *cobra.Command, args []string, root string) (report.Page, string, error) {
-	if len(args) == 0 {
-		dirs, _ := runs.List(root) // a missing folder has no runs
-		if len(dirs) == 0 {
-			return report.Page{}, "", badinput.Errorf("there is no run in %s", root).
-				WithFix("name a run folder or a data file, or give the folder of runs with --out")
-		}
-		args = dirs[:1]
+func latestRun(root string) (string, error) {
+	dirs, _ := runs.List(root) // a missing folder has no runs
+	if len(dirs) == 0 {
+		return "", badinput.Errorf("there is no run in %s", root).
+			WithFix("name a run folder or a data file, or give the folder of runs with --out")
 	}
-	if len(args) == 1 && runs.IsRun(args[0]) {
-		page, err := report.RunPage(args[0])
-		return page, filepath.Join(args[0], runs.ReportFile), err
-	}
-	page, err := dataPage(cmd, args)
-	return page, runs.ReportFile, err
+	return dirs[0], nil
 }
 
-func writeReport(cmd *cobra.Command, file string, page report.Page) error {
-	if file == "-" {
-		return report.HTML(cmd.OutOrStdout(), page)
+func makeReport(cmd *cobra.Command, paths []string, file string, files outputFlags) error {
+	ofRun := len(paths) == 1 && runs.IsRun(paths[0])
+	target := filePath(runs.ReportFile)
+	if ofRun {
+		target = filePath(filepath.Join(paths[0], runs.ReportFile))
 	}
-	var path filePath
-	if err := path.Set(file); err != nil {
-		return badinput.Errorf("--output %s: %v", file, err)
+	if file != "" && file != "-" {
+		if err := target.Set(file); err != nil {
+			return badinput.Errorf("--output %s: %v", file, err)
+		}
 	}
-	if err := path.write(func(w io.Writer) error { return report.HTML(w, page) }); err != nil {
+	var page report.Page
+	var err error
+	if ofRun {
+		page, err = report.RunPage(paths[0])
+	} else {
+		page, err = dataPage(cmd, paths, extractFlags{report: target, output: files})
+	}
+	if err != nil {
 		return err
 	}
-	_, err := fmt.Fprintln(cmd.OutOrStdout(), file)
-	return err
+	html := func(w io.Writer) error { return report.HTML(w, page) }
+	if file == "-" {
+		err = html(cmd.OutOrStdout())
+	} else if err = target.write(html); err == nil {
+		_, err = fmt.Fprintln(cmd.OutOrStdout(), textfile.Printable(string(target)))
+	}
+	return errors.Join(err, files.writeFiles(page.Document))
 }
 
-func dataPage(_ *cobra.Command, args []string) (report.Page, error) {
-	return report.RunPage(args[0])
+// dataPage extracts as 'extract' does with no flags. It refuses to make a report of nothing but errors.
+func dataPage(cmd *cobra.Command, paths []string, flags extractFlags) (report.Page, error) {
+	e, err := newExtraction(cmd, &flags, paths)
+	if err != nil {
+		return report.Page{}, err
+	}
+	e.doc = e.header()
+	var unread error
+	err = batch.Run(cmd.Context(), e.listing.Sources, e.request, func(part *batch.Part) error {
+		unread = cmp.Or(unread, part.Err)
+		e.take(part, true)
+		return nil
+	})
+	if err == nil && e.unreadable == len(e.listing.Sources) {
+		err = unread
+	}
+	return report.Page{Document: e.doc}, err
 }

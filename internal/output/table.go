@@ -3,6 +3,7 @@ package output
 import (
 	"bufio"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
@@ -12,11 +13,11 @@ import (
 
 // tableEncoder writes for a person at a terminal.
 type tableEncoder struct {
-	out         terminal
-	gatherer    layout.Gatherer
-	started     bool
-	definitions []string
-	compared    bool
+	out               terminal
+	gatherer          layout.Gatherer
+	started           bool
+	definitions       []string
+	compared, starred bool
 }
 
 func newTableEncoder(out *bufio.Writer, simulated bool) *tableEncoder {
@@ -67,6 +68,7 @@ func (e *tableEncoder) table(table layout.Table) {
 		e.out.paragraph("  ", table.Remark)
 	}
 	numbered := table.Numbered()
+	e.starred = e.starred || numbered && slices.ContainsFunc(table.Notes, func(n layout.Note) bool { return n.Kind == layout.Warning })
 	if numbered {
 		e.out.line("")
 	}
@@ -105,6 +107,9 @@ func (e *tableEncoder) key() {
 		e.out.paragraph("definition "+name+": ", extract.DefinitionText(name))
 	}
 	key := []string{"± is one standard uncertainty, from the scatter of the data."}
+	if e.starred {
+		key = append(key, "* has a warning.")
+	}
 	if len(e.definitions) > 1 {
 		key = append(key, "Thresholds of different definitions are expected to differ.")
 	}

@@ -63,8 +63,8 @@ func TestMethodsStandSideBySide(t *testing.T) {
 	text := written(t, Table, family("gm-id", "tcr", "linear-extrapolation", "y-function", "second-derivative"))
 	wantWithinPage(t, text)
 	wantLine(t, text, `^ +50 mV +0 V( +-1200\.0 ?± ?0\.4\*){5} +1$`)
-	wantLine(t, text, `^ +1\.05 V +-1\.2 V +refused( +-1060\.0 ?± ?0\.4\*){4} +2,3$`)
-	wantAll(t, text, "n-channel", "VS is 0 V", "[5 pA … 9 pA]", "gm-id refused: VDS is too large")
+	wantLine(t, text, `^ +1\.05 V +-1\.2 V +refused( +-1060\.0 ?± ?0\.4\*){4} +1,2$`)
+	wantAll(t, text, "n-channel", "VS is 0 V", "[5 pA … 19 pA]", "gm-id refused: VDS is too large")
 	if lines := strings.Count(text, "\n"); lines > 36 {
 		t.Errorf("%d lines:\n%s", lines, text)
 	}

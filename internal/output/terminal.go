@@ -2,6 +2,7 @@ package output
 
 import (
 	"bufio"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -34,10 +35,15 @@ func printable(text string) string {
 	return strings.Join(pieces, layout.NoBreakSpace)
 }
 
+var numberAndUnit = regexp.MustCompile(`(\d) ([afpnµmk]?[VAsmKS]\b|%)`)
+
 // paragraph wraps text, hanging under the end of its lead.
 func (t terminal) paragraph(lead, text string) {
 	lead = printable(lead)
-	for _, line := range wrap(printable(text), max(pageWidth-width(lead), narrowestText)) {
+	if text = printable(text); len(lead)+len(text) > pageWidth {
+		text = numberAndUnit.ReplaceAllString(text, "$1"+layout.NoBreakSpace+"$2")
+	}
+	for _, line := range wrap(text, max(pageWidth-width(lead), narrowestText)) {
 		t.line(lead + line)
 		lead = spaces(width(lead))
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"html/template"
 	"slices"
+	"strings"
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/output/layout"
@@ -39,7 +40,7 @@ func (p Page) galleries() (galleries []gallery, omitted string) {
 		all += len(r.Plots)
 		if room := MostPlots - len(p.Raw) - drawn; room > 0 && size < mostFigureBytes {
 			folded := drawn >= mostUnfolded || rank >= leading && len(order) > 4
-			draw(r.Method+": "+layout.Describe(r), r.Plots[:min(len(r.Plots), room)], folded)
+			draw(r.Method+": "+describeBriefly(r), r.Plots[:min(len(r.Plots), room)], folded)
 		}
 	}
 	if len(p.Raw) > 0 {
@@ -49,6 +50,12 @@ func (p Page) galleries() (galleries []gallery, omitted string) {
 		omitted = fmt.Sprintf("This report draws %d of %d plots. --plots saves those of every result.", drawn, all)
 	}
 	return galleries, omitted
+}
+
+// describeBriefly leaves out the folders, which mean nothing to whoever is sent a plot.
+func describeBriefly(r extract.Result) string {
+	r.Source = r.Source[strings.LastIndexAny(r.Source, `/\`)+1:]
+	return layout.Describe(r)
 }
 
 // byInterest orders the results that have plots: families, those that failed a limit and the first of each

@@ -5,12 +5,10 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/output/layout"
-	"github.com/vtstation/vtstation/internal/quantity"
 	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
 )
@@ -110,102 +108,4 @@ func verdictBanner(verdicts []results.Verdict, troubled bool) banner {
 		return banner{"warn", "SO FAR", text}
 	}
 	return banner{"pass", "PASS", text}
-}
-
-type card struct {
-	Head, Figure string
-	Lines        []string
-	Doubt        string
-	Lead         bool
-}
-
-const mostCards = 10
-
-// cardsOf shows one result's leading parameters, or else each method's answer. Nothing is averaged.
-// A run lists its main result first.
-func cardsOf(found []extract.Result, ofRun bool) []card {
-	type kind struct{ method, definition, parameter string }
-	var kinds []kind
-	groups := map[kind][]extract.Result{}
-	for _, r := range found {
-		if len(r.Parameters) == 0 {
-			continue
-		}
-		k := kind{r.Method, r.Definition, layout.Headline(r).Name}
-		if len(groups[k]) == 0 {
-			kinds = append(kinds, k)
-		}
-		groups[k] = append(groups[k], r)
-	}
-	if len(kinds) == 1 && len(groups[kinds[0]]) == 1 {
-		return parameterCards(groups[kinds[0]][0])
-	}
-	var cards []card
-	for _, k := range kinds {
-		if group := groups[k]; ofRun || k.parameter == layout.Threshold || layout.IsFamily(group[0]) || len(kinds) == 1 {
-			cards = append(cards, methodCard(group))
-		}
-	}
-	return cards[:min(len(cards), mostCards)]
-}
-
-// Gist is a run's main result in a few words.
-func Gist(doc results.Document) string {
-	cards := cardsOf(doc.Results, true)
-	if len(cards) == 0 {
-		return ""
-	}
-	return cards[0].Head + ": " + cards[0].Figure
-}
-
-func parameterCards(r extract.Result) []card {
-	const most = 3
-	lead := methodCard([]extract.Result{r})
-	lead.Lead = true
-	cards := []card{lead}
-	for _, p := range r.Parameters {
-		if p.Name != layout.Headline(r).Name && p.U > 0 && len(cards) < most {
-			cards = append(cards, card{Head: layout.Label(p.Name), Figure: layout.Estimate(p), Lines: []string{layout.Meaning(r.Method, p.Name)}})
-		}
-	}
-	return cards
-}
-
-func methodCard(group []extract.Result) card {
-	first := layout.Headline(group[0])
-	c := card{Head: layout.Label(first.Name) + " by " + group[0].Method, Figure: layout.Estimate(first)}
-	if definition := group[0].Definition; definition != "" {
-		c.Lines = append(c.Lines, "definition: "+definition)
-	}
-	least, most, warned := first.Value, first.Value, 0
-	for _, r := range group {
-		value := layout.Headline(r).Value
-		least, most = min(least, value), max(most, value)
-		if len(r.Warnings) > 0 {
-			warned++
-		}
-	}
-	if len(group) > 1 {
-		c.Figure = valueRange(least, most, first.Unit)
-		c.Lines = append(c.Lines, "range over "+layout.Count(len(group), "result"))
-		if warned > 0 {
-			c.Doubt = fmt.Sprintf("%d with warnings", warned)
-		}
-		return c
-	}
-	if systematic := layout.Systematic(first); systematic != "" {
-		c.Lines = append(c.Lines, systematic)
-	}
-	if warned > 0 {
-		c.Doubt = layout.Count(len(group[0].Warnings), "warning")
-	}
-	return c
-}
-
-func valueRange(least, most float64, unit string) string {
-	from, to := quantity.Format(least, unit), quantity.Format(most, unit)
-	if number, symbol, ok := strings.Cut(from, " "); ok && strings.HasSuffix(to, " "+symbol) {
-		from = number
-	}
-	return from + " to " + to
 }

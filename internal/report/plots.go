@@ -52,9 +52,7 @@ func WritePlots(ctx context.Context, dir string, doc results.Document) (int, err
 				return count, err
 			}
 			name := names.Unique(subject+"_"+layout.Slug(r.Method, "-")+"_"+cmp.Or(layout.Slug(p.Title, "-"), "plot"), "_")
-			named := r
-			named.Source = filepath.Base(r.Source)
-			p.Title += " · " + layout.Describe(named)
+			p.Title += " · " + describeBriefly(r)
 			if doc.Simulated {
 				p.Title = "SIMULATED · " + p.Title
 			}

@@ -138,6 +138,9 @@ func sectionsOf(doc results.Document) (sections []section, omitted string) {
 			continue
 		}
 		shown := section{Section: s}
+		if len(doc.Inputs) == 1 {
+			shown.Title = "" // the page's own title
+		}
 		if s.Breakdown != nil {
 			shown.Breakdown = s.Breakdown()
 		}

@@ -23,7 +23,7 @@ const (
 type Note struct {
 	Number  int
 	Kind    NoteKind
-	Methods string // those that gave it, where a row has several
+	Methods string // those that gave it on any row, where a row has several
 	Text    string
 }
 
@@ -43,34 +43,35 @@ type notebook struct {
 }
 
 type noteKey struct {
-	kind          NoteKind
-	methods, text string
+	kind NoteKind
+	text string
 }
 
 type entry struct {
 	Note
+	methods     []string
 	words       []string // what stands between the figures
 	least, most []string
 	files       []string
 }
 
-func (n *notebook) add(kind NoteKind, methods, text string) int {
+func (n *notebook) add(kind NoteKind, text string) *entry {
 	if n.byText == nil {
 		n.byText, n.byShape = map[noteKey]*entry{}, map[noteKey]*entry{}
 	}
-	e, seen := n.byText[noteKey{kind, methods, text}]
+	e, seen := n.byText[noteKey{kind, text}]
 	if !seen {
 		words, figures := splitFigures(text)
-		shape := noteKey{kind, methods, strings.Join(words, "\x00")}
+		shape := noteKey{kind, strings.Join(words, "\x00")}
 		if e = n.byShape[shape]; e == nil || len(e.least) != len(figures) {
-			e = &entry{Note: Note{Number: len(n.entries) + 1, Kind: kind, Methods: methods}, words: words}
+			e = &entry{Note: Note{Number: len(n.entries) + 1, Kind: kind}, words: words}
 			e.least, e.most = figures, slices.Clone(figures)
 			n.entries, n.byShape[shape] = append(n.entries, e), e
 		}
 		e.widen(figures)
-		n.byText[noteKey{kind, methods, text}] = e
+		n.byText[noteKey{kind, text}] = e
 	}
-	return e.Number
+	return e
 }
 
 func splitFigures(text string) (words, figures []string) {
@@ -115,8 +116,7 @@ func (e *entry) text() string {
 
 func (n *notebook) addAll(file string, texts []string) {
 	for _, text := range texts {
-		number := n.add("", "", text)
-		if e := n.entries[number-1]; !slices.Contains(e.files, file) {
+		if e := n.add("", text); !slices.Contains(e.files, file) {
 			e.files = append(e.files, file)
 		}
 	}
@@ -124,17 +124,13 @@ func (n *notebook) addAll(file string, texts []string) {
 
 // addResults notes the warnings and refusals of one row, and returns their numbers.
 func (n *notebook) addResults(results []extract.Result, nameMethods bool) []int {
-	var said []noteKey
+	var numbers []int
 	say := func(kind NoteKind, method, text string) {
-		if !nameMethods {
-			method = ""
+		e := n.add(kind, text)
+		if nameMethods && method != "" && !slices.Contains(e.methods, method) {
+			e.methods = append(e.methods, method)
 		}
-		i := slices.IndexFunc(said, func(k noteKey) bool { return k.kind == kind && k.text == text })
-		if i < 0 {
-			said = append(said, noteKey{kind, method, text})
-		} else {
-			said[i].methods = joinKnown(", ", said[i].methods, method)
-		}
+		numbers = append(numbers, e.Number)
 	}
 	for _, r := range results {
 		if r.Error != "" {
@@ -144,10 +140,6 @@ func (n *notebook) addResults(results []extract.Result, nameMethods bool) []int 
 			say(Warning, r.Method, warning)
 		}
 	}
-	var numbers []int
-	for _, k := range said {
-		numbers = append(numbers, n.add(k.kind, k.methods, k.text))
-	}
 	slices.Sort(numbers)
 	return slices.Compact(numbers)
 }
@@ -156,7 +148,7 @@ func (n *notebook) list() []Note {
 	notes := make([]Note, len(n.entries))
 	for i, e := range n.entries {
 		notes[i] = e.Note
-		notes[i].Text = e.text()
+		notes[i].Text, notes[i].Methods = e.text(), strings.Join(e.methods, ", ")
 	}
 	return notes
 }

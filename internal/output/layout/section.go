@@ -26,9 +26,13 @@ func arrange(parts []Part) Section {
 		page.file = parts[0].Input.Source
 	}
 	page.addCurves(only(all, func(r extract.Result) bool { return !IsFamily(r) }))
-	for _, family := range only(all, IsFamily) {
-		for _, result := range family.results {
-			section.Tables = append(section.Tables, page.resultTable(family.labels, result))
+	families := only(all, IsFamily)
+	for _, method := range methodsOf(families) {
+		own := only(families, func(r extract.Result) bool { return r.Method == method })
+		if len(own) == 1 {
+			page.add(page.resultTable(own[0].labels, own[0].results[0]))
+		} else {
+			page.add(page.methodTable(own, method))
 		}
 	}
 	return section

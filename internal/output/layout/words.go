@@ -30,9 +30,6 @@ func Label(name string) string {
 
 // Estimate is a parameter's value with its uncertainty and unit.
 func Estimate(p extract.Parameter) string {
-	if p.U == 0 {
-		return quantity.Format(p.Value, p.Unit)
-	}
 	return quantity.FormatUncertain(p.Value, p.U, p.Unit)
 }
 
@@ -89,13 +86,7 @@ func (s scale) format(p extract.Parameter) string {
 	if s.factor == 0 {
 		return Estimate(p)
 	}
-	value, u := p.Value/s.factor, p.U/s.factor
-	if !(u > 0) {
-		return strconv.FormatFloat(value, 'g', 5, 64)
-	}
-	// One digit of the uncertainty, or two when the first is a 1 or a 2.
-	decimals := min(max(int(math.Ceil(-math.Log10(u/2.95))), 0), 6)
-	return strconv.FormatFloat(value, 'f', decimals, 64) + " ± " + strconv.FormatFloat(u, 'f', decimals, 64)
+	return Estimate(extract.Parameter{Value: p.Value / s.factor, U: p.U / s.factor})
 }
 
 // Prefixed chooses the unit to show values of a size in, and returns its size in the base unit.

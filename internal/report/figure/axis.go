@@ -104,6 +104,9 @@ func (a axis) scale() (string, []plot.Tick) {
 	if a.mirrored {
 		title = "−" + title
 	}
+	if strings.HasPrefix(unit, "/") {
+		unit = "1" + unit
+	}
 	if unit != "" {
 		title += " (" + strings.NewReplacer("^2", "²", "^3", "³").Replace(unit) + ")"
 	}

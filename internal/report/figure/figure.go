@@ -39,7 +39,7 @@ var (
 	ink       = color.Gray{0x22}
 	faintInk  = color.Gray{0x55}
 	gridInk   = color.Gray{0xe6}
-	windowInk = color.NRGBA{0xe6, 0x9f, 0x00, 0x26}
+	windowInk = color.NRGBA{0x56, 0xb4, 0xe9, 0x24}
 )
 
 // SVG is the plot as one element, which can stand in a page or be a file.
