@@ -1,0 +1,121 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/vtstation/vtstation/internal/job"
+	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/internal/textfile"
+	"github.com/vtstation/vtstation/sequences"
+)
+
+func init() { commands = append(commands, newCheckCommand) }
+
+func newCheckCommand() *cobra.Command {
+	var request job.Request
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "check SEQUENCE",
+		Short: "Dry run: every step, the extreme biases, the wiring and the time",
+		Long: `Goes through a sequence exactly as run would, without opening the port. It exits with
+status 2 if the station cannot do a step, or a step could pass the device's limits.`,
+		Example: `  vtstation check gm-id
+  vtstation check my-sequence.yaml --station bench.yaml --device wafer7.yaml`,
+		Args:              oneArgument("a sequence, such as gm-id; 'vtstation list sequences' shows them"),
+		ValidArgsFunction: completeSequences,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			request.Sequence = args[0]
+			j, err := job.Prepare(request)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return json.NewEncoder(cmd.OutOrStdout()).Encode(struct {
+					Format    int  `json:"format"`
+					Simulated bool `json:"simulated"`
+					*sequences.Plan
+				}{results.Format, j.Simulated(), j.Plan})
+			}
+			var text bytes.Buffer
+			describePlan(&text, j)
+			_, err = text.WriteTo(cmd.OutOrStdout())
+			return err
+		},
+	}
+	registerSetupFlags(cmd, &request)
+	cmd.Flags().StringVar(&request.Port, "port", "", "as for run; it is not opened")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the plan as JSON")
+	return cmd
+}
+
+func describePlan(out *bytes.Buffer, j *job.Job) {
+	plan, simulated := j.Plan, ""
+	if j.Simulated() {
+		simulated = " (SIMULATED)"
+	}
+	fmt.Fprintln(out, textfile.Printable(fmt.Sprintf("%s on station %s%s, device %s", j.Sequence.Name, j.Station.Name, simulated, j.Devices.Name)))
+
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "\nWiring")
+	for _, wiring := range plan.Wirings {
+		fmt.Fprintf(table, "  %s\t%s\n", wiring.Fixture, wiring.Text)
+	}
+	fmt.Fprintln(table, "\nSteps\n  line\ttime\twhat")
+	for _, step := range plan.Steps {
+		line, takes := "", ""
+		if step.Line > 0 {
+			line = strconv.Itoa(step.Line)
+		}
+		if step.Seconds > 0 {
+			takes = roughTime(step.Seconds)
+		}
+		fmt.Fprintf(table, "  %s\t%s\t%s\n", line, takes, textfile.Printable(step.Text))
+	}
+	describeExtremes(table, plan)
+	_ = table.Flush()
+
+	for _, warning := range plan.Warnings {
+		fmt.Fprintf(out, "\nWarning: %s\n", textfile.Printable(warning))
+	}
+	fmt.Fprintf(out, "\nEstimated time: %s for %d points", roughTime(plan.Seconds), plan.Points)
+	if plan.Prompts > 0 {
+		fmt.Fprintf(out, ", and the operator's prompts (%d)", plan.Prompts)
+	}
+	fmt.Fprintln(out, ". Nothing was sent.")
+}
+
+func describeExtremes(out io.Writer, plan *sequences.Plan) {
+	fmt.Fprintln(out, "\nExtreme biases\n  terminal\tlowest\thighest\tmost current")
+	for _, e := range plan.Extremes {
+		note := ""
+		if e.Computed {
+			note = "\tand levels from results, checked before they are sent"
+		}
+		fmt.Fprintf(out, "  %s\t%s\t%s\t%s%s\n", e.Terminal, quantity.Format(e.Lowest, "V"), quantity.Format(e.Highest, "V"), quantity.Format(e.Current, "A"), note)
+	}
+	limit := func(value float64, unit string) string {
+		if math.IsInf(value, 0) {
+			return "not stated"
+		}
+		return quantity.Format(value, unit)
+	}
+	fmt.Fprintf(out, "  At most %s between terminals. Limits: voltage %s, current %s.\n",
+		quantity.Format(plan.PeakVoltage, "V"), limit(plan.Limits.Voltage, "V"), limit(plan.Limits.Current, "A"))
+}
+
+func roughTime(seconds float64) string {
+	if seconds < 60 {
+		return fmt.Sprintf("%.1f s", seconds)
+	}
+	return (time.Duration(seconds) * time.Second).String()
+}

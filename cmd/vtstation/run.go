@@ -1,0 +1,138 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/spf13/cobra"
+
+	"github.com/vtstation/vtstation/internal/job"
+	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences"
+)
+
+func init() { commands = append(commands, newRunCommand) }
+
+func newRunCommand() *cobra.Command {
+	var request job.Request
+	var flags measuringFlags
+	cmd := &cobra.Command{
+		Use:   "run SEQUENCE",
+		Short: "Measure, extract and report",
+		Long: `Runs a sequence: a built-in one, or a YAML file. The whole plan is checked against the
+station and the device's limits before anything is sent. The data, the results and
+report.html go in a new folder. With no station set, the simulator is used.
+
+Exit status: 0 done; 1 the measurement failed; 2 bad input, and nothing was sent;
+3 a result is outside its limits; 130 or 143 interrupted.`,
+		Example: `  vtstation run gm-id
+  vtstation run tcr --device short-90nm --set vds=50mV,1V
+  vtstation run gm-id --set vt_min=380mV --set vt_max=395mV --junit verdict.xml
+  vtstation run my-sequence.yaml --station bench.yaml --device wafer7.yaml`,
+		Args:              oneArgument("a sequence, such as gm-id; 'vtstation list sequences' shows them"),
+		ValidArgsFunction: completeSequences,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			request.Sequence = args[0]
+			if !cmd.Flags().Changed("seed") {
+				request.Seed = uint64(rand.Uint32()) // small enough to survive any JSON reader
+			}
+			return flags.measure(cmd, request, job.Run)
+		},
+	}
+	registerSetupFlags(cmd, &request)
+	cmd.Flags().StringVar(&request.Out, "out", job.DefaultOut, "the folder to put the run's own folder in")
+	cmd.Flags().Uint64Var(&request.Seed, "seed", 0, "the simulator's noise (default: random, and recorded)")
+	_ = cmd.MarkFlagDirname("out")
+	flags.register(cmd, &request)
+	return cmd
+}
+
+func oneArgument(what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("%s takes one argument: %s", cmd.Name(), what)
+		}
+		return nil
+	}
+}
+
+// registerSetupFlags adds the flags that run and check share.
+func registerSetupFlags(cmd *cobra.Command, request *job.Request) {
+	flags := cmd.Flags()
+	flags.StringVar(&request.Station, "station", job.DefaultStation, "a built-in station, or a YAML file")
+	flags.StringVar(&request.Device, "device", "", "a built-in device, or a YAML file (default: the sequence's simulated device)")
+	flags.StringVar(&request.DeviceID, "device-id", "", "one device of a file that lists several")
+	flags.StringArrayVar(&request.Set, "set", nil, "set a parameter of the sequence, as `name=value`; may be repeated")
+	_ = cmd.RegisterFlagCompletionFunc("station", completeStations)
+	_ = cmd.RegisterFlagCompletionFunc("device", completeDevices)
+	_ = cmd.RegisterFlagCompletionFunc("set", completeParameters)
+}
+
+func completeParameters(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	var completions []cobra.Completion
+	if len(args) > 0 {
+		if sequence, err := sequences.Load(args[0]); err == nil {
+			for _, p := range sequence.Parameters {
+				completions = append(completions, cobra.CompletionWithDesc(p.Name+"=", p.Description))
+			}
+		}
+	}
+	return completions, cobra.ShellCompDirectiveNoSpace | cobra.ShellCompDirectiveNoFileComp
+}
+
+// measuringFlags is what run and resume share.
+type measuringFlags struct {
+	output outputFlags
+	quiet  bool
+}
+
+func (f *measuringFlags) register(cmd *cobra.Command, request *job.Request) {
+	cmd.Flags().StringVar(&request.Port, "port", "", "a serial port or host:port, in place of the station's")
+	cmd.Flags().DurationVar(&request.LockWait, "wait", 0, "how long to wait for a bench that another program is using")
+	cmd.Flags().BoolVarP(&f.quiet, "quiet", "q", false, "show no progress")
+	f.output.register(cmd)
+}
+
+// measure runs or resumes, with progress and prompts on the terminal, and prints what came of it.
+func (f *measuringFlags) measure(cmd *cobra.Command, request job.Request, start func(context.Context, job.Request) (results.Document, error)) error {
+	ctx, stop := context.WithCancelCause(cmd.Context())
+	defer stop(nil)
+	console := newConsole(cmd, f.quiet, stop)
+	request.Log, request.Progress, request.Ask = newLogger(cmd), console.show, console.ask
+	doc, err := start(ctx, request)
+	console.close()
+	if doc.Run == "" {
+		return err
+	}
+	printErr := errors.Join(f.output.print(cmd, doc), f.writeFiles(doc))
+	if errors.Is(err, sequences.ErrOutputsUnknown) {
+		// A signal's status promises that the outputs are off.
+		err = statusError{exitFailed, err}
+	}
+	if run, openErr := runs.Open(doc.Run); openErr == nil && run.Record.Outcome != runs.Completed {
+		err = fmt.Errorf("%w\nWhat was measured is kept. To finish the run: vtstation resume %s", err, shellWord(doc.Run))
+	}
+	if err = errors.Join(err, printErr); err == nil && !doc.Passed() {
+		return statusError{exitOutOfLimits, errors.New("a result is outside its limits")}
+	}
+	return err
+}
+
+func (f *measuringFlags) writeFiles(doc results.Document) error {
+	if f.output.needsPlots() {
+		run, err := runs.Open(doc.Run)
+		if err != nil {
+			return err
+		}
+		if doc, err = run.Extract(true); err != nil {
+			return err
+		}
+	}
+	if err := f.output.writeFiles(doc); err != nil {
+		return statusError{exitFailed, err} // not bad input any more: the bench has been used
+	}
+	return nil
+}

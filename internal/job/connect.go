@@ -1,0 +1,124 @@
+package job
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/bench"
+	"github.com/vtstation/vtstation/sequences"
+	"github.com/vtstation/vtstation/simulator"
+)
+
+// Simulated reports whether the job runs on a simulator of its own. What is behind a port shows only once it is open.
+func (j *Job) Simulated() bool {
+	return j.request.Simulator != nil || j.request.Port == "" && j.Station.Simulation != nil
+}
+
+// session says how to reach the bench. A new simulator's clock starts no earlier than notBefore.
+func (j *Job) session(notBefore time.Time) (sequences.Session, error) {
+	options := bench.Options{
+		Station: j.Station, Port: cmp.Or(j.request.Port, j.Station.Port), Clock: instruments.WallClock{},
+		Log: j.request.Log, LockWait: j.request.LockWait, NeedMeter: j.Plan.NeedsMeter(),
+	}
+	if sim := j.request.Simulator; j.Simulated() {
+		if sim == nil {
+			var err error
+			if sim, err = simulator.New(j.Station, j.Devices, j.request.Seed); err != nil {
+				return sequences.Session{}, err
+			}
+			if sim.Now().Before(notBefore) {
+				sim.SetTime(notBefore)
+			}
+		}
+		options.Port, options.Dial, options.Clock = "", sim.Dial, sim
+	} else if options.Port == "" {
+		return sequences.Session{}, badinput.Position{File: j.Station.Source.Origin}.Errorf("the station has no port").
+			WithFix("add port: to its file, or give --port; 'vtstation doctor' finds it")
+	}
+	return sequences.Session{
+		Clock: options.Clock, Port: options.Port, Seed: j.request.Seed, Progress: j.request.Progress,
+		Connect: func(ctx context.Context, link sequences.Link) (sequences.Bench, error) {
+			return j.connect(ctx, options, link)
+		},
+	}, nil
+}
+
+func (j *Job) connect(ctx context.Context, options bench.Options, link sequences.Link) (sequences.Bench, error) {
+	options.Transcript, options.OnRetry = link.Transcript, link.Retried
+	options.Accept = func(simulated bool) error {
+		if !simulated {
+			if err := j.suitsRealHardware(); err != nil {
+				return err
+			}
+		}
+		return link.Accept(simulated)
+	}
+	opened, err := bench.Open(ctx, options)
+	if err != nil {
+		return sequences.Bench{}, err
+	}
+	connected := sequences.Bench{
+		Analyzer: opened.Analyzer, Meter: opened.Meter, Simulated: opened.Simulated,
+		Halt: func(ctx context.Context) error {
+			defer func() { _ = opened.Close() }()
+			return opened.Halt(ctx)
+		},
+		Ask: func(ctx context.Context, p sequences.Prompt) error {
+			if opened.Simulated {
+				return operate(ctx, opened, p)
+			}
+			if j.request.Ask == nil {
+				return fmt.Errorf("there is no operator to ask: %s", p.Text)
+			}
+			return j.request.Ask(ctx, p.Text)
+		},
+	}
+	for _, identity := range opened.Identities {
+		connected.Identities = append(connected.Identities, sequences.Identity{Role: identity.Role, Text: identity.Text})
+	}
+	if opened.Simulated {
+		if err := j.prepareSimulator(ctx, opened); err != nil {
+			return sequences.Bench{}, errors.Join(err, connected.Halt(ctx))
+		}
+	}
+	return connected, nil
+}
+
+// suitsRealHardware catches a simulated station's defaults being pointed at a real port.
+func (j *Job) suitsRealHardware() error {
+	if !j.deviceNamed {
+		return errNoDevice()
+	}
+	if j.Plan.Prompts > 0 && (j.request.Unattended || j.request.Ask == nil) {
+		return badinput.Position{File: j.Sequence.Source.Origin}.Errorf("the sequence needs an operator, and this run has none").
+			WithFix("run it from a terminal, or choose one that never prompts")
+	}
+	return nil
+}
+
+// prepareSimulator undoes what an earlier run left on a served simulator, as an operator would.
+func (j *Job) prepareSimulator(ctx context.Context, opened *bench.Bench) error {
+	if err := opened.Operate(ctx, "reset"); err != nil || j.request.DeviceID == "" {
+		return err
+	}
+	return opened.Operate(ctx, "mount "+j.request.DeviceID)
+}
+
+// operate has the simulator's own operator answer a prompt.
+func operate(ctx context.Context, opened *bench.Bench, p sequences.Prompt) error {
+	switch {
+	case p.Mount != "":
+		return opened.Operate(ctx, "mount "+p.Mount)
+	case p.Wire != "":
+		return opened.Operate(ctx, "wire "+string(p.Wire))
+	case p.Chuck != 0:
+		return opened.Operate(ctx, "chuck "+strconv.FormatFloat(p.Chuck, 'f', 3, 64))
+	}
+	return nil
+}
