@@ -48,6 +48,9 @@ func (r *reading) makeCurves() error {
 		}
 	}
 	if len(r.Curves) == 0 {
+		if current := tables[0].groups[0][drainI]; current != nil && !current.usable {
+			return tables[0].errorf("%s has no values", current.label()).WithFix("%s; --columns chooses another", tables[0].listColumns())
+		}
 		return tables[0].errorf("there is no curve of %d readings or more", minPoints).WithFix("%s", tables[0].listColumns())
 	}
 	if stray > 0 {
@@ -134,7 +137,7 @@ func (t *table) describeColumns() string {
 		text.WriteString(separator)
 		text.WriteString(role(r).String())
 		separator = ", "
-		if c.name != role(r).String() {
+		if !strings.EqualFold(strings.TrimLeft(c.name, "#"), role(r).String()) {
 			text.WriteString(" from " + c.label())
 		}
 		if last := t.groups[len(t.groups)-1][r]; last != c {

@@ -174,11 +174,10 @@ func (r *reading) scanText(data []byte) error {
 	head := strings.ToLower(text[:min(len(text), opening)])
 	s := &scanner{reading: r, file: r.place.File, settings: readSettings}
 	switch {
-	case strings.Contains(head, "\x00"):
-		return r.place.Errorf("this is neither text nor an Excel workbook").WithFix("export the data as CSV, or give --encoding")
 	case strings.Contains(head, "begin_header") || strings.Contains(head, "begin_db"):
-		r.Input.Format, s.dialect, s.settings = "IC-CAP .mdm", dialect{separator: ' '}, readMDMSettings
-		s.isSetting = isMDMSetting()
+		r.Input.Format, s.dialect = "IC-CAP .mdm", dialect{separator: ' '}
+		format := new(mdm)
+		s.settings, s.isSetting = format.readSettings, format.isSetting
 		defer r.checkMDMEnd(text)
 		return s.scan(text)
 	}
@@ -193,7 +192,14 @@ func (r *reading) scanText(data []byte) error {
 		}
 	}
 	s.detectEasyExpert(head)
-	return s.scan(text)
+	if err := s.scan(text); err != nil {
+		return err
+	}
+	if s.open != nil && len(s.pending) == 0 && !strings.HasSuffix(text, "\n") && s.open.endsOnLeap() {
+		r.doubt("the last row seems to be cut short, and is left out")
+		r.dropLastRow()
+	}
+	return nil
 }
 
 func (r *reading) decode(data []byte) (string, error) {
@@ -214,5 +220,15 @@ func (r *reading) decode(data []byte) (string, error) {
 	default:
 		r.understand("text in " + encoding)
 	}
+	const opening, strays = 1024, 4
+	if head := strings.TrimRight(text, "\x00"); strings.Count(head[:min(len(head), opening)], "\x00") >= strays || strings.HasPrefix(text, "%PDF") {
+		return "", r.place.Errorf("this is neither text nor an Excel workbook").WithFix("export the data as CSV, or give --encoding")
+	}
+	// These bytes start every odd space, and are absent from most files.
+	if strings.IndexByte(text, 0) >= 0 || strings.IndexByte(text, 0xc2) >= 0 || strings.IndexByte(text, 0xe2) >= 0 || strings.IndexByte(text, 0xe3) >= 0 {
+		text = plainSpaces.Replace(text)
+	}
 	return text, nil
 }
+
+var plainSpaces = strings.NewReplacer("\x00", "", "\u00a0", " ", "\u2009", " ", "\u202f", " ", "\u3000", " ")

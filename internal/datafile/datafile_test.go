@@ -135,6 +135,10 @@ func spelledTables() map[string]string {
 		"two rows of names":    "Gate,Drain,\nVoltage,Voltage,Current\n" + rows("{g},0.05,{i}"),
 		"units in cells":       "Index\tVg\tId\tTime\tVd\n" + rows("{n}\t{mV} mV\t{uA} uA\t{n} ms\t50.0 mV"),
 		"units between blanks": "Vg Vd Id\n" + rows("{mV} mV 50 mV {uA} uA"),
+		"no-break spaces":      strings.ReplaceAll(plain, ",", "\u00a0"),
+		"NULs at the end":      plain + strings.Repeat("\x00", 99),
+		"wrapped name":         "VG,VD,\"ID\n(uA)\"\n" + rows("{g},0.05,{uA}"),
+		"names between blanks": "Vg(mV) Vd(V) Id(uA)\n" + rows("{mV}\t0.05\t{uA}"),
 		"typographic minus":    strings.ReplaceAll(plain, "-", "−"),
 		"Fortran":              strings.ReplaceAll(plain, "e-", "D-"),
 		"title and footer":     "Wafer 7, run 3\nOperator,me\n\n" + plain + "\nTotal,0.35,4e-5\nEnd of data\n",
@@ -181,7 +185,7 @@ func TestAmbiguityIsNamed(t *testing.T) {
 	}{
 		"empty":              {"", []string{"no table"}},
 		"only names":         {"VG,VD,ID\n", []string{"no table"}},
-		"binary":             {"\x89PNG\r\n\x00\x00\x00\rIHDR", []string{"neither text nor"}},
+		"binary":             {"\x89PNG\r\n\x00\x00\x00\rIHDR\x00\x00\x01", []string{"neither text nor"}},
 		"three unnamed":      {rows("{g},0.05,{i}"), []string{"data.txt:1:", "3 columns", "--columns"}},
 		"unusual names":      {"V1,V2,I2\n" + rows("{g},0.05,{i}"), []string{`"V1", "V2", "I2"`, "--columns"}},
 		"two other columns":  {"Time,Current\n" + rows("{n},{i}"), []string{"gate voltage", "--columns"}},
@@ -275,6 +279,12 @@ func TestInvalidValuesAreFlagged(t *testing.T) {
 			t.Errorf("%q: warnings %q", marker, file.Warnings)
 		}
 	}
+}
+
+func TestLastRowCutShort(t *testing.T) {
+	file := parse(t, "VG,VD,ID\n"+rows("{g},0.05,{i}")+"1.5,0.05,3.2", Options{})
+	wantCurves(t, file, 0.05)
+	wantNote(t, file.Warnings, "cut short")
 }
 
 func TestStepOfARun(t *testing.T) {

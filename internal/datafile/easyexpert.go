@@ -26,11 +26,12 @@ func (s *scanner) detectEasyExpert(opening string) {
 
 // cutTag removes the tag from a record's names or values, and reports whether they are values.
 func cutTag(line *textLine) (isData bool) {
-	isData = strings.EqualFold(line.cells[0], "DataValue")
+	tag := line.cells[0]
+	isData = tag == "DataValue" || nameKey(fold(tag)) == "datavalue"
 	switch {
 	case isData && len(line.cells) == 1:
 		line.cells = []string{"", ""}
-	case isData, len(line.cells) > 1 && strings.EqualFold(line.cells[0], "DataName"):
+	case isData, len(line.cells) > 1 && nameKey(fold(tag)) == "dataname":
 		line.cells = line.cells[1:]
 	default:
 		line.setting = true

@@ -20,6 +20,7 @@ type facts struct {
 }
 
 // fact is one value, or one for each group of columns, or if stepped one for each sweep.
+// Stepped with no values, it is a voltage that the file should have given.
 type fact struct {
 	values   []float64
 	stepped  bool
@@ -116,12 +117,9 @@ func headingOfSetting(name string) heading {
 // readSettings takes biases, temperature and geometry from the text above a table.
 func readSettings(s *scanner, lines []textLine) error {
 	var found [roleCount]fact
-	sweeps := 0
 	for _, line := range lines {
 		if sweep, ok := parse4155Sweep(line.cells); ok {
-			if sweeps++; sweeps > 1 {
-				sweep.step(&s.facts)
-			}
+			sweep.step(&s.facts)
 			continue
 		}
 		for _, setting := range settingsIn(line) {
@@ -171,7 +169,7 @@ func (r *reading) valueOfSetting(h heading, text string) (float64, bool) {
 	value, hasUnit, ok := parseQuantity(text, h.role.dimension(), fallback)
 	switch {
 	case !ok || hasUnit && (value > 0 || h.role.isVoltage()):
-		return value, ok
+		return h.signed(value), ok
 	case hasUnit || len(h.key) == 1 && h.role == temperature && h.name != "T": // t is a time
 		return 0, false
 	case h.role == temperature:
@@ -180,7 +178,15 @@ func (r *reading) valueOfSetting(h heading, text string) (float64, bool) {
 	case h.role.dimension() == metres:
 		return value, r.guessLengthUnit(h.role, value)
 	}
-	return value, true
+	return h.signed(value), true
+}
+
+// signed turns a value of VSB into one of VBS.
+func (h heading) signed(value float64) float64 {
+	if h.reversed && h.role == bulkV {
+		return 0 - value
+	}
+	return value
 }
 
 func (r *reading) guessTemperatureUnit(lowest, highest float64) (offset float64, ok bool) {

@@ -89,6 +89,8 @@ func TestMDMHeader(t *testing.T) {
 	if c.Temperature != 398.15 || c.Width != 2e-6 || c.Length != 250e-9 || c.VB[0] != -0.5 || c.Polarity != extract.NChannel {
 		t.Errorf("%+v", c)
 	}
+	_, err := Parse("a.mdm", []byte(mdmHeader+mdmBlock("1")+strings.Replace(mdmBlock("2"), "ICCAP_VAR", "!", 1)), Options{})
+	wantError(t, err, "varies VD")
 	cut, _, _ := strings.Cut(mdmHeader+mdmBlock("1"), "5 \nEND_DB")
 	file := parse(t, cut, Options{})
 	wantNote(t, file.Warnings, "cut short")

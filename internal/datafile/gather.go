@@ -134,11 +134,17 @@ func (t *table) readSourceAsDrain(g *group, s *series) {
 func (t *table) addFacts(s *series, f *facts) error {
 	for _, r := range heldRoles {
 		values := f.known[r].values
+		steps := f.known[r].stepped && s.swept != noRole && len(t.groups) == 1
+		if steps && len(values) > 1 && !s.moving[r] && isMostlyEmpty(s.of[r]) {
+			s.of[r] = nil // a list of the steps, which need not stand beside their sweeps
+		}
 		switch {
-		case s.of[r] != nil || len(values) == 0:
+		case s.of[r] != nil:
+		case len(values) == 0 && f.known[r].stepped:
+			return t.errorf("the header varies %s, but this block does not give it", r).WithFix("restore its ICCAP_VAR line")
 		case len(values) == 1:
 			s.of[r] = repeated(values[0], s.len())
-		case s.swept != noRole && t.groups[0][r] == nil:
+		case steps:
 			var err error
 			if s.of[r], err = t.stepped(s, r, values); err != nil {
 				return err
@@ -146,6 +152,16 @@ func (t *table) addFacts(s *series, f *facts) error {
 		}
 	}
 	return nil
+}
+
+func isMostlyEmpty(values []float64) bool {
+	empty := 0
+	for _, v := range values {
+		if math.IsNaN(v) {
+			empty++
+		}
+	}
+	return 2*empty > len(values)
 }
 
 // stepped rebuilds the stepped voltage, which moves on each time that the sweep starts again.
@@ -297,7 +313,7 @@ func (r *reading) curve(s *series, o *origin) extract.Curve {
 	}
 	c.Temperature, c.Width, c.Length = math.Round(level(temperature)*1e6)/1e6, level(width), level(length)
 	if s.of[device] != nil && o.devices != nil {
-		c.Device = o.devices[int(s.of[device][0])]
+		c.Device = o.devices[int(level(device))]
 	}
 	return c
 }

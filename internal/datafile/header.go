@@ -71,8 +71,8 @@ func (s *scanner) findUnusualHeader(lines []textLine, row []string, afterGap boo
 	names := s.namesIn(lines[at], len(row))
 	numbers, filled := countNumbers(names)
 	headings := s.parseHeadings(names)
-	hasUsualName := slices.ContainsFunc(headings, func(h heading) bool { return h.role.isElectrical() })
-	isProse := afterGap || strings.ContainsAny(lines[at].text, "=:") || isComment(lines[at].cells[0]) && s.open != nil
+	hasUsualName := slices.ContainsFunc(headings, func(h heading) bool { return h.role.isElectrical() }) || areNondescript(headings)
+	isProse := afterGap || len(lines[at].cells) == 1 || strings.ContainsAny(lines[at].text, "=:") || isComment(lines[at].cells[0]) && s.open != nil
 	fits := len(names) == len(row) || len(names) > len(row) && s.dialect.separator != ' ' && len(lines[at].cells) > 1
 	if numbers > 0 || filled < 2 || !fits || isProse && !hasUsualName {
 		return header{}, false
@@ -123,7 +123,7 @@ var wideGap = regexp.MustCompile(`\s*[\t,;]\s*|\s{2,}`)
 func (s *scanner) namesIn(line textLine, columns int) []string {
 	names := line.cells
 	if s.dialect.separator != ' ' {
-		if len(names) == 1 && columns > 1 && isComment(names[0]) {
+		if len(names) == 1 && columns > 1 {
 			return namesBetweenBlanks(line.text, splitBlanks(line.text, nil), columns)
 		}
 		return names

@@ -1,31 +1,46 @@
 package datafile
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
 )
 
-// isMDMSetting returns a test, to be given each line in turn, for those outside the blocks of an IC-CAP file.
-func isMDMSetting() func(cells []string) bool {
-	inBlock := false
-	return func(cells []string) bool {
-		if first := cells[0]; first != "" && first[0] > '9' {
-			inBlock = strings.EqualFold(first, "BEGIN_DB") || inBlock && !strings.EqualFold(first, "END_DB")
-			return !inBlock || !isMarker(first)
-		}
-		return !inBlock
-	}
+// mdm reads the settings of an IC-CAP file. Terminals go by their names, since the node letters are often wrong.
+type mdm struct {
+	inBlock bool
+	varied  []role // each block must give these, in a column or as a variable
 }
 
-// readMDMSettings reads an IC-CAP file's header, and the biases of each block.
-// Terminals go by their names, since the node letters are often wrong.
-func readMDMSettings(s *scanner, lines []textLine) error {
+// isSetting must be given each line in turn.
+func (m *mdm) isSetting(cells []string) bool {
+	if first := cells[0]; first == "" || first[0] <= '9' {
+		return !m.inBlock
+	}
+	switch strings.ToUpper(cells[0]) {
+	case "BEGIN_DB":
+		m.inBlock = true
+	case "END_DB":
+		m.inBlock = false
+	case "ICCAP_VAR", "USER_VAR":
+	default:
+		return !m.inBlock
+	}
+	return true
+}
+
+func (m *mdm) readSettings(s *scanner, lines []textLine) error {
 	section := ""
 	for _, line := range lines {
 		cells := line.cells
 		switch keyword := strings.ToUpper(cells[0]); {
 		case isComment(keyword):
+		case keyword == "BEGIN_DB":
+			section, s.open = keyword, nil
+			for _, r := range m.varied {
+				s.facts.known[r] = fact{stepped: true}
+			}
 		case len(cells) == 1:
 			section = keyword
 		case (keyword == "ICCAP_VAR" || keyword == "USER_VAR") && len(cells) == 3:
@@ -33,7 +48,7 @@ func readMDMSettings(s *scanner, lines []textLine) error {
 				return s.at(line.number).Errorf("%s is not a value of %s", quote(cells[2]), quote(cells[1]))
 			}
 		case section == "ICCAP_INPUTS":
-			s.readMDMInput(cells)
+			m.readInput(s, cells)
 		case section == "ICCAP_VALUES":
 			s.readMDMValue(cells[0], cells[1])
 		}
@@ -41,8 +56,8 @@ func readMDMSettings(s *scanner, lines []textLine) error {
 	return nil
 }
 
-// readMDMInput reads "name V node node unit compliance CON value", and the like for the swept ones.
-func (s *scanner) readMDMInput(cells []string) {
+// readInput reads "name V node node unit compliance CON value", and the like for the swept ones.
+func (m *mdm) readInput(s *scanner, cells []string) {
 	const limit, mode, value = 5, 6, 7
 	h := parseHeading(cells[0])
 	if len(cells) <= value || !h.role.isVoltage() || !strings.EqualFold(cells[1], "V") {
@@ -53,6 +68,8 @@ func (s *scanner) readMDMInput(cells []string) {
 	}
 	if strings.EqualFold(cells[mode], "CON") {
 		s.readMDMValue(cells[0], cells[value])
+	} else if !slices.Contains(m.varied, h.role) {
+		m.varied = append(m.varied, h.role)
 	}
 }
 
@@ -67,8 +84,8 @@ func (s *scanner) readMDMValue(name, text string) bool {
 		return true
 	}
 	value, _, ok := parseQuantity(text, h.role.dimension(), unit{celsius: h.role == temperature})
-	if ok {
-		s.facts.known[h.role] = fact{values: []float64{value}, relative: h.relative}
+	if ok && (value > 0 || h.role.isVoltage()) {
+		s.facts.known[h.role] = fact{values: []float64{h.signed(value)}, relative: h.relative}
 	}
 	return ok || !h.role.isVoltage()
 }
@@ -78,21 +95,5 @@ func (r *reading) checkMDMEnd(text string) {
 	if !strings.Contains(strings.ToUpper(text[max(0, len(text)-closing):]), "END_DB") {
 		r.doubt("the file ends before END_DB, so its last curve is cut short")
 		r.dropLastRow()
-	}
-}
-
-// dropLastRow leaves out a row that may have lost the end of a number.
-func (r *reading) dropLastRow() {
-	if len(r.tables) == 0 {
-		return
-	}
-	if t := r.tables[len(r.tables)-1]; t.rows > 0 && t.err == nil {
-		t.rows--
-		for _, c := range t.columns {
-			c.values = c.values[:t.rows]
-			if n := len(c.doubtful); n > 0 && c.doubtful[n-1].row == t.rows {
-				c.doubtful = c.doubtful[:n-1]
-			}
-		}
 	}
 }

@@ -37,7 +37,7 @@ func (s *scanner) scan(text string) error {
 	s.first, s.left = len(s.tables), strings.Count(text, "\n")+1
 	s.hasCommas = s.options.Decimal == Comma || s.hasCommas ||
 		strings.Contains(text, ",") && (s.dialect.separator != ',' || strings.Contains(text, `"`))
-	hasRemarks := strings.Contains(text, "# ")
+	hasRemarks, hasQuotes := strings.Contains(text, "# "), strings.Contains(text, `"`)
 	cells := make([]string, 0, 16)
 	for number := 1; text != ""; number++ {
 		var line string
@@ -46,17 +46,41 @@ func (s *scanner) scan(text string) error {
 		if len(line) > maxLineBytes {
 			return s.at(number).Errorf("the line is longer than %d bytes", maxLineBytes).WithFix("is this a table of data?")
 		}
+		first := number
+		if hasQuotes {
+			line, text, number = s.joinQuoted(line, text, number)
+		}
 		if hasRemarks {
 			line = cutRemark(line)
 		}
 		if cells = trimCells(s.dialect.split(line, cells[:0])); len(cells) > maxColumns {
 			return s.at(number).Errorf("the line has more than %d columns", maxColumns).WithFix("put each point on a line of its own")
 		}
-		if err := s.take(textLine{number: number, text: line, cells: cells}); err != nil {
+		if err := s.take(textLine{number: first, text: line, cells: cells}); err != nil {
 			return err
 		}
 	}
 	return s.finish()
+}
+
+// joinQuoted takes in the next few lines if a quoted cell runs on into them, as a spreadsheet's wrapped name does.
+func (s *scanner) joinQuoted(line, rest string, number int) (joined, after string, last int) {
+	const mostLines = 4
+	open := strings.LastIndexByte(line, '"')
+	if strings.Count(line, `"`)%2 == 0 || open > 0 && line[open-1] != s.dialect.separator && line[open-1] != ' ' {
+		return line, rest, number
+	}
+	joined, after = line, rest
+	for k := 1; k <= mostLines && after != ""; k++ {
+		var next string
+		if next, after, _ = cutByte(after, '\n'); len(next) > maxLineBytes {
+			break
+		}
+		if joined += " " + next; strings.Count(next, `"`)%2 == 1 {
+			return joined, after, number + k
+		}
+	}
+	return line, rest, number
 }
 
 // cutRemark removes a comment that follows the numbers on a line.
@@ -171,7 +195,7 @@ func (s *scanner) begin(line *textLine) error {
 	}
 	if open := s.open; open != nil {
 		if !named {
-			s.noteSkipped(lines)
+			s.noteSkipped(lines, open.width)
 			h = open.header
 		}
 		sameColumns := slices.Equal(namesOf(h.headings), open.names) && (h.units == nil || slices.Equal(h.units, open.header.units))
@@ -186,6 +210,7 @@ func (s *scanner) begin(line *textLine) error {
 	number := line.number
 	if named {
 		number = lines[h.at].number
+		s.noteSkipped(lines[h.at+1:], len(line.cells))
 	}
 	return s.openTable(h, line.cells, number)
 }
@@ -279,9 +304,9 @@ func (s *scanner) checkWidth(line textLine) (usable bool, err error) {
 }
 
 // noteSkipped tells of lines among the data that hold numbers, but are not rows.
-func (s *scanner) noteSkipped(lines []textLine) {
+func (s *scanner) noteSkipped(lines []textLine, width int) {
 	for _, line := range lines {
-		if numbers, _ := countNumbers(line.cells); numbers > 0 && len(line.cells) >= s.open.width && !isComment(line.cells[0]) && s.isSetting == nil {
+		if numbers, _ := countNumbers(line.cells); numbers > 0 && 2*numbers >= width-1 && len(line.cells) == width && !line.setting {
 			s.assume(fmt.Sprintf("line %d is not data: %s", line.number, quote(line.text)))
 		}
 	}
@@ -292,7 +317,7 @@ func (s *scanner) finish() error {
 	if s.open == nil || len(s.pending) == 0 {
 		return nil
 	}
-	s.noteSkipped(s.pending)
+	s.noteSkipped(s.pending, s.open.width)
 	if s.isSetting != nil {
 		return nil
 	}

@@ -187,7 +187,11 @@ func (c *column) noteUnreadable(cell cellAt) {
 func (c *column) inSI(d decimal, u unit) float64 {
 	const absurd = 1e9
 	value := u.apply(d)
-	if size := math.Abs(value); size >= 999 && (size > absurd || size == 999 || size == 9999 || size == 99999) {
+	written := value
+	if u.exponent != 0 && c.role == drainI && d.negative {
+		written = d.float(0)
+	}
+	if size := math.Abs(written); size >= 999 && (math.Abs(value) > absurd || size == 999 || size == 9999 || size == 99999) {
 		return math.NaN()
 	}
 	if c.negated {
@@ -214,8 +218,8 @@ func (c *column) labelIndex(text string) float64 {
 
 // parseStatus reads the words of a run's step file, or an analyzer's status letter.
 func (c *column) parseStatus(cell cellAt) (flags extract.Flag) {
-	for word := range strings.SplitSeq(strings.ToLower(cell.text), "+") {
-		switch word {
+	for word := range strings.SplitSeq(strings.ToLower(fold(cell.text)), "+") {
+		switch strings.Trim(word, ". ") {
 		case "", "ok", "0", "n", "normal", "good":
 		case "compliance", "other-compliance", "c", "t":
 			flags |= extract.InCompliance
@@ -321,4 +325,30 @@ func evenness(values []float64) float64 {
 		}
 	}
 	return float64(even) / float64(max(1, len(values)-1))
+}
+
+// endsOnLeap reports whether the last current dwarfs all the others, as one that has lost its exponent does.
+func (t *table) endsOnLeap() bool {
+	if t.err != nil || t.rows <= minPoints || t.groups[0][drainI] == nil {
+		return false
+	}
+	values := t.groups[len(t.groups)-1][drainI].values
+	lowest, highest := span(values[:t.rows-1])
+	return math.Abs(values[t.rows-1]) > 100*max(-lowest, highest)
+}
+
+// dropLastRow leaves out a row that may have lost the end of a number.
+func (r *reading) dropLastRow() {
+	if len(r.tables) == 0 {
+		return
+	}
+	if t := r.tables[len(r.tables)-1]; t.rows > 0 && t.err == nil {
+		t.rows--
+		for _, c := range t.columns {
+			c.values = c.values[:t.rows]
+			if n := len(c.doubtful); n > 0 && c.doubtful[n-1].row == t.rows {
+				c.doubtful = c.doubtful[:n-1]
+			}
+		}
+	}
 }
