@@ -107,7 +107,7 @@ func (s *sweep) fitChannel(r *report) (channel, error) {
 		return channel{}, err
 	}
 	// The charge approaches the law only logarithmically, so the window keeps well above threshold.
-	window := lawWindow{overdrive: max(10*s.thermalVoltage(), 2*s.vds), share: 0.2, tolerance: 0.003}
+	window := lawWindow{overdrive: max(10*s.thermalVoltage(), 2*s.vds), share: 0.2, tolerance: 0.004}
 	fit, err := s.fitLaw(window, s.fitConductanceLaw)
 	if err != nil {
 		if s.vds > s.span()/10 {

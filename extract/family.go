@@ -149,6 +149,9 @@ func (m *method) newFamilyReport(family []*sweep) *report {
 		if !near(shared.Length, c.Length, 0) {
 			shared.Length = 0
 		}
+		if stressOf(s) != stressOf(first) {
+			shared.StressTime, shared.RecoveryTime = nil, nil
+		}
 		if shared.Leg != c.Leg {
 			shared.Leg = 0
 		}

@@ -36,7 +36,7 @@ func figures(s *sweep, r *report) error {
 	}
 	lo, hi := s.allowed()
 	s.reportSwing(r)
-	peak := s.climb(s.highest(transconductance), 1, transconductance)
+	peak := s.peakTransconductance()
 	r.set("gm_max", peak.read(transconductance))
 	on, off := s.reading(hi-1), s.reading(0)
 	off.X = math.Abs(off.X)
@@ -122,6 +122,7 @@ func outputFigures(s *sweep, r *report) error {
 		return errors.New("the current never leaves the noise floor: the device is off at this gate voltage, or open; raise the gate voltage, and check the probes")
 	}
 	s.findNoise()
+	n = len(s.x)
 	s.floor = min(s.floor, scatter(s.id[n/2:])) // here the current passes through zero, and has no off state
 	zero, tail := s.index(-s.jitter()), min(n-n/4, n-3)
 	knee := zero

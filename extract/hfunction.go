@@ -3,6 +3,7 @@ package extract
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
@@ -41,6 +42,9 @@ func hFunction(s *sweep, r *report) error {
 		return errNeverOff
 	case share > 0.02:
 		r.warn("the device is not fully off where the sweep starts, or it leaks, which changes the integral by %.0f %%; start further into the off state, or use power-law", 100*share)
+	}
+	if slices.ContainsFunc(s.excluded, func(e point) bool { return e.x > s.x[s.on] && e.x < s.x[fit.lo] }) {
+		r.warn("the integral bridges readings that were left out below the window; compare power-law")
 	}
 	if s.options.Plots {
 		r.Plots = h.plots(r, fit)
@@ -106,11 +110,8 @@ func (h *integral) fitLine(lo, hi int) (lawFit, bool) {
 		}
 		return v[0] - v[2]*sum/float64(hi-lo)
 	}, numeric.Mean(h.logReadings(lo, hi)), vt, m)
-	squares := 0.0
-	for i := lo; i < hi; i++ {
-		squares += math.Pow(h.y[i]-logK.X-m.X*math.Log(h.x[i]-vt.X), 2)
-	}
-	return lawFit{lo, hi, []numeric.Value{vt, m, logK}, h.beyondNoise(math.Sqrt(squares/float64(hi-lo)), lo, hi)}, true
+	misfit := h.misfit(lo, hi, func(x float64) float64 { return logK.X + m.X*math.Log(x-vt.X) })
+	return lawFit{lo, hi, []numeric.Value{vt, m, logK}, misfit}, true
 }
 
 // weightedSum is Σ factor·H from point lo on. Each reading moves its own H and, through the integral, every later one.

@@ -20,11 +20,15 @@ var gmMaxInfo = ParameterInfo{"gm_max", "S", "peak transconductance", false}
 
 func transconductance(here shape) float64 { return here.current / here.efold }
 
+func (s *sweep) peakTransconductance() *summit {
+	return s.climb(s.highest(transconductance), 1, transconductance, saturatedBasis, linearBasis)
+}
+
 func linearExtrapolation(s *sweep, r *report) error {
 	if err := s.needLinearSweep(r); err != nil {
 		return err
 	}
-	peak := s.climb(s.highest(transconductance), 1, transconductance)
+	peak := s.peakTransconductance()
 	top := peak.top(peak.localFit)
 	// ID/gm is Vov − VDS/2, and saturation ends near Vov = n·VDS, which is where gm peaks if VDS is large.
 	if s.vds > 1.2*top.efold {

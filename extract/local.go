@@ -2,6 +2,7 @@ package extract
 
 import (
 	"math"
+	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
@@ -26,7 +27,10 @@ const (
 	w3
 	w4
 	w5
-	w6
+	i1 // the current itself
+	i2
+	i3
+	root // its square root
 	termCount
 )
 
@@ -37,20 +41,42 @@ type basis struct {
 }
 
 var (
-	kneeBasis    = basis{[]term{y0, y1, w1, w2, w3, w4, w5, y2}, 6}
-	plateauBasis = basis{[]term{y0, y1, w1, w2, y2, w3, y3}, 5}
+	kneeBasis = basis{[]term{y0, y1, w1, w2, w3, w4, w5, y2}, 6}
+
+	// The last used term of these two tilts the plateau of gm/ID.
+	peakedBasis = basis{[]term{y0, y1, w1, w2, y2, w3, y3}, 5}
+	softBasis   = basis{[]term{y0, y1, w1, w2, root, w3, y2}, 5}
+
+	// These are enough in strong inversion, and less noisy than kneeBasis at the end of a sweep.
+	linearBasis    = basis{[]term{y0, y1, i1, i2, w1, i3}, 4}
+	saturatedBasis = basis{[]term{y0, y1, w1, w2, w3, w4}, 4}
 )
 
+// These were set for coverage on generated curves of several models; the study in the tests measures it.
+const (
+	misfitLimit = 10   // χ² of the two spare terms, which chance exceeds once in 150 times
+	unseenBias  = 1.12 // widens the noise, for misfit too small for that test to see
+	spareShare  = 0.4  // of the change that the first spare term would make, counted as uncertainty
+	leanWindow  = 0.6  // a fit with fewer terms is preferred if it is adequate over this much of the window
+)
+
+// extent is the fit of the points lo..hi-1.
+type extent struct {
+	stream   numeric.Stream
+	lo, hi   int
+	adequate bool // false if there is structure that the terms miss
+}
+
 type localFit struct {
-	s              *sweep
-	basis          basis
-	stream         numeric.Stream
-	lo, hi         int     // the points lo..hi-1
+	s     *sweep
+	basis basis
+	extent
 	yCentre        float64 // y and w are measured from the window's centre
 	wCentre, wUnit float64
+	perCurrent     float64 // 1/ID at the centre
+	needsRoot      bool
 	coefficients   numeric.Row
 	scale          float64 // the noise seen here, against the noise expected
-	adequate       bool    // false if even the narrowest window has structure that the terms miss
 	lastShare      float64 // how much of the last used term's variance counts
 }
 
@@ -59,40 +85,17 @@ func (s *sweep) fitAround(centre, lo, hi int, b basis) *localFit {
 	allowedLo, allowedHi := s.allowed()
 	centre = min(max(centre, allowedLo), allowedHi-1)
 	lo, hi = max(min(lo, centre), allowedLo), min(max(hi, centre+1), allowedHi)
-	f := &localFit{s: s, basis: b, yCentre: s.y[centre], lastShare: 1}
+	for hi-lo <= b.used && hi-lo < allowedHi-allowedLo { // large steps leave too few points
+		if lo > allowedLo && (hi == allowedHi || s.nearerBelow(centre, lo, hi)) {
+			lo--
+		} else {
+			hi++
+		}
+	}
+	f := &localFit{s: s, basis: b, yCentre: s.y[centre], perCurrent: 1 / s.id[centre], needsRoot: slices.Contains(b.terms, root), lastShare: 1}
 	f.wCentre = s.warp(s.id[centre])
 	f.wUnit = 1 / max(s.warp(s.id[hi-1])-f.wCentre, f.wCentre)
-
-	stream := numeric.Stream{Terms: len(b.terms)}
-	checkpoint, fewest := b.used+1, b.used+1
-	for from, to := centre, centre; ; {
-		// Points join in order of distance. Those beyond the limits join only to make up the fewest.
-		left, right := from > lo, to < hi
-		if !left && !right && to-from < fewest {
-			left, right = from > allowedLo, to < allowedHi
-		}
-		if (!left && !right) || to-from >= checkpoint {
-			adequate, hopeless := f.judge(&stream)
-			if adequate || f.hi == 0 {
-				f.stream, f.lo, f.hi, f.adequate = stream, from, to, adequate
-			}
-			if hopeless || (!left && !right) {
-				break
-			}
-			checkpoint += max(checkpoint/4, 2)
-		}
-		i := to
-		if left && (!right || s.x[centre]-s.x[from-1] < (s.x[to]-s.x[centre])*(1-1e-6)) {
-			from--
-			i = from
-		} else {
-			to++
-		}
-		var row numeric.Row
-		f.row(&row, s.y[i], s.warp(s.id[i]))
-		spread := f.spread(i)
-		stream.Add(&row, s.x[i]-s.x[centre], 1/(spread*spread))
-	}
+	f.grow(centre, lo, hi)
 	f.stream.Z[0] += s.x[centre]
 	f.basis.used = min(b.used, f.hi-f.lo)
 	f.coefficients = f.stream.Coefficients(f.stream.Z, f.basis.used)
@@ -100,11 +103,59 @@ func (s *sweep) fitAround(centre, lo, hi int, b basis) *localFit {
 	return f
 }
 
+// nearerBelow reports whether the point before lo is nearer the centre than the point hi is.
+func (s *sweep) nearerBelow(centre, lo, hi int) bool {
+	return s.x[centre]-s.x[lo-1] < (s.x[hi]-s.x[centre])*(1-1e-6)
+}
+
+// grow adds the points lo..hi-1 in order of distance, judges the fit at intervals, and keeps the window to use.
+func (f *localFit) grow(centre, lo, hi int) {
+	s, checkpoint := f.s, f.basis.used+1
+	growing := extent{stream: numeric.Stream{Terms: len(f.basis.terms)}, lo: centre, hi: centre}
+	var narrower extent
+	for {
+		i := growing.hi
+		if growing.lo > lo && (growing.hi == hi || s.nearerBelow(centre, growing.lo, growing.hi)) {
+			growing.lo--
+			i = growing.lo
+		} else {
+			growing.hi++
+		}
+		var row numeric.Row
+		f.row(&row, s.y[i], s.id[i])
+		spread := f.spread(i)
+		growing.stream.Add(&row, s.x[i]-s.x[centre], 1/(spread*spread))
+
+		full := growing.hi-growing.lo == hi-lo
+		if !full && growing.stream.Points < checkpoint {
+			continue
+		}
+		checkpoint += max(checkpoint/4, 2)
+		var hopeless bool
+		if growing.adequate, hopeless = f.judge(&growing.stream); growing.adequate || f.hi == 0 {
+			if narrower = growing; f.adequate {
+				narrower = f.extent
+			}
+			f.extent = growing
+		}
+		if full || hopeless {
+			break
+		}
+	}
+	// If a wider window failed, the widest that passed only just did so.
+	if !growing.adequate {
+		f.extent = narrower
+	}
+}
+
 // fitNear fits around a point, out to a number of e-fold voltages on each side.
-func (s *sweep) fitNear(centre int, efolds float64) *localFit {
+func (s *sweep) fitNear(centre int, efolds float64, b basis) *localFit {
 	centre = min(max(centre, s.on), len(s.x)-1)
-	reach := efolds * s.efold[centre]
-	return s.fitAround(centre, s.index(s.x[centre]-reach), s.index(s.x[centre]+reach), kneeBasis)
+	// Quiet data get a narrower window, so that what smoothing distorts stays below the noise.
+	const usualNoise = 0.005
+	narrowing := max(min(math.Sqrt(math.Sqrt(math.Sqrt(s.sigma(centre)/usualNoise))), 1), 0.5)
+	reach := efolds * narrowing * s.efold[centre]
+	return s.fitAround(centre, s.index(s.x[centre]-reach), s.index(s.x[centre]+reach), b)
 }
 
 // warp is w − 1, in a form that keeps its digits at small currents.
@@ -130,53 +181,58 @@ func (f *localFit) judge(stream *numeric.Stream) (adequate, hopeless bool) {
 	variance := (prior + stream.RSS) / (prior + freedom)
 	misfit := stream.Explained(f.basis.used, stream.Terms)
 	student := numeric.Student(prior + freedom)
-	limit := tuneLimit * student * student * variance
+	limit := misfitLimit * student * student * variance
 	return stream.Points > f.basis.used && misfit < limit && variance < 25, misfit+stream.RSS > 1000*float64(stream.Points)
 }
-
-var tuneLimit = 7.0
 
 func (f *localFit) noiseScale() float64 {
 	prior, spare := f.s.priorFreedom(), float64(f.hi-f.lo-f.basis.used)
 	squares := f.stream.RSS + f.stream.Explained(f.basis.used, f.stream.Terms)
-	return math.Sqrt((prior+squares)/(prior+spare)) * numeric.Student(prior+spare)
+	return math.Sqrt((prior+squares)/(prior+spare)) * numeric.Student(prior+spare) * unseenBias
 }
 
-// row fills in the terms at a point.
-func (f *localFit) row(row *numeric.Row, y, warp float64) {
-	d, t := y-f.yCentre, (warp-f.wCentre)*f.wUnit
-	t2 := t * t
-	all := [termCount]float64{1, d, d * d, d * d * d, t, t2, t2 * t, t2 * t2, t2 * t2 * t, t2 * t2 * t2}
+// row fills in the terms at a point, and returns the two variables that most of them are powers of.
+func (f *localFit) row(row *numeric.Row, y, current float64) (warp, t float64) {
+	warp = f.s.warp(current)
+	t = (warp - f.wCentre) * f.wUnit
+	d, t2, i := y-f.yCentre, t*t, current*f.perCurrent
+	all := [termCount]float64{1, d, d * d, d * d * d, t, t2, t2 * t, t2 * t2, t2 * t2 * t, i, i * i, i * i * i}
+	if f.needsRoot {
+		all[root] = math.Sqrt(i)
+	}
 	for k, term := range f.basis.terms {
 		row[k] = all[term]
 	}
+	return warp, t
 }
 
 // place holds the terms at some y, and their first two derivatives against y.
 type place struct {
-	y, current         float64
+	current            float64
 	value, slope, bend numeric.Row
 }
 
 func (f *localFit) at(y float64) (p place) {
-	p.y, p.current = y, math.Exp(y)
-	warp := f.s.warp(p.current)
-	f.row(&p.value, y, warp)
-	w, d, t := warp+1, y-f.yCentre, (warp-f.wCentre)*f.wUnit
+	p.current = math.Exp(y)
+	warp, t := f.row(&p.value, y, p.current)
+	w, d := warp+1, y-f.yCentre
 	dt := warp * (w + 1) / (2 * w) * f.wUnit
 	ddt := dt * (1 + 1/(w*w)) / 2
-	powers := [...]float64{0, 1, t, t * t, t * t * t, t * t * t * t, t * t * t * t * t} // from t⁻¹, which is never needed
-	logs := [...]float64{0, 0, 1, d, d * d}
+	// Negative powers are always multiplied by zero.
+	powers, logs := [...]float64{0, 1, t, t * t, t * t * t, t * t * t * t}, [...]float64{0, 0, 1, d, d * d}
 	for k, term := range f.basis.terms {
-		if term < w1 {
+		switch {
+		case term < w1:
 			n := float64(term)
 			p.slope[k], p.bend[k] = n*logs[term+1], n*(n-1)*logs[term]
-			continue
+		case term < i1:
+			power := term - w1 + 1
+			n := float64(power)
+			p.slope[k], p.bend[k] = n*powers[power]*dt, n*(powers[power]*ddt+(n-1)*powers[power-1]*dt*dt)
+		default:
+			n := [...]float64{1, 2, 3, 0.5}[term-i1]
+			p.slope[k], p.bend[k] = n*p.value[k], n*n*p.value[k]
 		}
-		power := term - w1 + 1
-		n := float64(power)
-		p.slope[k] = n * powers[power] * dt
-		p.bend[k] = n * (powers[power]*ddt + (n-1)*powers[power-1]*dt*dt)
 	}
 	return p
 }
@@ -217,7 +273,7 @@ func (f *localFit) propagate(value float64, gradient numeric.Row) numeric.Value 
 	response := f.stream.Coefficients(gradient, used)
 	for i := f.lo; i < f.hi; i++ {
 		var row numeric.Row
-		f.row(&row, f.s.y[i], f.s.warp(f.s.id[i]))
+		f.row(&row, f.s.y[i], f.s.id[i])
 		v.Terms[i-f.lo] = f.scale * row.Dot(&response) / f.spread(i)
 	}
 	return v
@@ -236,7 +292,13 @@ func (f *localFit) measure(function func(*localFit) float64) numeric.Value {
 			gradient[k] += direction * function(&moved) / (2 * step)
 		}
 	}
-	return f.propagate(function(f), gradient)
+	v := f.propagate(function(f), gradient)
+	// A spare term too small to narrow the window can still move a high derivative.
+	if spare := f.basis.used + 1; f.adequate && f.hi-f.lo > spare {
+		moved.coefficients = f.stream.Coefficients(f.stream.Z, spare)
+		v = v.Widen(spareShare * (function(&moved) - v.X))
+	}
+	return v
 }
 
 // voltageAt is the swept voltage at which the current has the given value.
@@ -250,64 +312,8 @@ func (s *sweep) fitAtCurrent(current float64) (*localFit, bool) {
 	lo, hi := s.allowed()
 	for i := lo + 1; i < hi; i++ {
 		if s.id[i-1] <= current && s.id[i] >= current {
-			return s.fitNear(i, 2), true
+			return s.fitNear(i, 2, kneeBasis), true
 		}
 	}
 	return nil, false
-}
-
-// summit is the highest point of some function of the curve's shape.
-type summit struct {
-	*localFit
-	height         func(shape) float64
-	from, to       float64 // the range of y that was searched
-	atStart, atEnd bool    // it lies where the data stop, so the real one may be beyond
-}
-
-// top is the shape at the summit, for the fit given.
-func (m *summit) top(f *localFit) shape {
-	return f.shapeAt(numeric.Maximise(func(y float64) float64 {
-		if here := f.shapeAt(y); here.efold > 0 {
-			return m.height(here)
-		}
-		return math.Inf(-1)
-	}, m.from, m.to, 4))
-}
-
-// read measures a function of the shape at the summit.
-func (m *summit) read(function func(shape) float64) numeric.Value {
-	return m.measure(func(f *localFit) float64 { return function(m.top(f)) })
-}
-
-// climb finds the summit near a point, moving the window until it is centred there.
-func (s *sweep) climb(centre int, efolds float64, height func(shape) float64) *summit {
-	lo, hi := s.allowed()
-	m := &summit{height: height}
-	for range 6 {
-		centre = min(max(centre, lo), hi-1)
-		m.localFit = s.fitNear(centre, efolds)
-		// The ends of a window are its least certain part, so the search keeps to the middle.
-		a, b := centre-(centre-m.lo+1)/2, centre+(m.hi-centre)/2
-		m.from, m.to = s.y[a], s.y[b]
-		x := m.top(m.localFit).x
-		next := min(max(s.index(x), a), b)
-		m.atStart, m.atEnd = next <= lo+1 && x < s.x[lo]+(s.x[lo+1]-s.x[lo])/2, next >= hi-2 && x > s.x[hi-1]-(s.x[hi-1]-s.x[hi-2])/2
-		if next == centre || m.atStart || m.atEnd || (next > a+(centre-a)/2 && next <= b-(b-centre)/2) {
-			break
-		}
-		centre = next
-	}
-	return m
-}
-
-// highest is the allowed point at which a function of the rough shape is greatest.
-func (s *sweep) highest(height func(shape) float64) int {
-	lo, hi := s.allowed()
-	best, greatest := lo, math.Inf(-1)
-	for i := lo; i < hi; i++ {
-		if h := height(shape{current: s.id[i], x: s.x[i], efold: s.efold[i]}); h > greatest {
-			best, greatest = i, h
-		}
-	}
-	return best
 }

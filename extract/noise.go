@@ -50,7 +50,7 @@ func (s *sweep) variance(d difference) float64 {
 // differences has an entry for each run of points: of ln ID above the foot, and of ID where it touches the foot.
 func (s *sweep) differences() []difference {
 	all := make([]difference, max(len(s.x)-stencilPoints+1, 0))
-	weights, evenFor := evenStencil, 0
+	weights, evenFor, clear := evenStencil, 0, s.clearOfFoot()
 	for i := 2; i < len(s.x); i++ {
 		step := s.x[i] - s.x[i-1]
 		if evenFor++; math.Abs(step-(s.x[i-1]-s.x[i-2])) > 1e-9*step {
@@ -64,7 +64,7 @@ func (s *sweep) differences() []difference {
 			weights = newStencil(s.x[first:])
 		}
 		var d difference
-		if id := (*stencil)(s.id[first:]); first > s.foot {
+		if id := (*stencil)(s.id[first:]); first >= clear {
 			y := (*stencil)(s.y[first:])
 			for j, w := range &weights {
 				relative := w / id[j]
@@ -82,13 +82,25 @@ func (s *sweep) differences() []difference {
 	return all
 }
 
+// clearOfFoot is the first point whose logarithm means something.
+func (s *sweep) clearOfFoot() int {
+	i := s.foot + 1
+	if s.foot >= 0 {
+		for quiet := 3 * rms(s.id[max(0, s.foot-4):s.foot+1]); i < len(s.id) && s.id[i] < quiet; {
+			i++
+		}
+	}
+	return i
+}
+
 // findNoise sets foot, y, noise, floor and leak, and drops outliers.
 func (s *sweep) findNoise() {
 	s.y = make([]float64, len(s.x))
 	for offsetRemoved := false; ; {
 		s.findFoot()
 		differences := s.differences()
-		s.fitNoise(differences)
+		split := min(s.clearOfFoot(), len(differences))
+		s.fitNoise(differences[max(0, split-30):split], differences[split:])
 		if i := s.findSpike(differences); i >= 0 && len(s.excluded) < mostOutliers {
 			s.dropOutlier(i)
 			continue
@@ -105,6 +117,11 @@ func (s *sweep) findNoise() {
 		}
 		offsetRemoved = true
 	}
+	s.settleNoise()
+}
+
+// settleNoise counts leakage in the floor, and applies the user's overrides.
+func (s *sweep) settleNoise() {
 	s.floor = math.Hypot(s.floor, s.leak)
 	if s.options.Noise > 0 {
 		s.noise, s.freedom = s.options.Noise, 1000
@@ -133,43 +150,53 @@ func (s *sweep) findFoot() {
 	}
 }
 
-// fitNoise starts from medians, of the upper half for the noise and of the foot for the floor, and then refines both.
-func (s *sweep) fitNoise(all []difference) {
+// fitNoise takes the noise from the upper half of the curve and the floor from its foot, and then refines both together.
+func (s *sweep) fitNoise(off, rising []difference) {
 	const (
 		assumedNoise = 0.003 // on a curve too short to show its own
 		correlation  = 2.8   // neighbouring differences share readings, so this many are worth one
 		outlier      = 14    // in variances
 	)
-	rising := all[min(s.foot+1, len(all)):]
 	upper := rising[max(0, min(len(rising)/2, len(rising)-12)):]
 	var store [64]float64
 	squares := store[:0]
 	for i := 0; i < len(upper); i += len(upper)/len(store) + 1 {
-		squares = append(squares, upper[i].value*upper[i].value)
+		squares = append(squares, upper[i].value*upper[i].value/upper[i].perNoise)
 	}
 	s.noise = max(math.Sqrt(numeric.Median(squares)/chiSquareMedian), leastNoise)
 	if len(rising) < 4 {
 		if len(rising) == 0 || s.noise > assumedNoise {
 			s.noise = assumedNoise
 		}
-		s.floor, s.freedom = s.footLevel(), 3
+		s.floor, s.freedom = rms(s.id[max(0, s.foot-11):s.foot+1]), 3
 		return
 	}
-	from := max(0, s.foot-stencilPoints-2)
-	squares = squares[:0]
-	for _, d := range all[from:min(from+5, len(all))] {
-		squares = append(squares, (d.value*d.value/chiSquareMedian-s.noise*s.noise*d.perNoise)/d.perFloor)
+	// The floor starts high, since the refinement comes down faster than it goes up.
+	// It cannot be far above the lowest readings, though at large steps the turn-on itself looks like noise.
+	from := max(0, s.foot-3)
+	ceiling := 3 * rms(s.id[from:from+4])
+	if s.foot >= 7 {
+		ceiling = 1.5 * rms(s.id[max(0, s.foot-11):s.foot+1])
 	}
-	s.floor = math.Sqrt(max(numeric.Median(squares), 0))
+	s.floor = 0
+	for _, part := range [...][]difference{off[max(0, len(off)-6):], rising[:min(8, 1+len(rising)/10)]} {
+		for _, d := range part {
+			s.floor = max(s.floor, math.Abs(d.value)/math.Sqrt(d.perFloor))
+		}
+	}
+	var floorFreedom float64
 	for range 3 {
+		s.floor = min(s.floor, ceiling)
 		var noiseSum, noiseCount, floorSum, floorCount float64
 		relative := s.noise * s.noise
-		for _, d := range all[max(0, s.foot-30):] {
-			inverse := 1 / s.variance(d)
-			share, ratio := relative*d.perNoise*inverse, d.value*d.value*inverse
-			if ratio < outlier {
-				noiseSum, noiseCount = noiseSum+share*share*ratio, noiseCount+share*share
-				floorSum, floorCount = floorSum+(1-share)*(1-share)*ratio, floorCount+(1-share)*(1-share)
+		for _, part := range [...][]difference{off, rising} {
+			for _, d := range part {
+				inverse := 1 / s.variance(d)
+				share, ratio := relative*d.perNoise*inverse, d.value*d.value*inverse
+				if ratio < outlier {
+					noiseSum, noiseCount = noiseSum+share*share*ratio, noiseCount+share*share
+					floorSum, floorCount = floorSum+(1-share)*(1-share)*ratio, floorCount+(1-share)*(1-share)
+				}
 			}
 		}
 		if noiseCount > 0 {
@@ -178,20 +205,28 @@ func (s *sweep) fitNoise(all []difference) {
 		if floorCount > 0 {
 			s.floor *= math.Sqrt(floorSum / floorCount)
 		}
-		s.freedom = 1 + (noiseCount+floorCount/2)/correlation
+		s.freedom, floorFreedom = 1+(noiseCount+floorCount/2)/correlation, 1+floorCount/correlation
 	}
-	if s.foot >= 3 { // large steps can make the turn-on itself look like noise
-		s.floor = min(s.floor, 1.5*s.footLevel())
-	}
+	// Few points show the floor, and trusting the lowest readings too much is the worse mistake.
+	s.floor = min(max(s.floor*numeric.Student(floorFreedom+1), s.leastFloor()), ceiling)
 }
 
-// footLevel is the RMS of the last readings of the off state.
-func (s *sweep) footLevel() float64 {
-	off, sum := s.id[max(0, s.foot-11):s.foot+1], 0.0
-	for _, id := range off {
-		sum += id * id
+// leastFloor is what the floor must be for the curve to dip as it does around its foot.
+func (s *sweep) leastFloor() (least float64) {
+	for i := max(s.foot, 1); i < min(s.foot+8, len(s.id)); i++ {
+		if i > s.foot || s.id[i] < 0 {
+			least = max(least, (s.id[i-1]*(1-5*s.noise)-s.id[i])/3)
+		}
 	}
-	return math.Sqrt(sum / float64(max(len(off), 1)))
+	return least
+}
+
+func rms(readings []float64) float64 {
+	sum := 0.0
+	for _, x := range readings {
+		sum += x * x
+	}
+	return math.Sqrt(sum / float64(max(len(readings), 1)))
 }
 
 // findLeak is the steady current of the off state, if it stands out of the noise.
@@ -224,12 +259,12 @@ func (s *sweep) findSpike(all []difference) int {
 		leastSpike = 2e-3 // of the reading; smaller ones are range changes and rounding
 	)
 	spike, largest := -1, 0.0
-	for centre := s.foot + 1; centre < len(all); centre++ {
+	for centre := s.clearOfFoot(); centre < len(all); centre++ {
 		if d := all[centre]; d.value*d.value < max(suspicious*s.variance(d), leastSpike*leastSpike/4) {
 			continue
 		}
 		for i := centre + 2; i <= centre+3; i++ {
-			if size := s.spikeAt(all, i); size > max(largest, leastSpike, 7*s.sigma(i)) {
+			if size := s.spikeAt(all, i); size > max(largest, leastSpike, 7*s.sigma(i)) && !s.besideGap(i) {
 				spike, largest = i, size
 			}
 		}
@@ -237,10 +272,16 @@ func (s *sweep) findSpike(all []difference) int {
 	return spike
 }
 
+// besideGap reports whether a neighbour of point i has been left out. A run of bad readings is a feature, not a spike.
+func (s *sweep) besideGap(i int) bool {
+	return slices.ContainsFunc(s.excluded, func(e point) bool { return e.x > s.x[i-1] && e.x < s.x[i+1] })
+}
+
 // spikeAt is the size of the error in point i that would explain the differences around it, or 0 if none does.
 func (s *sweep) spikeAt(all []difference, i int) float64 {
-	from, to := max(i-stencilPoints+1, s.foot+1), min(i+1, len(all))
-	if to-from < 4 {
+	// At the foot, half of the pattern would match the turn-on itself.
+	from, to := i-stencilPoints+1, min(i+1, len(all))
+	if from < s.clearOfFoot() || to-from < 4 {
 		return 0
 	}
 	var along, norm, total, expected float64

@@ -15,17 +15,38 @@ type plateau struct {
 	y     float64
 }
 
-var tuneTop, tuneGarrote, tuneShare, tuneLCB, tuneReach = 1.35, 3.0, 0.4, 1.0, 3.0
+// These were set for coverage on generated curves, with those of the local fit.
+const (
+	plateauEnd  = 1.4 // the fit of the plateau ends where gm/ID has fallen by this factor
+	peakedDoubt = 1.0 // χ² that a tilt towards a real peak must exceed
+	softDoubt   = 2.5 // and one the other way, which would raise the peak
+	tiltShare   = 0.9 // of the tilt's uncertainty, which counts even if the tilt does not
+	caution     = 0.7 // standard deviations taken off gm/ID in the search for its peak
+	kneeReach   = 3.0 // e-fold voltages on each side of the threshold
+)
 
 // findPlateau fits weak inversion as a whole and takes the fit's peak. The greatest of the raw slopes would be too high.
 func (s *sweep) findPlateau() plateau {
-	f := s.fitAround(s.steepest, s.on, s.reaches(s.steepest, tuneTop*s.efold[s.steepest]), plateauBasis)
-	// The last term tilts the plateau. Noise alone always tilts it a little, and either tilt would move the peak,
-	// so it counts only as far as it stands out.
-	if last := f.basis.used - 1; last == plateauBasis.used-1 {
-		keep := max(0, 1-tuneGarrote*f.scale*f.scale/f.stream.Explained(last, last+1))
-		f.stream.Z[last] *= keep
-		f.lastShare = max(math.Sqrt(keep), tuneShare)
+	end := s.reaches(s.steepest, plateauEnd*s.efold[s.steepest])
+	// Four decades below threshold the plateau is reached, and lower readings add only their floors and offsets.
+	start, _ := s.allowed()
+	for s.options.Window == nil && start < end-peakedBasis.used-1 && s.id[start] < 3e-4*s.knee {
+		start++
+	}
+	centre := max(s.steepest, start)
+	f := s.fitAround(centre, start, end, peakedBasis)
+	// In a real device gm/ID sags below its peak, as the depletion layer thins; in others it nears its plateau slowly.
+	// Noise alone always gives one tilt or the other, so a tilt counts only as far as it stands out.
+	if tilt := peakedBasis.used - 1; f.basis.used > tilt {
+		doubt := peakedDoubt
+		if f.stream.Z[tilt] > 0 {
+			if doubt = softDoubt; f.stream.Explained(tilt, tilt+1) > f.scale*f.scale {
+				f = s.fitAround(centre, start, end, softBasis)
+			}
+		}
+		keep := max(0, 1-doubt*f.scale*f.scale/f.stream.Explained(tilt, tilt+1))
+		f.stream.Z[tilt] *= keep
+		f.lastShare = max(math.Sqrt(keep), tiltShare)
 		f.coefficients = f.stream.Coefficients(f.stream.Z, f.basis.used)
 	}
 	// The peak is where gm/ID is most surely high, which keeps it away from the window's uncertain ends.
@@ -39,7 +60,7 @@ func (s *sweep) findPlateau() plateau {
 		for k := range f.basis.used {
 			variance += p.slope[k] * p.slope[k] / f.stream.Weight[k]
 		}
-		return -efold - tuneLCB*f.scale*math.Sqrt(variance)
+		return -efold - caution*f.scale*math.Sqrt(variance)
 	}, lo, hi, 2)
 	p := f.at(y)
 	return plateau{f, f.estimate(p.slope.Dot(&f.coefficients), p.slope), y}
@@ -56,7 +77,7 @@ type crossing struct {
 func (s *sweep) findCrossing(from int, target numeric.Value) (crossing, bool) {
 	_, end := s.allowed()
 	centre := min(s.reaches(from, target.X), end-1)
-	f := s.fitNear(centre, tuneReach)
+	f := s.fitNear(centre, kneeReach, kneeBasis)
 	lo, hi := f.limits()
 	y, ok := numeric.Root(func(y float64) (float64, float64) {
 		here := f.shapeAt(y)

@@ -42,8 +42,9 @@ func (s *sweep) examine() error {
 	}
 	s.findNoise()
 	n := len(s.x)
-	for s.on = n; s.on > s.foot+1 && s.id[s.on-1] > aboveFloor*s.floor; {
-		s.on--
+	if s.findOn(); n-s.on >= fewestPoints-1 {
+		s.findShape()
+		s.refineNoise()
 	}
 	if n-s.on < fewestPoints-1 {
 		return fmt.Errorf("only %s above the noise floor of %s, so the device never turns on or the steps are too large; sweep further, in smaller steps",
@@ -52,8 +53,13 @@ func (s *sweep) examine() error {
 	if lo, hi := s.allowed(); hi-lo < fewestPoints-1 {
 		return fmt.Errorf("the window holds only %s above the noise floor; widen it", countPoints(hi-lo))
 	}
-	s.findShape()
 	return nil
+}
+
+func (s *sweep) findOn() {
+	for s.on = len(s.x); s.on > s.foot+1 && s.id[s.on-1] > aboveFloor*s.floor; {
+		s.on--
+	}
 }
 
 func (s *sweep) checkCount() error {
@@ -162,7 +168,11 @@ func (s *sweep) findShape() {
 	n := len(s.x)
 	s.efold = make([]float64, n)
 	lo, hi := s.allowed()
-	s.steepest = lo
+	s.steepest = min(lo, n-1)
+	// The floor is never well known, so on a tall curve the lowest readings do not get to say where it is steepest.
+	for tall := s.y[n-1]-s.y[s.on] > 9; tall && lo < hi-fewestPoints && s.y[lo+1] < s.y[s.on]+2; {
+		lo++
+	}
 	best, reach := math.Inf(-1), 1
 	for i := s.on; i < n; i++ {
 		wanted := min(60*s.sigma(i), 1.5)
@@ -175,17 +185,19 @@ func (s *sweep) findShape() {
 		}
 		rise, run := max(s.y[b]-s.y[a], 1e-9), s.x[b]-s.x[a]
 		s.efold[i] = run / rise
-		if assured := (rise - 3*s.sigma(a)) / run; assured > best && i >= lo && i < hi {
+		if assured := (rise - 7*s.sigma(a)) / run; assured > best && i >= lo && i < hi {
 			best, s.steepest = assured, i
 		}
 	}
 	s.knee = s.id[min(s.reaches(s.steepest, 1.6*s.efold[s.steepest]), n-1)] / 3
 }
 
-// reaches is the first point after from at which efold has grown to the target, or the number of points.
+// reaches is the first point after from at which efold has grown to the target and stays there, or the number of points.
 func (s *sweep) reaches(from int, target float64) int {
-	if i := slices.IndexFunc(s.efold[from:], func(e float64) bool { return e >= target }); i >= 0 {
-		return from + i
+	for i := from; i < len(s.x); i++ {
+		if s.efold[i] >= target && slices.Min(s.efold[i:min(i+4, len(s.x))]) >= 0.95*target {
+			return i
+		}
 	}
 	return len(s.x)
 }

@@ -25,7 +25,7 @@ func sqrtExtrapolation(s *sweep, r *report) error {
 	if err := s.needStrongInversion(); err != nil {
 		return err
 	}
-	peak := s.climb(s.highest(rootSlope), 2, rootSlope)
+	peak := s.climb(s.highest(rootSlope), 2, rootSlope, saturatedBasis)
 	top := peak.top(peak.localFit)
 	overdrive := 2 * top.efold
 	switch {

@@ -90,16 +90,24 @@ func (s *sweep) logReadings(lo, hi int) []numeric.Value {
 
 // fitLogModel fits a law for ln ID.
 func (s *sweep) fitLogModel(model numeric.Model, start []float64, lo, hi int) (lawFit, bool) {
-	parameters, rms, ok := numeric.FitModel(model, s.x[lo:hi], s.logReadings(lo, hi), start)
-	return lawFit{lo, hi, parameters, s.beyondNoise(rms, lo, hi)}, ok
+	parameters, ok := numeric.FitModel(model, s.x[lo:hi], s.logReadings(lo, hi), start)
+	if !ok {
+		return lawFit{}, false
+	}
+	found, slopes := numeric.Centres(parameters), make([]float64, len(start))
+	return lawFit{lo, hi, parameters, s.misfit(lo, hi, func(x float64) float64 { return model(x, found, slopes) })}, true
 }
 
-// beyondNoise is the part of a relative RMS residual that the noise of the points lo..hi-1 cannot explain.
-func (s *sweep) beyondNoise(rms float64, lo, hi int) float64 {
-	variance, n := 0.0, float64(hi-lo)
-	for i := lo; i < hi; i++ {
-		variance += s.sigma(i) * s.sigma(i) / n
+// misfit is the RMS by which a law for ln ID misses the points lo..hi-1. Averaging in bins keeps the noise out of it.
+func (s *sweep) misfit(lo, hi int, law func(x float64) float64) float64 {
+	bins, excess := min(8, hi-lo), 0.0
+	for bin := range bins {
+		from, to := lo+bin*(hi-lo)/bins, lo+(bin+1)*(hi-lo)/bins
+		var sum, variance float64
+		for i := from; i < to; i++ {
+			sum, variance = sum+s.y[i]-law(s.x[i]), variance+s.sigma(i)*s.sigma(i)
+		}
+		excess += (sum*sum - 1.5*variance) / float64((to-from)*(to-from))
 	}
-	allowance := 1 + 3*math.Sqrt(2/n+2/s.freedom)
-	return math.Sqrt(max(rms*rms-allowance*variance, 0))
+	return math.Sqrt(max(excess, 0) / float64(bins))
 }

@@ -17,7 +17,7 @@ var weakInversionMethod = method{
 		Definition: definitionACM, Reference: siebel,
 		Region: "the sweep of gm-id, starting three decades or more below threshold",
 		Parameters: []ParameterInfo{
-			{"deviation", "", "mean of measured/predicted − 1, over up to three decades below 1 % of the threshold current", false},
+			{"deviation", "", "mean of measured/predicted − 1, from 0.1 to 1 % of the threshold current", false},
 			{"decades", "", "range of current over which the prediction holds within 5 %", false},
 			vtInfo, isInfo, slopeInfo, hysteresisInfo,
 		},
@@ -40,10 +40,7 @@ func weakInversion(s *sweep, r *report) error {
 	first, _ := s.allowed()
 	efold := t.plateau.efold.X
 	top := t.x + efold*(math.Log(t.current/100)-predicted(t.x))
-	lo, hi := max(s.index(top-3*math.Ln10*efold), first), s.index(top)
-	for lo < hi && s.floor > 0.02*s.id[lo] {
-		lo++
-	}
+	lo, hi := max(s.index(top-math.Ln10*efold), first), s.index(top)
 	if hi-lo < 2 {
 		return errors.New("too few points lie in weak inversion above the floor; start further into the off state, in smaller steps")
 	}
