@@ -90,7 +90,7 @@ func (s *sweep) logReadings(lo, hi int) []numeric.Value {
 
 // fitLogModel fits a law for ln ID.
 func (s *sweep) fitLogModel(model numeric.Model, start []float64, lo, hi int) (lawFit, bool) {
-	parameters, ok := numeric.FitModel(model, s.x[lo:hi], s.logReadings(lo, hi), start)
+	parameters, _, ok := numeric.FitModel(model, s.x[lo:hi], s.logReadings(lo, hi), start)
 	if !ok {
 		return lawFit{}, false
 	}

@@ -115,7 +115,8 @@ func (p Polynomial) AllowForScatter(x []float64, y []Value) {
 type Model func(x float64, parameters, slopes []float64) float64
 
 // FitModel minimises the unweighted squared residuals by damped Gauss-Newton steps.
-func FitModel(model Model, x []float64, y []Value, start []float64) (parameters []Value, ok bool) {
+// It returns the parameters and the RMS residual.
+func FitModel(model Model, x []float64, y []Value, start []float64) (parameters []Value, rms float64, ok bool) {
 	design, residuals := mat.NewDense(len(x), len(start), nil), make([]float64, len(x))
 	evaluate := func(p []float64) float64 {
 		for i := range x {
@@ -147,8 +148,8 @@ func FitModel(model Model, x []float64, y []Value, start []float64) (parameters 
 			for k := range p {
 				parameters = append(parameters, Linear(p[k], solution.RawRowView(k), y...))
 			}
-			return parameters, true
+			return parameters, math.Sqrt(cost / float64(len(x))), true
 		}
 	}
-	return nil, false
+	return nil, 0, false
 }
