@@ -70,7 +70,7 @@ func New(station configs.Station, devices configs.DeviceFile, seed uint64) (*Ben
 	if err := checkSettings(station, settings); err != nil {
 		return nil, err
 	}
-	prober, err := physics.NewProber(devices, seed)
+	prober, err := physics.NewProber(devices)
 	if err != nil {
 		return nil, err
 	}

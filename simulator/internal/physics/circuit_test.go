@@ -135,7 +135,7 @@ func TestRefusals(t *testing.T) {
 		"has no model": {Devices: []configs.Device{{ID: "real"}}},
 		"slope_factor": load(t, "bulk-350nm", func(m *configs.Model) { m.SlopeFactor = 0.5 }),
 	} {
-		if _, err := NewProber(file, 0); !badinput.Is(err) || !strings.Contains(err.Error(), want) {
+		if _, err := NewProber(file); !badinput.Is(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want bad input that says %q", err, want)
 		}
 	}

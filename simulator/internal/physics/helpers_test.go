@@ -26,7 +26,7 @@ func load(t testing.TB, name string, edits ...edit) configs.DeviceFile {
 
 func mount(t testing.TB, file configs.DeviceFile) *Prober {
 	t.Helper()
-	p, err := NewProber(file, 0)
+	p, err := NewProber(file)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -34,7 +34,7 @@ type Prober struct {
 }
 
 // NewProber mounts the first device of the file in the standard fixture, at that device's temperature.
-func NewProber(file configs.DeviceFile, _ uint64) (*Prober, error) {
+func NewProber(file configs.DeviceFile) (*Prober, error) {
 	origin := badinput.Position{File: file.Source.Origin}
 	if len(file.Devices) == 0 {
 		return nil, origin.Errorf("there is no device to simulate")
