@@ -18,10 +18,16 @@ import (
 	"github.com/vtstation/vtstation/internal/results"
 )
 
-// transfer is a noisy curve of 121 points, whose threshold follows vt.
+// transfer is a noisy curve of 121 points, whose threshold is vt.
 func transfer(vt float64, random *rand.Rand) []byte {
 	const phit, n, vds = 0.025852, 1.3, 0.05
-	flow := func(v float64) float64 { return math.Pow(math.Log1p(math.Exp(v/(2*phit))), 2) }
+	flow := func(v float64) float64 { // q² + q, where 2q + ln q = v/φt
+		y := min(v/phit, 3)
+		for range 12 {
+			y -= (2*math.Exp(y) + y - v/phit) / (2*math.Exp(y) + 1)
+		}
+		return math.Exp(2*y) + math.Exp(y)
+	}
 	data := []byte("VG,VD,ID\n")
 	for k := range 121 {
 		vg := float64(k) / 100
@@ -67,7 +73,6 @@ func TestPartsComeInOrderPastABadFile(t *testing.T) {
 	if len(parts) != files+1 {
 		t.Fatalf("%d parts", len(parts))
 	}
-	first, _ := parts[0].Results[0].Parameters.Get("vt")
 	for k, part := range parts[:files] {
 		result := part.Results[0]
 		vt, _ := result.Parameters.Get("vt")
@@ -76,7 +81,7 @@ func TestPartsComeInOrderPastABadFile(t *testing.T) {
 			t.Fatalf("part %d is of %s", k, result.Source)
 		case k == bad && (part.Refused != 1 || !strings.HasPrefix(result.Error, "line 1: no column")):
 			t.Errorf("the bad file gave %+v", result)
-		case k != bad && math.Abs(vt.Value-first.Value-0.2*float64(k)/files) > 0.01:
+		case k != bad && math.Abs(vt.Value-0.35-0.2*float64(k)/files) > 0.01:
 			t.Errorf("%s gave %+v", result.Source, result)
 		}
 	}

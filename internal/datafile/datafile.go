@@ -84,7 +84,11 @@ func ReadFrom(name string, stream io.Reader, options Options) (File, error) {
 // Parse finds the format from the content. It keeps no reference to data.
 func Parse(name string, data []byte, options Options) (File, error) {
 	r := &reading{options: options, place: badinput.Position{File: name}}
-	r.Input.Source = name
+	return r.parse(data)
+}
+
+func (r *reading) parse(data []byte) (File, error) {
+	r.Input.Source = r.place.File
 	var err error
 	switch {
 	case len(data) > MaxBytes:
@@ -137,6 +141,7 @@ type reading struct {
 	values, textCells int  // counted against the limits
 	points            int
 	shortRows         int
+	noShortCut        bool // lets a test compare the two ways to read a row
 }
 
 func (r *reading) understand(note string) { r.Input.Understood = addNote(r.Input.Understood, note) }
@@ -170,8 +175,7 @@ func (r *reading) scanText(data []byte) error {
 	if err != nil {
 		return err
 	}
-	const opening = 4096
-	head := strings.ToLower(text[:min(len(text), opening)])
+	head := openingOf(text)
 	s := &scanner{reading: r, file: r.place.File, settings: readSettings}
 	switch {
 	case strings.Contains(head, "begin_header") || strings.Contains(head, "begin_db"):
@@ -200,6 +204,22 @@ func (r *reading) scanText(data []byte) error {
 		r.dropLastRow()
 	}
 	return nil
+}
+
+// openingOf returns, in lower case, the start of a text up to where its numbers begin.
+func openingOf(text string) string {
+	const longest = 4096
+	text = text[:min(len(text), longest)]
+	end, numeric := 0, 0
+	for line := range strings.Lines(text) {
+		if _, length := scanDecimal(line); length == 0 {
+			numeric = 0
+		} else if numeric++; numeric == minPoints {
+			break
+		}
+		end += len(line)
+	}
+	return strings.ToLower(text[:end])
 }
 
 func (r *reading) decode(data []byte) (string, error) {

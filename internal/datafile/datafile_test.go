@@ -378,6 +378,10 @@ func FuzzParse(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte, spec string) {
 		chosen, _ := ParseColumns(spec)
 		file, err := Parse("data", data, Options{Columns: chosen})
+		long := reading{options: Options{Columns: chosen}, place: badinput.Position{File: "data"}, noShortCut: true}
+		if other, otherErr := long.parse(data); fmt.Sprint(other, otherErr) != fmt.Sprint(file, err) {
+			t.Fatalf("the short cut gave\n%v, %v\nin place of\n%v, %v", file, err, other, otherErr)
+		}
 		if err != nil {
 			wantError(t, err)
 			return

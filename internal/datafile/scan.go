@@ -27,6 +27,7 @@ type scanner struct {
 	open     *table
 	first    int // the index of its first table among the file's
 	left     int // lines not yet read
+	bytes    int // of the whole text
 }
 
 func (s *scanner) at(line int) badinput.Position {
@@ -34,7 +35,7 @@ func (s *scanner) at(line int) badinput.Position {
 }
 
 func (s *scanner) scan(text string) error {
-	s.first, s.left = len(s.tables), strings.Count(text, "\n")+1
+	s.first, s.left, s.bytes = len(s.tables), strings.Count(text, "\n")+1, len(text)
 	s.hasCommas = s.options.Decimal == Comma || s.hasCommas ||
 		strings.Contains(text, ",") && (s.dialect.separator != ',' || strings.Contains(text, `"`))
 	hasRemarks, hasQuotes := strings.Contains(text, "# "), strings.Contains(text, `"`)
@@ -58,6 +59,11 @@ func (s *scanner) scan(text string) error {
 		}
 		if err := s.take(textLine{number: first, text: line, cells: cells}); err != nil {
 			return err
+		}
+		if s.open != nil && len(s.pending) == 0 && !s.afterGap && !s.tagged {
+			var rows int
+			text, rows = s.open.addPlainRows(text, s.dialect.separator)
+			number, s.left = number+rows, s.left-rows
 		}
 	}
 	return s.finish()
@@ -248,8 +254,7 @@ func (s *scanner) openTable(h header, row []string, line int) error {
 		t.err = t.layOut(t.header)
 	}
 	if t.err == nil && len(s.tables) == 1 {
-		const likelyRows = 4096
-		rows := min(s.left+1, likelyRows)
+		rows := min(s.left+1, s.bytes/(2*t.width)+1, maxValues/len(t.columns))
 		store := make([]float64, rows*len(t.columns))
 		for i, c := range t.columns {
 			c.values = store[i*rows : i*rows : (i+1)*rows]

@@ -27,7 +27,8 @@ type table struct {
 	guessed bool  // its two columns were taken for VG and ID
 	err     error // why it cannot be used
 
-	lead        int // the first column that is filled
+	plain       []decimal // room for one row
+	lead        int       // the first column that is filled
 	numericLead bool
 	assumptions []string // told only if the table is used
 	doubts      []string

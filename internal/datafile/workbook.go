@@ -69,8 +69,7 @@ func (r *reading) scanWorkbook(format string, data []byte, read func([]byte) ([]
 			reading: r, file: r.place.File + "[" + sheet.name + "]", sheet: sheet.name,
 			dialect: dialect{separator: '\t'}, settings: readSettings, facts: settings.factsFor(r, sheet.name),
 		}
-		const opening = 4096
-		if s.detectEasyExpert(strings.ToLower(sheet.text[:min(len(sheet.text), opening)])); s.isSetting != nil {
+		if s.detectEasyExpert(openingOf(sheet.text)); s.isSetting != nil {
 			r.Input.Format = "EasyEXPERT data in " + format
 		}
 		if err := s.scan(sheet.text); err != nil {

@@ -1,0 +1,57 @@
+package datafile
+
+// addPlainRows stores the rows at the start of text for as long as they hold only plain numbers, as nearly all do.
+// It is a short cut that reads each byte once: any other line is left for the scanner, which would give the same.
+func (t *table) addPlainRows(text string, separator byte) (rest string, rows int) {
+	if t.err != nil || t.hasCommas || t.noShortCut || t.width < 2 {
+		return text, 0
+	}
+	for _, c := range t.columns {
+		if c.role.dimension() == noDimension {
+			return text, 0
+		}
+	}
+	if t.plain == nil {
+		t.plain = make([]decimal, t.width)
+	}
+	for t.values+len(t.columns) <= maxValues {
+		end := scanPlainRow(text, separator, t.plain)
+		if end == 0 || end > maxLineBytes {
+			break
+		}
+		for _, c := range t.columns {
+			c.values = append(c.values, c.inSI(t.plain[c.index], c.unit))
+		}
+		text, rows, t.values = text[end:], rows+1, t.values+len(t.columns)
+	}
+	t.rows += rows
+	return text, rows
+}
+
+// scanPlainRow returns the length of the first line, with its end, if it has a plain number for each cell. Otherwise 0.
+func scanPlainRow(text string, separator byte, cells []decimal) int {
+	at := 0
+	for i := range cells {
+		for at < len(text) && text[at] == ' ' {
+			at++
+		}
+		var length int
+		cells[i], length = scanDecimal(text[at:])
+		if at += length; length == 0 || at == len(text) {
+			return 0
+		}
+		if i < len(cells)-1 {
+			if text[at] != separator {
+				return 0
+			}
+			at++
+		}
+	}
+	for at < len(text)-1 && text[at] == ' ' {
+		at++
+	}
+	if text[at] != '\n' {
+		return 0
+	}
+	return at + 1
+}
