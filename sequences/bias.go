@@ -43,6 +43,7 @@ type drive struct {
 	step     float64
 	points   int
 	double   bool
+	adaptive bool // its points are chosen during the run, inside its range
 
 	ripple            float64    // the peak of the LCR meter's signal
 	reach             [2]float64 // the first and last level as the instrument will set them
@@ -97,6 +98,8 @@ func (b bias) String() string {
 		last := level
 		last.Number = math.Round(d.last()*1e15)/1e15 + 0 // hide the rounding of a sweep that ends at zero
 		switch {
+		case d.adaptive:
+			parts = slices.Insert(parts, 0, fmt.Sprintf("%s within %s to %s", d.terminal, level, last))
 		case d.role == swept:
 			text := fmt.Sprintf("%s %s to %s in %d points", d.terminal, level, last, d.points)
 			if d.double {

@@ -73,8 +73,8 @@ func (w *walker) checkContact(ctx context.Context, s *contactSyntax) error {
 
 func (g reading) contactAt(s sample) contactReading {
 	c := contactReading{
-		gateVoltage: g.of(runs.VG)(s), gate: math.Abs(g.of(runs.IG)(s)),
-		anyLimited: s.status()&(instruments.Compliance|instruments.OtherCompliance) != 0,
+		gateVoltage: g.of(runs.VG)(s),
+		anyLimited:  s.status()&(instruments.Compliance|instruments.OtherCompliance) != 0,
 	}
 	if g.meter != nil {
 		// The meter's noise in a quick reading is about a microsiemens, so its scale is the small signal's own.
@@ -84,7 +84,7 @@ func (g reading) contactAt(s sample) contactReading {
 	}
 	for i, probe := range g.probes {
 		if probe == (instruments.Probe{Unit: g.bias.on(gate).Unit, Quantity: instruments.Current}) {
-			c.gateLimited = s.Readings[i].Status&instruments.Compliance != 0
+			c.gate, c.gateLimited = math.Abs(s.Readings[i].Value), s.Readings[i].Status&instruments.Compliance != 0
 		}
 	}
 	return c

@@ -1,7 +1,81 @@
 package sequences
 
-import "context"
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
 
-func (w *walker) locate(_ context.Context, s *locateSyntax) error {
-	return s.Position.Errorf("locate is not available")
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/runs"
+)
+
+const defaultLocateTimeout = 30 * time.Second
+
+func (w *walker) locate(ctx context.Context, s *locateSyntax) error {
+	if w.wanted.fixture != StandardWiring {
+		return s.Position.Errorf("locate needs an SMU on the gate and on the drain").WithFix("put a step 'wire: standard' first")
+	}
+	if s.Gate == nil || !written(s.Gate.From) || written(s.Gate.Step) || written(s.Gate.Points) || written(s.Gate.Double) || s.Gate.Outer {
+		return s.Position.Errorf("locate needs the gate's range, from off to on, and chooses the points itself").
+			WithFix("write gate: {from: 0V, to: 1.2V}")
+	}
+	terminals, ends := s.biasSyntax, *s.Gate
+	ends.Points, terminals.Gate = scalar{Text: "2", Position: s.Position}, &ends
+
+	r := w.reader()
+	l := &locator{
+		reading:     w.resolveReading(r, s.Position, readingSyntax{Name: s.Name}, terminals),
+		uncertainty: r.positive(s.Uncertainty, 0, "V").Number,
+		timeout:     r.duration(s.Timeout, defaultLocateTimeout),
+		device:      w.device(),
+		spec:        w.setup.Analyzer,
+	}
+	start := r.valueOr(s.Start, 0, "V")
+	if r.err != nil {
+		return r.err
+	}
+	if d := l.bias.find(func(d drive) bool { return d.Force != instruments.Voltage || d.role != held && d.terminal != gate }); d != nil {
+		return d.position.Errorf("locate moves only the gate's voltage").WithFix("hold the %s at a voltage", d.terminal)
+	}
+	l.integration = w.quickIntegration(l.probes)
+	l.bias.on(gate).adaptive = true
+	l.span = *l.bias.on(gate)
+
+	request, points := fmt.Sprintf("locate %s: %s", s.Name.Text, l.bias), patternPoints
+	if r.has(s.Start) {
+		start.Number *= w.sign()
+		l.start = &start.Number
+		request += ", starting near " + start.String()
+	} else {
+		points += usualSurveyPoints
+	}
+	if l.uncertainty > 0 {
+		request += ", to ±" + quantity.Format(l.uncertainty, "V")
+	}
+	m := &measurement{
+		position: s.Position, name: s.Name.Text, request: request, bias: l.bias, sampling: runs.Adaptive, points: points,
+		columns:  append(l.columns, column{runs.Stage, func(sample) float64 { return float64(l.stage) }}),
+		estimate: time.Duration(points) * w.setup.Analyzer.ReadTime(l.probes, l.integration),
+		acquire:  l.run,
+	}
+	for end := 0; end < 2 && m.unable == nil; end++ {
+		m.unable = w.setup.Analyzer.CheckBias(l.bias.sources(end, 0), l.probes)
+	}
+	_, err := w.perform(ctx, m)
+	return err
 }
+
+// quickIntegration is short, unless the bus and ranging take so long that medium costs little more.
+func (w *walker) quickIntegration(probes []instruments.Probe) instruments.Integration {
+	const littleMore = 1.5
+	short, medium := w.setup.Analyzer.ReadTime(probes, instruments.Short), w.setup.Analyzer.ReadTime(probes, instruments.Medium)
+	if medium.Seconds() <= littleMore*short.Seconds() {
+		return instruments.Medium
+	}
+	return instruments.Short
+}
+
+// direction is +1 if the gate's voltage rises from off to on.
+func (l *locator) direction() float64 { return math.Copysign(1, l.span.step) }

@@ -103,9 +103,7 @@ func split(step Step, table Table) []extract.Curve {
 	if len(table.Rows) == 0 {
 		return nil
 	}
-	if gate := slices.Index(table.Columns, VG); step.Sampling == Adaptive && gate >= 0 {
-		slices.SortStableFunc(table.Rows, func(a, b Row) int { return cmp.Compare(a.Values[gate], b.Values[gate]) })
-	}
+	table = lastStage(table)
 	length := len(table.Rows)
 	if step.CurvePoints > 0 {
 		length = step.CurvePoints
@@ -115,6 +113,18 @@ func split(step Step, table Table) []extract.Curve {
 		curves = append(curves, curve(step, Table{Columns: table.Columns, Rows: rows}))
 	}
 	return curves
+}
+
+// lastStage is the curve of an adaptive measurement, in order of gate voltage. Other tables pass unchanged.
+func lastStage(t Table) Table {
+	gate, stage := slices.Index(t.Columns, VG), slices.Index(t.Columns, Stage)
+	if gate < 0 || stage < 0 {
+		return t
+	}
+	last := t.Rows[len(t.Rows)-1].Values[stage]
+	t.Rows = slices.DeleteFunc(t.Rows, func(row Row) bool { return row.Values[stage] < last })
+	slices.SortStableFunc(t.Rows, func(a, b Row) int { return cmp.Compare(a.Values[gate], b.Values[gate]) })
+	return t
 }
 
 func curve(step Step, t Table) extract.Curve {

@@ -3,6 +3,7 @@ package runs
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract"
@@ -32,10 +33,15 @@ func (r *Run) Extract(plots bool) (results.Document, error) {
 		if err != nil {
 			return doc, err
 		}
+		// Two analyses of one family each bring the results of its curves.
+		fresh := slices.DeleteFunc(slices.Clone(found), func(result extract.Result) bool {
+			same := func(earlier extract.Result) bool { return sameResult(earlier, result) }
+			return slices.ContainsFunc(main, same) || slices.ContainsFunc(doc.Results, same)
+		})
 		if a.Main {
-			main = append(main, found...)
+			main = append(main, fresh...)
 		} else {
-			doc.Results = append(doc.Results, found...)
+			doc.Results = append(doc.Results, fresh...)
 		}
 		verdicts, unjudged := a.judge(found)
 		doc.Verdicts = append(doc.Verdicts, verdicts...)
@@ -43,6 +49,11 @@ func (r *Run) Extract(plots bool) (results.Document, error) {
 	}
 	doc.Results = slices.Insert(doc.Results, 0, main...)
 	return doc, nil
+}
+
+func sameResult(a, b extract.Result) bool {
+	return a.Source == b.Source && a.Method == b.Method && a.Error == b.Error && slices.Equal(a.Parameters, b.Parameters) &&
+		reflect.DeepEqual(a.Conditions, b.Conditions)
 }
 
 // summary is the document without its results.

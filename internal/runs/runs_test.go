@@ -75,7 +75,11 @@ func TestSpotsJoinAndSteppedSweepsSplit(t *testing.T) {
 	store(t, w, Step{Name: "servo", Sampling: Searched}, point(0, 1))
 	store(t, w, Step{Name: "servo", Sampling: Searched}, point(1, 2))
 	store(t, w, Step{Name: "output", CurvePoints: 2}, point(0, 1), point(1, 2), point(0, 3), point(1, 4))
-	store(t, w, Step{Name: "quick", Sampling: Adaptive}, point(1, 6), point(0, 5))
+	quick, err := w.BeginStep("quick", []Column{VG, ID, Stage})
+	must(t, err)
+	must(t, quick.Append([]Row{{Values: []float64{2, 9, 1}}, {Values: []float64{1, 6, 2}}, {Values: []float64{0, 5, 2}}}))
+	_, err = quick.Commit(Step{Name: "quick", Sampling: Adaptive})
+	must(t, err)
 	curves, err := w.CurvesOf(w.Steps)
 	must(t, err)
 	var got [][]float64

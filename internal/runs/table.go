@@ -35,6 +35,8 @@ const (
 	Recovery    Column = "recovery_time"
 	Delay       Column = "delay" // since the stress ended
 
+	Stage Column = "stage" // of an adaptive measurement; only the last is its curve
+
 	SetSuffix = "_set"
 
 	statusColumn = "status"

@@ -1,0 +1,92 @@
+package sequences
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/runs"
+)
+
+const (
+	surveyStrides = 6 // a stride is at most this part of the gate's range
+	// Below this a quick reading is mostly noise on either analyzer.
+	surveyFloor = 50e-12
+	// Where two strides have nearly the same slope of ln ID, both are in weak inversion.
+	sameSlope = 1.15
+	// ID/gm at the threshold, over its value in weak inversion.
+	thresholdEfolds = 1.9
+)
+
+// chord is the slope of ln ID between two readings, as the voltage that multiplies the current by e.
+type chord struct{ middle, efold float64 }
+
+// survey walks down from the on end of the range, in strides that shorten as the curve steepens,
+// until the current is exponential. It starts there because large currents are quick to read.
+func (l *locator) survey(ctx context.Context) (guess, error) {
+	l.nextStage()
+	dir, phit := l.direction(), quantity.ThermalVoltage(l.device.Temperature)
+	bottom, top := dir*l.span.Level, dir*l.span.last()
+	longest := (top - bottom) / surveyStrides
+	var chords []chord
+	var lastX, lastCurrent float64
+	for x, stride := top, longest; len(l.samples) < maxLocatePoints; x = max(x-stride, bottom) {
+		taken, err := l.read(ctx, dir*x)
+		if err != nil {
+			return guess{}, err
+		}
+		current := math.Abs(l.of(runs.ID)(taken))
+		if taken.status() == 0 && current < surveyFloor {
+			break
+		}
+		if taken.status() == 0 {
+			if current < lastCurrent {
+				c := chord{(x + lastX) / 2, (lastX - x) / math.Log(lastCurrent/current)}
+				chords, stride = append(chords, c), min(max(c.efold, 2*phit), longest)
+			}
+			lastX, lastCurrent = x, current
+		}
+		if x <= bottom || exponential(chords) {
+			break
+		}
+	}
+	if at, found := threshold(chords); found {
+		at.vt *= dir
+		return at, nil
+	}
+	return guess{}, l.noTransition()
+}
+
+func exponential(chords []chord) bool {
+	n := len(chords)
+	return n > 2 && chords[n-2].efold < sameSlope*chords[n-1].efold && thresholdEfolds*chords[n-1].efold < chords[0].efold
+}
+
+// threshold finds where the chords, which run from on to off, cross the criterion.
+func threshold(chords []chord) (guess, bool) {
+	steepest := 0
+	for i, c := range chords {
+		if c.efold < chords[steepest].efold {
+			steepest = i
+		}
+	}
+	for i := steepest; i > 0; i-- {
+		below, above, target := chords[i], chords[i-1], thresholdEfolds*chords[steepest].efold
+		if above.efold >= target {
+			part := math.Log(target/below.efold) / math.Log(above.efold/below.efold)
+			return guess{below.middle + part*(above.middle-below.middle), chords[steepest].efold}, true
+		}
+	}
+	return guess{}, false
+}
+
+// noTransition names the cause as a contact check would.
+func (l *locator) noTransition() error {
+	on, off := l.contactAt(l.samples[0]), l.contactAt(l.samples[len(l.samples)-1])
+	if err := diagnose(off, on, contactMinCurrent); err != nil {
+		return fmt.Errorf("device %q has no threshold to find: %w", l.device.ID, err)
+	}
+	return fmt.Errorf("device %q does not go from weak to strong inversion between %s and %s; widen the gate's range",
+		l.device.ID, quantity.Format(l.span.Level, "V"), quantity.Format(l.span.last(), "V"))
+}
