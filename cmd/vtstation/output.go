@@ -24,7 +24,7 @@ import (
 type outputFlags struct {
 	json, csv    bool
 	junit, spice filePath
-	plots        string
+	plots        folderPath
 	spiceStyle   spiceStyle
 	cmd          *cobra.Command
 }
@@ -43,7 +43,7 @@ func (f *outputFlags) registerFiles(cmd *cobra.Command) {
 	flags.Var(&f.junit, "junit", "also write the verdicts and refusals to `FILE`, as JUnit XML")
 	flags.Var(&f.spice, "spice", "also write the parameters to `FILE`, for SPICE")
 	flags.Var(&f.spiceStyle, "spice-style", "write SPICE as .model cards or .param lines")
-	flags.StringVar(&f.plots, "plots", "", "also save each plot in `DIR`, as SVG and PNG")
+	flags.Var(&f.plots, "plots", "also save each plot in `DIR`, as SVG and PNG")
 	_ = cmd.MarkFlagDirname("plots")
 	_ = cmd.RegisterFlagCompletionFunc("spice-style",
 		cobra.FixedCompletions([]string{string(output.SpiceModel), string(output.SpiceParam)}, cobra.ShellCompDirectiveNoFileComp))
@@ -86,7 +86,7 @@ func (f *outputFlags) writePlots(doc results.Document) error {
 	if ctx.Err() != nil {
 		ctx = context.WithoutCancel(ctx) // the signal ended the measurement; what it gave is still wanted
 	}
-	count, err := report.WritePlots(ctx, f.plots, doc)
+	count, err := report.WritePlots(ctx, string(f.plots), doc)
 	if err != nil {
 		return fmt.Errorf("saving the plots: %w", err)
 	}
@@ -113,6 +113,29 @@ func (p *filePath) Set(path string) error {
 		return errors.New("it must name a file; write ./" + path + " if that is the name")
 	}
 	*p = filePath(path)
+	return canBeFolder(filepath.Dir(path))
+}
+
+// folderPath is a flag that names a folder to write in.
+type folderPath string
+
+func (p *folderPath) String() string { return string(*p) }
+func (p *folderPath) Type() string   { return "folder" }
+
+func (p *folderPath) Set(path string) error {
+	*p = folderPath(path)
+	return canBeFolder(filepath.Clean(path))
+}
+
+// canBeFolder looks at the nearest part of a path that exists.
+func canBeFolder(path string) error {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil && filepath.Dir(path) != path:
+		return canBeFolder(filepath.Dir(path))
+	case err == nil && !info.IsDir():
+		return errors.New(path + " is not a folder")
+	}
 	return nil
 }
 

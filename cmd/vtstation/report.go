@@ -11,6 +11,8 @@ import (
 
 	"github.com/vtstation/vtstation/internal/badinput"
 	"github.com/vtstation/vtstation/internal/batch"
+	"github.com/vtstation/vtstation/internal/job"
+	"github.com/vtstation/vtstation/internal/monitor/logbook"
 	"github.com/vtstation/vtstation/internal/report"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/internal/textfile"
@@ -44,7 +46,7 @@ Data files get the methods that suit each curve; 'vtstation extract --report' ha
 	}
 	cmd.Flags().StringVarP(&file, "output", "o", "",
 		"write to `FILE`, or - for standard output (default: report.html in the run's folder, or here)")
-	cmd.Flags().StringVar(&root, "out", "runs", "the `DIR` in which to look for the latest run")
+	cmd.Flags().StringVar(&root, "out", job.DefaultOut, "the `DIR` in which to look for the latest run")
 	files.registerFiles(cmd)
 	_ = cmd.MarkFlagFilename("output", "html")
 	_ = cmd.MarkFlagDirname("out")
@@ -61,6 +63,10 @@ func latestRun(root string) (string, error) {
 }
 
 func makeReport(cmd *cobra.Command, paths []string, file string, files outputFlags) error {
+	if logbook.Exists(paths[0]) {
+		return badinput.Position{File: paths[0]}.Errorf("this folder holds monitoring").
+			WithFix("name one run in it, or use 'vtstation monitor report --out %s' for its charts", paths[0])
+	}
 	ofRun := len(paths) == 1 && runs.IsRun(paths[0])
 	target := filePath(runs.ReportFile)
 	if ofRun {

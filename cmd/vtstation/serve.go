@@ -9,6 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/job"
+	"github.com/vtstation/vtstation/internal/monitor/view"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/internal/serve"
 )
@@ -22,6 +24,7 @@ func newServeCommand() *cobra.Command {
 		Use:   "serve [DIR]",
 		Short: "Show the runs in a browser, and the one in progress as its data arrives",
 		Long: `Serve a read-only page that lists the runs in a folder and shows each one's report.
+Monitoring charts are at /monitor, and Prometheus metrics at /metrics.
 It runs until it is interrupted, and serves nothing outside that folder.
 
 It has no passwords. By default only this machine can reach it.`,
@@ -40,7 +43,7 @@ It has no passwords. By default only this machine can reach it.`,
 			return runServer(cmd, address, options)
 		},
 	}
-	cmd.Flags().StringVar(&options.Dir, "out", "runs", "the `DIR` that holds the run folders")
+	cmd.Flags().StringVar(&options.Dir, "out", job.DefaultOut, "the `DIR` that holds the run folders")
 	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:8156", "the `ADDRESS` to listen on, as host:port; port 0 takes a free one")
 	cmd.Flags().StringArrayVar(&options.Hosts, "allow-host", nil, "also answer to this host `NAME`, such as a proxy's; may be repeated")
 	_ = cmd.MarkFlagDirname("out")
@@ -66,6 +69,10 @@ func runServer(cmd *cobra.Command, address string, options serve.Options) error 
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
 	options.Hosts = append(options.Hosts, host)
+	options.Mounts = []serve.Mount{
+		{Pattern: "/monitor", Label: "Monitoring", Handler: view.PageHandler(options.Dir)},
+		{Pattern: "/metrics", Handler: view.MetricsHandler(options.Dir)},
+	}
 	shown := listener.Addr().String()
 	if bound, ok := listener.Addr().(*net.TCPAddr); ok && !bound.IP.IsLoopback() {
 		name, _ := os.Hostname()

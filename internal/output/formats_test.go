@@ -142,8 +142,8 @@ func TestSpiceCards(t *testing.T) {
 	biased.Conditions.VBS = new(-1.0)
 	text, cards := spice(t, document(depletion, depletion, hostile, biased), SpiceModel)
 	if diff := cmp.Diff([]string{
-		".model m7_m_gm_id NMOS (LEVEL=1 VTO=-0.45 TNOM=27.00)",
-		".model m7_m_gm_id_2 NMOS (LEVEL=1 VTO=-0.45 TNOM=27.00)",
+		".model m7_um_gm_id NMOS (LEVEL=1 VTO=-0.45 TNOM=27.00)",
+		".model m7_um_gm_id_2 NMOS (LEVEL=1 VTO=-0.45 TNOM=27.00)",
 		".model q1_control_shell_rm_conductance PMOS (LEVEL=3 VTO=-0.5 KP=0.0001 THETA=0.1 TNOM=27.00)",
 	}, cards); diff != "" {
 		t.Error(diff)

@@ -57,17 +57,14 @@ type netlist struct {
 	names layout.Names
 }
 
-// Many simulators read ASCII alone. A line that ends in backslashes swallows the next in some.
-var plainText = strings.NewReplacer("±", "+/-", "µ", "u", "Ω", "ohm", "φ", "phi", "θ", "theta", "β", "beta",
-	"Δ", "delta ", "·", "*", "²", "^2", "−", "-", "√", "sqrt ", "°", "deg ", `\`, "/")
-
+// comment keeps to ASCII, which is all that many simulators read. In some, a backslash would join the next line on.
 func (n netlist) comment(text string) {
 	text = strings.Map(func(r rune) rune {
 		if r < ' ' || r > '~' {
 			return '?'
 		}
 		return r
-	}, plainText.Replace(text))
+	}, strings.ReplaceAll(layout.Spelled(text), `\`, "/"))
 	for _, line := range wrap(text, pageWidth-2) {
 		n.printf("* %s\n", line)
 	}

@@ -24,22 +24,22 @@ const (
 
 // SVG writes a plot as an SVG file.
 func SVG(w io.Writer, p extract.Plot) error {
-	_, err := w.Write(figure.SVG(p))
+	_, err := w.Write(figure.SVG(p, ""))
 	return err
 }
 
 // PNG writes a plot as a PNG file.
 func PNG(w io.Writer, p extract.Plot) error {
-	return figure.PNG(w, p)
+	return figure.PNG(w, p, "")
 }
 
 // Figure is a plot to stand in a page.
 func Figure(p extract.Plot) template.HTML {
-	return template.HTML("<figure>" + string(figure.SVG(p)) + "</figure>") //nolint:gosec // figure escapes all text
+	return template.HTML("<figure>" + string(figure.SVG(p, "")) + "</figure>") //nolint:gosec // figure escapes all text
 }
 
 // WritePlots saves each plot of each result as SVG and PNG, and returns how many plots there were.
-// A plot on its own says in its title what it shows, and whether that was simulated.
+// A plot on its own says in its caption what it shows, and whether that was simulated.
 func WritePlots(ctx context.Context, dir string, doc results.Document) (int, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return 0, err
@@ -47,16 +47,16 @@ func WritePlots(ctx context.Context, dir string, doc results.Document) (int, err
 	names, count := layout.Names{}, 0
 	for _, r := range doc.Results {
 		subject := cmp.Or(layout.Slug(r.Device, "-"), layout.Slug(layout.Stem(r.Source), "-"), "curve")
+		caption := r.Method + ": " + describeBriefly(r)
+		if doc.Simulated {
+			caption = "SIMULATED · " + caption
+		}
 		for _, p := range r.Plots {
 			if err := context.Cause(ctx); err != nil {
 				return count, err
 			}
 			name := names.Unique(subject+"_"+layout.Slug(r.Method, "-")+"_"+cmp.Or(layout.Slug(p.Title, "-"), "plot"), "_")
-			p.Title += " · " + describeBriefly(r)
-			if doc.Simulated {
-				p.Title = "SIMULATED · " + p.Title
-			}
-			if err := writePlot(filepath.Join(dir, name), p); err != nil {
+			if err := writePlot(filepath.Join(dir, name), p, caption); err != nil {
 				return count, err
 			}
 			count++
@@ -65,12 +65,12 @@ func WritePlots(ctx context.Context, dir string, doc results.Document) (int, err
 	return count, nil
 }
 
-func writePlot(stem string, p extract.Plot) error {
-	if err := os.WriteFile(stem+".svg", figure.SVG(p), 0o666); err != nil {
+func writePlot(stem string, p extract.Plot, caption string) error {
+	if err := os.WriteFile(stem+".svg", figure.SVG(p, caption), 0o666); err != nil {
 		return err
 	}
 	var png bytes.Buffer
-	if err := figure.PNG(&png, p); err != nil {
+	if err := figure.PNG(&png, p, caption); err != nil {
 		return err
 	}
 	return os.WriteFile(stem+".png", png.Bytes(), 0o666)

@@ -42,17 +42,17 @@ var (
 	windowInk = color.NRGBA{0x56, 0xb4, 0xe9, 0x24}
 )
 
-// SVG is the plot as one element, which can stand in a page or be a file.
-func SVG(p extract.Plot) []byte {
-	f := prepare(p)
+// SVG is the plot as one element, which can stand in a page or be a file. A caption goes under the title.
+func SVG(p extract.Plot, caption string) []byte {
+	f := prepare(p, caption)
 	canvas := newSVGCanvas(width, f.height(), clean(p.Title))
 	f.draw(draw.NewCanvas(canvas, width, f.height()))
 	return canvas.finish()
 }
 
 // PNG writes the plot at a resolution that suits a slide or a page.
-func PNG(w io.Writer, p extract.Plot) error {
-	f := prepare(p)
+func PNG(w io.Writer, p extract.Plot, caption string) error {
+	f := prepare(p, caption)
 	canvas := vgimg.NewWith(vgimg.UseWH(width, f.height()), vgimg.UseDPI(180))
 	f.draw(draw.New(canvas))
 	_, err := vgimg.PngCanvas{Canvas: canvas}.WriteTo(w)
@@ -61,12 +61,12 @@ func PNG(w io.Writer, p extract.Plot) error {
 
 // figure is a plot laid out from the top: title, labels of the marks, axes, legend. Only data is inside the axes.
 type figure struct {
-	plot   extract.Plot
-	x, y   axis
-	title  []string
-	marks  []mark
-	traces []trace
-	legend legend
+	plot           extract.Plot
+	x, y           axis
+	title, caption []string
+	marks          []mark
+	traces         []trace
+	legend         legend
 }
 
 type mark struct {
@@ -75,8 +75,9 @@ type mark struct {
 	row   int // -1 where there is no room for the label
 }
 
-func prepare(p extract.Plot) *figure {
+func prepare(p extract.Plot, caption string) *figure {
 	f := &figure{plot: p, title: wrapText(titleStyle(), clean(p.Title), width-2*margin)}
+	f.caption = wrapText(legendStyle(), clean(caption), width-2*margin)
 	f.x, f.y = axesOf(p)
 	f.traces = tracesOf(p.Series, f.x, f.y)
 	f.legend = legendOf(f.traces, p.Window != nil)
@@ -116,7 +117,7 @@ func (f *figure) headHeight() vg.Length {
 	for _, m := range f.marks {
 		rows = max(rows, m.row+1)
 	}
-	return margin + vg.Length(len(f.title)+max(rows, 1))*lineHeight + 2
+	return margin + vg.Length(len(f.title)+len(f.caption)+max(rows, 1))*lineHeight + 2
 }
 
 func (f *figure) height() vg.Length {
@@ -126,8 +127,12 @@ func (f *figure) height() vg.Length {
 func (f *figure) draw(c draw.Canvas) {
 	c.SetColor(color.White)
 	c.Fill(c.Path())
-	for i, line := range f.title {
-		c.FillText(titleStyle(), vg.Point{X: margin, Y: c.Max.Y - margin - vg.Length(i+1)*lineHeight + 3}, line)
+	for i, line := range slices.Concat(f.title, f.caption) {
+		style := titleStyle()
+		if i >= len(f.title) {
+			style = legendStyle()
+		}
+		c.FillText(style, vg.Point{X: margin, Y: c.Max.Y - margin - vg.Length(i+1)*lineHeight + 3}, line)
 	}
 	axes := plot.New()
 	axes.BackgroundColor = nil

@@ -45,7 +45,7 @@ func TestTicks(t *testing.T) {
 
 func textsOf(t *testing.T, p extract.Plot) []string {
 	t.Helper()
-	svg := SVG(p)
+	svg := SVG(p, "")
 	var file struct {
 		Texts []string `xml:"text"`
 	}
@@ -101,7 +101,7 @@ func TestDenseCurveMakesASmallFile(t *testing.T) {
 	for i := range 100_000 {
 		series.X, series.Y = append(series.X, float64(i)), append(series.Y, math.Sqrt(float64(i)))
 	}
-	if size := len(SVG(extract.Plot{Series: []extract.Series{series}})); size > 20<<10 {
+	if size := len(SVG(extract.Plot{Series: []extract.Series{series}}, "")); size > 20<<10 {
 		t.Errorf("%d bytes", size)
 	}
 }

@@ -18,6 +18,7 @@ var (
 		blue, {0xe6, 0x9f, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff},
 		{0x56, 0xb4, 0xe9, 0xff}, vermillion, {0x00, 0x00, 0x00, 0xff},
 	}
+	fitColors = []color.NRGBA{vermillion, palette[2], palette[3]}
 	// ramp runs from dark to light, for more curves than the palette has colours.
 	ramp = []color.NRGBA{{0x44, 0x01, 0x54, 0xff}, {0x3b, 0x52, 0x8b, 0xff}, {0x21, 0x91, 0x8c, 0xff}, {0x5e, 0xc9, 0x62, 0xff}, {0xdd, 0xc8, 0x18, 0xff}}
 	grey = color.NRGBA{0x99, 0x99, 0x99, 0xff}
@@ -68,8 +69,10 @@ func tracesOf(series []extract.Series, x, y axis) []trace {
 			t.color, t.dashes = guideInk, guideDashes[nth%len(guideDashes)]
 		case s.Style == extract.Fitted && measured > 1 && counts[s.Style] == measured:
 			t.color = nthColor(seen[s.Style], measured)
-		case s.Style == extract.Fitted && seen[s.Style] > 0:
-			t.color = palette[2+(seen[s.Style]-1)%3]
+		case s.Style == extract.Fitted && counts[s.Style] > len(fitColors):
+			t.color = rampColor(seen[s.Style], counts[s.Style])
+		case s.Style == extract.Fitted:
+			t.color = fitColors[seen[s.Style]]
 		}
 		seen[s.Style]++
 		t.place(s, x, y)
@@ -82,6 +85,10 @@ func nthColor(n, count int) color.NRGBA {
 	if count <= len(palette) {
 		return palette[n]
 	}
+	return rampColor(n, count)
+}
+
+func rampColor(n, count int) color.NRGBA {
 	at := float64(n) / float64(count-1) * float64(len(ramp)-1)
 	i := min(int(at), len(ramp)-2)
 	mix := func(a, b uint8) uint8 { return uint8(float64(a) + (at-float64(i))*(float64(b)-float64(a))) }
