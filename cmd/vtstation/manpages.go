@@ -48,7 +48,10 @@ func asMarkdown(cmd *cobra.Command) {
 		}
 	}
 	cmd.Long = strings.Trim(text.String(), "\n")
-	cmd.NonInheritedFlags().VisitAll(func(flag *pflag.Flag) { flag.Usage = markdownEscapes.Replace(flag.Usage) })
+	cmd.NonInheritedFlags().VisitAll(func(flag *pflag.Flag) {
+		_, usage := pflag.UnquoteUsage(flag)
+		flag.Usage = markdownEscapes.Replace(usage)
+	})
 	for _, child := range cmd.Commands() {
 		asMarkdown(child)
 	}
