@@ -13,12 +13,12 @@ limits:
 model:
   kind: square-law
   threshold: 650mV
-  slope_factor: 1.15
+  slope_factor: 1.1
   mobility: 480 cm2/Vs # mu0
   length_reduction: 0.1um # delta_l
   mobility_reduction: 0.08 1/V # theta
   series_resistance: 60ohm # rt
-  saturation_velocity: 1e5 m/s
+  saturation_velocity: 7e4 m/s
   threshold_tempco: -0.9 mV/K
   mobility_exponent: -1.5
   capacitance: 20fF

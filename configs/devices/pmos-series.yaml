@@ -12,12 +12,12 @@ limits:
 model:
   kind: square-law
   threshold: 750mV
-  slope_factor: 1.15
+  slope_factor: 1.1
   mobility: 160 cm2/Vs # mu0
   length_reduction: 0.08um # delta_l
   mobility_reduction: 0.12 1/V # theta
   series_resistance: 140ohm # rt
-  saturation_velocity: 8e4 m/s
+  saturation_velocity: 6e4 m/s
   threshold_tempco: -0.9 mV/K
   mobility_exponent: -1.2
   capacitance: 20fF

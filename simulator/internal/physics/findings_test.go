@@ -145,3 +145,33 @@ func TestLengthSeriesRecoversTheModel(t *testing.T) {
 		}
 	}
 }
+
+func TestHFunctionRecoversTheThinFilm(t *testing.T) {
+	got := extracted(t, "h-function", extract.Options{}, diode(probe(t, "asi-tft"), 20, 0.5))
+	t.Logf("VT %.4f V, m %.4f", got("vt"), got("m"))
+	near(t, "VT", got("vt"), 3.25, 0.02)
+	near(t, "m", got("m"), 3.07, 0.01)
+}
+
+func TestShortDeviceFallsBelowKongsExpression(t *testing.T) {
+	p := probe(t, "ldd-series")
+	ratio := func(id string) float64 {
+		must(t, p.Mount(id))
+		var curves []extract.Curve
+		for _, vd := range []float64{0, 0.05, 0.1, 0.15, 0.2} {
+			c := sweep(p, 0, 3, 0.05, func(vg float64) Drives { return bias(vg, 0, vd) })
+			c.ID = nil
+			for _, vg := range c.VG {
+				c.GDS = append(c.GDS, (drainCurrent(p, vg, 0, vd+1e-4)-drainCurrent(p, vg, 0, vd-1e-4))/2e-4)
+			}
+			curves = append(curves, c)
+		}
+		return extracted(t, "drain-offset", extract.Options{SeriesResistance: 60}, curves...)("ratio")
+	}
+	short, long := ratio("L0.4"), ratio("L20")
+	t.Logf("conductance over the long-channel expression: %.3f at 0.4 µm, %.3f at 20 µm", short, long)
+	near(t, "the long device", long, 1, 0.02)
+	if short > long-0.05 {
+		t.Error("the short device does not fall below the long one")
+	}
+}
