@@ -87,12 +87,7 @@ func addChannels(t *table) {
 	for u := range rig.Channels {
 		unit := page + ":" + u.String()
 		row := func(a *Analyzer) *channel { return &a.setup.channels[u] }
-		// A VSU or VMU has but one useful mode, which it takes on when it is given a name.
-		enable := func(a *Analyzer) {
-			if !u.IsSMU() && row(a).mode == disabled {
-				row(a).mode = voltage
-			}
-		}
+		enable := func(a *Analyzer) { a.setup.enable(u) }
 		t.Add(unit+":DISable", scpi.Action(func(a *Analyzer) { a.setup.disable(u) }))
 		t.Add(unit+":VNAMe", scpi.Name(func(a *Analyzer) *string { return &row(a).voltageName }, checkName).Then(enable))
 		modes := []string{voltage}
@@ -102,10 +97,10 @@ func addChannels(t *table) {
 		}
 		if u.IsSMU() {
 			modes = []string{voltage, current, "COMMon", "VPULse", "IPULse"}
-			t.Add(unit+":INAMe", scpi.Name(func(a *Analyzer) *string { return &row(a).currentName }, checkName))
+			t.Add(unit+":INAMe", scpi.Name(func(a *Analyzer) *string { return &row(a).currentName }, checkName).Then(enable))
 			t.Add(unit+":SRESistance", scpi.Keyword(func(a *Analyzer) *string { return &row(a).resistance }, "0OHM"))
 		}
-		t.Add(unit+":MODE", scpi.Keyword(func(a *Analyzer) *string { return &row(a).mode }, modes...))
+		t.Add(unit+":MODE", scpi.Keyword(func(a *Analyzer) *string { return &row(a).mode }, modes...).Then(enable))
 	}
 }
 

@@ -67,12 +67,8 @@ func (s *setup) checkChannels() error {
 	for u := range rig.Channels {
 		c := s.channels[u]
 		switch {
-		case c.mode == disabled && c.function == disabled && c.voltageName == "" && c.currentName == "":
+		case c.mode == disabled:
 			continue
-		case c.mode == disabled, c.function == disabled && u < rig.Sources:
-			return fmt.Errorf("%s needs both a mode and a function", u)
-		case c.voltageName == "", c.currentName == "" && u.IsSMU():
-			return fmt.Errorf("%s needs its variable names", u)
 		case c.mode == "VPUL", c.mode == "IPUL":
 			return errors.New("pulsed sources are not simulated")
 		case c.mode == common && c.function != constant:

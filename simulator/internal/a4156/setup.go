@@ -1,6 +1,7 @@
 package a4156
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -113,10 +114,8 @@ func defaultSetup() setup {
 		format:  "ASC", byteOrder: "NORM", bits: 64, screen: true, autoCalibration: true,
 	}
 	for u := range rig.Channels {
-		s.channels[u] = channel{voltageName: u.String(), mode: voltage, function: constant, resistance: "0OHM"}
-		if u.IsSMU() {
-			s.channels[u].voltageName, s.channels[u].currentName = fmt.Sprint("V", int(u)+1), fmt.Sprint("I", int(u)+1)
-		}
+		s.disable(u)
+		s.enable(u)
 	}
 	s.channels[rig.SMU1].mode = common
 	s.channels[rig.SMU2].mode, s.channels[rig.SMU2].function = current, var2
@@ -130,6 +129,21 @@ func defaultSetup() setup {
 
 func (s *setup) disable(u rig.Unit) {
 	s.channels[u] = channel{mode: disabled, function: disabled, resistance: "0OHM"}
+}
+
+// enable fills the blanks of a unit's row, once one of its fields has been set.
+func (s *setup) enable(u rig.Unit) {
+	c := &s.channels[u]
+	if c.mode == disabled {
+		c.mode = voltage
+	}
+	if c.function == disabled {
+		c.function = constant
+	}
+	if u.IsSMU() {
+		c.voltageName, c.currentName = cmp.Or(c.voltageName, fmt.Sprint("V", int(u)+1)), cmp.Or(c.currentName, fmt.Sprint("I", int(u)+1))
+	}
+	c.voltageName = cmp.Or(c.voltageName, u.String())
 }
 
 // withFunction returns the first unit that has a function.

@@ -142,8 +142,6 @@ func (a *Analyzer) plan() (analog.Program, error) {
 	if program.SwitchesOff = true; s.display == displayGraph {
 		program.Linger = drawingTime
 	}
-	// The hold is this instrument's only way to time a stress, and a host may be timing it too.
-	program.Endured = true
 	for u := range rig.Sources {
 		if s.channels[u].mode == 0 {
 			continue
