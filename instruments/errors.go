@@ -12,6 +12,9 @@ var (
 	ErrDisconnected = errors.New("the link to the adapter is down")
 )
 
+// ErrNotZero is in every error that leaves it unknown whether the outputs are at zero.
+var ErrNotZero = errors.New("zero is NOT confirmed")
+
 // Error is a refusal or a fault that an instrument reported itself.
 type Error struct {
 	Code int // from the error queue, or the status byte of an instrument that has none

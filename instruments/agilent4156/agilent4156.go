@@ -8,6 +8,7 @@ package agilent4156
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
@@ -20,10 +21,11 @@ type Dev struct {
 	bias     driver.Holder
 	identity string
 
-	language language
-	wasReset bool // a previous user's SCPI settings are gone
-	scpi     scpiState
-	flex     flexState
+	language   language
+	wasReset   bool // a previous user's SCPI settings are gone
+	slowSwitch bool // a change of language has outlasted the adapter's read, so its end is polled for
+	scpi       scpiState
+	flex       flexState
 }
 
 var _ instruments.Analyzer = (*Dev)(nil)
@@ -54,9 +56,8 @@ func newDev(conn instruments.Conn, options instruments.Options) *Dev {
 
 func (d *Dev) identify(ctx context.Context) (err error) {
 	if d.language == like4145 {
-		if err := d.leave4145(ctx); err != nil {
-			return err
-		}
+		// No command that leaves this language is attested.
+		return errors.New("its outputs are at zero, but it speaks the 4145 language; change COMMAND SET under System, MISCELLANEOUS on its front panel")
 	}
 	// The maker field reads HEWLETT-PACKARD, not Agilent.
 	d.identity, err = driver.Fetch(ctx, d.session, "identifying", "*IDN?", driver.Identity("4156C"))
@@ -81,10 +82,14 @@ func (d *Dev) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]ins
 		}
 		for _, run := range model.Split(staircase) {
 			points, err := d.sweep(ctx, run)
-			if err != nil {
-				return err
+			if errors.Is(err, errStaysInFLEX) {
+				d.session.Tell("it stays in FLEX, so the host steps the sweep")
+				return d.bias.Step(ctx, staircase, deliver)
 			}
-			if err := deliver(points); err != nil {
+			if err == nil {
+				err = deliver(points)
+			}
+			if err != nil {
 				return err
 			}
 		}

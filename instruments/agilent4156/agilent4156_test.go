@@ -113,6 +113,14 @@ func TestSweepGivesAStatusForEachPointAndResendsOnlyChanges(t *testing.T) {
 	}
 }
 
+func TestSetUpIsSentInFullAfterAPause(t *testing.T) {
+	d, conn := open(t, setUpGateSweep, run, data, statuses, strings.TrimPrefix(setUpGateSweep, reset), run, data, statuses)
+	for range 2 {
+		_, err := conntest.Collect(t.Context(), d, conntest.GateSweep())
+		conntest.Must(t, errors.Join(err, conn.Sleep(t.Context(), time.Minute)))
+	}
+}
+
 func TestRefusalAtTheTriggerIsNotTakenForSuccess(t *testing.T) {
 	d, _ := open(t, setUpGateSweep, `
 		> :PAGE:SCON:SING

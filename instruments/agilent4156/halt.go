@@ -3,7 +3,6 @@ package agilent4156
 import (
 	"context"
 	"slices"
-	"time"
 
 	"github.com/vtstation/vtstation/instruments/internal/driver"
 )
@@ -39,8 +38,7 @@ func (d *Dev) Halt(ctx context.Context) error {
 		}
 	}
 	err := s.Insist("zeroing the outputs", func() error { return d.haltFromAnyState(ctx) })
-	s.Doubtful = err != nil
-	return s.Named(err)
+	return s.Halted(err)
 }
 
 func (d *Dev) haltFromAnyState(ctx context.Context) error {
@@ -50,7 +48,7 @@ func (d *Dev) haltFromAnyState(ctx context.Context) error {
 	if err := s.Conn.Clear(ctx); err != nil {
 		return err
 	}
-	got, err := driver.Ask(ctx, s, "CMD?", parseLanguage)
+	got, err := d.askLanguage(ctx)
 	if driver.Transient(err) {
 		s.Failed("asking its language", err)
 		// It may obey though it does not answer, and each language refuses the other's commands harmlessly.
@@ -91,11 +89,9 @@ func (d *Dev) confirmZero(ctx context.Context) error {
 			return err
 		}
 	}
-	got, err := driver.Ask(ctx, s, "CMD?", parseLanguage)
+	got, err := d.askLanguage(ctx)
 	if err == nil && got != d.language {
 		return driver.Malformed(got.String(), d.language.String())
 	}
 	return err
 }
-
-const pollGap = 20 * time.Millisecond

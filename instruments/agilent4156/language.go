@@ -2,6 +2,7 @@ package agilent4156
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -40,22 +41,43 @@ func (d *Dev) switchTo(ctx context.Context, wanted language, commands ...string)
 	if err := d.session.Send(ctx, commands...); err != nil {
 		return err
 	}
-	got, err := driver.Ask(ctx, d.session, "CMD?", parseLanguage)
-	if err != nil {
-		return err
+	ask := d.askLanguage
+	if d.slowSwitch {
+		ask = d.awaitLanguage
 	}
-	if got != wanted {
-		return fmt.Errorf("%w: it speaks %v, not %v, after %q; switch it off and on", instruments.ErrMalformed, got, wanted, commands)
+	got, err := ask(ctx)
+	d.slowSwitch = d.slowSwitch || errors.Is(err, instruments.ErrTimeout)
+	switch {
+	case err != nil:
+		return err
+	case got == flex && wanted == scpi:
+		d.language = flex
+		return errStaysInFLEX
+	case got != wanted:
+		return driver.Malformed(got.String(), wanted.String())
 	}
 	d.language = got
 	return nil
 }
 
+func (d *Dev) askLanguage(ctx context.Context) (language, error) {
+	got, err := driver.Ask(ctx, d.session, "CMD?", parseLanguage)
+	if err != nil {
+		return unknown, err
+	}
+	return got, nil
+}
+
+var errStaysInFLEX = errors.New("it does not return from FLEX to SCPI; switch it off and on")
+
 func (d *Dev) enterSCPI(ctx context.Context) error {
+	// The power-on set-up forces current, with 100 mA of compliance elsewhere. It must never run in place of ours.
+	if d.session.Clock.Now().Sub(d.scpi.lastRun) > driver.Memory {
+		d.scpi = scpiState{}
+	}
 	if d.language == unknown {
 		var err error
-		if d.language, err = driver.Ask(ctx, d.session, "CMD?", parseLanguage); err != nil {
-			d.language = unknown
+		if d.language, err = d.askLanguage(ctx); err != nil {
 			return err
 		}
 	}
@@ -74,13 +96,9 @@ func (d *Dev) enterSCPI(ctx context.Context) error {
 	return err
 }
 
-// leave4145 assumes that *RST ends the 4145 language, and checks it.
-func (d *Dev) leave4145(ctx context.Context) error {
-	return d.session.Insist("leaving the 4145 language", func() error { return d.switchTo(ctx, scpi, "*RST") })
-}
-
 // drain rids the instrument of old replies. It sends no device clear, whose effect on a held bias is unknown.
 func (d *Dev) drain(ctx context.Context) error {
+	d.scpi = scpiState{}
 	got, err := d.awaitLanguage(ctx)
 	switch {
 	case err != nil:
@@ -97,7 +115,6 @@ func (d *Dev) drain(ctx context.Context) error {
 // FLEX queues unread replies, and a calibration holds them all up. A dead instrument fails the first poll.
 func (d *Dev) awaitLanguage(ctx context.Context) (language, error) {
 	const (
-		slowPollGap = 100 * time.Millisecond
 		nextReply   = 3 * time.Second
 		mostReplies = 64
 	)
@@ -122,7 +139,7 @@ func (d *Dev) awaitLanguage(ctx context.Context) (language, error) {
 		case got != unknown:
 			return got, nil
 		default:
-			if err := s.Clock.Sleep(ctx, slowPollGap); err != nil {
+			if err := s.Clock.Sleep(ctx, 5*pollGap); err != nil {
 				return unknown, err
 			}
 		}

@@ -23,8 +23,11 @@ var model = driver.Model{
 	MaxPoints: 1001, MaxSteps: 128, MaxValues: 8000,
 }
 
-// calibrationTime is room for an auto-calibration, which can hold up replies for about 45 s.
-const calibrationTime = time.Minute
+const (
+	// calibrationTime is room for an auto-calibration, which can hold up replies for about 45 s.
+	calibrationTime = time.Minute
+	pollGap         = 20 * time.Millisecond
+)
 
 // readingTimes is what one reading takes: the least is the integration alone on 60 Hz mains,
 // and the most is on the 1 nA range at 50 Hz with a slow change of range.

@@ -43,6 +43,7 @@ func (d *Dev) stress(ctx context.Context, sources []instruments.Source, duration
 		return instruments.Exposure{Start: start, End: s.Clock.Now()}, err
 	}
 	end, err = d.awaitIdle(ctx, "waiting for the stress", driver.Wait{Start: start, Least: duration, Most: duration + duration/100 + calibrationTime, ShortestPollGap: pollGap})
+	d.scpi.lastRun = s.Clock.Now()
 	// The instrument keeps the duration, so a late end means a late start.
 	return instruments.Exposure{Start: end.Add(-duration), End: end}, err
 }

@@ -17,15 +17,16 @@ const stateQuery = ":PAGE:SCON:STAT?"
 type scpiState struct {
 	channels, values []string
 	stress           []string
+	lastRun          time.Time
 }
 
 func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Point, error) {
 	s := d.session
-	if err := s.Retry(ctx, "setting up the sweep", func() error { return d.setUp(ctx, run) }); err != nil {
-		return nil, err
-	}
 	var start time.Time
 	err := s.Retry(ctx, "starting the sweep", func() (err error) {
+		if err := d.setUp(ctx, run); err != nil {
+			return err
+		}
 		start, err = d.trigger(ctx, ":PAGE:SCON:SING")
 		return err
 	})
@@ -45,6 +46,7 @@ func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Po
 			return nil, err
 		}
 	}
+	d.scpi.lastRun = s.Clock.Now()
 	return run.Assemble(columns, start, end), nil
 }
 

@@ -13,16 +13,16 @@ import (
 const (
 	// wakeLimit covers a read left running (3 s) and a restart (AR488 up to 2 s, Prologix 5 s).
 	wakeLimit = 8 * time.Second
-	// wakeInterval is long enough that the queries sent during a read fit AR488's buffer.
-	wakeInterval = 400 * time.Millisecond
-	redialPause  = time.Second
+	// quickWake is how long ++ver is repeated briskly, for a booting AR488. Ten fit its buffer, should it be busy instead.
+	quickWake   = 2 * time.Second
+	redialPause = time.Second
 )
 
 // adapter is what the answers to ++ver have told.
 type adapter struct {
-	version string
-	ar488   bool
-	echoes  bool // AR488's verbose mode was left on
+	version, other string
+	ar488          bool
+	echoes         bool // AR488's verbose mode was left on
 }
 
 // note takes in one line of the stream, and reports whether it is a version.
@@ -35,10 +35,11 @@ func (a *adapter) note(line string) bool {
 	if !strings.Contains(upper, "GPIB") && !strings.Contains(upper, "AR488") || checkText(line) != nil {
 		return false
 	}
-	// Of two answers the longer is kept, since the other may have been cut short.
-	if ar488 := strings.Contains(upper, "AR488"); ar488 && !a.ar488 || ar488 == a.ar488 && len(line) >= len(a.version) {
-		a.version, a.ar488 = line, ar488
+	// The first answer stands until another comes twice, since any one may be damaged.
+	if a.version == "" || line == a.other {
+		a.version = line
 	}
+	a.other, a.ar488 = line, a.ar488 || strings.Contains(upper, "AR488")
 	return true
 }
 
@@ -96,14 +97,18 @@ func (b *Bus) reconnect(ctx context.Context) error {
 // wake repeats ++ver until it is answered, and discards what comes before. No line end is sent first:
 // that would complete half a command left by a killed program, where "++ver" spoils it.
 func (b *Bus) wake(ctx context.Context) error {
-	for end := b.clock.Now().Add(wakeLimit); b.clock.Now().Before(end); {
+	for start := b.clock.Now(); b.clock.Now().Sub(start) < wakeLimit; {
 		if err := ctx.Err(); err != nil {
 			return err
+		}
+		interval := time.Second
+		if b.clock.Now().Sub(start) < quickWake {
+			interval = quickWake / 10
 		}
 		if err := b.send("++ver"); err != nil {
 			return err
 		}
-		if err := b.skipUntil(wakeInterval, b.adapter.note); err == nil || errors.Is(err, instruments.ErrDisconnected) {
+		if err := b.skipUntil(interval, b.adapter.note); err == nil || errors.Is(err, instruments.ErrDisconnected) {
 			return err
 		}
 	}
@@ -115,11 +120,7 @@ func (b *Bus) identify() error {
 	if b.everReady {
 		return nil
 	}
-	queries := []string{"++ver real", "++ver", "++mode"}
-	if b.adapter.ar488 {
-		queries = queries[1:]
-	}
-	if err := b.send(strings.Join(queries, "\n")); err != nil {
+	if err := b.send("++ver real\n++ver\n++mode"); err != nil {
 		return err
 	}
 	return b.skipUntil(patience, func(line string) bool {

@@ -102,7 +102,7 @@ func TestOnlyARealPrologixIsToldNotToSave(t *testing.T) {
 	}{
 		"Prologix":         {&stub{version: prologix, realVersion: "Unrecognized command"}, []string{"++ver\n++ver real\n++ver\n++mode", "++savecfg 0", common}},
 		"AR488 mimicking":  {&stub{version: prologix, realVersion: ar488}, []string{"++ver\n++ver real\n++ver\n++mode", common, extras}},
-		"AR488 restarting": {&stub{version: ar488, deafUntil: time.Second}, []string{"++ver\n++ver\n++ver\n++ver", "++ver\n++mode", common, extras}},
+		"AR488 restarting": {&stub{version: ar488, realVersion: ar488, deafUntil: time.Second}, []string{strings.Repeat("++ver\n", 5) + "++ver", "++ver real\n++ver\n++mode", common, extras}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := Open(t.Context(), c.stub.options())

@@ -65,7 +65,7 @@ func TestSweepEndsWhateverHappensToItsPolls(t *testing.T) {
 		"16 is cut to 1":           "poll 16\npoll 1\npoll 16\npoll 1\npoll 0",
 		"it never shows busy":      "poll 0\npoll 0\npoll 0\npoll 1\npoll 0",
 		"it is over at once":       "poll 1\npoll 0\npoll 0",
-		"the start is unconfirmed": "poll (lost)\n> MD ME4\npoll 0\npoll 0" + trigger + "\npoll 16\npoll 1\npoll 0",
+		"the start is unconfirmed": "poll (lost)\n> MD ME4\npoll 0\npoll 0" + setUp + trigger + "\npoll 16\npoll 1\npoll 0",
 	} {
 		t.Run(name, func(t *testing.T) {
 			d, _ := open(t, setUp, trigger, polls, data)
@@ -105,6 +105,8 @@ func TestUnconfirmedBiasIsSentAgain(t *testing.T) {
 	const bias = "> DV2,0,0.013,0.01;DV3,0,1.2,1E-06;"
 	d, conn := open(t, bias, "poll (lost)\npoll 66", bias, `
 		poll 0
+		> IT1
+		poll 0
 		> BC TI2;
 		< NBI-30.125E-06
 		> DV3,0,0,1E-06;DV2,0,0,0.01;
@@ -127,7 +129,7 @@ func TestStressIsTimedByTheHost(t *testing.T) {
 
 func TestAnInstrumentThatOnlyAnswersPollsIsNotConfirmedAtZero(t *testing.T) {
 	silent := strings.Replace(connect, "NEV 0.0000E+00", "(lost)", 1)
-	conn := conntest.New(t, silent, "clear", silent, "clear", silent, "clear", silent)
+	conn := conntest.New(t, silent, "clear", silent, "poll 0\nclear", silent, "poll 0\nclear", silent)
 	if _, err := New(t.Context(), conn, conn.Options()); !errors.Is(err, instruments.ErrTimeout) {
 		t.Errorf("got %v", err)
 	}

@@ -24,8 +24,8 @@ var model = driver.Model{
 }
 
 const (
-	// calibrationTime is room for auto-calibration, which takes some seconds every few minutes.
-	calibrationTime = 30 * time.Second
+	// calibrationTime is room for auto-calibration, whose length is only recalled.
+	calibrationTime = time.Minute
 	pollGap         = 100 * time.Millisecond
 )
 

@@ -64,6 +64,7 @@ func (d *Dev) command(ctx context.Context, messages ...string) error {
 // drain waits out a calibration, and forgets the errors of messages that were cut and are about to be repeated.
 // It leaves the output buffer alone, which may hold a sweep: a reading clears it for itself.
 func (d *Dev) drain(ctx context.Context) error {
+	d.setUp, d.integration = nil, "" // it may have been switched off and on
 	if d.running {
 		return nil // the next poll is the sweep's own
 	}

@@ -65,13 +65,9 @@ func (d *Dev) start(ctx context.Context, run driver.Staircase) (start beginning,
 	s := d.session
 	err = s.Retry(ctx, "starting the sweep", func() error {
 		if d.running {
-			if err := driver.IgnoreRefusal(d.command(ctx, "MD ME4")); err != nil {
+			if err := d.stop(ctx); err != nil {
 				return err
 			}
-			if err := d.awaitQuiet(ctx); err != nil {
-				return err
-			}
-			d.running = false
 		}
 		if err := d.sendSetUp(ctx, run); err != nil {
 			return err
@@ -84,6 +80,16 @@ func (d *Dev) start(ctx context.Context, run driver.Staircase) (start beginning,
 		return err
 	})
 	return start, err
+}
+
+// stop ends a sweep that may have begun. It waits even if ME4 is not taken, as during a calibration.
+func (d *Dev) stop(ctx context.Context) error {
+	err := driver.IgnoreRefusal(d.command(ctx, "MD ME4"))
+	if quiet := d.awaitQuiet(ctx); quiet != nil {
+		return quiet
+	}
+	d.running = err != nil
+	return err
 }
 
 func (d *Dev) sendSetUp(ctx context.Context, run driver.Staircase) error {

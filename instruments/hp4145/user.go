@@ -25,8 +25,12 @@ func forceAll(sources []instruments.Source) []string {
 	return driver.Pack("", commands)
 }
 
-// set needs no change of mode: every call of Dev leaves the instrument in user mode.
 func (d *Dev) set(ctx context.Context, changes []instruments.Source) error {
+	if !d.userMode { // only after a halt that failed: every other call ends in user mode
+		if err := d.zeroAll(ctx); err != nil {
+			return err
+		}
+	}
 	return d.command(ctx, forceAll(changes)...)
 }
 
@@ -87,17 +91,22 @@ func (d *Dev) Halt(ctx context.Context) error {
 	tries := 0
 	err := s.Insist(what, func() error {
 		tries++
-		return d.haltFromAnyState(ctx, tries > 1)
+		return d.haltFromAnyState(ctx, tries)
 	})
-	s.Doubtful = err != nil
-	return s.Named(err)
+	return s.Halted(err)
 }
 
-// haltFromAnyState keeps the device clear, which takes a second or two, for when BC is not enough.
-func (d *Dev) haltFromAnyState(ctx context.Context, deviceClear bool) error {
+// haltFromAnyState does more with each try. The second adds a device clear, which takes a second or two.
+// The third first waits out a calibration, during which the instrument takes no command.
+func (d *Dev) haltFromAnyState(ctx context.Context, try int) error {
 	s := d.session
 	d.userMode, d.integration = false, ""
-	if deviceClear {
+	if try > 2 {
+		if err := d.awaitQuiet(ctx); driver.Transient(err) {
+			return err
+		}
+	}
+	if try > 1 {
 		if err := s.Conn.Clear(ctx); err != nil {
 			return err
 		}

@@ -12,6 +12,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/instruments/internal/driver"
@@ -26,7 +27,8 @@ type Dev struct {
 	// What the meter is known to hold. With no settings it is not configured.
 	setup           instruments.MeterSetup
 	settings        []string
-	frequency, bias float64 // as read back
+	frequency, bias float64   // as read back
+	seen            time.Time // when it was last known to hold them
 }
 
 var _ instruments.Meter = (*Dev)(nil)
@@ -71,6 +73,7 @@ func (d *Dev) Options() []string {
 
 // drain drops unread replies and the errors that they leave. In IEEE 488.2 a device clear changes no setting.
 func (d *Dev) drain(ctx context.Context) error {
+	d.seen = time.Time{}
 	if err := d.session.Conn.Clear(ctx); err != nil {
 		return err
 	}
@@ -95,8 +98,7 @@ func (d *Dev) Halt(ctx context.Context) error {
 		_, err := driver.Ask(ctx, s, "VOLT?", near(leastLevel, 1e-6))
 		return err
 	})
-	s.Doubtful = err != nil
-	return s.Named(err)
+	return s.Halted(err)
 }
 
 // Configure sets the meter up and applies the bias. Only what has changed is sent.
@@ -106,6 +108,11 @@ func (d *Dev) Configure(ctx context.Context, setup instruments.MeterSetup) error
 		if err := Spec(d.HasBiasOption()).Check(setup); err != nil {
 			return err
 		}
+		bias := settableBias(setup.Bias)
+		newBias := bias != settableBias(d.setup.Bias)
+		if d.settings == nil || d.mayHaveForgotten() {
+			d.settings, d.bias, newBias = nil, 0, bias != 0 || d.bias != 0
+		}
 		settings := d.settingsFor(setup)
 		changed := driver.Changed(d.settings, settings)
 		if len(changed) > 0 {
@@ -113,14 +120,30 @@ func (d *Dev) Configure(ctx context.Context, setup instruments.MeterSetup) error
 				return err
 			}
 		}
-		if bias := settableBias(setup.Bias); d.settings == nil && bias != 0 || d.settings != nil && bias != settableBias(d.setup.Bias) {
+		if newBias {
 			if err := s.Retry(ctx, "setting the bias", func() error { return d.setBias(ctx, bias) }); err != nil {
 				return err
 			}
 		}
-		d.setup, d.settings = setup, settings
+		d.setup, d.settings, d.seen = setup, settings, s.Clock.Now()
 		return nil
 	})
+}
+
+func (d *Dev) mayHaveForgotten() bool { return d.session.Clock.Now().Sub(d.seen) > driver.Memory }
+
+// verify notices a meter that was switched off and on, whose readings would look right and be something else.
+func (d *Dev) verify(ctx context.Context) error {
+	_, err := driver.Ask(ctx, d.session, "FUNC:IMP?", func(reply string) (string, error) {
+		if reply != "CPG" {
+			return "", driver.Malformed(reply, "the function that was set; was the meter switched off?")
+		}
+		return reply, nil
+	})
+	if err == nil && d.bias != 0 {
+		_, err = driver.Ask(ctx, d.session, "BIAS:STAT?", near(1, 0))
+	}
+	return err
 }
 
 func (d *Dev) settingsFor(setup instruments.MeterSetup) []string {

@@ -64,7 +64,7 @@ func open(t *testing.T, options string, scripts ...string) (*Dev, *conntest.Play
 }
 
 func TestMeasureTriggersAgainAfterALostReply(t *testing.T) {
-	d, _ := open(t, "001,0,0,0,0", configure, biasOn, trigger, "< (lost)", drain, trigger, fetch)
+	d, _ := open(t, "001,0,0,0,0", configure, biasOn, trigger, "< (lost)", drain, "> FUNC:IMP?\n< CPG\n> BIAS:STAT?\n< 1", trigger, fetch)
 	conntest.Must(t, errors.Join(d.Configure(t.Context(), setup), d.Configure(t.Context(), setup)))
 	got, err := d.Measure(t.Context())
 	want := instruments.Admittance{Time: got.Time, Conductance: 4.567e-7, Capacitance: 1.23456e-11, Bias: -1.2, Frequency: 1e6}

@@ -23,12 +23,18 @@ func (d *Dev) Measure(ctx context.Context) (instruments.Admittance, error) {
 		}
 		// The trigger is repeated with the rest: without one, FETC? gives the old result again.
 		err = s.Retry(ctx, "measuring", func() error {
+			if d.mayHaveForgotten() {
+				if err := d.verify(ctx); err != nil {
+					return err
+				}
+			}
 			start := s.Clock.Now()
 			expected := measureTime(d.setup)
 			if err := d.complete(ctx, "TRIG:IMM", expected, 3*expected+5*time.Second); err != nil {
 				return err
 			}
 			end := s.Clock.Now()
+			d.seen = end
 			result, err = driver.Ask(ctx, s, "FETC?", parseResult)
 			result.Time, result.Bias, result.Frequency = start.Add(end.Sub(start)/2), d.bias, d.frequency
 			return err

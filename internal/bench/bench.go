@@ -30,14 +30,14 @@ const (
 const (
 	simulatorMark = "(vtstation simulator)"
 	// haltLimit is a backstop for each instrument: a driver gives up sooner, after waiting out a calibration.
-	haltLimit = 3 * time.Minute
+	haltLimit = 4 * time.Minute
 )
 
 // ErrBusy means that another program holds the bus.
 var ErrBusy = gpib.ErrBusy
 
 // ErrNotZero is in every error that leaves it unknown whether the outputs are at zero.
-var ErrNotZero = errors.New("zero is NOT confirmed")
+var ErrNotZero = instruments.ErrNotZero
 
 // Options says which bench to open, and how.
 type Options struct {
@@ -225,7 +225,7 @@ func unreachable(role string, address int, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("the %s at GPIB address %d is not ready and its %w: %w; check its power, cable and address, or run 'vtstation doctor'", role, address, ErrNotZero, err)
+	return fmt.Errorf("the %s at GPIB address %d is not ready: %w ('vtstation doctor' checks power, cables and addresses)", role, address, err)
 }
 
 // Halt zeroes every instrument, whichever fails, even once ctx has ended. It reconnects if it must,
@@ -236,10 +236,7 @@ func (b *Bench) Halt(ctx context.Context) error {
 		// The meter's bias has no compliance, so it goes first.
 		err = detached(ctx, b.Meter.Halt)
 	}
-	if err = errors.Join(err, detached(ctx, b.Analyzer.Halt)); err != nil {
-		return fmt.Errorf("%w: %w", ErrNotZero, err)
-	}
-	return nil
+	return errors.Join(err, detached(ctx, b.Analyzer.Halt))
 }
 
 // detached runs a step of zeroing beyond the reach of cancellation, with a deadline of its own.
@@ -249,7 +246,7 @@ func detached(ctx context.Context, step func(context.Context) error) (err error)
 	defer cancel()
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error: %v", cause)
+			err = fmt.Errorf("%w: internal error: %v", ErrNotZero, cause)
 		}
 	}()
 	return step(ctx)

@@ -13,6 +13,10 @@ import (
 // attempts is how often something that is safe to repeat is tried.
 const attempts = 4
 
+// Memory is how long an instrument that is left alone is trusted to keep its settings.
+// In a longer pause someone could switch it off and on, or use its front panel.
+const Memory = 5 * time.Second
+
 // Session is a driver's conversation with its instrument.
 type Session struct {
 	Name  string
@@ -89,8 +93,13 @@ func (s *Session) Insist(what string, step func() error) error {
 // Failed records an exchange that went wrong and will be made good.
 func (s *Session) Failed(what string, err error) {
 	s.Doubtful = true
+	s.Tell(fmt.Sprintf("%s: %v; trying again", what, err))
+}
+
+// Tell records something that did not go as planned.
+func (s *Session) Tell(text string) {
 	if s.onRetry != nil {
-		s.onRetry(fmt.Sprintf("%s: %s: %v; trying again", s.Name, what, err))
+		s.onRetry(s.Name + ": " + text)
 	}
 }
 
@@ -160,6 +169,14 @@ func IgnoreRefusal(err error) error {
 		return nil
 	}
 	return err
+}
+
+// Halted turns how a halt from any state ended into its result.
+func (s *Session) Halted(err error) error {
+	if s.Doubtful = err != nil; err != nil {
+		return fmt.Errorf("%s: %w: %w", s.Name, instruments.ErrNotZero, err)
+	}
+	return nil
 }
 
 // Named leads an error with the instrument's name.

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/instruments/agilent4156"
 	"github.com/vtstation/vtstation/internal/bench"
 )
 
@@ -39,7 +38,6 @@ var assumptions = []assumption{
 	{only4156C, "`:DATA:STAT?` gives one status for each point", statusForEachPoint},
 	{only4156C, "`CMD?` is answered during a sweep, and `STOP` ends the sweep", stopsASweep},
 	{only4156C, "in FLEX a refused command reaches `:SYST:ERR?`, and bit 16 of the poll shows a waiting reply", flexErrors},
-	{only4156C, "`*RST` leaves the 4145 language", leaves4145Language},
 
 	{only4145A, "a refused command shows in the serial poll", refusalShows},
 	{only4145A, "one run holds 512 values, over two names", fullBuffer},
@@ -141,8 +139,10 @@ func returnsToSCPI(ctx context.Context, t trial) error {
 	if _, err := t.spot(ctx, current(smu1), volts(smu1, 0)); err != nil {
 		return err
 	}
-	_, err := t.sweep(ctx, smallSweep())
-	return err
+	if _, err := t.sweep(ctx, smallSweep()); err != nil {
+		return err
+	}
+	return t.expectReply(ctx, "CMD?", isNumber(0))
 }
 
 func statusForEachPoint(ctx context.Context, t trial) error {
@@ -189,17 +189,6 @@ func flexErrors(ctx context.Context, t trial) error {
 	if code, _, _ := strings.Cut(reply, ","); err == nil && isNumber(0)(code) {
 		err = errors.New("the error queue is empty")
 	}
-	return err
-}
-
-func leaves4145Language(ctx context.Context, t trial) error {
-	if _, err := t.sweep(ctx, smallSweep()); err != nil { // to be in SCPI
-		return err
-	}
-	if err := send(ctx, t.device, ":SYST:LANG COMP"); err != nil {
-		return err
-	}
-	_, err := agilent4156.New(ctx, t.device, t.Link.Driver)
 	return err
 }
 

@@ -103,8 +103,6 @@ func (e *Exam) examine(ctx context.Context, o bench.Occupant) {
 		problems := e.problems
 		if err == nil && len(o.Models) == 1 {
 			err = e.describe(ctx, model, o)
-		} else if err != nil {
-			err = fmt.Errorf("%w: %w", bench.ErrNotZero, err)
 		}
 		if err != nil {
 			e.say(Problem, "address %d: %v", o.Address, err)

@@ -99,11 +99,7 @@ func (e *Exam) tryAll(ctx context.Context, f instrument) error {
 
 // attempt gives each trial a new driver, since a trial may go behind its back, and always zeroes afterwards.
 func (e *Exam) attempt(ctx context.Context, f instrument, try func(context.Context, trial) error) (err error) {
-	defer func() {
-		if failure := e.Link.Zero(ctx, f.model, f.address).Err; failure != nil {
-			err = errors.Join(err, fmt.Errorf("%w: %w", bench.ErrNotZero, failure))
-		}
-	}()
+	defer func() { err = errors.Join(err, e.Link.Zero(ctx, f.model, f.address).Err) }()
 	t := trial{Exam: e, device: e.Link.Bus.Device(f.address)}
 	if f.model == bench.Model4284A {
 		t.meter, err = hp4284.New(ctx, t.device, e.Link.Driver)
