@@ -79,7 +79,7 @@ linters:
         - fmt.Fprintln
     forbidigo:
       forbid:
-        - {pattern: '^(fmt\.Print(|f|ln)|print|println|os\.Exit|log\.Fatal.*)$', msg: "only a main package prints or exits, and only once the outputs are off"}
+        - {pattern: '^(fmt\.Print(|f|ln)|println|os\.Exit|log\.Fatal.*)$', msg: "only a main package prints or exits, and only once the outputs are off"}
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -13,7 +13,8 @@ import (
 
 type decoder struct {
 	source
-	budget // counted again here, because inheritance multiplies values as aliases do
+	budget   // counted again here, because inheritance multiplies values as aliases do
+	keysRead int
 }
 
 // decode fills v. The field's tags apply through pointers, lists and maps to the values inside.

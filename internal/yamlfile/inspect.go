@@ -24,9 +24,13 @@ type budget struct{ spent int }
 func (b *budget) spend(node *yaml.Node, at badinput.Position) error {
 	const bytesPerValue = 64
 	if b.spent += 1 + len(node.Value)/bytesPerValue; b.spent > MaxValues {
-		return at.Errorf("the file expands to more than the limit of %d values", MaxValues).WithFix("use fewer aliases, or split the file")
+		return tooMany(at)
 	}
 	return nil
+}
+
+func tooMany(at badinput.Position) error {
+	return at.Errorf("the file expands to more than the limit of %d values", MaxValues).WithFix("use fewer aliases, or split the file")
 }
 
 func tooDeep(at badinput.Position) error {

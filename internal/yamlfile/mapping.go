@@ -34,17 +34,22 @@ func items(node *yaml.Node) []*yaml.Node {
 }
 
 // pairs returns a mapping's own keys, then those that its merge key (<<) adds.
-func (s source) pairs(mapping *yaml.Node) ([]pair, error) {
+func (d *decoder) pairs(mapping *yaml.Node) ([]pair, error) {
+	// A key is read a few times on its way through inheritance, so this stops only a file that is past the limit.
+	const readsOfAKey = 4
+	if d.keysRead += 1 + len(mapping.Content)/2; d.keysRead > readsOfAKey*MaxValues {
+		return nil, tooMany(d.at(mapping))
+	}
 	var pairs []pair
 	var merged []*yaml.Node
 	lines := map[string]int{}
 	for i := 0; i+1 < len(mapping.Content); i += 2 {
 		key, value := resolve(mapping.Content[i]), resolve(mapping.Content[i+1])
 		if key.Kind != yaml.ScalarNode {
-			return nil, s.at(key).Errorf("a key must be a word, not %s", describe(key)).WithFix("put quotes round text that starts with a bracket")
+			return nil, d.at(key).Errorf("a key must be a word, not %s", describe(key)).WithFix("put quotes round text that starts with a bracket")
 		}
 		if first, twice := lines[key.Value]; twice {
-			return nil, s.at(key).Errorf("%s is given twice, first on line %d", quote(key.Value), first).WithFix("keep one")
+			return nil, d.at(key).Errorf("%s is given twice, first on line %d", quote(key.Value), first).WithFix("keep one")
 		}
 		lines[key.Value] = key.Line
 		if key.Tag == "!!merge" {
@@ -55,9 +60,9 @@ func (s source) pairs(mapping *yaml.Node) ([]pair, error) {
 	}
 	for _, other := range merged {
 		if resolve(other).Kind != yaml.MappingNode {
-			return nil, s.line(lines["<<"]).Errorf("<< can merge only mappings").WithFix("write <<: *name, where &name marks a mapping")
+			return nil, d.line(lines["<<"]).Errorf("<< can merge only mappings").WithFix("write <<: *name, where &name marks a mapping")
 		}
-		theirs, err := s.pairs(resolve(other))
+		theirs, err := d.pairs(resolve(other))
 		if err != nil {
 			return nil, err
 		}
@@ -72,14 +77,14 @@ func (s source) pairs(mapping *yaml.Node) ([]pair, error) {
 }
 
 // inherit gives each entry of a list the keys of its parent that an entry can have.
-func (s source) inherit(list *yaml.Node, parent []pair, entry reflect.Type) (*yaml.Node, error) {
+func (d *decoder) inherit(list *yaml.Node, parent []pair, entry reflect.Type) (*yaml.Node, error) {
 	defaults := slices.DeleteFunc(slices.Clone(parent), func(p pair) bool {
 		_, shared := layoutOf(entry).find(p.key.Value)
 		return !shared
 	})
 	filled := &yaml.Node{Kind: yaml.SequenceNode, Line: list.Line}
 	for _, item := range items(list) {
-		item, err := s.overlay(mappingOf(defaults, list.Line), resolve(item), entry)
+		item, err := d.overlay(mappingOf(defaults, list.Line), resolve(item), entry)
 		if err != nil {
 			return nil, err
 		}
@@ -89,7 +94,7 @@ func (s source) inherit(list *yaml.Node, parent []pair, entry reflect.Type) (*ya
 }
 
 // overlay merges two mappings for a struct, key by key and at every depth. Any other value replaces the one under it.
-func (s source) overlay(under, over *yaml.Node, t reflect.Type) (*yaml.Node, error) {
+func (d *decoder) overlay(under, over *yaml.Node, t reflect.Type) (*yaml.Node, error) {
 	if t == nil {
 		return over, nil
 	}
@@ -98,20 +103,23 @@ func (s source) overlay(under, over *yaml.Node, t reflect.Type) (*yaml.Node, err
 	if under.Kind != yaml.MappingNode || over.Kind != yaml.MappingNode {
 		return over, nil
 	}
-	defaults, err := s.pairs(under)
+	defaults, err := d.pairs(under)
 	if err != nil {
 		return nil, err
 	}
-	pairs, err := s.pairs(over)
+	pairs, err := d.pairs(over)
 	if err != nil {
 		return nil, err
 	}
 	for _, p := range defaults {
 		f, known := l.find(p.key.Value)
-		if i := findPair(pairs, p.key.Value); known && i < 0 {
+		if !known {
+			continue // it is reported where it was written
+		}
+		if i := findPair(pairs, p.key.Value); i < 0 {
 			pairs = append(pairs, p)
-		} else if known && f.typ.Kind() != reflect.Slice {
-			if pairs[i].value, err = s.overlay(p.value, pairs[i].value, structBehind(f.typ)); err != nil {
+		} else if f.typ.Kind() != reflect.Slice {
+			if pairs[i].value, err = d.overlay(p.value, pairs[i].value, structBehind(f.typ)); err != nil {
 				return nil, err
 			}
 		}
@@ -133,11 +141,11 @@ func longhand(node *yaml.Node, l *layout) *yaml.Node {
 
 // checkFormat comes before all else, since a newer file's keys would otherwise be reported as mistakes.
 // It returns the mapping without the format key, unless the struct has a field for it.
-func (s source) checkFormat(root *yaml.Node, t reflect.Type) (*yaml.Node, error) {
+func (d *decoder) checkFormat(root *yaml.Node, t reflect.Type) (*yaml.Node, error) {
 	if root.Kind != yaml.MappingNode || t.Kind() != reflect.Struct {
 		return root, nil
 	}
-	pairs, err := s.pairs(root)
+	pairs, err := d.pairs(root)
 	if err != nil {
 		return nil, err
 	}
@@ -145,7 +153,7 @@ func (s source) checkFormat(root *yaml.Node, t reflect.Type) (*yaml.Node, error)
 	if i < 0 {
 		return root, nil
 	}
-	at := s.at(pairs[i].key)
+	at := d.at(pairs[i].key)
 	switch format, err := strconv.Atoi(pairs[i].value.Value); {
 	case err != nil || format < 1:
 		return nil, at.Errorf("format is %s", describe(pairs[i].value)).WithFix("write format: %d", newestFormat)

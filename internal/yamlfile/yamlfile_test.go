@@ -107,6 +107,11 @@ func aliasBomb() string {
 	return text
 }
 
+// inheritanceBomb is small even with its aliases expanded, but each entry inherits a mapping that is costly to read.
+func inheritanceBomb() string {
+	return "sweep: {to: 1V, <<: [&e {}" + strings.Repeat(", *e", 2000) + "]}\nvariants: [&v {id: a, sweep: {}}" + strings.Repeat(", *v", 2000) + "]"
+}
+
 var mistakes = []struct{ text, want string }{
 	{"# nothing\n", "f.yaml: the file is empty"},
 	{"name: a\nadress: 3", `:2: unknown key "adress" in the file; did you mean "address"?`},
@@ -152,6 +157,7 @@ var mistakes = []struct{ text, want string }{
 	{"steps: &a [{steps: *a}]", "limit of 64 levels"},
 	{"steps: " + strings.Repeat("[", 20000), "limit of 64 levels"},
 	{aliasBomb(), "limit of 200000 values"},
+	{inheritanceBomb(), "limit of 200000 values"},
 	{strings.Repeat("#", MaxSize+1), "limit of 256 KiB"},
 }
 
@@ -167,6 +173,7 @@ func TestMistakesGiveLineCauseAndFix(t *testing.T) {
 func BenchmarkRefusal(b *testing.B) {
 	for name, text := range map[string]string{
 		"aliases": aliasBomb(),
+		"inherit": inheritanceBomb(),
 		"nesting": strings.Repeat("[\n", MaxSize/2),
 		"values":  "[" + strings.Repeat("a,", MaxSize/2-1) + "]",
 		"syntax":  strings.Repeat("- a\n", MaxSize/4-1) + "]",
