@@ -20,8 +20,17 @@ type Rules struct {
 	Lambda   float64 `json:"lambda"`   // weight of the newest value in the EWMA
 	// Series is how many series of the device share that rate.
 	Series int `json:"series,omitempty"`
-	// SmallestShift is the least change worth an alarm, in the unit of the values.
+	Worth  `json:"-"`
+}
+
+// Worth is the least change that is worth an alarm: in the unit of the values, or as a share of the centre.
+type Worth struct {
 	SmallestShift float64 `json:"smallest_shift,omitempty"`
+	SmallestShare float64 `json:"smallest_share,omitempty"`
+}
+
+func (w Worth) from(centre float64) float64 {
+	return max(w.SmallestShift, w.SmallestShare*math.Abs(centre))
 }
 
 // Chart is the state of one series. The zero value starts a baseline, and it survives a trip through JSON.
@@ -61,8 +70,8 @@ const (
 	doubtfulRatio = 5
 )
 
-// Doubts reports whether a value is too uncertain to say anything of the device, as with a poor contact.
-func (c *Chart) Doubts(s Sample) bool {
+// Doubts reports whether a value is both far out and far less certain than usual, as with a poor contact.
+func (c *Chart) Doubts(s Sample, rules Rules) bool {
 	b := c.Baseline
 	if b == nil {
 		if len(c.Gathered) < fewestToJudge {
@@ -70,7 +79,7 @@ func (c *Chart) Doubts(s Sample) bool {
 		}
 		b = new(summarise(c.Gathered))
 	}
-	return b.U > 0 && s.U > doubtfulRatio*b.U && s.U > 2*b.Sigma
+	return b.U > 0 && s.U > doubtfulRatio*b.U && math.Abs(s.Value-b.Centre) > b.singleLimit(rules.tail(), rules.Worth)
 }
 
 // Add judges the next value, and takes it into the chart.
@@ -79,7 +88,7 @@ func (c *Chart) Add(s Sample, rules Rules) Judgement {
 		return c.learn(s, rules)
 	}
 	b := *c.Baseline
-	j := Judgement{Centre: b.Centre, Limit: b.singleLimit(rules.tail(), rules.SmallestShift)}
+	j := Judgement{Centre: b.Centre, Limit: b.singleLimit(rules.tail(), rules.Worth)}
 	deviation := s.Value - b.Centre
 	// Clipped, so that one wild value raises one alarm and not a week of them.
 	c.follow(c.Level+max(-j.Limit, min(j.Limit, deviation-c.Level)), rules)
@@ -88,7 +97,7 @@ func (c *Chart) Add(s Sample, rules Rules) Judgement {
 	switch {
 	case math.Abs(deviation) > j.Limit:
 		j.Rule = Single
-	case math.Abs(j.Trend) > j.TrendLimit && math.Abs(c.Level) >= rules.SmallestShift:
+	case math.Abs(j.Trend) > j.TrendLimit && math.Abs(c.Level) >= rules.from(b.Centre):
 		j.Rule = rules.Trend
 	}
 	return j
@@ -99,7 +108,7 @@ func (c *Chart) learn(s Sample, rules Rules) Judgement {
 	j := Judgement{Learning: true}
 	if len(c.Gathered) >= fewestToJudge {
 		b := summarise(c.Gathered)
-		j.Centre, j.Limit = b.Centre, b.singleLimit(rules.tail()/learningStrictness, rules.SmallestShift)
+		j.Centre, j.Limit = b.Centre, b.singleLimit(rules.tail()/learningStrictness, rules.Worth)
 		if math.Abs(s.Value-b.Centre) > j.Limit {
 			j.Rule = Single
 			return j
@@ -129,7 +138,7 @@ func (c *Chart) follow(deviation float64, rules Rules) {
 func (c *Chart) trend(rules Rules) (statistic, limit float64) {
 	b := c.Baseline
 	if rules.Trend != CUSUM {
-		return c.Level, max(b.ewmaLimit(rules, c.Spread), rules.SmallestShift)
+		return c.Level, max(b.ewmaLimit(rules, c.Spread), rules.from(b.Centre))
 	}
 	limit = designCUSUM(b.Count, rules.tail()).limit * b.Sigma
 	if c.Low > c.High {

@@ -56,6 +56,14 @@ func TestSmallestShift(t *testing.T) {
 	}
 }
 
+func TestSmallestShare(t *testing.T) {
+	rules := usual
+	rules.SmallestShare = 0.5
+	if j := steady(20, rules).Add(Sample{Value: 100}, rules); j.Limit != 5 {
+		t.Errorf("half of a centre of 10 gave a limit of %g", j.Limit)
+	}
+}
+
 func TestAJumpWithinTheBaselineIsCaughtAndLeftOut(t *testing.T) {
 	c := steady(10, usual)
 	if j := c.Add(Sample{Value: 60, U: 1}, usual); j.Rule != Single || !j.Learning || len(c.Gathered) != 10 {
@@ -65,8 +73,10 @@ func TestAJumpWithinTheBaselineIsCaughtAndLeftOut(t *testing.T) {
 
 func TestDoubts(t *testing.T) {
 	for _, n := range []int{8, 25} {
-		if c := steady(n, usual); !c.Doubts(Sample{Value: 60, U: 20}) || c.Doubts(Sample{Value: 60, U: 3}) {
-			t.Errorf("after %d values of u = 1, want u = 20 doubted and u = 3 trusted", n)
+		for s, want := range map[Sample]bool{{60, 20}: true, {60, 3}: false, {11, 20}: false} {
+			if steady(n, usual).Doubts(s, usual) != want {
+				t.Errorf("after %d values of 10 ± 1, doubt of %+v is not %t", n, s, want)
+			}
 		}
 	}
 }

@@ -92,8 +92,8 @@ func (x *indexer) visit(d *Device, v logbook.Visit, rules chart.Rules) []judged 
 // doubt says why a measurement that gave values is not to be trusted, if it is not.
 func (x *indexer) doubt(v logbook.Visit) string {
 	for _, r := range v.Readings {
-		if t := x.find(v, r); t != nil && t.Chart.Doubts(chart.Sample{Value: r.Value, U: r.U}) {
-			return fmt.Sprintf("%s is %s, far less certain than in its baseline; check the probes and cables",
+		if t := x.find(v, r); t != nil && t.Chart.Doubts(chart.Sample{Value: r.Value, U: r.U}, t.rulesFor(r)) {
+			return fmt.Sprintf("%s is %s, far out and far less certain than in its baseline; check the probes and cables",
 				r.Parameter, quantity.FormatUncertain(r.Value, r.U, r.Unit))
 		}
 	}
@@ -110,7 +110,7 @@ func (x *indexer) track(v logbook.Visit, r logbook.Reading, rules chart.Rules) *
 		x.tables.exec(`INSERT INTO series VALUES (?,?,?,?,?,?,?,?,?,?,?)`, t.ID, t.Device, t.Simulated,
 			r.Method, orNull(r.Definition), r.Parameter, r.Unit, c.VDS, c.VBS, c.VG, orNull(c.Temperature))
 	}
-	rules.Series, rules.SmallestShift = len(v.Readings), r.SmallestShift
+	rules.Series = len(v.Readings)
 	t.Rules = rules
 	t.Count++
 	return t
@@ -134,7 +134,7 @@ func (x *indexer) imported(batch *logbook.Import) {
 				t.Count++
 			} else {
 				t = x.track(v, r, batch.Rules)
-				t.Min, t.Max, t.SmallestShift = r.Min, r.Max, r.SmallestShift
+				t.Min, t.Max, t.Worth = r.Min, r.Max, r.Worth
 				if !slices.Contains(touched, t) {
 					touched = append(touched, t)
 				}

@@ -75,7 +75,7 @@ func (t *track) judge(when time.Time, procedure string, r logbook.Reading) chart
 	if procedure != t.Procedure {
 		t.Procedure, t.ProcedureChanged = procedure, when
 	}
-	j := t.Chart.Add(chart.Sample{Value: r.Value, U: r.U}, t.Rules)
+	j := t.Chart.Add(chart.Sample{Value: r.Value, U: r.U}, t.rulesFor(r))
 	t.Limit = j.Limit
 	switch {
 	case j.Rule == "":
@@ -87,6 +87,12 @@ func (t *track) judge(when time.Time, procedure string, r logbook.Reading) chart
 	}
 	t.setState(j.Learning)
 	return j
+}
+
+func (t *track) rulesFor(r logbook.Reading) chart.Rules {
+	rules := t.Rules
+	rules.Worth = r.Worth
+	return rules
 }
 
 func (t *track) setState(learning bool) {

@@ -63,11 +63,11 @@ type Quantity struct {
 // Reading is one tracked value, with the limits that the plan gave it that night.
 type Reading struct {
 	Quantity
-	Value         float64  `json:"value"`
-	U             float64  `json:"u"`
-	Min           *float64 `json:"min,omitempty"`
-	Max           *float64 `json:"max,omitempty"`
-	SmallestShift float64  `json:"smallest_shift,omitempty"`
+	Value float64  `json:"value"`
+	U     float64  `json:"u"`
+	Min   *float64 `json:"min,omitempty"`
+	Max   *float64 `json:"max,omitempty"`
+	chart.Worth
 }
 
 // Import is results that were measured outside a plan.

@@ -3,7 +3,9 @@ package view
 
 import (
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -12,7 +14,7 @@ import (
 )
 
 // legend explains history.Device.Recent.
-const legend = ". ok   b baseline   - missed   F failed   L out of limits   D drift"
+const legend = "[.] ok  [b] baseline  [-] missed  [F] failed  [L] out of limits  [D] drift"
 
 // group is a plan's devices, or the series that no plan feeds, in words.
 type group struct {
@@ -176,6 +178,9 @@ func describeLimits(s history.Series) string {
 func rough(value float64, unit string) string {
 	if size := max(value, -value); unit == "V" && size < 1 {
 		return fmt.Sprintf("%.2f mV", 1000*value)
+	}
+	if unit == "" {
+		return strconv.FormatFloat(value, 'f', max(0, min(9, 1-int(math.Floor(math.Log10(math.Abs(value)+1e-12))))), 64)
 	}
 	var rounded float64
 	_, _ = fmt.Sscan(fmt.Sprintf("%.2g", value), &rounded) // it reads what was just printed

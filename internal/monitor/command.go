@@ -1,0 +1,78 @@
+package monitor
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/vtstation/vtstation/internal/monitor/history"
+)
+
+const (
+	// Names reach a command through its environment, and never as part of its text.
+	deviceVariable = "VTSTATION_DEVICE"
+	planVariable   = "VTSTATION_PLAN"
+	stateVariable  = "VTSTATION_STATE"
+
+	commandTimeout = 5 * time.Minute
+)
+
+// raiseAlarm runs the plan's alarm command, if the night holds what it asks to be told of.
+func (p *Plan) raiseAlarm(ctx context.Context, night Outcome) error {
+	if p.OnAlarm == nil || !slices.ContainsFunc(p.OnAlarm.When, func(state string) bool { return night.Holds(history.State(state)) }) {
+		return nil
+	}
+	data, err := json.MarshalIndent(night, "", "  ")
+	if err == nil {
+		err = p.runCommand(ctx, p.OnAlarm.Command, append(data, '\n'), stateVariable+"="+string(night.State))
+	}
+	if err != nil {
+		return fmt.Errorf("the on_alarm command %w", err)
+	}
+	return nil
+}
+
+// Holds reports whether any device was in a state that night, even where another takes precedence.
+func (o Outcome) Holds(state history.State) bool {
+	return slices.ContainsFunc(o.Devices, func(d history.Device) bool {
+		outside := len(d.Violations) > 0 || slices.ContainsFunc(o.SeriesOf(d), history.Series.OutOfLimits)
+		return d.State == state || state == history.OutOfLimits && d.State == history.Drift && outside
+	})
+}
+
+// runCommand runs one of the plan's commands in its folder. Its output is shown only if it fails.
+func (p *Plan) runCommand(ctx context.Context, line string, input []byte, variable string) error {
+	ctx, cancel := context.WithTimeoutCause(ctx, commandTimeout, fmt.Errorf("it took more than %s", commandTimeout))
+	defer cancel()
+	var output tail
+	command := shellCommand(ctx, line)
+	command.Dir, command.Env = p.dir, append(os.Environ(), planVariable+"="+p.Name, variable)
+	command.Stdin, command.Stdout, command.Stderr = bytes.NewReader(input), &output, &output
+	command.WaitDelay = time.Second // a child left in the background keeps the pipes open
+	err := command.Run()
+	switch {
+	case command.ProcessState != nil && command.ProcessState.Success():
+		return nil
+	case ctx.Err() != nil:
+		err = context.Cause(ctx)
+	}
+	if said := strings.Join(strings.Fields(string(output)), " "); said != "" {
+		return fmt.Errorf("failed: %w: %s", err, said)
+	}
+	return fmt.Errorf("failed: %w", err)
+}
+
+// tail keeps the end of what is written to it.
+type tail []byte
+
+func (t *tail) Write(data []byte) (int, error) {
+	const kept = 400
+	all := slices.Concat(*t, data)
+	*t = all[max(0, len(all)-kept):]
+	return len(data), nil
+}

@@ -1,0 +1,129 @@
+package monitor
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"gopkg.in/yaml.v3"
+
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/job"
+	"github.com/vtstation/vtstation/internal/monitor/logbook"
+	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/results"
+)
+
+// nearStart is how far a threshold may be from where its search began, in volts, and still count as a warm start.
+const nearStart = 0.01
+
+// measure runs a device's sequence. One that takes an earlier threshold places its points by it, so a value from
+// a cold or distant start differs a little from the rest. Such a run is only a scout: the series gets the next.
+func (n *night) measure(ctx context.Context, t *target, previous *float64, wait time.Duration) (results.Document, error) {
+	const mostRuns = 3
+	if !t.startsWarm() {
+		return n.runOnce(ctx, t, nil, wait)
+	}
+	for run := 1; ; run++ {
+		doc, err := n.runOnce(ctx, t, previous, wait)
+		found := t.threshold(doc.Results)
+		switch {
+		case err != nil, run == mostRuns:
+			return doc, err
+		case found == nil && (previous == nil || run > 1):
+			return doc, nil
+		case found != nil && previous != nil && math.Abs(*found-*previous) <= nearStart:
+			return doc, nil
+		}
+		previous, wait = found, 0 // nobody else may have the bench between the runs
+	}
+}
+
+func (n *night) runOnce(ctx context.Context, t *target, previous *float64, wait time.Duration) (results.Document, error) {
+	request := t.request
+	request.Out, request.Log, request.LockWait, request.Seed = n.Out, n.Log, wait, n.seeds.Uint64()>>11
+	if previous != nil {
+		request.Set = append(slices.Clone(request.Set), startParameter+"="+strconv.FormatFloat(*previous, 'f', 6, 64)+"V")
+	}
+	doc, err := job.Run(ctx, request)
+	n.benchSeconds += doc.BenchSeconds
+	if err == nil && doc.Error != "" {
+		err = errors.New(doc.Error)
+	}
+	return doc, err
+}
+
+// threshold is the first VT of a run in the form that previous_vt takes, or nil.
+func (t *target) threshold(all []extract.Result) *float64 {
+	for _, r := range all {
+		if vt, found := r.Parameters.Get("vt"); found {
+			if t.device.Devices[0].Polarity == string(extract.PChannel) {
+				vt.Value = -vt.Value
+			}
+			return &vt.Value
+		}
+	}
+	return nil
+}
+
+// record fills a visit from its run.
+func (t *target) record(visit *logbook.Visit, doc results.Document, err error) {
+	if doc.Run != "" {
+		visit.Run = filepath.Base(doc.Run)
+	}
+	visit.Simulated = visit.Simulated && err != nil || doc.Simulated
+	if err == nil {
+		visit.Readings, visit.Warnings, err = readingsOf(t.track, doc.Results)
+	}
+	if err != nil {
+		visit.Error = err.Error()
+		return
+	}
+	visit.Error, visit.Procedure, visit.Threshold = "", t.procedure(), t.threshold(doc.Results)
+	visit.Warnings = appendNew(visit.Warnings, doc.Warnings)
+	for _, v := range doc.Verdicts {
+		if !v.Passed {
+			visit.Violations = append(visit.Violations,
+				fmt.Sprintf("%s is %s, outside the sequence's limits", v.Parameter, quantity.Format(v.Value, v.Unit)))
+		}
+	}
+}
+
+// procedure names what could put a step into a series without the device having moved.
+// The run folder has the whole of it.
+func (t *target) procedure() string {
+	w := t.station.Wiring
+	text := fmt.Sprintf("%s %s on %s (%s %s)", t.sequence.Name, digest(t.sequence.Source.Text),
+		t.station.Name, t.station.Analyzer.Model, strings.Join([]string{w.Source, w.Drain, w.Gate, w.Bulk}, "/"))
+	if len(t.request.Set) > 0 {
+		text += " with " + strings.ReplaceAll(strings.Join(slices.Sorted(slices.Values(t.request.Set)), ","), " ", "")
+	}
+	return text
+}
+
+// digest tells versions of a sequence apart by their content, leaving out comments, layout and descriptions.
+func digest(text string) string {
+	var root yaml.Node
+	_ = yaml.Unmarshal([]byte(text), &root) // the sequence has been loaded
+	hash := sha256.New()
+	var add func(*yaml.Node)
+	add = func(node *yaml.Node) {
+		fmt.Fprintln(hash, node.Kind, node.Value)
+		for i := 0; i < len(node.Content); i++ {
+			if node.Kind == yaml.MappingNode && i%2 == 0 && node.Content[i].Value == "description" {
+				i++
+				continue
+			}
+			add(node.Content[i])
+		}
+	}
+	add(&root)
+	return fmt.Sprintf("%x", hash.Sum(nil)[:3])
+}

@@ -1,0 +1,183 @@
+package monitor
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/bench"
+	"github.com/vtstation/vtstation/internal/monitor/history"
+	"github.com/vtstation/vtstation/internal/monitor/logbook"
+	"github.com/vtstation/vtstation/internal/results"
+)
+
+// Options say where nights go.
+type Options struct {
+	Out         string // the folder of runs
+	MetricsFile string // in Out if empty
+	Seed        uint64 // of the simulator's noise
+	Log         zerolog.Logger
+	Progress    func(line string)
+}
+
+// Outcome is one night: its plan's status, and the results behind it. It is what --json prints and an alarm command reads.
+type Outcome struct {
+	history.Status
+	Folder       string           `json:"folder"`
+	BenchSeconds float64          `json:"bench_seconds"`
+	Results      []extract.Result `json:"results"`
+}
+
+// night is one run of a plan.
+type night struct {
+	*Plan
+	Options
+	book  *logbook.Writer
+	now   func() time.Time
+	seeds *rand.Rand
+
+	waitLeft     time.Duration // for a busy bench, over the whole night
+	benchSeconds float64
+	results      []extract.Result
+}
+
+// Run does one night: it measures each device, stores and judges the night, and runs the alarm command if that is due.
+// A device that fails is in the outcome, not in the error.
+func (p *Plan) Run(ctx context.Context, o Options) (Outcome, error) {
+	if err := p.check(); err != nil {
+		return Outcome{}, err
+	}
+	book, err := logbook.Open(ctx, o.Out, p.Wait)
+	if err != nil {
+		return Outcome{}, err
+	}
+	defer book.Close()
+	before, err := Status(ctx, o.Out, time.Now())
+	if err != nil {
+		return Outcome{}, err
+	}
+	n := &night{Plan: p, Options: o, book: book, now: time.Now, seeds: rand.New(rand.NewPCG(o.Seed, 0)), waitLeft: p.Wait}
+	outcome, err := n.run(ctx, before)
+	if err != nil {
+		return outcome, err
+	}
+	// The alarm comes first, and even after a signal: the night is stored, and may hold one.
+	if err := p.raiseAlarm(context.WithoutCancel(ctx), outcome); err != nil {
+		outcome.Warnings = append(outcome.Warnings, err.Error())
+	}
+	if err := Publish(context.WithoutCancel(ctx), o.Out, o.MetricsFile, time.Now()); err != nil {
+		outcome.Warnings = append(outcome.Warnings, err.Error())
+	}
+	return outcome, nil
+}
+
+func (n *night) run(ctx context.Context, before history.Status) (Outcome, error) {
+	entry := n.blankEntry()
+	for i, t := range n.targets {
+		if ctx.Err() != nil {
+			break
+		}
+		if err := n.book.Draft(entry); err != nil {
+			return Outcome{}, fmt.Errorf("storing the night: %w", err)
+		}
+		visit := &entry.Night.Visits[i]
+		visit.Time = n.now()
+		doc, err := n.visit(ctx, t, lastThreshold(before, n.Name, visit))
+		t.record(visit, doc, err)
+		entry.Night.Simulated = allSimulated(entry.Night.Visits)
+		n.results = append(n.results, doc.Results...)
+	}
+	if err := n.book.Append(entry); err != nil {
+		return Outcome{}, fmt.Errorf("storing the night: %w", err)
+	}
+	status, err := Status(context.WithoutCancel(ctx), n.Out, entry.Time)
+	status = status.OfPlans(func(name string, simulated bool) bool { return name == n.Name && simulated == entry.Night.Simulated })
+	return Outcome{Status: status, Folder: n.Out, BenchSeconds: n.benchSeconds, Results: append([]extract.Result{}, n.results...)}, err
+}
+
+// blankEntry is the night as it will stand if the program is killed now.
+func (n *night) blankEntry() logbook.Entry {
+	record := &logbook.Night{Plan: n.Name, Station: n.targets[0].station.Name, Every: n.Every.Seconds(), Rules: n.rules()}
+	for _, t := range n.targets {
+		record.Visits = append(record.Visits, logbook.Visit{
+			Device: t.name, Time: n.now(), Reference: t.reference, Simulated: t.station.Simulation != nil,
+			Error: "the night was cut short before this device was done",
+		})
+	}
+	record.Simulated = allSimulated(record.Visits)
+	return logbook.Entry{Time: n.now(), Night: record}
+}
+
+// allSimulated goes by the devices that were measured, if any were: only the adapter can tell for sure.
+func allSimulated(visits []logbook.Visit) bool {
+	measured := slices.ContainsFunc(visits, func(v logbook.Visit) bool { return v.Error == "" })
+	return !slices.ContainsFunc(visits, func(v logbook.Visit) bool { return !v.Simulated && (v.Error == "" || !measured) })
+}
+
+func lastThreshold(before history.Status, plan string, visit *logbook.Visit) *float64 {
+	for _, d := range before.Devices {
+		if d.Plan == plan && d.Name == visit.Device && d.Simulated == visit.Simulated {
+			return d.Threshold
+		}
+	}
+	return nil
+}
+
+func (n *night) visit(ctx context.Context, t *target, previous *float64) (doc results.Document, err error) {
+	n.Progress("measuring " + t.name)
+	defer func() {
+		if errors.Is(err, bench.ErrBusy) {
+			n.waitLeft = 0
+		}
+	}()
+	wait := n.waitLeft
+	if t.example && !t.inProcess() {
+		held, err := n.hold(ctx, t)
+		if err != nil {
+			return doc, err
+		}
+		_ = held.Close() // it was opened only to learn that it is simulated
+	}
+	if t.connect != "" {
+		if err := n.connect(ctx, t); err != nil {
+			return doc, err
+		}
+		wait = 0 // whoever had the bench after the command might have moved the prober again
+	}
+	return n.measure(ctx, t, previous, wait)
+}
+
+// connect moves the prober or the switch matrix, only while this program has the bench and its outputs are zero.
+func (n *night) connect(ctx context.Context, t *target) error {
+	if !t.inProcess() {
+		held, err := n.hold(ctx, t)
+		if err != nil {
+			return err
+		}
+		defer held.Close()
+		if err := held.Halt(ctx); err != nil {
+			return err
+		}
+	}
+	if err := n.runCommand(ctx, t.connect, nil, deviceVariable+"="+t.name); err != nil {
+		return fmt.Errorf("the connect command %w", err)
+	}
+	return nil
+}
+
+// hold takes the bench. It keeps the limits of a built-in plan's device away from real hardware.
+func (n *night) hold(ctx context.Context, t *target) (*bench.Bench, error) {
+	accept := func(simulated bool) error {
+		if t.example && !simulated {
+			return errExampleDevice()
+		}
+		return nil
+	}
+	return bench.Open(ctx, bench.Options{Station: t.station, Port: t.port(), LockWait: n.waitLeft, Log: n.Log, Accept: accept})
+}

@@ -1,0 +1,163 @@
+// Package monitor runs the nights of a monitor plan, and records the acts that change its history.
+//
+// Under it, logbook stores what happened, chart judges values, history indexes the logbook in SQLite, and view shows it.
+package monitor
+
+import (
+	"cmp"
+	"errors"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/job"
+	"github.com/vtstation/vtstation/internal/monitor/chart"
+	"github.com/vtstation/vtstation/sequences"
+)
+
+// startParameter is the sequence parameter that takes an earlier threshold.
+const startParameter = "previous_vt"
+
+// Plan is a monitor plan with every file that it names loaded.
+type Plan struct {
+	configs.Monitor
+	targets []*target
+	dir     string // where its files are looked for and its commands run
+}
+
+// Overrides replace what a plan says. An empty one leaves it alone.
+type Overrides struct {
+	Station, Port string
+	Device        string // in place of every device but the references
+}
+
+// target is one device of a plan.
+type target struct {
+	badinput.Position
+	name      string
+	reference bool
+	example   bool // the device is a built-in plan's, and so its limits are not the user's
+	connect   string
+	request   job.Request
+	station   configs.Station
+	device    configs.DeviceFile // with this device alone
+	sequence  *sequences.Sequence
+	track     []tracked
+}
+
+// Load reads a plan and the files that it names.
+func Load(nameOrPath string, overrides Overrides) (*Plan, error) {
+	file, err := configs.LoadMonitor(nameOrPath)
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{Monitor: file, dir: filepath.Dir(file.Source.Origin)}
+	for _, entry := range file.Devices {
+		t, err := p.loadTarget(entry, overrides)
+		if err != nil {
+			return nil, err
+		}
+		if i := slices.IndexFunc(p.targets, func(other *target) bool { return other.name == t.name }); i >= 0 {
+			return nil, t.Errorf("this device is called %q, as is the one on line %d", t.name, p.targets[i].Line).
+				WithFix("give each a name: of its own")
+		}
+		p.targets = append(p.targets, t)
+	}
+	return p, nil
+}
+
+func (p *Plan) loadTarget(entry configs.MonitorDevice, overrides Overrides) (*target, error) {
+	t := &target{
+		Position:  badinput.Position{File: p.Source.Origin, Line: entry.Line},
+		reference: entry.Reference,
+		connect:   entry.Connect,
+		request: job.Request{
+			Sequence:   p.locate(entry.Sequence, sequences.Names()),
+			Station:    cmp.Or(overrides.Station, p.locate(entry.Station, configs.StationNames())),
+			Port:       overrides.Port,
+			Set:        entry.Set,
+			Unattended: true,
+		},
+	}
+	var err error
+	if t.station, err = configs.LoadStation(t.request.Station); err != nil {
+		return nil, t.place(err, overrides.Station == "")
+	}
+	if t.sequence, err = sequences.Load(t.request.Sequence); err != nil {
+		return nil, t.place(err, true)
+	}
+	if t.track, err = parseTrack(t.File, entry.Track); err != nil {
+		return nil, err
+	}
+
+	// In a plan of one device, that of --device brings its own name. In a larger one the names must stay apart.
+	replaced := overrides.Device != "" && !entry.Reference
+	if !replaced || len(p.Devices) > 1 {
+		if err := t.useDevice(p.locate(entry.Device, configs.DeviceNames()), entry.ID); err != nil {
+			return nil, t.place(err, true)
+		}
+		t.name = t.device.Devices[0].ID
+	}
+	if replaced {
+		if err := t.useDevice(overrides.Device, ""); err != nil {
+			return nil, err
+		}
+	}
+	t.name = cmp.Or(entry.Name, t.name, t.device.Devices[0].ID)
+	t.example = !replaced && slices.Contains(configs.MonitorNames(), p.Source.Origin)
+	return t, nil
+}
+
+func (t *target) useDevice(nameOrPath, id string) error {
+	file, err := configs.LoadDevices(nameOrPath)
+	if err != nil {
+		return err
+	}
+	if len(file.Devices) > 1 {
+		id = cmp.Or(id, file.Devices[0].ID)
+	}
+	t.request.Device, t.request.DeviceID = nameOrPath, id
+	t.device, err = file.Select(cmp.Or(id, file.Devices[0].ID))
+	return err
+}
+
+// locate finds a file beside the plan, so that a scheduler may start the program in any folder.
+func (p *Plan) locate(nameOrPath string, builtIn []string) string {
+	if slices.Contains(builtIn, nameOrPath) || filepath.IsAbs(nameOrPath) || p.dir == "." {
+		return nameOrPath
+	}
+	return filepath.Join(p.dir, nameOrPath)
+}
+
+// place gives the device's line to an error that has no file of its own, if the plan is at fault.
+func (t *target) place(err error, inPlan bool) error {
+	if bad, ok := errors.AsType[*badinput.Error](err); ok && inPlan && bad.File == "" {
+		bad.Position = t.Position
+	}
+	return err
+}
+
+// inProcess reports whether the device is on a simulator of its own, with no port to share.
+func (t *target) inProcess() bool {
+	return t.station.Simulation != nil && t.request.Port == ""
+}
+
+func (t *target) port() string {
+	return cmp.Or(t.request.Port, t.station.Port)
+}
+
+// startsWarm reports whether the sequence takes an earlier threshold that the plan has not fixed.
+func (t *target) startsWarm() bool {
+	return slices.ContainsFunc(t.sequence.Parameters, func(p sequences.Parameter) bool { return p.Name == startParameter }) &&
+		!slices.ContainsFunc(t.request.Set, func(setting string) bool {
+			name, _, _ := strings.Cut(setting, "=")
+			return strings.TrimSpace(name) == startParameter
+		})
+}
+
+func (p *Plan) rules() chart.Rules {
+	c := p.Chart
+	return chart.Rules{Baseline: c.Baseline, Sigmas: c.Sigmas, Trend: c.Trend, Lambda: c.Lambda}
+}

@@ -1,0 +1,90 @@
+package monitor
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/monitor/history"
+	"github.com/vtstation/vtstation/internal/monitor/logbook"
+	"github.com/vtstation/vtstation/internal/monitor/view"
+	"github.com/vtstation/vtstation/internal/textfile"
+)
+
+// The files that each night replaces, in the folder of runs.
+const (
+	ReportFile  = "monitor.html"
+	MetricsFile = "monitor.prom"
+)
+
+// Status says where the monitoring in a folder stands at a time.
+func Status(ctx context.Context, dir string, now time.Time) (history.Status, error) {
+	h, err := openHistory(ctx, dir)
+	if err != nil {
+		return history.Status{}, err
+	}
+	defer h.Close()
+	return h.Status(now), nil
+}
+
+// Publish brings the metrics and the report up to date. An empty metricsFile is the one in dir.
+func Publish(ctx context.Context, dir, metricsFile string, now time.Time) error {
+	status, err := Status(ctx, dir, now)
+	if err != nil {
+		return err
+	}
+	if err = view.WriteMetrics(cmp.Or(metricsFile, filepath.Join(dir, MetricsFile)), status); err != nil {
+		err = fmt.Errorf("writing the metrics: %w", err)
+	}
+	return errors.Join(err, WriteReport(ctx, dir, filepath.Join(dir, ReportFile), view.Page{Now: now, Readings: view.UsualReadings}))
+}
+
+// WriteReport writes the charts of the monitoring in dir to one HTML file.
+func WriteReport(ctx context.Context, dir, path string, page view.Page) error {
+	h, err := openHistory(ctx, dir)
+	if err != nil {
+		return err
+	}
+	defer h.Close()
+	var html bytes.Buffer
+	if err = page.Write(ctx, &html, h); err == nil {
+		err = textfile.WriteAtomic(path, html.Bytes())
+	}
+	if err != nil {
+		return fmt.Errorf("writing the report: %w", err)
+	}
+	return nil
+}
+
+// Rebuild makes the SQLite history again from the logbook.
+func Rebuild(ctx context.Context, dir string) (history.Status, error) {
+	if err := needLogbook(dir); err != nil {
+		return history.Status{}, err
+	}
+	h, err := history.Rebuild(ctx, dir)
+	if err != nil {
+		return history.Status{}, err
+	}
+	defer h.Close()
+	return h.Status(time.Now()), nil
+}
+
+func openHistory(ctx context.Context, dir string) (*history.History, error) {
+	if err := needLogbook(dir); err != nil {
+		return nil, err
+	}
+	return history.Open(ctx, dir)
+}
+
+func needLogbook(dir string) error {
+	if logbook.Exists(dir) {
+		return nil
+	}
+	return badinput.Position{File: dir}.Errorf("no monitoring has been done in this folder").
+		WithFix("give the folder with --out, or start with 'vtstation monitor run nightly'")
+}
