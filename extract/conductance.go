@@ -123,7 +123,7 @@ func (s *sweep) fitChannel(r *report) (channel, error) {
 	c.beta = numeric.Derive(func(x []float64) float64 { return c.toSiemens * math.Exp(x[0]) }, fit.parameters[1])
 	least := s.x[c.lo] - c.vt.X
 	switch {
-	case s.vds > 0.9*least:
+	case s.vds > 0.6*least:
 		return c, s.errNotLinear()
 	case fit.misfit > 0.05:
 		return c, errNoLaw

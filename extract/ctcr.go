@@ -26,9 +26,9 @@ func ctcr(s *sweep, r *report) error {
 	}
 	fall := func(here shape) float64 { return here.bend / math.Pow(here.efold, 3) }
 	peak := s.climb(s.reaches(s.steepest, 1.4*least), 3, fall)
-	top := peak.top(peak.localFit)
+	top, found := peak.located()
 	// Below the peak of the fall, gm/ID levels off. If it is as steep where the data start, the peak is out of sight.
-	if first, _ := s.allowed(); peak.atStart || peak.atEnd || s.id[first] > top.current/8 || s.index(top.x)-first < 2 {
+	if first, _ := s.allowed(); !found || s.id[first] > top.current/8 {
 		return errors.New("gm/ID falls fastest at the edge of the usable data: the device never turns off, or the floor or large steps hide weak inversion; " +
 			"sweep from further off, in smaller steps")
 	}

@@ -36,8 +36,8 @@ func figures(s *sweep, r *report) error {
 	}
 	lo, hi := s.allowed()
 	s.reportSwing(r)
-	peak := s.peakTransconductance()
-	r.set("gm_max", peak.read(transconductance))
+	peak := s.steepestTangent(1)
+	r.set("gm_max", peak.slope)
 	on, off := s.reading(hi-1), s.reading(0)
 	off.X = math.Abs(off.X)
 	if s.leak != 0 { // the floor then holds the leakage itself, which is no scatter
@@ -137,7 +137,7 @@ func outputFigures(s *sweep, r *report) error {
 		if fit, ok := s.fitReadings(zero, max(knee, zero+3), 0, min(max(knee-zero-2, 2), 3)); ok && fit.Coefficients[1].X > 0 {
 			slope := fit.Coefficients[1]
 			r.set("r_on", numeric.Ratio(numeric.Value{X: 1}, slope))
-			lines = append(lines, s.tangent(0, slope.X, last))
+			lines = append(lines, s.tangentLine(0, slope.X, last))
 		}
 	} else {
 		r.warn("the sweep does not start near VDS = 0, so there is no r_on; start it there")

@@ -255,8 +255,8 @@ func (s *sweep) findLeak() float64 {
 // findSpike returns a point that alone explains a run of large differences, or −1.
 func (s *sweep) findSpike(all []difference) int {
 	const (
-		suspicious = 25   // in variances
-		leastSpike = 2e-3 // of the reading; smaller ones are range changes and rounding
+		suspicious = 25    // in variances
+		leastSpike = 0.015 // of the reading; smaller ones are range changes and telegraph noise
 	)
 	spike, largest := -1, 0.0
 	for centre := s.clearOfFoot(); centre < len(all); centre++ {

@@ -22,18 +22,18 @@ func secondDerivative(s *sweep, r *report) error {
 	}
 	least := s.efold[s.steepest]
 	// The peak spreads over VDS: in saturation dgm/dVG is a plateau.
-	if s.vds > 6*least {
+	steepest := s.highest(transconductance)
+	if s.vds > min(6*least, 0.7*s.efold[steepest]) {
 		return s.errNotLinear()
 	}
-	steepest := s.highest(transconductance)
 	start, _ := s.allowed()
 	for half := s.id[steepest] / s.efold[steepest] / 2; start < steepest && s.id[start]/s.efold[start] < half; {
 		start++
 	}
 	rise := func(here shape) float64 { return here.current * (here.efold - here.bend) / math.Pow(here.efold, 3) }
 	peak := s.climb(start, 2.5, rise)
-	top := peak.top(peak.localFit)
-	if first, _ := s.allowed(); peak.atStart || peak.atEnd || s.index(top.x)-first < 2 || rise(top) <= 0 {
+	top, found := peak.located()
+	if !found || top.x > s.x[steepest] {
 		return errors.New("dgm/dVG has no peak inside the sweep; sweep from off to well above threshold, in smaller steps")
 	}
 	r.setThreshold(s, peak.read(voltageOf), 0.5)

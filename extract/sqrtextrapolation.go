@@ -16,8 +16,6 @@ var sqrtExtrapolationMethod = method{
 	leg: sqrtExtrapolation,
 }
 
-func rootSlope(here shape) float64 { return math.Sqrt(here.current) / (2 * here.efold) }
-
 func sqrtExtrapolation(s *sweep, r *report) error {
 	if err := s.needGateSweep(r); err != nil {
 		return err
@@ -25,9 +23,8 @@ func sqrtExtrapolation(s *sweep, r *report) error {
 	if err := s.needStrongInversion(); err != nil {
 		return err
 	}
-	peak := s.climb(s.highest(rootSlope), 2, rootSlope, saturatedBasis)
-	top := peak.top(peak.localFit)
-	overdrive := 2 * top.efold
+	t := s.steepestTangent(0.5)
+	overdrive := t.overdrive
 	switch {
 	case s.hasVDS && s.vds < max(0.5*overdrive, 2*saturated*s.thermalVoltage()):
 		return fmt.Errorf("at VDS = %s the device is not saturated in strong inversion; raise VDS above the overdrive, or use linear-extrapolation", volts(s.vds))
@@ -36,13 +33,13 @@ func sqrtExtrapolation(s *sweep, r *report) error {
 	case !s.hasVDS && s.kind != diode:
 		r.warn("VDS is unknown, and saturation was assumed; give VDS (--vds) to have that checked")
 	}
-	peak.noteEdge(r, "the slope of √ID")
-	r.setThreshold(s, peak.read(func(here shape) float64 { return here.x - 2*here.efold }), 0)
-	r.used(s, peak.lo, peak.hi)
+	t.note(r, "the slope of √ID")
+	r.setThreshold(s, t.intercept, 0)
+	r.used(s, t.lo, t.hi)
 	if s.options.Plots {
 		root := func(id float64) float64 { return math.Sqrt(max(id, 0)) }
 		p := s.readingsPlot(r, "Tangent to √ID", Axis{Label: "√|ID|", Unit: "√A"}, root)
-		p.Series = append(p.Series, s.tangent(top.x-overdrive, rootSlope(top), root(s.id[len(s.id)-1])))
+		p.Series = append(p.Series, s.tangentLine(t.intercept.X, t.slope.X, root(s.id[len(s.id)-1])))
 		r.Plots = []Plot{p}
 	}
 	return nil

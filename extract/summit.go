@@ -24,6 +24,15 @@ func (m *summit) top(f *localFit) shape {
 	}, m.from, m.to, 4))
 }
 
+// located is the shape at the summit, if that is a true peak with enough points below it, taken in fine enough steps.
+func (m *summit) located() (shape, bool) {
+	s, top := m.s, m.top(m.localFit)
+	first, _ := s.allowed()
+	i, y, margin := s.index(top.x), math.Log(top.current), (m.to-m.from)/200
+	inside := !m.atStart && !m.atEnd && y > m.from+margin && y < m.to-margin && i-first >= 2 && i < len(s.x)
+	return top, inside && m.height(top) > 0 && s.x[i]-s.x[i-1] < 2.5*s.efold[s.steepest]
+}
+
 // read measures a function of the shape at the summit.
 func (m *summit) read(function func(shape) float64) numeric.Value {
 	return m.measure(func(f *localFit) float64 { return function(m.top(f)) })

@@ -74,7 +74,7 @@ func Maximise(f func(float64) float64, lo, hi float64, rounds int) float64 {
 		step /= 2
 		centre := min(max(best, lo+step), hi-step)
 		left, middle, right := f(centre-step), f(centre), f(centre+step)
-		if bend := 2*middle - left - right; bend > 0 {
+		if bend := 2*middle - left - right; bend > 0 && Finite(bend) {
 			best = centre + step*min(max((right-left)/(2*bend), -2), 2)
 			best = min(max(best, lo), hi)
 		}
