@@ -23,10 +23,6 @@ func completeSequences(_ *cobra.Command, _ []string, typed string) ([]string, co
 	return completeNameOrFile(sequences.Names(), typed)
 }
 
-func completeMethods(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-	return startingWith(catalog.MethodNames(), typed), cobra.ShellCompDirectiveNoFileComp
-}
-
 // completeBuiltIns completes "[KIND] [NAME...]".
 func completeBuiltIns(kinds []catalog.Kind) cobra.CompletionFunc {
 	return func(_ *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
@@ -37,12 +33,9 @@ func completeBuiltIns(kinds []catalog.Kind) cobra.CompletionFunc {
 
 // completeNameOrFile offers built-in names while any fits, and then YAML files.
 func completeNameOrFile(names []string, typed string) ([]string, cobra.ShellCompDirective) {
-	if fitting := startingWith(names, typed); len(fitting) > 0 {
+	fitting := slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, typed) })
+	if len(fitting) > 0 {
 		return fitting, cobra.ShellCompDirectiveNoFileComp
 	}
 	return []string{"yaml", "yml"}, cobra.ShellCompDirectiveFilterFileExt
-}
-
-func startingWith(names []string, typed string) []string {
-	return slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, typed) })
 }

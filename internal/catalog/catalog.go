@@ -36,7 +36,7 @@ var (
 	sequenceKind = Kind{"sequence", "Sequences", sequences.Names, sequences.Schema, loadSequence}
 	stationKind  = Kind{"station", "Stations", configs.StationNames, configs.StationSchema, loadStation}
 	deviceKind   = Kind{"device", "Devices", configs.DeviceNames, configs.DeviceSchema, loadDevices}
-	methodKind   = Kind{"method", "Methods", MethodNames, nil, loadMethod}
+	methodKind   = Kind{"method", "Methods", methodNames, nil, loadMethod}
 	monitorKind  = Kind{"monitor", "Monitor plans", configs.MonitorNames, monitorSchema, loadMonitor}
 )
 

@@ -92,8 +92,7 @@ func loadDevices(nameOrPath string) (Entry, error) {
 	return e, nil
 }
 
-// MethodNames lists the extraction methods.
-func MethodNames() []string {
+func methodNames() []string {
 	var names []string
 	for _, m := range extract.Methods() {
 		names = append(names, m.Name)
@@ -104,7 +103,7 @@ func MethodNames() []string {
 func loadMethod(name string) (Entry, error) {
 	m, found := extract.Lookup(name)
 	if !found {
-		return Entry{}, badinput.Errorf("no method is called %q", name).WithFix("%s", badinput.Suggest(name, MethodNames()))
+		return Entry{}, badinput.Errorf("no method is called %q", name).WithFix("%s", badinput.Suggest(name, methodNames()))
 	}
 	e := Entry{Name: m.Name, Description: m.Summary}
 	e.fact("Needs", m.Region)
