@@ -117,3 +117,17 @@ func TestUserTextCannotDriveTheTerminal(t *testing.T) {
 		}
 	}
 }
+
+func TestResultForAllGateVoltagesStandsApart(t *testing.T) {
+	doc := document()
+	for _, vg := range []float64{0.36, 0.42} {
+		doc.Results = append(doc.Results, extract.Result{
+			Source: "a.csv", Method: "gch-id", Conditions: extract.Conditions{VG: &vg},
+			Parameters: extract.Parameters{{Name: "vp", Value: vg - 0.38, U: 0.0004, Unit: "V"}},
+		})
+	}
+	doc.Results = append(doc.Results, sample("a.csv", "gch-id", 0.013, 0.38))
+	text := written(t, Table, doc)
+	wantLine(t, text, `^ +420 mV +40\.0 ± 0\.4$`)
+	wantLine(t, text, `^  VT +380\.0 ± 0\.4 mV`)
+}

@@ -22,30 +22,50 @@ type card struct {
 
 const mostCards = 10
 
+// kind is what results must share to be comparable.
+type kind struct{ method, definition, parameter string }
+
+func kindOf(r extract.Result) kind {
+	k := kind{method: r.Method, definition: r.Definition}
+	if len(r.Parameters) > 0 {
+		k.parameter = layout.Headline(r).Name
+	}
+	return k
+}
+
 // cardsOf shows one result's leading parameters, or else each method's answer. Nothing is averaged.
 // A run lists its main result first.
 func cardsOf(found []extract.Result, ofRun bool) []card {
-	type kind struct{ method, definition, parameter string }
 	var kinds []kind
 	groups := map[kind][]extract.Result{}
 	for _, r := range found {
 		if len(r.Parameters) == 0 {
 			continue
 		}
-		k := kind{r.Method, r.Definition, layout.Headline(r).Name}
+		k := kindOf(r)
 		if len(groups[k]) == 0 {
 			kinds = append(kinds, k)
 		}
 		groups[k] = append(groups[k], r)
 	}
-	if len(kinds) == 1 && len(groups[kinds[0]]) == 1 {
-		return parameterCards(groups[kinds[0]][0])
-	}
 	var cards []card
+	detailed := false
 	for _, k := range kinds {
-		if group := groups[k]; ofRun || k.parameter == layout.Threshold || layout.IsFamily(group[0]) || len(kinds) == 1 {
+		group := groups[k]
+		family := layout.IsFamily(group[0])
+		hasThreshold := func(other kind) bool {
+			return other.parameter == layout.Threshold && (other.method == k.method || !ofRun)
+		}
+		switch {
+		case k.parameter != layout.Threshold && !family && slices.ContainsFunc(kinds, hasThreshold):
+		case len(group) == 1 && (len(kinds) == 1 || family && ofRun && !detailed):
+			cards, detailed = append(cards, parameterCards(group[0])...), true
+		default:
 			cards = append(cards, methodCard(group))
 		}
+	}
+	if len(cards) > 0 && len(cards) <= 3 && (ofRun || len(kinds) == 1) {
+		cards[0].Lead = true
 	}
 	return cards[:min(len(cards), mostCards)]
 }
@@ -61,9 +81,7 @@ func Gist(doc results.Document) string {
 
 func parameterCards(r extract.Result) []card {
 	const most = 3
-	lead := methodCard([]extract.Result{r})
-	lead.Lead = true
-	cards := []card{lead}
+	cards := []card{methodCard([]extract.Result{r})}
 	for _, p := range r.Parameters {
 		if p.Name != layout.Headline(r).Name && p.U > 0 && len(cards) < most {
 			cards = append(cards, card{Head: layout.Label(p.Name), Figure: layout.Estimate(p), Lines: []string{layout.Meaning(r.Method, p.Name)}})
@@ -85,6 +103,9 @@ func methodCard(group []extract.Result) card {
 		c.Lines = []string{"at " + layout.Describe(bias), valueRange(group) + " over " + count}
 	default:
 		c.Figure, c.Lines = valueRange(group), []string{"range over " + count}
+	}
+	if value.Name != layout.Threshold {
+		c.Lines = append(c.Lines, layout.Meaning(shown.Method, value.Name))
 	}
 	if shown.Definition != "" {
 		c.Lines = append(c.Lines, "definition: "+shown.Definition)

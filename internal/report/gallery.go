@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"html/template"
 	"slices"
-	"strings"
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/output/layout"
@@ -40,7 +39,7 @@ func (p Page) galleries() (galleries []gallery, omitted string) {
 		all += len(r.Plots)
 		if room := MostPlots - len(p.Raw) - drawn; room > 0 && size < mostFigureBytes {
 			folded := drawn >= mostUnfolded || rank >= leading && len(order) > 4
-			draw(r.Method+": "+describeBriefly(r), r.Plots[:min(len(r.Plots), room)], folded)
+			draw(layout.Caption(r), r.Plots[:min(len(r.Plots), room)], folded)
 		}
 	}
 	if len(p.Raw) > 0 {
@@ -50,12 +49,6 @@ func (p Page) galleries() (galleries []gallery, omitted string) {
 		omitted = fmt.Sprintf("This report draws %d of %d plots. --plots saves those of every result.", drawn, all)
 	}
 	return galleries, omitted
-}
-
-// describeBriefly leaves out the folders, which mean nothing to whoever is sent a plot.
-func describeBriefly(r extract.Result) string {
-	r.Source = r.Source[strings.LastIndexAny(r.Source, `/\`)+1:]
-	return layout.Describe(r)
 }
 
 // byInterest orders the results that have plots: families, those that failed a limit and the first of each
@@ -69,21 +62,23 @@ func byInterest(doc results.Document) (order []int, leading int) {
 		}
 	}
 	var families, firsts, failures, rest []int
-	seen := map[string]bool{}
+	seen := map[kind]bool{}
 	for i, r := range doc.Results {
-		switch {
-		case len(r.Plots) == 0:
+		if len(r.Plots) == 0 {
 			continue
-		case !seen[r.Method] && layout.IsFamily(r):
+		}
+		k := kindOf(r)
+		switch {
+		case !seen[k] && layout.IsFamily(r):
 			families = append(families, i)
-		case !seen[r.Method]:
+		case !seen[k]:
 			firsts = append(firsts, i)
 		case failed[subject{r.Source, r.Device, r.Method}]:
 			failures = append(failures, i)
 		default:
 			rest = append(rest, i)
 		}
-		seen[r.Method] = true
+		seen[k] = true
 	}
 	order = slices.Concat(families, firsts, failures, rest)
 	return order, len(order) - len(rest)

@@ -47,7 +47,7 @@ func WritePlots(ctx context.Context, dir string, doc results.Document) (int, err
 	names, count := layout.Names{}, 0
 	for _, r := range doc.Results {
 		subject := cmp.Or(layout.Slug(r.Device, "-"), layout.Slug(layout.Stem(r.Source), "-"), "curve")
-		caption := r.Method + ": " + describeBriefly(r)
+		caption := layout.Caption(r)
 		if doc.Simulated {
 			caption = "SIMULATED · " + caption
 		}

@@ -52,7 +52,8 @@ func labelsOf(r extract.Result) labels {
 	}
 }
 
-func (l labels) String() string {
+// text joins the labels, with the given space inside each condition.
+func (l labels) text(space string) string {
 	var words []string
 	for i, text := range l {
 		switch {
@@ -60,7 +61,7 @@ func (l labels) String() string {
 		case i == sourceLabel || i == deviceLabel:
 			words = append(words, text)
 		default:
-			words = append(words, labelHeads[i]+" "+text)
+			words = append(words, strings.ReplaceAll(labelHeads[i]+" "+text, " ", space))
 		}
 	}
 	return strings.Join(words, ", ")
@@ -68,7 +69,13 @@ func (l labels) String() string {
 
 // Describe names a result's curve by its source, device and conditions.
 func Describe(r extract.Result) string {
-	return labelsOf(r).String()
+	return labelsOf(r).text(" ")
+}
+
+// Caption names a result's method and curve. It leaves out folders, which mean nothing to whoever is sent a plot.
+func Caption(r extract.Result) string {
+	r.Source = baseName(r.Source)
+	return r.Method + ": " + labelsOf(r).text(NoBreakSpace)
 }
 
 // curvesOf pairs the nth result of each method under the same labels, so that repeated scans get a row each.

@@ -22,8 +22,12 @@ func Spelled(text string) string { return spellings.Replace(text) }
 
 // Stem is a source without its folders and extension.
 func Stem(source string) string {
-	name := source[strings.LastIndexAny(source, `/\`)+1:]
+	name := baseName(source)
 	return strings.TrimSuffix(name, path.Ext(name))
+}
+
+func baseName(source string) string {
+	return source[strings.LastIndexAny(source, `/\`)+1:]
 }
 
 // Names hands out each name once. It holds the last number tried for each.

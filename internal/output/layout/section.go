@@ -2,7 +2,6 @@ package layout
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract"
@@ -25,8 +24,14 @@ func arrange(parts []Part) Section {
 	if len(parts) == 1 && parts[0].Input != nil {
 		page.file = parts[0].Input.Source
 	}
-	page.addCurves(only(all, func(r extract.Result) bool { return !IsFamily(r) }))
-	families := only(all, IsFamily)
+	// A method may end its results at each gate voltage with one for them all, as gch-id does.
+	stepsGate := methodsOf(only(all, func(r extract.Result) bool { return r.Conditions.VG != nil && r.Error == "" }))
+	sumsUp := func(r extract.Result) bool {
+		_, isThreshold := r.Parameters.Get(Threshold)
+		return IsFamily(r) || isThreshold && r.Conditions.VG == nil && slices.Contains(stepsGate, r.Method)
+	}
+	page.addCurves(only(all, func(r extract.Result) bool { return !sumsUp(r) }))
+	families := only(all, sumsUp)
 	for _, method := range methodsOf(families) {
 		own := only(families, func(r extract.Result) bool { return r.Method == method })
 		if len(own) == 1 {
@@ -57,7 +62,7 @@ func (s *Section) describe(parts []Part) {
 	var files []string
 	for _, part := range parts {
 		if input := part.Input; input != nil {
-			file := filepath.Base(input.Source)
+			file := baseName(input.Source)
 			files = append(files, file)
 			understood.addAll(file, append([]string{input.Format}, input.Understood...))
 			assumed.addAll(file, input.Assumed)

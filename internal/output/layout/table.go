@@ -108,7 +108,7 @@ func (a arranger) curveTable(c curve) Table {
 
 func (a arranger) title(l labels) string {
 	l[sourceLabel] = strings.TrimSpace(strings.TrimPrefix(l[sourceLabel], a.file))
-	return l.String()
+	return l.text(NoBreakSpace)
 }
 
 func defined(method, definition string) string {
@@ -122,8 +122,10 @@ func fitRemark(fit extract.Fit) string {
 	if fit.Points == 0 {
 		return ""
 	}
-	text := fmt.Sprintf("from %s between %s and %s", Count(fit.Points, "point"),
-		quantity.Format(fit.Window.From, "V"), quantity.Format(fit.Window.To, "V"))
+	text := "from " + Count(fit.Points, "point")
+	if from, to := quantity.Format(fit.Window.From, "V"), quantity.Format(fit.Window.To, "V"); from != to {
+		text += " between " + from + " and " + to
+	}
 	if fit.Excluded > 0 {
 		text += fmt.Sprintf("; %d excluded", fit.Excluded)
 	}
