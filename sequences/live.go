@@ -184,7 +184,7 @@ func (l *liveRun) begin(m *measurement) (*acquisition, error) {
 func (a *acquisition) store(samples ...sample) error {
 	rows := make([]runs.Row, len(samples))
 	for i, s := range samples {
-		values := []float64{s.Time.Sub(a.run.folder.Record.Started).Round(time.Microsecond).Seconds()}
+		values := []float64{float64(s.Time.Sub(a.run.folder.Record.Started).Microseconds()) / 1e6}
 		for _, c := range a.m.columns {
 			values = append(values, c.from(s))
 		}

@@ -43,7 +43,7 @@ func (w *walker) locate(ctx context.Context, s *locateSyntax) error {
 	l.bias.on(gate).adaptive = true
 	l.span = *l.bias.on(gate)
 
-	request, points := fmt.Sprintf("locate %s: %s", s.Name.Text, l.bias), patternPoints
+	request, points := fmt.Sprintf("locate %s: %s", s.Name.Text, l.bias), usualPatternPoints
 	if r.has(s.Start) {
 		start.Number *= w.sign()
 		l.start = &start.Number

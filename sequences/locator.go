@@ -17,21 +17,31 @@ import (
 	"github.com/vtstation/vtstation/internal/runs"
 )
 
-// The pattern of points is evenly spaced, in units of n·φt, the gate voltage that multiplies a weak-inversion
-// current by e. It runs from past the knee down to where gm/ID is within half a percent of its plateau.
-var (
-	patternTop    = 3.0
-	patternBottom = -6.5
-	patternPoints = 20
+// The pattern of points is laid out in units of n·φt, the gate voltage that multiplies a weak-inversion current by e.
+const (
+	patternTop = 2.5 // above the threshold, past the knee
+	kneeEnd    = -2.5
+	kneeStep   = 0.4
+	// The plateau is smoother, and its small currents are slower to read.
+	plateauStep = 0.7
+	// From here down gm/ID is within a percent of its plateau. Its peak may lie deeper still, so the pattern
+	// goes on while a quick reading is worth having.
+	plateauStart   = -6.0
+	plateauEnd     = -16.0
+	plateauCurrent = 0.5e-9
+
+	// A device that carries less than this at the top of the pattern has its plateau on the slow, low ranges.
+	// There a medium integration adds little to the time of a point, and then fewer points will do.
+	smallCurrent = 1e-6
+	quietStretch = 1.3
 )
 
 const (
-	usualSurveyPoints = 9
+	usualSurveyPoints = 7
+	usualPatternPoints = 22
 	usualSlopeFactor  = 1.3
 	// A threshold further than this from the pattern's centre, in n·φt, is not well covered by it.
 	patternReach = 1.0
-	// Beyond this many patterns, a longer integration is the cheaper way to a smaller uncertainty.
-	patternsPerStage = 4
 	maxLocatePoints  = 2000
 )
 
@@ -51,6 +61,7 @@ type locator struct {
 	bench   Bench
 	out     *acquisition
 	stage   int
+	stretch float64 // of the pattern's steps
 	samples []sample // of this stage
 }
 
@@ -58,7 +69,7 @@ type locator struct {
 type guess struct{ vt, efold float64 }
 
 func (l *locator) run(ctx context.Context, b Bench, out *acquisition) (err error) {
-	l.bench, l.out = b, out
+	l.bench, l.out, l.stretch = b, out, 1
 	at := guess{efold: usualSlopeFactor * quantity.ThermalVoltage(l.device.Temperature)}
 	if l.start != nil {
 		at.vt = *l.start
@@ -106,19 +117,30 @@ func (l *locator) read(ctx context.Context, volts float64) (sample, error) {
 // readPattern goes from on to off, so that each range is entered once. Each repeat falls between the earlier ones.
 func (l *locator) readPattern(ctx context.Context, at guess, repeat int) error {
 	dir := l.direction()
-	top := min(dir*at.vt+patternTop*at.efold, dir*l.span.last())
-	bottom := max(dir*at.vt+patternBottom*at.efold, dir*l.span.Level)
-	if top <= bottom {
-		return nil
-	}
-	step := (top - bottom) / float64(patternPoints-1)
 	shift := float64(bits.Reverse8(uint8(repeat))) / (1 << 8)
-	for i := 0; float64(i)+shift <= float64(patternPoints-1); i++ {
-		if _, err := l.read(ctx, dir*(top-(float64(i)+shift)*step)); err != nil {
+	top := min(patternTop, dir*(l.span.last()-at.vt)/at.efold)
+	bottom := max(plateauEnd, dir*(l.span.Level-at.vt)/at.efold)
+	kneeStep, plateauStep := kneeStep*l.stretch, plateauStep*l.stretch
+	kneeSteps := math.Ceil((top - kneeEnd) / kneeStep)
+	for i := shift; ; i++ {
+		place := top - min(i, kneeSteps)*kneeStep - max(i-kneeSteps, 0)*plateauStep
+		if place < bottom {
+			return nil
+		}
+		taken, err := l.read(ctx, at.vt+dir*place*at.efold)
+		if err != nil {
 			return err
 		}
+		current := math.Abs(l.of(runs.ID)(taken))
+		if i == 0 && current < smallCurrent && l.integration == instruments.Short {
+			l.integration, l.stretch = instruments.Medium, quietStretch
+			l.nextStage()
+			return l.readPattern(ctx, at, 0)
+		}
+		if current < surveyFloor || place < plateauStart && current < plateauCurrent {
+			return nil
+		}
 	}
-	return nil
 }
 
 // refine repeats the pattern until the uncertainty is met, or says why it was not.
@@ -129,7 +151,7 @@ func (l *locator) refine(ctx context.Context, at guess, u float64) error {
 			return l.out.run.warn(fmt.Sprintf("the uncertainty is still %s, not the %s asked for, after %d points in %s; allow more time, or ask for less",
 				quantity.Format(u, "V"), quantity.Format(l.uncertainty, "V"), len(l.out.samples), quantity.Format(spent.Seconds(), "s")))
 		}
-		if needed := float64(repeat) * math.Pow(u/l.uncertainty, 2); needed > patternsPerStage && l.lengthen(spent) {
+		if more := float64(repeat) * (math.Pow(u/l.uncertainty, 2) - 1); repeat > 1 && l.lengthen(more, spent) {
 			l.nextStage()
 			repeat = 0
 		}
@@ -144,13 +166,16 @@ func (l *locator) refine(ctx context.Context, at guess, u float64) error {
 	return nil
 }
 
-// lengthen moves to the next integration time, if there is one and a pattern of it fits in the time left.
-func (l *locator) lengthen(spent time.Duration) bool {
+// lengthen moves to the next integration time, if starting again there is quicker than more patterns here
+// and fits in the time left.
+func (l *locator) lengthen(more float64, spent time.Duration) bool {
 	next := instruments.Medium
 	if l.integration != instruments.Short {
 		next = instruments.Long
 	}
-	if next == l.integration || spent+time.Duration(patternPoints)*l.spec.ReadTime(l.probes, next) > l.timeout {
+	here, there := l.spec.ReadTime(l.probes, l.integration), l.spec.ReadTime(l.probes, next)
+	const patternsThere = 1.5
+	if next == l.integration || more*here.Seconds() < patternsThere*there.Seconds() || spent+usualPatternPoints*there > l.timeout {
 		return false
 	}
 	l.integration = next
