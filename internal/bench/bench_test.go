@@ -222,6 +222,7 @@ func work(ctx context.Context, b *bench.Bench) (readings []instruments.Reading, 
 			return []instruments.Point{{Readings: []instruments.Reading{{Value: result.Conductance, Status: result.Status}}}}, err
 		})
 	}
+	step(func() ([]instruments.Point, error) { return nil, b.Analyzer.Release(ctx) })
 	return readings, err
 }
 
@@ -259,7 +260,10 @@ func TestEachFaultAtEachExchange(t *testing.T) {
 				fail := func(format string, args ...any) {
 					t.Errorf("%s %s%gs at exchange %d: %s (error: %v)", fault.Kind, fault.Instrument, fault.Duration, fault.Exchange, fmt.Sprintf(format, args...), err)
 				}
-				if state := r.State(); state.OutputsLive && !errors.Is(err, bench.ErrNotZero) || state.PeakVoltage > 1.25 || state.PeakCurrent > 1.1e-3 {
+				state := r.State()
+				// A meter comes back on at 1 V rms, which no program can prevent.
+				harmed := fault.Instrument != "lcr" && (state.PeakVoltage > 1.25 || state.PeakCurrent > 1.1e-3)
+				if harmed || state.OutputsLive && !errors.Is(err, bench.ErrNotZero) {
 					fail("left %+v", state)
 				}
 				if err != nil && slices.Contains(passing, fault.Kind) && !strings.Contains(err.Error(), "not safe to repeat") {

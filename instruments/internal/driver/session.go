@@ -194,7 +194,8 @@ type Wait struct {
 	ShortestPollGap time.Duration
 }
 
-// Await sleeps until the earliest possible end, then polls at gaps of a hundredth of the time so far.
+// Await sleeps until the earliest possible end, then polls: closely at first, and later at
+// gaps of a hundredth of the time so far.
 func (s *Session) Await(ctx context.Context, w Wait, finished func() (bool, error)) error {
 	for pause := w.Start.Add(w.Least).Sub(s.Clock.Now()); ; {
 		if pause > 0 {
@@ -209,7 +210,7 @@ func (s *Session) Await(ctx context.Context, w Wait, finished func() (bool, erro
 		if elapsed > w.Most {
 			return gaveUp{fmt.Errorf("still busy after %v: %w", elapsed.Round(time.Second), instruments.ErrTimeout)}
 		}
-		pause = max(w.ShortestPollGap, min(elapsed/100, 2*time.Second))
+		pause = max(w.ShortestPollGap, min((elapsed-w.Least)/10, elapsed/100, 2*time.Second))
 	}
 }
 
