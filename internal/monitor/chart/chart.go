@@ -29,7 +29,8 @@ type Worth struct {
 	SmallestShare float64 `json:"smallest_share,omitempty"`
 }
 
-func (w Worth) from(centre float64) float64 {
+// Least is that change in the unit of the values.
+func (w Worth) Least(centre float64) float64 {
 	return max(w.SmallestShift, w.SmallestShare*math.Abs(centre))
 }
 
@@ -97,7 +98,7 @@ func (c *Chart) Add(s Sample, rules Rules) Judgement {
 	switch {
 	case math.Abs(deviation) > j.Limit:
 		j.Rule = Single
-	case math.Abs(j.Trend) > j.TrendLimit && math.Abs(c.Level) >= rules.from(b.Centre):
+	case math.Abs(j.Trend) > j.TrendLimit && math.Abs(c.Level) >= rules.Least(b.Centre):
 		j.Rule = rules.Trend
 	}
 	return j
@@ -138,7 +139,7 @@ func (c *Chart) follow(deviation float64, rules Rules) {
 func (c *Chart) trend(rules Rules) (statistic, limit float64) {
 	b := c.Baseline
 	if rules.Trend != CUSUM {
-		return c.Level, max(b.ewmaLimit(rules, c.Spread), rules.from(b.Centre))
+		return c.Level, max(b.ewmaLimit(rules, c.Spread), rules.Least(b.Centre))
 	}
 	limit = designCUSUM(b.Count, rules.tail()).limit * b.Sigma
 	if c.Low > c.High {

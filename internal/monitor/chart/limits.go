@@ -15,7 +15,7 @@ func (r Rules) tail() float64 {
 
 // singleLimit is the prediction limit for one more value: both the centre and σ are estimates.
 func (b Baseline) singleLimit(tail float64, worth Worth) float64 {
-	return max(worth.from(b.Centre), studentLimit(b.Count-1, tail)*b.Sigma*math.Sqrt(1+1/float64(b.Count)))
+	return max(worth.Least(b.Centre), studentLimit(b.Count-1, tail)*b.Sigma*math.Sqrt(1+1/float64(b.Count)))
 }
 
 // ewmaLimit is the same for an EWMA whose variance is spread·σ².

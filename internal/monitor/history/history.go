@@ -53,10 +53,19 @@ func Open(ctx context.Context, dir string) (*History, error) {
 	return load(ctx, dir, ":memory:", true)
 }
 
-// OpenReadOnly is Open for a program that must change nothing in dir.
+// OpenReadOnly is Open for a program that must change nothing in dir, and follow no link out of it.
 func OpenReadOnly(ctx context.Context, dir string) (*History, error) {
-	if h, err := openCurrent(ctx, dir); err == nil {
-		return h, nil
+	isLink := func(name string) bool {
+		_, err := os.Readlink(filepath.Join(dir, name))
+		return err == nil
+	}
+	if isLink(logbook.Folder) {
+		return nil, fmt.Errorf("%s is a link, which is not followed; use the folder that holds the logbook itself", logbook.Folder)
+	}
+	if !isLink(File) {
+		if h, err := openCurrent(ctx, dir); err == nil {
+			return h, nil
+		}
 	}
 	return load(ctx, dir, ":memory:", true)
 }

@@ -303,3 +303,43 @@ func TestReadOnlyChangesNothing(t *testing.T) {
 		t.Error("want two points and no database file")
 	}
 }
+
+func TestReadOnlyFollowsNoLink(t *testing.T) {
+	outside, served := newLab(t), newLab(t)
+	outside.steady(1, "a")
+	outside.status()
+	served.steady(1, "b")
+	entry := filepath.Join(outside.dir, logbook.Folder, must(logbook.List(outside.dir))[0].Name)
+	bare := t.TempDir()
+	for link, target := range map[string]string{
+		filepath.Join(served.dir, logbook.Folder, "000002-night.json"): entry,
+		filepath.Join(served.dir, File):                                filepath.Join(outside.dir, File),
+		filepath.Join(bare, logbook.Folder):                            filepath.Dir(entry),
+	} {
+		if err := os.Symlink(target, link); err != nil {
+			t.Skip(err)
+		}
+	}
+	h := must(OpenReadOnly(t.Context(), served.dir))
+	defer h.Close()
+	if s := h.Status(served.now()); len(s.Series) != 1 || s.Series[0].Device != "b" || len(s.Warnings) != 1 {
+		t.Errorf("got %+v", s)
+	}
+	if _, err := OpenReadOnly(t.Context(), bare); err == nil {
+		t.Error("a linked logbook was read")
+	}
+}
+
+// The sample was written by the first release, and must open in every later one.
+func TestTheFirstFormatStillOpens(t *testing.T) {
+	h := must(OpenReadOnly(t.Context(), filepath.Join("testdata", "format-1")))
+	defer h.Close()
+	s := h.Status(time.Now())
+	acts := must(h.Acts(t.Context(), 1))
+	if len(s.Warnings) != 0 || len(s.Plans) != 0 || len(s.Series) != 2 || len(acts) != 1 || acts[0].Reason != "new probes" {
+		t.Fatalf("got %+v and the acts %+v", s, acts)
+	}
+	if vt := s.Series[0]; vt.Count != 2 || vt.Value != 0.5223 || *vt.Max != 0.6 || vt.SmallestShift != 0.002 || *vt.Conditions.VDS != 0.0129 {
+		t.Errorf("got %+v", vt)
+	}
+}

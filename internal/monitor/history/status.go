@@ -212,10 +212,10 @@ func (t *track) status() Series {
 	if b := s.Baseline; b != nil {
 		s.Gathered, s.Shift, s.Level = b.Count, new(s.Value-b.Centre), new(t.Chart.Level)
 		if b.Sloped {
-			s.Notes = append(s.Notes, "the values were already moving during the baseline")
+			s.Notes = append(s.Notes, s.Parameter+" was already moving during its baseline")
 		}
-		if b.Outlier {
-			s.Notes = append(s.Notes, "an outlier in the baseline has widened the limits; start a new baseline after it")
+		if b.Outlier && s.Limit > s.Least(b.Centre) {
+			s.Notes = append(s.Notes, "an outlier in the baseline of "+s.Parameter+" has widened its limits; start a new baseline after it")
 		}
 	}
 	if t.Procedure != t.FirstProcedure {

@@ -62,7 +62,11 @@ func List(dir string) ([]File, error) {
 // Read returns one entry.
 func Read(dir, name string) (Entry, error) {
 	var entry Entry
-	data, err := textfile.ReadLimited(filepath.Join(dir, Folder, name), largestEntry)
+	path := filepath.Join(dir, Folder, name)
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		return entry, errors.New("it is not a plain file; put a copy in its place")
+	}
+	data, err := textfile.ReadLimited(path, largestEntry)
 	if err != nil {
 		return entry, err
 	}
