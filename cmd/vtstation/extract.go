@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
+	"runtime"
 	"slices"
 	"time"
 
@@ -81,8 +81,8 @@ type extraction struct {
 	limits  limits
 	listing batch.Listing
 
-	doc                           results.Document // holds results and inputs only if a file needs them
-	answered, refused, unreadable int
+	doc                                  results.Document // holds results and inputs only if a file needs them
+	answered, refused, unreadable, plots int
 }
 
 func newExtraction(cmd *cobra.Command, flags *extractFlags, paths []string) (e *extraction, err error) {
@@ -132,10 +132,9 @@ func (e *extraction) repeatRun(dir string) error {
 // stream prints each source's results as they come.
 func (e *extraction) stream() error {
 	sources := e.listing.Sources
-	if len(sources) > 1 && os.Getenv("GOGC") == "" {
-		// Little stays alive from file to file, so the collector would otherwise run every few files.
-		defer debug.SetGCPercent(debug.SetGCPercent(400))
-	}
+	// Little stays alive from file to file, so the collector would run every hundred files. Memory that is
+	// never touched costs nothing and spaces it out, without multiplying what a large file takes as GOGC would.
+	defer runtime.KeepAlive(make([]byte, 24<<20))
 	e.doc = e.header()
 	bar, stdout := newFileProgress(e.cmd, len(sources))
 	writer := output.NewWriter(stdout, e.flags.output.format(), e.doc)
@@ -197,7 +196,12 @@ func (e *extraction) take(part *batch.Part, keep bool) {
 	e.doc.Verdicts = append(append(e.doc.Verdicts, part.Verdicts...), e.limits.judge(part.Results)...)
 	e.doc.Warnings = append(e.doc.Warnings, part.Warnings...)
 	if keep {
-		e.doc.Results = append(e.doc.Results, part.Results...)
+		for _, result := range part.Results {
+			if e.plots >= report.MostPlots && !e.flags.output.needsPlots() && part.Input != nil {
+				result.Plots = nil // the report would not draw them
+			}
+			e.doc.Results, e.plots = append(e.doc.Results, result), e.plots+len(result.Plots)
+		}
 		if part.Input != nil {
 			e.doc.Inputs = append(e.doc.Inputs, *part.Input)
 		}

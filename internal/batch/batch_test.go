@@ -32,7 +32,7 @@ func transfer(vt float64, random *rand.Rand) []byte {
 	for k := range 121 {
 		vg := float64(k) / 100
 		current := 6e-7 * (flow((vg-vt)/n) - flow((vg-vt)/n-vds))
-		data = fmt.Appendf(data, "%g,%g,%.8g\n", vg, vds, current*(1+0.002*random.NormFloat64())+1e-13*random.NormFloat64())
+		data = fmt.Appendf(data, "%g,%g,%.8g\n", vg, vds, current*(1+0.005*random.NormFloat64())+1e-12*random.NormFloat64())
 	}
 	return data
 }

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/text/encoding/htmlindex"
 
@@ -29,7 +30,8 @@ const (
 	maxLineBytes   = 1 << 18
 	maxColumns     = 4096
 	maxHeaderLines = 10_000
-	maxTextCells   = 2_000_000
+	maxTextBytes   = 4 << 20
+	maxSteps       = 1024
 	maxValues      = 10_000_000
 	maxCurves      = 10_000
 	maxNotes       = 20
@@ -65,12 +67,21 @@ type File struct {
 
 // Read reads the file at path. Its errors, like those of [Parse], are bad input.
 func Read(path string, options Options) (File, error) {
+	buffer, _ := buffers.Get().(*smallFile)
+	defer buffers.Put(buffer)
+	if data, ok := readSmallFile(path, buffer[:]); ok {
+		return Parse(path, data, options)
+	}
 	data, err := textfile.ReadLimited(path, MaxBytes)
 	if err != nil {
 		return File{}, err
 	}
 	return Parse(path, data, options)
 }
+
+type smallFile [128 << 10]byte
+
+var buffers = sync.Pool{New: func() any { return new(smallFile) }}
 
 // ReadFrom reads a stream, such as standard input.
 func ReadFrom(name string, stream io.Reader, options Options) (File, error) {
@@ -88,7 +99,7 @@ func Parse(name string, data []byte, options Options) (File, error) {
 }
 
 func (r *reading) parse(data []byte) (File, error) {
-	r.Input.Source = r.place.File
+	r.Input.Source, r.Input.Understood = r.place.File, make([]string, 0, 4)
 	var err error
 	switch {
 	case len(data) > MaxBytes:
@@ -138,7 +149,7 @@ type reading struct {
 	tables  []*table
 
 	hasCommas         bool // cells may hold commas, so a point is not sure to be the decimal mark
-	values, textCells int  // counted against the limits
+	values, textBytes int  // counted against the limits
 	points            int
 	shortRows         int
 	noShortCut        bool // lets a test compare the two ways to read a row

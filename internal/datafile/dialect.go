@@ -37,9 +37,18 @@ func findDialect(text string) dialect {
 	if len(present) == 1 {
 		return dialect{separator: present[0]}
 	}
-	lines := sampleLines(text)
+	if best, ok := bestDialect(present, sampleLines(text)); ok {
+		return best
+	}
+	// A short table below a long header may lie between the samples.
+	const ending = 1 << 16
+	best, _ := bestDialect(present, strings.Split(text[max(0, len(text)-ending):], "\n"))
+	return best
+}
+
+func bestDialect(separators []byte, lines []string) (best dialect, ok bool) {
 	best, bestScore := dialect{separator: ' '}, 0.0
-	for _, separator := range present {
+	for _, separator := range separators {
 		d := dialect{separator: separator}
 		rows, purity := d.score(lines)
 		score := purity
@@ -50,7 +59,7 @@ func findDialect(text string) dialect {
 			best, bestScore = d, score
 		}
 	}
-	return best
+	return best, bestScore > 0
 }
 
 // score counts the lines with two numbers or more, and adds up the share of their cells that are numbers.

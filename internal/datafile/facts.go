@@ -2,6 +2,7 @@ package datafile
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -30,12 +31,12 @@ type fact struct {
 func (f *facts) set(r role, value float64) { f.known[r] = fact{values: []float64{value}} }
 
 func (f *facts) setSteps(r role, start, step, count float64) {
-	if !(count >= 1 && count <= maxCurves) {
+	if !(count >= 1 && count <= maxSteps) {
 		return
 	}
 	values := make([]float64, int(count+1e-6))
 	for i := range values {
-		values[i] = tidy(start + float64(i)*step)
+		values[i] = math.Round((start+float64(i)*step)*1e9)/1e9 + 0 // adding zero turns -0 into 0
 	}
 	f.known[r] = fact{values: values, stepped: true}
 }

@@ -81,7 +81,7 @@ func (t *table) isUsable(c *column) bool {
 		return c.usable
 	}
 	c.checked = true
-	lowest, highest := span(c.values)
+	lowest, highest := c.lowest, c.highest
 	switch {
 	case lowest > highest:
 		if c.role.isElectrical() {
@@ -289,7 +289,8 @@ func (r *reading) curve(s *series, o *origin) extract.Curve {
 			flag(i, extract.Flag(flags))
 		}
 	}
-	if lowest, highest := span(c.ID); o.limit > 0 && max(-lowest, highest) < 1.05*o.limit {
+	// A current well past the stated limit shows that it was not the one in force.
+	if o.limit > 0 && !slices.ContainsFunc(c.ID, func(current float64) bool { return math.Abs(current) > 1.05*o.limit }) {
 		for i, current := range c.ID {
 			if math.Abs(current) >= 0.999*o.limit {
 				flag(i, extract.InCompliance)
@@ -301,7 +302,7 @@ func (r *reading) curve(s *series, o *origin) extract.Curve {
 		c.Sampling = extract.Forced
 	}
 	for _, held := range voltages {
-		if !s.moving[held] && s.of[held] != nil && s.swept != noRole {
+		if !s.moving[held] && s.swept != noRole && !isConstant(s.of[held]) {
 			r.hold(held, s.of[held], flag)
 		}
 	}

@@ -109,7 +109,7 @@ func namesCurve(headings []heading) bool {
 func stackNames(upper, lower []string) []string {
 	names, above := make([]string, len(lower)), ""
 	for i, name := range lower {
-		if i < len(upper) && upper[i] != "" {
+		if i < len(upper) && upper[i] != "" && len(upper[i]) <= longestName {
 			above = upper[i]
 		}
 		names[i] = above + " " + name
@@ -157,7 +157,7 @@ func namesBetweenBlanks(text string, words []string, columns int) []string {
 }
 
 func continuesName(name, word string) bool {
-	if word == "" {
+	if word == "" || len(name) > longestName {
 		return false
 	}
 	bare, _ := cutBrackets(word)

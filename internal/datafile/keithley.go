@@ -7,25 +7,32 @@ import (
 )
 
 // keithleySettings is the Settings sheet of a Keithley 4200 workbook: a section for each run, with a column for each terminal.
-type keithleySettings []keithleyRun
-
-type keithleyRun struct {
-	title string
-	rows  map[string][]string // by the key of their first cell
+type keithleySettings struct {
+	byTitle map[string]facts
+	first   facts
+	differ  bool
 }
 
-func findKeithleySettings(sheets []sheet) keithleySettings {
+// keithleyRun is a section's rows, by the key of their first cell.
+type keithleyRun map[string][]string
+
+// findKeithleySettings returns nil for any other workbook.
+func findKeithleySettings(sheets []sheet) *keithleySettings {
 	at := slices.IndexFunc(sheets, func(s sheet) bool { return s.name == "Settings" })
-	if at < 0 {
+	if at < 0 || len(sheets[at].text) > maxTextBytes {
 		return nil
 	}
-	var runs keithleySettings
-	run, afterRule := keithleyRun{rows: map[string][]string{}}, false
-	closeRun := func(title string) {
-		if len(run.rows["deviceterminal"]) > 0 && len(runs) < maxCurves {
-			runs = append(runs, run)
+	var k *keithleySettings
+	run, title, afterRule := keithleyRun{}, "", false
+	closeRun := func(next string) {
+		if len(run["deviceterminal"]) > 0 {
+			f := run.facts()
+			if k == nil {
+				k = &keithleySettings{byTitle: map[string]facts{}, first: f}
+			}
+			k.byTitle[title], k.differ = f, k.differ || !reflect.DeepEqual(f, k.first)
 		}
-		run = keithleyRun{title: title, rows: map[string][]string{}}
+		run, title = keithleyRun{}, next
 	}
 	for line := range strings.Lines(sheets[at].text) {
 		cells := trimCells(dialect{separator: '\t'}.split(line, nil))
@@ -36,44 +43,44 @@ func findKeithleySettings(sheets []sheet) keithleySettings {
 		switch {
 		case afterRule && len(cells) == 1 && key != "":
 			closeRun(key)
-		case key == "deviceterminal" && run.rows[key] != nil:
+		case key == "deviceterminal" && run[key] != nil:
 			closeRun("")
 		}
-		if len(run.rows) < maxHeaderLines {
-			run.rows[key] = cells[1:]
-		}
-		afterRule = strings.HasPrefix(cells[0], "===")
+		run[key], afterRule = cells[1:], strings.HasPrefix(cells[0], "===")
 	}
 	closeRun("")
-	return runs
+	return k
 }
 
-// factsFor returns the biases of the run on a sheet. Runs differ in them, so another run's never stand in.
-func (k keithleySettings) factsFor(r *reading, sheet string) facts {
-	if len(k) == 0 {
+// factsFor returns the biases of the run on a sheet. Runs may differ in them, so another run's never stand in.
+func (k *keithleySettings) factsFor(r *reading, sheet string) facts {
+	if k == nil {
 		return facts{}
 	}
 	key := nameKey(sheet)
-	for _, run := range k {
-		if run.title == key || key == "data" && (run.title == "latestrun" || run.title == "initialrun") {
-			return run.facts()
+	titles := []string{key}
+	if key == "data" {
+		titles = append(titles, "initialrun", "latestrun")
+	}
+	for _, title := range titles {
+		if f, ok := k.byTitle[title]; ok {
+			return f
 		}
 	}
-	first := k[0].facts()
-	if slices.ContainsFunc(k[1:], func(run keithleyRun) bool { return !reflect.DeepEqual(run.facts(), first) }) {
+	if k.differ {
 		r.assume("no section of Settings is named for sheet " + quote(sheet) + ", so only its columns give its biases")
 		return facts{}
 	}
 	if strings.HasPrefix(key, "append") {
 		r.assume("sheet " + quote(sheet) + " has the settings of the other runs")
 	}
-	return first
+	return k.first
 }
 
 // cell returns a terminal's setting. KITE and Clarius have different names for the rows.
 func (run keithleyRun) cell(terminal int, names ...string) string {
 	for _, name := range names {
-		if row := run.rows[name]; terminal < len(row) {
+		if row := run[name]; terminal < len(row) {
 			return row[terminal]
 		}
 	}
@@ -82,7 +89,7 @@ func (run keithleyRun) cell(terminal int, names ...string) string {
 
 func (run keithleyRun) facts() facts {
 	var f facts
-	for i, name := range run.rows["deviceterminal"] {
+	for i, name := range run["deviceterminal"] {
 		r := parseHeading(run.cell(i, "name")).role
 		if !r.isVoltage() {
 			r = parseHeading(name + " voltage").role

@@ -135,15 +135,20 @@ var qualifiers = map[string]int{
 	"set": 8, "setpoint": 8, "force": 8, "forced": 8, "applied": 8, "abs": 16,
 }
 
+const longestName = 100
+
 const lastResort = 32 // the rank of a column that is not the quantity as measured
 
 var conditionPattern = regexp.MustCompile(`(?i)(?:v_?[dgbs]s?|temp|[lwt])\s*=\s*[-+]?[\d.]+(?:,\d+)?(?:e[-+]?\d+)?\s*[a-zμ°]{0,2}`)
 
 // parseHeading finds the role, unit and conditions in a column's name. The role is noRole if it is not a usual name.
 func parseHeading(name string) heading {
-	const longest = 100
 	h := heading{name: name}
-	if len(name) > longest {
+	if len(name) > longestName {
+		return h
+	}
+	if key := strings.ToLower(name); meanings()[key].role != noRole {
+		h.meaning, h.key = meanings()[key], key
 		return h
 	}
 	text := strings.TrimLeft(fold(name), "#%!* ")

@@ -1,5 +1,7 @@
 package datafile
 
+import "math"
+
 // addPlainRows stores the rows at the start of text for as long as they hold only plain numbers, as nearly all do.
 // It is a short cut that reads each byte once: any other line is left for the scanner, which would give the same.
 func (t *table) addPlainRows(text string, separator byte) (rest string, rows int) {
@@ -20,7 +22,12 @@ func (t *table) addPlainRows(text string, separator byte) (rest string, rows int
 			break
 		}
 		for _, c := range t.columns {
-			c.values = append(c.values, c.inSI(t.plain[c.index], c.unit))
+			d := t.plain[c.index]
+			value := d.float(0)
+			if c.unit.exponent != 0 || c.unit.celsius || c.negated || math.Abs(value) >= leastMarker {
+				value = c.inSI(d, c.unit)
+			}
+			c.values = append(c.values, value)
 		}
 		text, rows, t.values = text[end:], rows+1, t.values+len(t.columns)
 	}

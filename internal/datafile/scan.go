@@ -130,10 +130,10 @@ func (s *scanner) take(line textLine) error {
 }
 
 func (s *scanner) keep(line textLine) error {
-	s.textCells += len(line.cells)
-	if len(s.pending) >= maxHeaderLines || s.textCells > maxTextCells {
-		return s.at(line.number).Errorf("there is too much text here for a table of data: the limit is %d lines above a table, and %d cells in all",
-			maxHeaderLines, maxTextCells)
+	s.textBytes += len(line.text)
+	if len(s.pending) >= maxHeaderLines || s.textBytes > maxTextBytes {
+		return s.at(line.number).Errorf("there is too much text here for a table of data: the limit is %d lines above a table, and %d MiB in all",
+			maxHeaderLines, maxTextBytes>>20)
 	}
 	line.cells = slices.Clone(line.cells)
 	s.pending = append(s.pending, line)

@@ -3,7 +3,6 @@ package datafile
 import (
 	"math"
 	"slices"
-	"strconv"
 )
 
 // series is points in the order measured: a slice for each role that is known.
@@ -96,11 +95,14 @@ func countMoves(values []float64, deadband float64) (moves int) {
 func (s *series) findSwept() {
 	var steps [roleCount]float64
 	var moves [roleCount]int
+	varying := make([]role, 0, len(voltages))
 	for _, r := range voltages {
-		steps[r] = typicalStep(s.of[r])
+		if !isConstant(s.of[r]) {
+			varying, steps[r] = append(varying, r), typicalStep(s.of[r])
+		}
 	}
 	deadband := max(0.25*slices.Max(steps[:]), leastStep)
-	for _, r := range voltages {
+	for _, r := range varying {
 		moves[r] = countMoves(s.of[r], deadband)
 	}
 	most := slices.Max(moves[:])
@@ -116,7 +118,10 @@ func (s *series) findSwept() {
 // isForced reports whether the points repeat one reading of the gate voltage at a constant current.
 func (s *series) isForced() bool {
 	const scatter = 0.02 // volts
-	if lowest, highest := span(s.of[gateV]); highest-lowest > scatter || s.swept != noRole && s.swept != gateV {
+	if s.swept != noRole && s.swept != gateV {
+		return false
+	}
+	if gate := s.of[gateV]; slices.ContainsFunc(gate, func(v float64) bool { return math.Abs(v-gate[0]) > scatter }) {
 		return false
 	}
 	lowest, highest := span(s.of[drainI])
@@ -131,8 +136,12 @@ type move struct {
 	by  float64
 }
 
+// moves lists the steps of a sweep that changes direction. It gives nil for one that never does.
 func (s *series) moves() []move {
 	x, deadband := s.of[s.swept], s.deadband()
+	if isRamp(x, deadband) {
+		return nil
+	}
 	moves := make([]move, 0, len(x))
 	for i, settled := 1, 0; i < len(x); i++ {
 		if by := x[i] - x[settled]; math.Abs(by) > deadband {
@@ -140,6 +149,15 @@ func (s *series) moves() []move {
 		}
 	}
 	return moves
+}
+
+func isRamp(x []float64, deadband float64) bool {
+	for i := 2; i < len(x); i++ {
+		if before, after := x[i-1]-x[i-2], x[i]-x[i-1]; !(before > deadband && after > deadband || before < -deadband && after < -deadband) {
+			return false
+		}
+	}
+	return true
 }
 
 // isShuffled reports whether the sweep turns round too often to be one.
@@ -329,27 +347,23 @@ func (s *series) regroup() []series {
 	return parts
 }
 
+func isConstant(values []float64) bool {
+	for _, v := range values {
+		if v != values[0] {
+			return false
+		}
+	}
+	return true
+}
+
 // median needs at least one value.
 func median(values []float64) float64 {
-	if lowest, highest := span(values); lowest == highest {
-		return lowest
+	if isConstant(values) {
+		return values[0]
 	}
 	sorted := slices.Clone(values)
 	slices.Sort(sorted)
 	return sorted[len(sorted)/2]
-}
-
-// tidy rounds away what adding up steps, or a trip through float32, leaves behind: 0.20000000298 is 0.2.
-func tidy(value float64) float64 {
-	if math.Abs(value) < 1e-12 {
-		return 0
-	}
-	var buffer [32]byte
-	short, _ := strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], value, 'e', 5, 64)), 64)
-	if math.Abs(short-value) < 1e-7*math.Abs(value) {
-		return short
-	}
-	return value
 }
 
 func repeated(value float64, count int) []float64 {

@@ -44,6 +44,7 @@ type column struct {
 	hasUnit         bool
 	checked, usable bool
 	values          []float64
+	lowest, highest float64
 	labels          []string
 
 	points, commas bool // decimal marks seen beyond doubt
@@ -184,6 +185,8 @@ func (c *column) noteUnreadable(cell cellAt) {
 	}
 }
 
+const leastMarker = 999
+
 // inSI also knows the numbers that instruments and people write for no reading, such as 9.91e37 and -999.
 func (c *column) inSI(d decimal, u unit) float64 {
 	const absurd = 1e9
@@ -192,7 +195,7 @@ func (c *column) inSI(d decimal, u unit) float64 {
 	if u.exponent != 0 && c.role == drainI && d.negative {
 		written = d.float(0)
 	}
-	if size := math.Abs(written); size >= 999 && (math.Abs(value) > absurd || size == 999 || size == 9999 || size == 99999) {
+	if size := math.Abs(written); size >= leastMarker && (math.Abs(value) > absurd || size == 999 || size == 9999 || size == 99999) {
 		return math.NaN()
 	}
 	if c.negated {
@@ -275,8 +278,8 @@ func markOf(isComma bool) Mark {
 func (t *table) checkValues() error {
 	const highestVoltage, highestCurrent = 500, 100
 	for _, c := range t.columns {
-		lowest, highest := span(c.values)
-		size := max(-lowest, highest)
+		c.lowest, c.highest = span(c.values)
+		size := max(-c.lowest, c.highest)
 		switch {
 		case c.role == status && c.unreadable > 0:
 			t.assume(fmt.Sprintf("the status %s on line %d is not a known one, and marks nothing", quote(c.firstBad.text), c.firstBad.line))
