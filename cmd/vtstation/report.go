@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -59,7 +60,18 @@ func latestRun(root string) (string, error) {
 		return "", badinput.Errorf("there is no run in %s", root).
 			WithFix("name a run folder or a data file, or give the folder of runs with --out")
 	}
-	return dirs[0], nil
+	// Names order runs to the second, and simulated ones come faster than that.
+	latest, started := dirs[0], time.Time{}
+	for _, dir := range dirs {
+		run, err := runs.Open(dir)
+		if err != nil || run.Record.Started.Before(started.Truncate(time.Second)) {
+			break
+		}
+		if run.Record.Started.After(started) {
+			latest, started = dir, run.Record.Started
+		}
+	}
+	return latest, nil
 }
 
 func makeReport(cmd *cobra.Command, paths []string, file string, files outputFlags) error {

@@ -48,19 +48,19 @@ func cardsOf(found []extract.Result, ofRun bool) []card {
 		}
 		groups[k] = append(groups[k], r)
 	}
+	// What is no threshold, such as the swing, gives way to thresholds; in a run, only to its own method's.
+	all := slices.Clone(kinds)
+	kinds = slices.DeleteFunc(kinds, func(k kind) bool {
+		return k.parameter != layout.Threshold && !layout.IsFamily(groups[k][0]) && slices.ContainsFunc(all, func(other kind) bool {
+			return other.parameter == layout.Threshold && (other.method == k.method || !ofRun)
+		})
+	})
 	var cards []card
 	detailed := false
 	for _, k := range kinds {
-		group := groups[k]
-		family := layout.IsFamily(group[0])
-		hasThreshold := func(other kind) bool {
-			return other.parameter == layout.Threshold && (other.method == k.method || !ofRun)
-		}
-		switch {
-		case k.parameter != layout.Threshold && !family && slices.ContainsFunc(kinds, hasThreshold):
-		case len(group) == 1 && (len(kinds) == 1 || family && ofRun && !detailed):
+		if group := groups[k]; len(group) == 1 && (len(kinds) == 1 || ofRun && layout.IsFamily(group[0]) && !detailed) {
 			cards, detailed = append(cards, parameterCards(group[0])...), true
-		default:
+		} else {
 			cards = append(cards, methodCard(group))
 		}
 	}

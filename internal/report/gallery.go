@@ -43,7 +43,7 @@ func (p Page) galleries() (galleries []gallery, omitted string) {
 		}
 	}
 	if len(p.Raw) > 0 {
-		draw("Measured data that no result shows", p.Raw, false)
+		draw("Raw data", p.Raw, false)
 	}
 	if drawn < all {
 		omitted = fmt.Sprintf("This report draws %d of %d plots. --plots saves those of every result.", drawn, all)

@@ -43,7 +43,7 @@ func rawPlot(title string, curves []extract.Curve) extract.Plot {
 	plot := extract.Plot{Title: title, X: x.axis, Y: y.axis}
 	flagged := extract.Series{Label: "in compliance or invalid", Style: extract.Excluded}
 	for _, c := range curves {
-		series := extract.Series{Label: steppedBias(c, curves, x)}
+		series := extract.Series{Label: curveLabel(c, curves, x)}
 		xs, ys := x.of(c), y.of(c)
 		for i := range min(len(xs), len(ys)) {
 			into := &series
@@ -92,8 +92,13 @@ func changes(voltages []float64) int {
 	return count
 }
 
-// steppedBias labels a curve by the voltage that tells it from the others.
-func steppedBias(c extract.Curve, curves []extract.Curve, swept channel) string {
+// curveLabel names the stress or the voltage that tells a curve from the others.
+func curveLabel(c extract.Curve, curves []extract.Curve, swept channel) string {
+	if c.Stress != nil && c.Stress.Recovered > 0 {
+		return "recovered " + quantity.Format(c.Stress.Recovered, "s")
+	} else if c.Stress != nil {
+		return "stressed " + quantity.Format(c.Stress.Stressed, "s")
+	}
 	for _, held := range []channel{gate, drain, bulk} {
 		values := held.of(c)
 		if held.axis == swept.axis || len(values) == 0 {

@@ -56,7 +56,7 @@ func TestReportLeadsWithVerdictAndThreshold(t *testing.T) {
 	if outside := regexp.MustCompile(`(src|href)="[^d#]|url\(|@import|<script`).FindString(text); outside != "" {
 		t.Errorf("the report is not self-contained: %s", outside)
 	}
-	if strings.Contains(text, "no result shows") || len(text) > 60<<10 {
+	if strings.Contains(text, "Raw data") || len(text) > 60<<10 {
 		t.Errorf("%d bytes, or the sweep is drawn twice", len(text))
 	}
 }
@@ -83,7 +83,7 @@ func TestUnfinishedRunsShowTheirData(t *testing.T) {
 			}
 			c.end(run)
 			text := reportOf(t, run.Dir)
-			wantInOrder(t, text, c.want, "003-transfer.csv", "no result shows", "002-transfer.csv", "retry: a reply was late")
+			wantInOrder(t, text, c.want, "003-transfer.csv", "Raw data", "002-transfer.csv", "retry: a reply was late")
 			if strings.Contains(text, ">PASS<") {
 				t.Error("an unfinished run passes")
 			}

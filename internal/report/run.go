@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"path/filepath"
 	"slices"
 
@@ -67,13 +68,17 @@ func (p *Page) addRawPlots(run *runs.Run) {
 			points += step.Points
 		}
 		switch {
-		case whole && points < fewestPoints: // a contact check that passed
+		case points < fewestPoints && (whole || steps[len(steps)-1].Number < len(run.Steps)): // a contact check that passed
 		case len(p.Raw) == most:
 			p.Undrawn++
 		default:
 			// A damaged step has been reported, if any result needed it.
 			if curves, err := run.CurvesOf(steps); err == nil && len(curves) > 0 {
-				p.Raw = append(p.Raw, rawPlot(steps[0].File+", "+steps[0].Device.ID, curves))
+				title := steps[0].File
+				if len(steps) > 1 {
+					title += fmt.Sprintf(" and %d more", len(steps)-1)
+				}
+				p.Raw = append(p.Raw, rawPlot(title+", "+steps[0].Device.ID, curves))
 			}
 		}
 	}
@@ -97,7 +102,9 @@ func unshownSteps(run *runs.Run, found []extract.Result) [][]runs.Step {
 	}
 	var groups [][]runs.Step
 	for _, step := range run.Steps {
-		if step.File == "" || plottedSource[step.File] || analysed[step.Number] && !refused[step.File] {
+		shown := plottedSource[step.File] || analysed[step.Number] && !refused[step.File]
+		stepped := step.CurvePoints > 0 && step.CurvePoints < step.Points // no result shows its curves together
+		if step.File == "" || shown && !stepped {
 			continue
 		}
 		if n := len(groups); n > 0 && groups[n-1][0].Name == step.Name && groups[n-1][0].Device == step.Device {
