@@ -25,9 +25,11 @@ type faultKind struct {
 	// spoil reports whether the reply was one that it could spoil.
 	spoil func(f *faults, reply *gpib.Reply, duration time.Duration) bool
 	// start returns what ends the condition, if anything has to.
-	start      func(b *Bench, fault configs.Fault) (end func())
-	duration   time.Duration // if the station gives none; zero is for good
-	onTerminal bool
+	start        func(b *Bench, fault configs.Fault) (end func())
+	duration     time.Duration // if the station gives none; zero is for good
+	instant      bool
+	onInstrument bool
+	onTerminal   bool
 }
 
 func faultKinds() []faultKind {
@@ -40,11 +42,11 @@ func faultKinds() []faultKind {
 		{name: "stale", spoil: (*faults).repeatLast},
 		{name: "nul", spoil: (*faults).insertNULs},
 		{name: "lost-poll", spoil: (*faults).losePoll},
-		{name: "restart", start: (*Bench).restartAdapter},
+		{name: "restart", start: (*Bench).restartAdapter, instant: true},
 		{name: "unplug", start: (*Bench).unplug},
-		{name: "power-off", start: func(b *Bench, f configs.Fault) func() { return b.target(f).switchOff() }},
-		{name: "busy", start: (*Bench).stick},
-		{name: "calibration", start: func(b *Bench, f configs.Fault) func() { return b.target(f).stall() }, duration: 45 * time.Second},
+		{name: "power-off", start: func(b *Bench, f configs.Fault) func() { return b.target(f).switchOff() }, onInstrument: true},
+		{name: "busy", start: (*Bench).stick, onInstrument: true},
+		{name: "calibration", start: func(b *Bench, f configs.Fault) func() { return b.target(f).stall() }, duration: 45 * time.Second, onInstrument: true},
 		{name: "interlock", start: (*Bench).openInterlock},
 		{name: "lifted-probe", start: (*Bench).liftProbe, onTerminal: true},
 		{name: "oscillation", start: (*Bench).oscillate, onTerminal: true},

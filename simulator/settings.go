@@ -80,6 +80,10 @@ func checkFault(f configs.Fault, station configs.Station) error {
 		return at.Errorf("unknown terminal %q", f.Terminal).WithFix("use source, drain, gate or bulk")
 	case f.Terminal != "" && !kind.onTerminal:
 		return at.Errorf("a fault of kind %s strikes no terminal", f.Kind).WithFix("remove the terminal")
+	case f.Instrument != "" && kind.spoil == nil && !kind.onInstrument:
+		return at.Errorf("a fault of kind %s strikes no instrument", f.Kind).WithFix("remove the instrument")
+	case f.Duration > 0 && kind.duration == 0 && (kind.spoil != nil || kind.instant):
+		return at.Errorf("a fault of kind %s has no duration", f.Kind).WithFix("remove the duration")
 	case f.Instrument == meterRole && station.Meter == nil:
 		return at.Errorf("the fault strikes the LCR meter, but the station has none").WithFix("remove the instrument")
 	}

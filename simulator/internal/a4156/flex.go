@@ -84,8 +84,8 @@ func init() {
 		"DZ": {0, units, (*flex).zero, false},
 		"IN": {0, units, (*flex).zero, false},
 		"RZ": {0, units, (*flex).restore, false},
-		"DV": {3, 5, func(f *flex, n numbers) error { return f.force(n, false) }, false},
-		"DI": {3, 5, func(f *flex, n numbers) error { return f.force(n, true) }, false},
+		"DV": {3, 4, func(f *flex, n numbers) error { return f.force(n, false) }, false},
+		"DI": {3, 4, func(f *flex, n numbers) error { return f.force(n, true) }, false},
 
 		"TV":  {1, 2, func(f *flex, n numbers) error { return f.spot(n, false, false) }, false},
 		"TI":  {1, 2, func(f *flex, n numbers) error { return f.spot(n, true, false) }, false},

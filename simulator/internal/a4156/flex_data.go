@@ -17,6 +17,7 @@ const (
 	mostItems = 20002
 
 	statusStopped   = 32
+	statusInvalid   = 64
 	statusEndOfData = 128
 
 	formatBare       = 2
@@ -47,7 +48,7 @@ func readingItem(p analog.Probe, r analog.Reading) item {
 	return item{unit: p.Unit, current: p.Current, value: r.Value, full: r.Range, status: int(r.Flags)}
 }
 
-func (it item) overflowed() bool { return it.status&int(analog.Overflow) != 0 }
+func (it item) invalid() bool { return it.status&(int(analog.Overflow)|statusInvalid) != 0 }
 
 func (f *flex) buffer(items ...item) error {
 	if len(f.items)+len(items) > mostItems {
@@ -124,7 +125,7 @@ func (it item) appendText(data []byte, header bool) []byte {
 	default:
 		data = append(data, ' ', ' ', 'W', letter, quantity[1])
 	}
-	if it.overflowed() {
+	if it.invalid() {
 		return append(data, "+199.9990E+99"...)
 	}
 	return scpi.AppendNR3(data, it.value, 6, 2)
@@ -146,7 +147,7 @@ func (it item) appendBinary(data []byte) []byte {
 	switch {
 	case it.kind == indexItem:
 		kind, code, count, channel = indexType, 0, it.value, 0
-	case it.overflowed():
+	case it.invalid():
 		code = invalidRange
 	}
 	bits := int64(isMeasured)<<47 | int64(kind)<<44 | int64(code)<<39 | int64(count)&countMask<<13 | int64(status)<<5 | int64(channel)

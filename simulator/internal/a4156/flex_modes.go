@@ -60,7 +60,6 @@ func (f *flex) setSweep(n numbers, isCurrent bool) error {
 	case n.within(5, 1, mostSweepPoints) != nil:
 		return errPoints
 	}
-	s.Power = n.or(7, 0)
 	if step := math.Abs(n[4]-n[3]) / (n[5] - 1); !logarithmic && step > 0 && step*(1+1e-6) < f.hardware.Resolution(s, max(math.Abs(n[3]), math.Abs(n[4]))) {
 		return errSmallStep
 	}
@@ -87,7 +86,6 @@ func (f *flex) setFollower(n numbers, isCurrent bool) error {
 	case s.Unit == primary.Unit:
 		return errSameChannel
 	}
-	s.Power = n.or(5, 0)
 	f.sweep.ramps = []ramp{primary, {s, n[2], n[3]}}
 	return nil
 }

@@ -79,14 +79,15 @@ func (f *flex) restore(n numbers) error {
 	})
 }
 
-// source checks what DV, WV and their kin have in common. compliance has one number, or none if it was left out.
+// source checks what DV, WV and their kin have in common. compliance has the compliance and then
+// the power compliance, as far as they were given.
 func (f *flex) source(channel, rangeCode float64, isCurrent bool, compliance numbers, levels ...float64) (analog.Source, error) {
 	u, err := unitOn(channel)
 	if err != nil {
 		return analog.Source{}, err
 	}
 	full, known := fullScale(rangeCode, isCurrent)
-	s := analog.Source{Unit: u, Current: isCurrent, Range: full, Compliance: compliance.or(0, f.output(u).Compliance)}
+	s := analog.Source{Unit: u, Current: isCurrent, Range: full, Compliance: compliance.or(0, f.output(u).Compliance), Power: compliance.or(1, 0)}
 	switch {
 	case u >= rig.Sources, isCurrent && !u.IsSMU():
 		return s, errChannel
@@ -94,6 +95,8 @@ func (f *flex) source(channel, rangeCode float64, isCurrent bool, compliance num
 		return s, errSwitchOff
 	case !known:
 		return s, errOutput
+	case len(compliance) > 1 && (s.Power < powerSpan.Least || s.Power > powerSpan.Most):
+		return s, errCompliance
 	case len(compliance) == 0 && isCurrent != (f.output(u).Mode == physics.Current):
 		return s, errNoCompliance
 	}
@@ -180,7 +183,7 @@ func (f *flex) spot(n numbers, isCurrent, direct bool) error {
 	if err != nil {
 		return err
 	}
-	var result item
+	result := item{unit: p.Unit, current: isCurrent, status: statusInvalid} // should the reading be cut short
 	f.hardware.Start(analog.Program{Probes: []analog.Probe{p}, Points: 1, Done: f.Wake,
 		Record: func(_ int, _ time.Duration, readings []analog.Reading) bool {
 			result = readingItem(p, readings[0])

@@ -50,6 +50,7 @@ func addSystem(t *table) {
 	t.Add(":SYSTem:LANGuage", command{Set: scpi.Single(func(a *Analyzer, arg scpi.Arg) error {
 		_, err := arg.Keyword("COMPatibility")
 		if err == nil {
+			a.Port.Clear() // this parser is done
 			a.OnCompatible()
 		}
 		return err
@@ -152,7 +153,7 @@ func addSweep(t *table) {
 
 	t.Add(page+":VAR1:MODE", scpi.Keyword(func(a *Analyzer) *string { return &a.setup.var1.mode }, "SINGle", "DOUBle"))
 	t.Add(page+":VAR1:SPACing", scpi.Keyword(func(a *Analyzer) *string { return &a.setup.var1.spacing }, "LINear", "L10", "L25", "L50"))
-	t.Add(page+":VAR1:PCOMpliance", scpi.Number(func(a *Analyzer) *float64 { return &a.setup.var1.power }, scpi.Span{Least: 1e-3, Most: 2}).
+	t.Add(page+":VAR1:PCOMpliance", scpi.Number(func(a *Analyzer) *float64 { return &a.setup.var1.power }, powerSpan).
 		Then(func(a *Analyzer) { a.setup.var1.powerLimited = true }))
 	t.Add(page+":VAR1:PCOMpliance:STATe", scpi.Switch(func(a *Analyzer) *bool { return &a.setup.var1.powerLimited }))
 	t.Add(page+":VAR2:POINts", scpi.Whole(func(a *Analyzer) *int { return &a.setup.var2.points }, 1, 128))
@@ -164,6 +165,7 @@ func addSweep(t *table) {
 
 var (
 	holdSpan  = scpi.Span{Most: 655.35, Step: 0.01}
+	powerSpan = scpi.Span{Least: 1e-3, Most: 2}
 	delaySpan = scpi.Span{Most: 65.535, Step: 100e-6}
 )
 

@@ -75,6 +75,9 @@ func current4156(p Probe, size, lastRange float64, in Integration) conversion {
 	c := conversion{full: p.Range, limit: p.Range * slack}
 	if !p.Fixed {
 		c.full = decade(size, max(p.Range, 10e-12), headroom)
+		if c.full < lastRange && size >= lastRange/10 {
+			c.full = lastRange // it goes down only below a tenth of the range
+		}
 		c.limit = c.full * headroom
 	}
 	c.step = c.full / 1e6

@@ -122,6 +122,7 @@ func (a *Adapter) reset() {
 // listenToHost waits for the next byte that the adapter would act on.
 func (a *Adapter) listenToHost() {
 	if len(a.inbound) == 0 {
+		a.inbound = nil // lets go of a burst's memory
 		return
 	}
 	last := 0

@@ -120,11 +120,14 @@ func (a *Adapter) transmit(data []byte, pause time.Duration) {
 
 // overrun drops what did not fit the AR488's serial buffer while it worked on the bus.
 func (a *Adapter) overrun() {
+	if !a.ar488 {
+		return
+	}
 	arrived := 0
 	for arrived < len(a.inbound) && a.inbound[arrived].at <= a.clock.Now() {
 		arrived++
 	}
-	if a.ar488 && arrived > serialBuffer {
+	if arrived > serialBuffer {
 		a.Dropped += arrived - serialBuffer
 		a.inbound = slices.Delete(a.inbound, serialBuffer, arrived)
 	}

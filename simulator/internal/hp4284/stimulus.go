@@ -25,7 +25,7 @@ type parameter struct {
 	header, listHeader string
 	read               func(*Meter, scpi.Arg) (float64, error)
 	set                func(*stimulus, float64)
-	// get also says whether the value is the one in use.
+	// get also says whether the value may be asked for now.
 	get func(stimulus) (float64, bool)
 }
 
@@ -45,11 +45,11 @@ var parameters = []parameter{
 	}, {
 		":BIAS:VOLTage[:LEVel]", ":LIST:BIAS:VOLTage", (*Meter).readBiasVolts,
 		func(s *stimulus, v float64) { s.biasVolts, s.currentBias = v, false },
-		func(s stimulus) (float64, bool) { return s.biasVolts, !s.currentBias },
+		func(s stimulus) (float64, bool) { return s.biasVolts, true },
 	}, {
 		":BIAS:CURRent[:LEVel]", ":LIST:BIAS:CURRent", (*Meter).readBiasAmps,
 		func(s *stimulus, v float64) { s.biasAmps, s.currentBias = v, true },
-		func(s stimulus) (float64, bool) { return s.biasAmps, s.currentBias },
+		func(s stimulus) (float64, bool) { return s.biasAmps, true },
 	},
 }
 
@@ -134,7 +134,7 @@ func (p *parameter) command() command {
 			return err
 		}),
 		Query: func(m *Meter, args []scpi.Arg) error {
-			value, inUse := p.get(m.stimulus)
+			value, allowed := p.get(m.stimulus)
 			err := scpi.Count(args, 0, 1)
 			switch {
 			case err != nil:
@@ -142,7 +142,7 @@ func (p *parameter) command() command {
 				if _, err = args[0].Keyword("MINimum", "MAXimum"); err == nil {
 					value, err = p.read(m, args[0])
 				}
-			case !inUse:
+			case !allowed:
 				err = scpi.ErrConflict
 			}
 			if err == nil {
