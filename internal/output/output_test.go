@@ -73,7 +73,7 @@ func TestTableKeepsFewResultsWhileStreaming(t *testing.T) {
 	if err := writer.Close(nil, nil); err != nil {
 		t.Fatal(err)
 	}
-	if rows := strings.Count(out.String(), ".csv"); rows != 250 {
+	if rows := strings.Count(out.String(), "\n  die"); rows != 250 {
 		t.Errorf("%d rows, want 250", rows)
 	}
 }

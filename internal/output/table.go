@@ -122,7 +122,12 @@ func (e *tableEncoder) key() {
 func (e *tableEncoder) verdicts(verdicts []results.Verdict) {
 	if len(verdicts) > 0 {
 		e.block()
-		e.table(layout.VerdictTable(verdicts))
+		outcome := "PASS: "
+		if layout.Failures(verdicts) > 0 {
+			outcome = "FAIL: "
+		}
+		e.out.paragraph(outcome, layout.Tally(verdicts))
+		e.table(layout.VerdictTable(verdicts, len(verdicts)))
 	}
 }
 

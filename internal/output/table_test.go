@@ -131,3 +131,17 @@ func TestResultForAllGateVoltagesStandsApart(t *testing.T) {
 	wantLine(t, text, `^ +420 mV +40\.0 ± 0\.4$`)
 	wantLine(t, text, `^  VT +380\.0 ± 0\.4 mV`)
 }
+
+func TestLongFileNamesAreNotBroken(t *testing.T) {
+	doc := document()
+	for i := range 3 {
+		name := fmt.Sprintf("SG13_nmos~W10u0_L0u13_S540_%d~dc_idvg~300K~after_anneal.mdm", i)
+		doc.Inputs = append(doc.Inputs, results.Input{Source: name, Curves: 1})
+		for _, method := range []string{"gm-id", "tcr", "y-function", "ctcr"} {
+			doc.Results = append(doc.Results, sample(name, method, 0.05, 0.45))
+		}
+	}
+	text := written(t, Table, doc)
+	wantWithinPage(t, text)
+	wantLine(t, text, `^  SG13_.*_1~.*\.mdm\n( +450\.0 ± 0\.4){4}$`)
+}

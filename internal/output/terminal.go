@@ -63,14 +63,19 @@ type column struct {
 	width int
 }
 
-// grid fits a table to the page: by closing up its numbers, then by wrapping its text, and last by splitting it.
+// grid fits a table to the page: by giving long names a line of their own, by closing up its numbers,
+// by wrapping its text, and last by splitting it.
 func (t terminal) grid(table layout.Table) {
 	if len(table.Rows) == 0 {
 		return
 	}
 	columns := textColumns(table, plusMinus)
+	var names []string
+	if first := columns[0]; first.Kind == layout.Name && first.width > narrowestText && total(columns) > pageWidth {
+		names, columns[0] = first.cells, column{cells: make([]string, len(first.cells))}
+	}
 	if total(shrunk(columns)) > pageWidth {
-		columns = textColumns(table, strings.TrimSpace(plusMinus))
+		copy(columns[1:], textColumns(table, strings.TrimSpace(plusMinus))[1:])
 	}
 	for i, block := range split(columns) {
 		if i > 0 {
@@ -82,6 +87,9 @@ func (t terminal) grid(table layout.Table) {
 			t.row(block, func(c column) []string { return wrap(c.Sub, c.width) })
 		}
 		for row := range table.Rows {
+			if names != nil {
+				t.paragraph(gap, names[row])
+			}
 			t.row(block, func(c column) []string { return wrap(c.cells[row], c.width) })
 		}
 	}

@@ -83,3 +83,31 @@ func byInterest(doc results.Document) (order []int, leading int) {
 	order = slices.Concat(families, firsts, failures, rest)
 	return order, len(order) - len(rest)
 }
+
+// overviewOf draws the thresholds of many files against each file's place, so that an odd one stands out.
+func overviewOf(doc results.Document) template.HTML {
+	const fewestFiles = 8
+	if len(doc.Inputs) < fewestFiles {
+		return ""
+	}
+	plot := extract.Plot{Title: "Threshold of each file", X: extract.Axis{Label: "file, in order"}, Y: extract.Axis{Label: "VT", Unit: "V"}}
+	places := map[kind]int{}
+	for n, part := range layout.Parts(doc) {
+		for _, r := range part.Results {
+			vt, ok := r.Parameters.Get(layout.Threshold)
+			if !ok || part.Input == nil {
+				continue
+			}
+			if _, known := places[kindOf(r)]; !known {
+				places[kindOf(r)] = len(plot.Series)
+				plot.Series = append(plot.Series, extract.Series{Label: r.Method + " (" + r.Definition + ")"})
+			}
+			s := &plot.Series[places[kindOf(r)]]
+			s.X, s.Y, s.U = append(s.X, float64(n+1)), append(s.Y, vt.Value), append(s.U, vt.U)
+		}
+	}
+	if len(plot.Series) == 0 {
+		return ""
+	}
+	return Figure(plot)
+}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/vtstation/vtstation/extract"
@@ -60,6 +61,16 @@ func (p Page) banners() []banner {
 	}
 	if doc.Simulated {
 		banners = append(banners, banner{"simulated", "SIMULATED", "These results come from the simulator, not from a real device."})
+	}
+	var unread []string
+	for _, input := range doc.Inputs {
+		if input.Curves == 0 {
+			unread = append(unread, filepath.Base(input.Source))
+		}
+	}
+	if len(unread) > 0 {
+		const mostNamed = 5
+		banners = append(banners, banner{"warn", "NOT READ", strings.Join(abridge(unread, mostNamed, verbatim), ", ")})
 	}
 	if n := len(doc.Warnings); n > 0 {
 		text := doc.Warnings[0]

@@ -61,6 +61,7 @@ type view struct {
 	Banners         []banner
 	Cards           []card
 	Arriving        []template.HTML
+	Overview        template.HTML
 	Verdicts        *layout.Table
 	Sections        []section
 	OmittedResults  string
@@ -76,17 +77,21 @@ type view struct {
 type section struct {
 	layout.Section
 	Breakdown []layout.Table
+	Folded    bool
 }
 
 // Frame renders the report, for a caller that adds to the page around it.
 func (p Page) Frame() (Frame, error) {
 	v := view{Banners: p.banners(), Cards: cardsOf(p.Document.Results, p.Record != nil), Provenance: p.provenance()}
 	v.Title, v.Subtitle = p.titles()
-	v.Verdicts = verdictsOf(p.Document.Verdicts)
+	if verdicts := p.Document.Verdicts; len(verdicts) > 0 {
+		v.Verdicts = new(layout.VerdictTable(verdicts, mostListed))
+	}
+	v.Overview = overviewOf(p.Document)
 	v.Sections, v.OmittedResults = sectionsOf(p.Document)
 	v.Definitions = definitionsOf(p.Document.Results)
 	v.Galleries, v.OmittedPlots = p.galleries()
-	v.Warnings = abridge(p.Document.Warnings, mostWarnings, func(more string) string { return more })
+	v.Warnings = abridge(p.Document.Warnings, mostWarnings, verbatim)
 	v.Lists, v.Attachments = p.details()
 	for _, plot := range p.Arriving {
 		v.Arriving = append(v.Arriving, Figure(plot))
@@ -97,27 +102,6 @@ func (p Page) Frame() (Frame, error) {
 		frame.Title += " (simulated)"
 	}
 	return frame, err
-}
-
-// verdictsOf puts failures first, so that none is among those left out.
-func verdictsOf(verdicts []results.Verdict) *layout.Table {
-	if len(verdicts) == 0 {
-		return nil
-	}
-	var failed, passed []results.Verdict
-	for _, v := range verdicts {
-		if v.Passed {
-			passed = append(passed, v)
-		} else {
-			failed = append(failed, v)
-		}
-	}
-	table := layout.VerdictTable(slices.Concat(failed, passed)[:min(len(verdicts), mostListed)])
-	table.Title = ""
-	if len(verdicts) > mostListed {
-		table.Title = fmt.Sprintf("The first %d of %d, failures first", mostListed, len(verdicts))
-	}
-	return &table
 }
 
 func sectionsOf(doc results.Document) (sections []section, omitted string) {
@@ -133,11 +117,14 @@ func sectionsOf(doc results.Document) (sections []section, omitted string) {
 		}
 		omitted = fmt.Sprintf("The tables show %d of %d results. --csv and --json have them all.", len(doc.Results), all)
 	}
+	const mostUnfoldedRows = 40
+	rows := 0
 	for _, s := range layout.Sections(doc) {
 		if len(s.Tables) == 0 {
 			continue
 		}
-		shown := section{Section: s}
+		rows += len(s.Tables[0].Rows)
+		shown := section{Section: s, Folded: rows > mostUnfoldedRows && s.Title != "" && len(doc.Inputs) > 1}
 		if len(doc.Inputs) == 1 {
 			shown.Title = "" // the page's own title
 		}
@@ -156,6 +143,8 @@ func definitionsOf(found []extract.Result) []fact {
 	}
 	return facts
 }
+
+func verbatim(text string) string { return text }
 
 // abridge keeps the first items, and ends with one that counts the rest.
 func abridge[T any](items []T, most int, counting func(more string) T) []T {

@@ -132,7 +132,7 @@ func TestLargeReportSaysWhatItLeftOut(t *testing.T) {
 		doc.Verdicts = append(doc.Verdicts, results.Verdict{Source: source, Method: "tcr", Passed: i != 2400})
 	}
 	text := htmlOf(t, doc)
-	wantInOrder(t, text, "1 of 2500 values outside", "die2400.csv", "2000 of 2500 results", "of die2400.csv", "60 of 5000 plots")
+	wantInOrder(t, text, "1 of 2500 values outside", "Threshold of each file", "die2400.csv", "2495 more, of which 0 fail", "2000 of 2500 results", "of die2400.csv", "60 of 5000 plots")
 	if len(text) > 1<<20 {
 		t.Errorf("%d bytes", len(text))
 	}

@@ -67,6 +67,9 @@ func (a arranger) methodTable(curves []curve, method string) Table {
 func (a arranger) listTable(title string, curves []curve, columns []valueColumn, shared *scale) Table {
 	table := Table{Rows: make([]Row, len(curves)), Remark: systematicRemark(curves)}
 	table.Title = joinKnown(": ", title, a.title(a.addLabels(&table, curves)))
+	if len(table.Columns) == 0 || !distinct(curves, func(l labels) labels { return l }) {
+		table.addColumn(Column{Head: "Curve", Kind: Condition}, func(row int) Cell { return Cell{Text: strconv.Itoa(row + 1)} })
+	}
 	for i, column := range columns {
 		table.addValues(curves, column, shared, i == 0)
 	}
@@ -107,9 +110,6 @@ func (a arranger) addLabels(table *Table, curves []curve) labels {
 			column.Kind = Name
 		}
 		table.addColumn(column, func(row int) Cell { return Cell{Text: texts[row]} })
-	}
-	if len(table.Columns) == 0 || !distinct(curves, func(l labels) labels { return l }) {
-		table.addColumn(Column{Head: "Curve", Kind: Condition}, func(row int) Cell { return Cell{Text: strconv.Itoa(row + 1)} })
 	}
 	return common
 }

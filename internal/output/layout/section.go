@@ -57,7 +57,7 @@ func (s *Section) describe(parts []Part) {
 		}
 		return
 	}
-	s.Title = Count(len(parts), "file")
+	s.Title = fmt.Sprintf("%d files, %s to %s", len(parts), baseName(parts[0].Results[0].Source), baseName(parts[len(parts)-1].Results[0].Source))
 	var understood, assumed notebook
 	var files []string
 	for _, part := range parts {
@@ -111,7 +111,11 @@ func (a arranger) addLists(curves []curve) {
 	isCompared := func(r extract.Result) bool { return r.Method == "" || slices.Contains(compared, r.Method) }
 	shared := only(curves, isCompared)
 	if slices.ContainsFunc(shared, func(c curve) bool { return len(c.results) > 1 }) {
-		a.add(a.comparisonTable(shared, compared))
+		const mostSideBySide = 6 // what a printed page holds
+		for some := range slices.Chunk(compared, mostSideBySide) {
+			own := only(shared, func(r extract.Result) bool { return r.Method == "" || slices.Contains(some, r.Method) })
+			a.add(a.comparisonTable(own, some))
+		}
 		a.section.Breakdown = func() []Table { return a.methodTables(shared, compared, false) }
 		a.add(a.methodTables(curves, slices.DeleteFunc(methods, func(m string) bool { return slices.Contains(compared, m) }), false)...)
 		return

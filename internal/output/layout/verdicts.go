@@ -2,6 +2,7 @@ package layout
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/vtstation/vtstation/extract"
@@ -9,31 +10,55 @@ import (
 	"github.com/vtstation/vtstation/internal/results"
 )
 
-// VerdictTable has a row for each verdict, under their summary.
-func VerdictTable(verdicts []results.Verdict) Table {
-	table := Table{
-		Title: "PASS: " + Tally(verdicts),
-		Columns: []Column{
-			{Head: "Verdict", Kind: Word}, {Head: "Of", Kind: Name}, {Head: "Method", Kind: Word},
-			{Head: "Value", Kind: Word}, {Head: "Limits", Kind: Word},
-		},
+// VerdictTable has a row for each of a few verdicts. Of many, it lists the failed and the marginal, up to a limit.
+func VerdictTable(verdicts []results.Verdict, most int) Table {
+	listed := notable(verdicts)
+	listed = listed[:min(len(listed), most)]
+	curves := make([]curve, len(listed))
+	for i, v := range listed {
+		curves[i] = curve{labels: labelsOf(curveOf(v)), results: []extract.Result{curveOf(v)}}
 	}
-	if Failures(verdicts) > 0 {
-		table.Title = "FAIL: " + Tally(verdicts)
+	table := Table{Rows: make([]Row, len(listed))}
+	table.addColumn(Column{Head: "Verdict", Kind: Word}, func(row int) Cell {
+		if v := listed[row]; !v.Passed {
+			return Cell{Text: "FAIL", Warned: v.Marginal, Refused: true}
+		}
+		return Cell{Text: "pass", Warned: listed[row].Marginal}
+	})
+	table.Title = arranger{merged: true}.addLabels(&table, curves).text(NoBreakSpace)
+	table.addColumn(Column{Head: "Method", Kind: Word}, func(row int) Cell { return Cell{Text: listed[row].Method} })
+	table.addColumn(Column{Head: "Value", Kind: Word}, func(row int) Cell { return Cell{Text: Judged(listed[row])} })
+	table.addColumn(Column{Head: "Limits", Kind: Word}, func(row int) Cell { return Cell{Text: Limits(listed[row])} })
+	if slices.ContainsFunc(listed, func(v results.Verdict) bool { return v.Marginal }) {
+		table.Remark = "* marginal: within two standard uncertainties of a limit"
 	}
-	for _, v := range verdicts {
-		verdict := Cell{Text: "pass", Warned: v.Marginal}
-		if !v.Passed {
-			verdict.Text, verdict.Refused = "FAIL", true
-		}
-		if v.Marginal {
-			table.Remark = "* marginal: within two standard uncertainties of a limit"
-		}
-		table.Rows = append(table.Rows, Row{Cells: []Cell{
-			verdict, {Text: Subject(v)}, {Text: v.Method}, {Text: unbroken(Judged(v))}, {Text: Limits(v)},
-		}})
+	if others := len(verdicts) - len(listed); others > 0 {
+		table.Remark = joinKnown("; ", table.Remark, fmt.Sprintf("not listed: %d more, of which %d fail", others, Failures(verdicts)-Failures(listed)))
 	}
 	return table
+}
+
+func curveOf(v results.Verdict) extract.Result {
+	return extract.Result{Source: v.Source, Device: v.Device, Method: v.Method}
+}
+
+func notable(verdicts []results.Verdict) []results.Verdict {
+	const few, fewest = 24, 5
+	if len(verdicts) <= few {
+		return verdicts
+	}
+	var failed, marginal, passed []results.Verdict
+	for _, v := range verdicts {
+		switch {
+		case !v.Passed:
+			failed = append(failed, v)
+		case v.Marginal:
+			marginal = append(marginal, v)
+		case len(passed) < fewest:
+			passed = append(passed, v)
+		}
+	}
+	return slices.Concat(failed, marginal, passed)[:max(len(failed)+len(marginal), fewest)]
 }
 
 // Tally says how many verdicts failed, or that none did.

@@ -15,7 +15,7 @@ import (
 // scale returns the axis's title and its ticks, which are placed from 0 to 1.
 func (a axis) scale() (string, []plot.Tick) {
 	var ticks []plot.Tick
-	unit := a.Unit
+	var unit string
 	switch {
 	case a.Unit == UnixTime:
 		unit, ticks = "UTC", timeTicks(a.span)
