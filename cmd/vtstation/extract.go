@@ -82,7 +82,7 @@ type extraction struct {
 	listing batch.Listing
 
 	doc                                  results.Document // holds results and inputs only if a file needs them
-	answered, refused, unreadable, plots int
+	answered, refused, unreadable int
 }
 
 func newExtraction(cmd *cobra.Command, flags *extractFlags, paths []string) (e *extraction, err error) {
@@ -197,10 +197,10 @@ func (e *extraction) take(part *batch.Part, keep bool) {
 	e.doc.Warnings = append(e.doc.Warnings, part.Warnings...)
 	if keep {
 		for _, result := range part.Results {
-			if e.plots >= report.MostPlots && !e.flags.output.needsPlots() && part.Input != nil {
+			if len(e.doc.Results) >= report.MostResults && !e.flags.output.needsPlots() && part.Input != nil {
 				result.Plots = nil // the report would not draw them
 			}
-			e.doc.Results, e.plots = append(e.doc.Results, result), e.plots+len(result.Plots)
+			e.doc.Results = append(e.doc.Results, result)
 		}
 		if part.Input != nil {
 			e.doc.Inputs = append(e.doc.Inputs, *part.Input)

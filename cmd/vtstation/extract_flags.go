@@ -201,7 +201,7 @@ func parseRange(flag, text, unit string) (ends [2]*float64, err error) {
 
 func parseWindow(text string) (*extract.Window, error) {
 	if text == "" {
-		return nil, nil //nolint:nilnil // no window is the default
+		return nil, nil // no window is the default
 	}
 	ends, err := parseRange("--window", text, "V")
 	if err != nil {

@@ -11,7 +11,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/vtstation/vtstation/internal/job"
 	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/internal/testenv"
 )
 
@@ -89,4 +93,28 @@ func extractJSON(t *testing.T, args []string) (doc results.Document) {
 		t.Fatal(err)
 	}
 	return doc
+}
+
+func TestExtractReproducesARun(t *testing.T) {
+	measured, err := job.Run(t.Context(), job.Request{Sequence: "gm-id", Out: t.TempDir(), NoReport: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, err := os.ReadFile(filepath.Join(measured.Run, runs.ResultsFile))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var stored results.Document
+	if err := json.Unmarshal(data, &stored); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(stored, extractJSON(t, []string{measured.Run})); diff != "" {
+		t.Errorf("(-stored +extracted):\n%s", diff)
+	}
+
+	step := filepath.Join(measured.Run, stored.Results[0].Source)
+	want, _ := stored.Results[0].Parameters.Get("vt")
+	if got, _ := extractJSON(t, []string{step, "--method", "gm-id"}).Results[0].Parameters.Get("vt"); got.Value != want.Value {
+		t.Errorf("the step on its own gives %g V, want %g V", got.Value, want.Value)
+	}
 }

@@ -130,7 +130,8 @@ type job struct {
 func newJob(request Request) *job {
 	j := &job{Request: request}
 	for _, name := range request.Methods {
-		if method, _ := extract.Lookup(name); method.Family {
+		// gch-id gives VP from one curve, but VT only from several, which may be a file each.
+		if method, _ := extract.Lookup(name); method.Family || name == "gch-id" {
 			j.families = append(j.families, name)
 		} else {
 			j.single = append(j.single, name)

@@ -31,7 +31,7 @@ func (j *job) processRun(dir string) Part {
 		part, err = j.reanalyse(run)
 	default:
 		var file datafile.File
-		if file, err = j.readSteps(run, run.Steps); err == nil {
+		if file, err = j.readSteps(run, measurements(run)); err == nil {
 			part = j.extractFrom(file)
 		}
 	}
@@ -49,7 +49,7 @@ func (j *job) processRun(dir string) Part {
 
 func (j *job) repeatRun(run *runs.Run) (Part, error) {
 	doc, err := run.Extract(j.Extract.Plots)
-	part := Part{Input: &results.Input{Source: run.Dir, Format: "run", Curves: len(run.Steps)}, Results: doc.Results, Verdicts: doc.Verdicts}
+	part := Part{Input: &results.Input{Source: run.Dir, Format: "run", Curves: len(measurements(run))}, Results: doc.Results, Verdicts: doc.Verdicts}
 	for i := range part.Results {
 		part.Results[i].Source = filepath.Join(run.Dir, part.Results[i].Source)
 	}
@@ -68,7 +68,7 @@ func (j *job) repeatRun(run *runs.Run) (Part, error) {
 
 // reanalyse repeats a run's own analyses with the user's settings.
 func (j *job) reanalyse(run *runs.Run) (Part, error) {
-	whole, err := j.readSteps(run, run.Steps)
+	whole, err := j.readSteps(run, measurements(run))
 	if err != nil {
 		return Part{}, err
 	}
@@ -98,6 +98,20 @@ func overlay(own, given extract.Options) extract.Options {
 	given.Noise, given.Floor = cmp.Or(given.Noise, own.Noise), cmp.Or(given.Floor, own.Floor)
 	given.Window, given.Base = cmp.Or(given.Window, own.Window), cmp.Or(given.Base, own.Base)
 	return given
+}
+
+// measurements leaves out the spot readings that no analysis used, such as a contact check.
+func measurements(run *runs.Run) []runs.Step {
+	analysed := map[int]bool{}
+	for _, analysis := range run.Analyses {
+		for _, number := range analysis.Steps {
+			analysed[number] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(run.Steps), func(step runs.Step) bool {
+		isSweep := (step.Sampling == runs.Swept || step.Sampling == runs.Adaptive) && step.Points > 2
+		return !isSweep && !analysed[step.Number]
+	})
 }
 
 func (j *job) readSteps(run *runs.Run, steps []runs.Step) (datafile.File, error) {

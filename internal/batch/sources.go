@@ -137,7 +137,7 @@ func (l *Listing) addRun(dir string) {
 func (l *Listing) CheckOutput(path string) error {
 	target, err := os.Stat(path)
 	if err != nil || !target.Mode().IsRegular() {
-		return nil //nolint:nilerr // what does not exist is no input
+		return nil // what does not exist is no input
 	}
 	isTarget := func(path string) bool {
 		info, err := os.Stat(path)

@@ -275,7 +275,7 @@ func levels(values []float64, within func(value float64) float64) (numbers []int
 		if k == 0 || values[row]-values[order[k-1]] > within(values[row]) {
 			count++
 		}
-		numbers[row] = int32(count) //nolint:gosec // at most maxValues
+		numbers[row] = int32(count) // at most maxValues
 	}
 	return numbers, count
 }

@@ -251,7 +251,7 @@ func rkValue(rk uint64) float64 {
 	const hundredths, whole = 1, 2
 	value := math.Float64frombits(rk &^ 3 << 32)
 	if rk&whole != 0 {
-		value = float64(int32(rk&math.MaxUint32) >> 2) //nolint:gosec // the bits are those of a signed number
+		value = float64(int32(rk&math.MaxUint32) >> 2) // the bits are those of a signed number
 	}
 	if rk&hundredths != 0 {
 		value /= 100
