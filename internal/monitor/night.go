@@ -88,7 +88,7 @@ func (n *night) run(ctx context.Context, before history.Status) (Outcome, error)
 		}
 		visit := &entry.Night.Visits[i]
 		visit.Time = n.now()
-		doc, err := n.visit(ctx, t, lastThreshold(before, n.Name, visit))
+		doc, err := n.visit(ctx, t, pastOf(before, n.Name, visit))
 		t.record(visit, doc, err)
 		entry.Night.Simulated = allSimulated(entry.Night.Visits)
 		n.results = append(n.results, doc.Results...)
@@ -120,16 +120,7 @@ func allSimulated(visits []logbook.Visit) bool {
 	return !slices.ContainsFunc(visits, func(v logbook.Visit) bool { return !v.Simulated && (v.Error == "" || !measured) })
 }
 
-func lastThreshold(before history.Status, plan string, visit *logbook.Visit) *float64 {
-	for _, d := range before.Devices {
-		if d.Plan == plan && d.Name == visit.Device && d.Simulated == visit.Simulated {
-			return d.Threshold
-		}
-	}
-	return nil
-}
-
-func (n *night) visit(ctx context.Context, t *target, previous *float64) (doc results.Document, err error) {
+func (n *night) visit(ctx context.Context, t *target, known past) (doc results.Document, err error) {
 	n.Progress("measuring " + t.name)
 	defer func() {
 		if errors.Is(err, bench.ErrBusy) {
@@ -150,7 +141,11 @@ func (n *night) visit(ctx context.Context, t *target, previous *float64) (doc re
 		}
 		wait = 0 // whoever had the bench after the command might have moved the prober again
 	}
-	return n.measure(ctx, t, previous, wait)
+	if doc, err = n.measure(ctx, t, known.threshold, wait); err != nil || !known.surprisedBy(t, doc) {
+		return doc, err
+	}
+	n.Progress("measuring " + t.name + " again, to confirm a jump")
+	return n.measure(ctx, t, t.threshold(doc.Results), 0)
 }
 
 // connect moves the prober or the switch matrix, only while this program has the bench and its outputs are zero.

@@ -20,7 +20,7 @@ import (
 	"github.com/vtstation/vtstation/simulator"
 )
 
-var rehearsalSeeds = flag.Int("seeds", 0, "run TestRehearsals with this many seeds")
+var rehearsalSeeds = flag.Int("seeds", 0, "run the studies of whole rehearsals with this many seeds")
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -50,6 +50,18 @@ func TestAColdStartIsOnlyAScout(t *testing.T) {
 		warm := slices.ContainsFunc(record.Settings, func(s runs.Setting) bool { return s.Name == startParameter && s.Given })
 		if got := len(must(runs.List(dir))); got != wantRuns || !warm || outcome.Series[0].Count != night+1 || outcome.Series[0].Value > 0 {
 			t.Errorf("night %d: %d runs, warm %t, series %+v", night+1, got, warm, outcome.Series[0])
+		}
+	}
+}
+
+func TestAJumpIsMeasuredTwiceButOnlyWhenItIsNew(t *testing.T) {
+	const text = "name: p\nchart: {baseline: 10}\nsequence: gm-id\ndevices: {name: dut, device: bulk-350nm}"
+	dir := t.TempDir()
+	must(planFrom(t, text, Overrides{}).Rehearse(t.Context(), 11, optionsIn(dir, 1)))
+	for night, wantRuns := range []int{13, 14} {
+		outcome := must(planFrom(t, text, Overrides{Device: "bulk-180nm"}).Run(t.Context(), optionsIn(dir, 1)))
+		if got := len(must(runs.List(dir))); got != wantRuns || outcome.State != history.Drift || outcome.Series[0].Count != 12+night {
+			t.Errorf("night %d after the jump: %d runs, series %+v", night+1, got, outcome.Series[0])
 		}
 	}
 }
@@ -145,5 +157,24 @@ func TestRehearsals(t *testing.T) {
 		}
 		slices.Sort(firstAlarms)
 		t.Logf("%s: %d of %d seeds alarm, first on the nights %v", device, len(firstAlarms), *rehearsalSeeds, firstAlarms)
+	}
+}
+
+// TestFalseAlarmsOfWholeNights has the noise of quick-vt itself, and no smallest shift to hide it.
+func TestFalseAlarmsOfWholeNights(t *testing.T) {
+	const baseline, watched = 20, 100
+	if *rehearsalSeeds == 0 {
+		t.Skip("a long study; give -seeds")
+	}
+	alarms := 0
+	for seed := range uint64(*rehearsalSeeds) {
+		dir := t.TempDir()
+		plan := planFrom(t, "name: bare\ndevices: bulk-350nm\ntrack: [vt, n]", Overrides{})
+		alarms += must(plan.Rehearse(t.Context(), baseline+watched, optionsIn(dir, seed+1))).Plans[0].DriftNights
+		_ = os.RemoveAll(dir) // or else at the end of the test
+	}
+	t.Logf("%d false alarms in %d nights", alarms, watched**rehearsalSeeds)
+	if alarms*300 > watched**rehearsalSeeds {
+		t.Error("want at most one in 300")
 	}
 }

@@ -30,6 +30,8 @@ func nightsPerFalseAlarm(rules Rules, devices int) float64 {
 }
 
 // nightsToDetect is the mean wait for an alarm in one series that starts to move after a quiet month.
+// A value beyond its limit is drawn again, as a night measures again. False alarms are counted without that help,
+// since noise that changes from night to night would only repeat.
 func nightsToDetect(rules Rules, devices int, shift func(night int) float64) float64 {
 	total := 0
 	for seed := range devices {
@@ -38,11 +40,16 @@ func nightsToDetect(rules Rules, devices int, shift func(night int) float64) flo
 		for range rules.Baseline + 30 {
 			c.Add(Sample{Value: noise.NormFloat64()}, rules)
 		}
-		night := 1
-		for c.Add(Sample{Value: shift(night) + noise.NormFloat64()}, rules).Rule == "" && night < 1000 {
-			night++
+		for night := 1; night < 1000; night++ {
+			total++
+			value := shift(night) + noise.NormFloat64()
+			if trial := c; trial.Add(Sample{Value: value}, rules).Rule == Single {
+				value = shift(night) + noise.NormFloat64()
+			}
+			if c.Add(Sample{Value: value}, rules).Rule != "" {
+				break
+			}
 		}
-		total += night
 	}
 	return float64(total) / float64(devices)
 }
