@@ -17,7 +17,7 @@ import (
 
 // Simulated reports whether the job runs on a simulator of its own. What is behind a port shows only once it is open.
 func (j *Job) Simulated() bool {
-	return j.request.Simulator != nil || j.request.Port == "" && j.Station.Simulation != nil
+	return j.request.Simulator != nil || j.request.Port == "" && j.Station.Port == "" && j.Station.Simulation != nil
 }
 
 // session says how to reach the bench. A new simulator's clock starts no earlier than notBefore.

@@ -111,15 +111,19 @@ func Run(ctx context.Context, request Request) (results.Document, error) {
 	if err != nil {
 		return results.Document{}, err
 	}
+	return j.run(ctx)
+}
+
+func (j *Job) run(ctx context.Context) (results.Document, error) {
 	session, err := j.session(time.Time{})
 	if err != nil {
 		return results.Document{}, err
 	}
-	dir, err := j.Plan.Run(ctx, cmp.Or(request.Out, DefaultOut), session)
+	dir, err := j.Plan.Run(ctx, cmp.Or(j.request.Out, DefaultOut), session)
 	if dir == "" {
 		return results.Document{}, err
 	}
-	return conclude(dir, request, err)
+	return conclude(dir, j.request, err)
 }
 
 // conclude reads back what the run stored, and writes its report.

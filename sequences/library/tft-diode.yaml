@@ -19,9 +19,10 @@ compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: 100uA}
 
 steps:
   - contact_check: {gate_off: vg_start, gate_on: vg_stop, drain: 1V}
+  # The 4145A has one compliance for two terminals that move together.
   - sweep:
       name: diode
-      gate: {from: vg_start, to: vg_stop, step: vg_step}
+      gate: {from: vg_start, to: vg_stop, step: vg_step, compliance: max_current}
       drain: {follow: gate}
       integration: integration
   - extract:

@@ -24,9 +24,10 @@ compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: 100uA}
 
 steps:
   - contact_check: {gate_off: vg_start, gate_on: vg_stop, drain: 1V}
+  # The 4145A has one compliance for two terminals that move together.
   - sweep:
       name: readout
-      gate: {from: vg_start, to: vg_stop, step: vg_step}
+      gate: {from: vg_start, to: vg_stop, step: vg_step, compliance: max_current}
       drain: {follow: gate}
       integration: short
   - extract: {name: fresh, method: h-function, from: readout, quiet: true}
@@ -42,7 +43,7 @@ steps:
         - stress: {gate: stress_vg, until: t}
         - sweep:
             name: readout
-            gate: {from: vg_start, to: vg_stop, step: vg_step}
+            gate: {from: vg_start, to: vg_stop, step: vg_step, compliance: max_current}
             drain: {follow: gate}
             integration: short
         - extract: {name: now, method: h-function, from: readout, quiet: true}
@@ -60,7 +61,7 @@ steps:
               - recover: {until: t}
               - sweep:
                   name: readout
-                  gate: {from: vg_start, to: vg_stop, step: vg_step}
+                  gate: {from: vg_start, to: vg_stop, step: vg_step, compliance: max_current}
                   drain: {follow: gate}
                   integration: short
 

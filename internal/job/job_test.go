@@ -1,0 +1,204 @@
+package job
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func run(t testing.TB, request Request) results.Document {
+	t.Helper()
+	request.Out, request.NoReport = t.TempDir(), true
+	doc, err := Run(t.Context(), request)
+	must(t, err)
+	return doc
+}
+
+// values returns a parameter from every result of the method that has it.
+func values(doc results.Document, method, parameter string) []extract.Parameter {
+	var found []extract.Parameter
+	for _, result := range doc.Results {
+		if p, ok := result.Parameters.Get(parameter); ok && result.Method == method {
+			found = append(found, p)
+		}
+	}
+	return found
+}
+
+type target struct {
+	method, parameter string
+	want, tolerance   float64
+	count             int
+}
+
+// The n-channel targets are the papers' figures or the model's settings; the p-channel ones are the model's.
+var libraryTargets = []struct {
+	sequence, device string
+	targets          []target
+}{
+	{"gm-id", "", []target{{"gm-id", "vt", 0.3875, 0.002, 1}}},
+	{"gm-id", "pmos-350nm", []target{{"gm-id", "vt", -0.68, 0.002, 1}}},
+	{"quick-vt", "", []target{{"gm-id", "vt", 0.3875, 0.002, 1}}},
+	{"quick-vt", "pmos-350nm", []target{{"gm-id", "vt", -0.68, 0.002, 1}}},
+	{"gch-id", "", []target{{"gch-id", "vt", 0.3848, 0.002, 1}}},
+	{"gch-id", "pmos-350nm", []target{{"gch-id", "vt", -0.68, 0.002, 1}}},
+	{"constant-current", "", []target{{"constant-current", "vt", 0.522, 0.005, 1}}},
+	{"constant-current", "pmos-350nm", []target{{"constant-current", "vt", -0.68, 0.005, 1}}},
+	{"vt-servo", "", []target{{"constant-current", "vt", 0.522, 0.002, 1}}},
+	{"vt-servo", "pmos-350nm", []target{{"constant-current", "vt", -0.68, 0.002, 1}}},
+	{"extractor-circuit", "", []target{{"constant-current", "vt", 0.522, 0.005, 1}}},
+	{"extractor-circuit", "pmos-350nm", []target{{"constant-current", "vt", -0.68, 0.005, 1}}},
+	{"tcr", "", []target{{"tcr", "vt", 0.5113, 0.003, 8}}},
+	{"tcr", "pmos-350nm", []target{{"tcr", "vt", -0.6697, 0.003, 8}}},
+	{"output", "", []target{{"figures", "r_on", 0, math.Inf(1), 4}}},
+	{"output", "pmos-350nm", []target{{"figures", "r_on", 0, math.Inf(1), 4}}},
+	{"tft-diode", "", []target{{"h-function", "vt", 3.25, 0.05, 1}, {"h-function", "m", 3.07, 0.03, 1}}},
+	{"tft-diode", "organic-tft", []target{{"h-function", "vt", -2.5, 0.05, 1}}},
+	{"small-signal", "", []target{{"conductance", "vt", 0.65, 0.005, 1}}},
+	{"small-signal", "pmos-series", []target{{"conductance", "vt", -0.75, 0.005, 1}}},
+	{"length-series", "", []target{
+		{"length-series", "delta_l", 1e-7, 5e-9, 1}, {"length-series", "mu0", 0.048, 0.0024, 1},
+		{"length-series", "theta", 0.08, 0.004, 1}, {"length-series", "rt", 60, 3, 1},
+	}},
+	{"length-series", "pmos-series", []target{{"conductance", "vt", -0.75, 0.005, 7}}},
+	{"drain-offset", "", []target{{"drain-offset", "ratio", 1, 0.3, 1}}},
+	{"drain-offset", "pmos-series", []target{{"drain-offset", "ratio", 1, 0.3, 1}}},
+	{"matching", "", []target{{"matching", "mean", 0.629, 0.002, 1}, {"matching", "count", 20, 0, 1}}},
+	{"temperature", "", []target{{"vt-temperature", "dvt_dt", -0.9e-3, 0.02e-3, 1}}},
+	{"temperature", "pmos-350nm", []target{{"vt-temperature", "vt_300k", -0.68, 0.002, 1}}},
+	{"bti", "", []target{{"stress-power-law", "exponent", 0.2, 0.02, 1}}},
+	{"hci", "", []target{{"stress-power-law", "exponent", 0.45, 0.045, 1}}},
+	{"tft-stress", "", []target{{"stress-stretched", "beta", 0.5, 0.05, 1}}},
+}
+
+func TestLibraryMeetsItsTargets(t *testing.T) {
+	untested := map[string]bool{}
+	for _, name := range sequences.Names() {
+		untested[name] = true
+	}
+	for _, c := range libraryTargets {
+		delete(untested, c.sequence)
+		for station, allowance := range map[string]float64{"sim": 1, "sim-4145": 5} {
+			t.Run(c.sequence+"/"+station+"/"+c.device, func(t *testing.T) {
+				t.Parallel()
+				doc := run(t, Request{Sequence: c.sequence, Station: station, Device: c.device, Seed: 1})
+				for _, want := range c.targets {
+					found := values(doc, want.method, want.parameter)
+					if len(found) != want.count {
+						t.Errorf("%d values of %s, want %d", len(found), want.parameter, want.count)
+					}
+					for _, p := range found {
+						t.Logf("%s = %.5g ± %.2g", p.Name, p.Value, p.U)
+						if math.Abs(p.Value-want.want) > allowance*want.tolerance {
+							t.Errorf("%s = %g, want %g ± %g", p.Name, p.Value, want.want, allowance*want.tolerance)
+						}
+					}
+				}
+				checkReproduced(t, doc)
+			})
+		}
+	}
+	if len(untested) > 0 {
+		t.Errorf("no target for %v", untested)
+	}
+}
+
+func checkReproduced(t *testing.T, stored results.Document) {
+	t.Helper()
+	folder, err := runs.Open(stored.Run)
+	must(t, err)
+	again, err := folder.Extract(false)
+	must(t, err)
+	if diff := cmp.Diff(stored, again); diff != "" {
+		t.Errorf("the raw files do not give results.json:\n%s", diff)
+	}
+	if !stored.Simulated || stored.BenchSeconds <= 0 || folder.Record.Outputs != runs.OutputsZero {
+		t.Errorf("recorded as %+v", folder.Record)
+	}
+}
+
+func TestMainJobForAnySeed(t *testing.T) {
+	for seed := range uint64(20) {
+		doc := run(t, Request{Sequence: "gm-id", Seed: seed})
+		if vt := values(doc, "gm-id", "vt")[0].Value; math.Abs(vt-0.3875) > 0.002 || len(doc.Results[0].Warnings) > 0 {
+			t.Errorf("seed %d: %+v", seed, doc.Results[0])
+		}
+	}
+}
+
+func TestQuickVTIsQuickAndAgrees(t *testing.T) {
+	for _, device := range []string{"bulk-180nm", "bulk-350nm", "pmos-350nm", "short-90nm", "halo-110nm"} {
+		dense := run(t, Request{Sequence: "gm-id", Device: device})
+		want := values(dense, "gm-id", "vt")[0].Value
+		cold, warm := trials(t, Request{Sequence: "quick-vt", Device: device}, want, 4), trials(t, warmStart(device, "", want), want, 4)
+		if cold.rms > 1e-3 || warm.rms > 1e-3 || cold.seconds > dense.BenchSeconds/5 || warm.seconds >= cold.seconds {
+			t.Errorf("%s: cold %+v, warm %+v, against %g s", device, cold, warm, dense.BenchSeconds)
+		}
+	}
+}
+
+func TestQuickVTRecoversFromAWrongStart(t *testing.T) {
+	for _, start := range []string{"0.05V", "0.44V", "0.6V", "1.1V", "5V"} {
+		doc := run(t, Request{Sequence: "quick-vt", Device: "bulk-350nm", Set: []string{"previous_vt=" + start}})
+		if vt := values(doc, "gm-id", "vt")[0].Value; math.Abs(vt-0.522) > 0.0015 {
+			t.Errorf("from %s: %g", start, vt)
+		}
+	}
+}
+
+func TestQuickVTMeetsItsUncertaintyOrSaysWhyNot(t *testing.T) {
+	tight := run(t, Request{Sequence: "quick-vt", Set: []string{"uncertainty=50uV", "timeout=5min"}})
+	if u := values(tight, "gm-id", "vt")[0].U; u > 50e-6 || len(tight.Warnings) > 0 {
+		t.Errorf("u = %g, warnings %q", u, tight.Warnings)
+	}
+	hopeless := run(t, Request{Sequence: "quick-vt", Set: []string{"uncertainty=1uV", "timeout=3s"}})
+	if !strings.Contains(strings.Join(hopeless.Warnings, " "), "not the 1 µV asked for") || hopeless.BenchSeconds > 6 {
+		t.Errorf("after %g s: %q", hopeless.BenchSeconds, hopeless.Warnings)
+	}
+}
+
+func writeFile(t testing.TB, name, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	must(t, os.WriteFile(path, []byte(text), 0o600))
+	return path
+}
+
+func TestAMonitorsReadingReplacesTheSetting(t *testing.T) {
+	station := writeFile(t, "offset.yaml", `name: offset
+analyzer: {model: 4145A, address: 17}
+wiring: {source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4}
+monitors: {drain: VMU1, gate: VMU2}
+simulation:
+  calibration: [{unit: SMU2, voltage_offset: 8mV}, {unit: SMU3, voltage_offset: -9mV}]
+`)
+	doc := run(t, Request{Sequence: "gm-id", Station: station, Device: "bulk-350nm"})
+	vt, vds := values(doc, "gm-id", "vt")[0], *doc.Results[0].Conditions.VDS
+	if math.Abs(vds-0.021) > 5e-4 || math.Abs(vt.Value-0.522) > 0.003 || strings.Contains(strings.Join(doc.Results[0].Warnings, ""), "voltage monitor") {
+		t.Errorf("VDS %g, %+v", vds, doc.Results[0])
+	}
+}
+
+func BenchmarkMainJob(b *testing.B) {
+	request := Request{Sequence: "gm-id", Out: b.TempDir()}
+	for b.Loop() {
+		_, err := Run(b.Context(), request)
+		must(b, err)
+	}
+}
