@@ -144,6 +144,7 @@ func resultFields(method extract.Method, found []extract.Result) []field {
 		last := found[len(found)-1]
 		if p, ok := last.Parameters.Get(info.Name); ok {
 			fields[i].value, fields[i].signed = expr.Of(p.Value, info.Unit), info.Signed
+			fields[i].value.U, fields[i].value.Systematic = p.U, p.Systematic
 		} else {
 			fields[i].missing = cmp.Or(last.Error, strings.Join(last.Warnings, "; "), method.Name+" does not give it for these curves")
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 )
 
@@ -226,7 +227,18 @@ func (a *acquisition) commit() (done recorded, err error) {
 		return done, fmt.Errorf("storing the points: %w", err)
 	}
 	done.table = a.file.Table
-	return done, a.warnOfDoubts(done.step)
+	return done, errors.Join(a.warnOfDoubts(done.step), a.warnOfDelay(done.step))
+}
+
+// warnOfDelay tells of a step that was held up, by a calibration or a fault, with its bias on.
+func (a *acquisition) warnOfDelay(step runs.Step) error {
+	const slack = 20 * time.Second
+	took := step.Ended.Sub(step.Started)
+	if took <= max(2*a.m.estimate, a.m.allowed)+slack {
+		return nil
+	}
+	return a.run.warn(fmt.Sprintf("%s took %s where %s was expected; a device that drifts under bias may have moved",
+		step.File, quantity.Format(took.Seconds(), "s"), quantity.Format(a.m.estimate.Seconds(), "s")))
 }
 
 // warnOfDoubts tells of flagged points even where no extraction will.

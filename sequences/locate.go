@@ -60,9 +60,13 @@ func (w *walker) locate(ctx context.Context, s *locateSyntax) error {
 		estimate: time.Duration(points) * w.setup.Analyzer.ReadTime(l.probes, l.integration),
 		acquire:  l.run,
 	}
+	if l.uncertainty > 0 {
+		m.allowed = l.timeout
+	}
 	for end := 0; end < 2 && m.unable == nil; end++ {
 		m.unable = w.setup.Analyzer.CheckBias(l.bias.sources(end, 0), l.probes)
 	}
+	w.remember(l.reading)
 	_, err := w.perform(ctx, m)
 	return err
 }

@@ -37,12 +37,12 @@ const (
 )
 
 const (
-	usualSurveyPoints = 7
+	usualSurveyPoints  = 7
 	usualPatternPoints = 22
-	usualSlopeFactor  = 1.3
+	usualSlopeFactor   = 1.3
 	// A threshold further than this from the pattern's centre, in n·φt, is not well covered by it.
-	patternReach = 1.0
-	maxLocatePoints  = 2000
+	patternReach    = 1.0
+	maxLocatePoints = 2000
 )
 
 // locator measures a transfer curve only where the gm-id criterion needs it.
@@ -61,7 +61,7 @@ type locator struct {
 	bench   Bench
 	out     *acquisition
 	stage   int
-	stretch float64 // of the pattern's steps
+	stretch float64  // of the pattern's steps
 	samples []sample // of this stage
 }
 

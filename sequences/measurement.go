@@ -25,7 +25,8 @@ type measurement struct {
 	points      int
 	curvePoints int
 	estimate    time.Duration
-	keepBias    bool // leave the bias on for the next trial of a search
+	allowed     time.Duration // how long it may choose to take
+	keepBias    bool          // leave the bias on for the next trial of a search
 
 	// acquire drives the instruments. If it fails the step is not whole.
 	acquire func(ctx context.Context, b Bench, out *acquisition) error

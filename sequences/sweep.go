@@ -66,6 +66,7 @@ func (w *walker) sweep(ctx context.Context, s *sweepSyntax) error {
 	} else {
 		w.stepInAnalyzer(m, g)
 	}
+	w.remember(g)
 	_, err := w.perform(ctx, m)
 	return err
 }
@@ -115,6 +116,7 @@ func (w *walker) spot(ctx context.Context, s *spotSyntax) error {
 		m.sampling = runs.Searched
 	}
 	w.stepFromHost(m, g, func(int) (int, int) { return 0, 0 })
+	w.remember(g)
 	_, err := w.perform(ctx, m)
 	return err
 }

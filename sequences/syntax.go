@@ -47,6 +47,7 @@ type stepSyntax struct {
 	Spot         *spotSyntax    `yaml:"spot" doc:"Hold a bias and read."`
 	Locate       *locateSyntax  `yaml:"locate" doc:"Find the threshold adaptively, measuring only where it is decided."`
 	ContactCheck *contactSyntax `yaml:"contact_check" doc:"Stop early on an open, a short or a leaking gate."`
+	BulkCheck    scalar         `yaml:"bulk_check" doc:"Repeat a point of the last measurement with this much reverse bias on the bulk, and warn if nothing changes."`
 	Stress       *stressSyntax  `yaml:"stress" doc:"Hold a bias for a time."`
 	Recover      *recoverSyntax `yaml:"recover" doc:"Rest at zero bias after a stress."`
 	Correct      *meterSyntax   `yaml:"correct" doc:"Take the LCR meter's open and short correction."`

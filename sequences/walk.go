@@ -42,11 +42,12 @@ type walker struct {
 	corrected      bool        // the LCR meter has been corrected in this run
 	stress         *stressLog  // nil if the sequence stresses nothing
 
-	measured []recorded
-	passes   []int // for each loop pass under way, how much had been measured when it began
-	searches int   // how many are under way
-	walked   int
-	points   int
+	lastPoint *operatingPoint
+	measured  []recorded
+	passes    []int // for each loop pass under way, how much had been measured when it began
+	searches  int   // how many are under way
+	walked    int
+	points    int
 }
 
 // recorded is a finished measurement. In a dry run it is pending, and has columns but no rows.
@@ -78,6 +79,7 @@ func (s *stepSyntax) kinds() []stepKind {
 		{"spot", s.Spot != nil, func(c ctx, w *walker) error { return w.spot(c, s.Spot) }},
 		{"locate", s.Locate != nil, func(c ctx, w *walker) error { return w.locate(c, s.Locate) }},
 		{"contact_check", s.ContactCheck != nil, func(c ctx, w *walker) error { return w.checkContact(c, s.ContactCheck) }},
+		{"bulk_check", written(s.BulkCheck), func(c ctx, w *walker) error { return w.checkBulk(c, s.BulkCheck) }},
 		{"stress", s.Stress != nil, func(c ctx, w *walker) error { return w.applyStress(c, s.Stress) }},
 		{"recover", s.Recover != nil, func(c ctx, w *walker) error { return w.recover(c, s.Recover) }},
 		{"correct", s.Correct != nil, func(c ctx, w *walker) error { return w.correct(c, s.Correct) }},

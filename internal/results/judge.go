@@ -21,7 +21,7 @@ func Judge(result extract.Result, parameter string, lowest, highest *float64) (V
 		margin = min(margin, *highest-p.Value)
 	}
 	return Verdict{
-		Source: result.Source, Device: result.Device, Method: result.Method,
+		Source: result.Source, Device: result.Device, Method: result.Method, Conditions: result.Conditions,
 		Parameter: parameter, Value: p.Value, U: p.U, Unit: p.Unit, Min: lowest, Max: highest,
 		Passed: margin >= 0, Marginal: math.Abs(margin) < 2*p.U,
 	}, true

@@ -21,17 +21,18 @@ type Document struct {
 
 // Verdict is one parameter judged against its limits.
 type Verdict struct {
-	Source    string   `json:"source"`
-	Device    string   `json:"device,omitempty"`
-	Method    string   `json:"method"`
-	Parameter string   `json:"parameter"`
-	Value     float64  `json:"value"`
-	U         float64  `json:"u"`
-	Unit      string   `json:"unit"`
-	Min       *float64 `json:"min,omitempty"`
-	Max       *float64 `json:"max,omitempty"`
-	Passed    bool     `json:"passed"`
-	Marginal  bool     `json:"marginal,omitempty"` // within two standard uncertainties of a limit
+	Source     string             `json:"source"`
+	Device     string             `json:"device,omitempty"`
+	Method     string             `json:"method"`
+	Conditions extract.Conditions `json:"conditions,omitzero"`
+	Parameter  string             `json:"parameter"`
+	Value      float64            `json:"value"`
+	U          float64            `json:"u"`
+	Unit       string             `json:"unit"`
+	Min        *float64           `json:"min,omitempty"`
+	Max        *float64           `json:"max,omitempty"`
+	Passed     bool               `json:"passed"`
+	Marginal   bool               `json:"marginal,omitempty"` // within two standard uncertainties of a limit
 }
 
 // Input is how one data file was read.

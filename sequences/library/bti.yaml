@@ -56,4 +56,5 @@ steps:
               - recover: {until: t}
               - locate: {name: readout, gate: {from: vg_start, to: vg_stop}, drain: phit/2, start: vt}
 
+  - bulk_check: 0.3V
   - extract: {method: stress-power-law, base: gm-id, from: readout, shift: shift}

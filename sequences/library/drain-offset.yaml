@@ -37,4 +37,5 @@ steps:
             measure: [gds]
             lcr: {frequency: frequency, level: level}
             integration: integration
+  - bulk_check: 0.3V
   - extract: {method: drain-offset, from: conductance, series_resistance: series_resistance}

@@ -45,6 +45,7 @@ steps:
       samples: samples
       hold: 100ms
       integration: integration
+  - bulk_check: 0.3V
   - extract:
       method: constant-current
       from: circuit

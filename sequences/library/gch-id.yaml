@@ -45,6 +45,7 @@ steps:
             drain: {follow: source, offset: vds}
             integration: integration
         - extract: {name: curve, method: gch-id, from: channel, quiet: true}
+  - bulk_check: 0.3V
 
   # After the search, "channel" means all of its curves.
   - extract:

@@ -25,6 +25,8 @@ steps:
       gate: {from: vg_start, to: vg_stop, step: vg_step}
       drain: vds
       integration: integration
+  # A floating bulk moves the threshold, and leaves the curve looking healthy.
+  - bulk_check: 0.3V
   - extract:
       method: gm-id
       from: transfer

@@ -31,5 +31,6 @@ steps:
           measure: [gds]
           lcr: {frequency: frequency, level: level}
           integration: integration
+      - bulk_check: 0.3V
   - extract: {method: length-series, from: conductance}
   - extract: {method: chern, from: conductance, optional: true}

@@ -25,6 +25,7 @@ steps:
           gate: {from: vg_start, to: vg_stop, step: vg_step}
           drain: vds
           integration: integration
+      - bulk_check: 0.3V
   - extract:
       method: matching
       base: gm-id

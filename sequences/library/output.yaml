@@ -23,4 +23,5 @@ steps:
       drain: {from: 0V, to: vd_stop, step: vd_step}
       gate: {from: vg_start, to: vg_stop, points: curves, outer: true}
       integration: integration
+  - bulk_check: 0.3V
   - extract: {method: figures, from: output}

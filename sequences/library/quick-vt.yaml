@@ -28,6 +28,7 @@ steps:
       start: previous_vt
       uncertainty: uncertainty
       timeout: timeout
+  - bulk_check: 0.3V
   - extract:
       method: gm-id
       from: transfer

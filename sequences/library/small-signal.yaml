@@ -33,6 +33,7 @@ steps:
       measure: [gds]
       lcr: {frequency: frequency, level: level}
       integration: integration
+  - bulk_check: 0.3V
   - extract:
       method: conductance
       from: conductance

@@ -31,6 +31,7 @@ steps:
             drain: drain_voltage
             integration: integration
         - let: {curves: curves + 1}
+  - bulk_check: 0.3V
 
   - if:
       condition: curves > 1

@@ -30,4 +30,5 @@ steps:
             gate: {from: vg_start, to: vg_stop, step: vg_step}
             drain: vds
             integration: integration
+        - bulk_check: 0.3V
   - extract: {method: vt-temperature, base: gm-id, from: transfer}

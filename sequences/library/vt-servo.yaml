@@ -44,6 +44,7 @@ steps:
       tolerance: tolerance
       steps:
         - spot: {name: servo, gate: vg, drain: phit/2, integration: integration}
+  - bulk_check: 0.3V
 
   # The last trials lie around the threshold, closer than a source's steps can tell: interpolate them.
   - extract:

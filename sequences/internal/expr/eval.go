@@ -49,7 +49,9 @@ func (e *Expr) apply(scope Scope) (Value, error) {
 		return a, err
 	}
 	if len(e.operands) == 1 {
-		return unary(e.operator, a)
+		result, err := unary(e.operator, a)
+		result.U, result.Systematic = inherited(a, func(a Value) (Value, error) { return unary(e.operator, a) })
+		return result, err
 	}
 	// "given(x) and x > 0" must not look x up when it is not given.
 	if decided := e.operator == "and" && a.Number == 0 || e.operator == "or" && a.Number != 0; decided && !a.Pending {
@@ -59,7 +61,26 @@ func (e *Expr) apply(scope Scope) (Value, error) {
 	if err != nil {
 		return b, err
 	}
-	return binary(e.operator, a, b)
+	result, err := binary(e.operator, a, b)
+	uA, systematicA := inherited(a, func(a Value) (Value, error) { return binary(e.operator, a, b) })
+	uB, systematicB := inherited(b, func(b Value) (Value, error) { return binary(e.operator, a, b) })
+	result.U, result.Systematic = math.Hypot(uA, uB), systematicA+systematicB
+	return result, err
+}
+
+// inherited is how far an operand's errors move the result of an operation.
+func inherited(operand Value, operation func(Value) (Value, error)) (u, systematic float64) {
+	moved := func(by float64) float64 {
+		shifted := operand
+		shifted.Number += by
+		before, _ := operation(operand)
+		after, _ := operation(shifted)
+		if change := math.Abs(after.Number - before.Number); !math.IsNaN(change) && !math.IsInf(change, 0) {
+			return change
+		}
+		return 0
+	}
+	return moved(operand.U), moved(operand.Systematic)
 }
 
 func unary(operator string, v Value) (Value, error) {

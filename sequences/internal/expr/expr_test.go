@@ -15,6 +15,8 @@ func (testScope) Lookup(name string) (Value, error) {
 		return Of(0.5, "V"), nil
 	case "order", "android", "note":
 		return Of(2, ""), nil
+	case "is":
+		return Value{Number: 2, U: 0.03, Systematic: 0.5}, nil
 	case "later":
 		return Value{Dimension: Of(0, "A").Dimension, Pending: true}, nil
 	}
@@ -89,6 +91,13 @@ func TestPendingValuesKeepTheirUnitAndNeverFail(t *testing.T) {
 	got, err := evaluate("1V / later")
 	if err != nil || !got.Pending || got.Dimension.Unit() != "ohm" {
 		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestErrorsCarryThroughArithmetic(t *testing.T) {
+	got, err := evaluate("abs(-3 * is + 1)")
+	if err != nil || math.Abs(got.U-0.09) > 1e-12 || math.Abs(got.Systematic-1.5) > 1e-12 {
+		t.Errorf("got %#v, %v", got, err)
 	}
 }
 

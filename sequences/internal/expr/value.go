@@ -12,6 +12,8 @@ import (
 type Value struct {
 	Number    float64
 	Dimension Dimension
+	// U and Systematic are the errors that it inherits from the results it was worked out from.
+	U, Systematic float64
 	// Pending is set in a dry run on what only the measurement can tell. Number is then a stand-in.
 	Pending bool
 }
