@@ -50,24 +50,24 @@ const transfer = "- sweep: {name: a, gate: {from: 0V, to: 1V, step: 10mV}, drain
 func TestMistakesAreNamedWithTheirLineAndAFix(t *testing.T) {
 	setup := setupOf(t, "sim", "bulk-180nm") // 2.5 V and 10 mA
 	for steps, want := range map[string]string{
-		"- swep: {}":                 `:4: .*"swep".*did you mean "sweep"`,
-		"- {wait: 1s, wire: diode}":  `:4: this step has wire and wait`,
-		"- wait: 5":                  `:4: .*plain number.*add the unit, as in 5 s`,
-		"- wait: 5V":                 `:4: .*must be in s`,
-		"- wait: -1s":                `:4: .*from zero to a year`,
-		"- let: {x: vv}":             `:4: nothing is called "vv".*did you mean "v"`,
-		"- let: {x: extra}":          `:4: parameter extra has no value; add --set extra=`,
-		"- let: {x: list}":           `:4: .*not a single number`,
-		"- let: {v: 1V}":             `:4: v is already a parameter`,
-		"- let: {phit: 1V}":          `:4: .*taken by the language`,
-		"- spot: {name: ../x}":       `:4: "../x" cannot be a name`,
-		"- sweep: {name: a}":         `:4: the sweep has no terminal to sweep`,
-		"- recover: 1s":              `:4: there has been no stress`,
-		"- bulk_check: 0.3V":         `:4: .*put it after a sweep`,
-		"- wire: diod":               `:4: .*did you mean "diode"`,
-		"- correct: {}":              `:4: .*wire: lcr`,
-		"- locate: {name: a}":        `:4: locate needs the gate's range`,
-		"- stress: {gate: 1V}":       `:4: a stress needs one length`,
+		"- swep: {}":                          `:4: .*"swep".*did you mean "sweep"`,
+		"- {wait: 1s, wire: diode}":           `:4: this step has wire and wait`,
+		"- wait: 5":                           `:4: .*plain number.*add the unit, as in 5 s`,
+		"- wait: 5V":                          `:4: .*must be in s`,
+		"- wait: -1s":                         `:4: .*from zero to a year`,
+		"- let: {x: lst}":                     `:4: nothing is called "lst".*did you mean "list"`,
+		"- let: {x: extra}":                   `:4: parameter extra has no value; add --set extra=`,
+		"- let: {x: list}":                    `:4: .*not a single number`,
+		"- let: {v: 1V}":                      `:4: v is already a parameter`,
+		"- let: {phit: 1V}":                   `:4: .*taken by the language`,
+		"- spot: {name: ../x}":                `:4: "../x" cannot be a name`,
+		"- sweep: {name: a}":                  `:4: the sweep has no terminal to sweep`,
+		"- recover: 1s":                       `:4: there has been no stress`,
+		"- bulk_check: 0.3V":                  `:4: .*put it after a sweep`,
+		"- wire: diod":                        `:4: .*did you mean "diode"`,
+		"- correct: {}":                       `:4: .*wire: lcr`,
+		"- locate: {name: a}":                 `:4: locate needs the gate's range`,
+		"- stress: {gate: 1V}":                `:4: a stress needs one length`,
 		"- for: {each: x, steps: [wait: 1s]}": `:4: .*either a list or a range`,
 
 		"- sweep: {name: a, gate: {from: 0V, to: 1V, step: 0V}}":    `:4: the step is zero; try 10 mV`,
@@ -86,36 +86,36 @@ func TestMistakesAreNamedWithTheirLineAndAFix(t *testing.T) {
 		"- spot: {name: a, measure: gds}":                           `:4: gds needs the LCR meter`,
 		"- wire: diode\n- spot: {name: a, gate: 1V}":                `:5: .*tied to the drain`,
 
-		transfer + "- extract: {method: tcrr, from: a}":                                   `:5: .*did you mean "tcr"`,
-		transfer + "- extract: {method: tcr, from: b}":                                    `:5: no earlier measurement is called "b"`,
-		transfer + "- extract: {method: tcr, from: a, limits: {vth: {max: 1V}}}":          `:5: tcr gives no "vth"; did you mean "vt"`,
-		transfer + "- extract: {method: tcr, from: a, limits: {vt: {max: 1A}}}":           `:5: .*must be in V`,
-		transfer + "- extract: {method: tcr, from: a, limits: {vt: {min: 2V, max: 1V}}}":  `:5: .*swap min and max`,
-		transfer + "- extract: {name: r, method: tcr, from: a}\n- wait: r.vt":             `:6: "r.vt" is in V`,
-		transfer + "- extract: {name: r, method: tcr, from: a}\n- let: {x: r.threshold}":  `:6: r has no "threshold"`,
+		transfer + "- extract: {method: tcrr, from: a}":                                  `:5: .*did you mean "tcr"`,
+		transfer + "- extract: {method: tcr, from: b}":                                   `:5: no earlier measurement is called "b"`,
+		transfer + "- extract: {method: tcr, from: a, limits: {vth: {max: 1V}}}":         `:5: tcr gives no "vth"; did you mean "vt"`,
+		transfer + "- extract: {method: tcr, from: a, limits: {vt: {max: 1A}}}":          `:5: .*must be in V`,
+		transfer + "- extract: {method: tcr, from: a, limits: {vt: {min: 2V, max: 1V}}}": `:5: .*swap min and max`,
+		transfer + "- extract: {name: r, method: tcr, from: a}\n- wait: r.vt":            `:6: "r.vt" is in V`,
+		transfer + "- extract: {name: r, method: tcr, from: a}\n- let: {x: r.threshold}": `:6: r has no "threshold"`,
 
 		// The limits, by every way to pass them.
-		"- spot: {name: a, gate: 2.6V}":                                               `:4: the gate could be 2.6 V from the \w+, above the limit of 2.5 V`,
-		"- spot: {name: a, gate: 1.5V, bulk: -1.1V}":                                  `:4: the gate could be 2.6 V from the bulk`,
-		"- spot: {name: a, drain: {current: 1nA, compliance: 3V}}":                    `:4: the drain could be 3 V`,
-		"- spot: {name: a, gate: 1V, source: {current: -1nA, compliance: 2V}}":        `:4: the source could be 3 V from the gate`,
-		"- spot: {name: a, drain: {current: 11mA, compliance: 1V}}":                   `:4: the drain could carry 11 mA, above the limit of 10 mA`,
-		"- spot: {name: a, drain: {voltage: 1V, compliance: 20mA}}":                   `:4: the drain could carry 20 mA`,
-		"- stress: {gate: 3V, duration: 1s}":                                          `:4: the gate could be 3 V`,
-		"- locate: {name: a, gate: {from: 0V, to: 3V}, drain: 13mV}":                  `:4: the gate could be 3 V`,
-		"- sweep: {name: a, gate: {from: 0V, to: 2V, points: 3}, drain: {follow: gate, offset: 1V}}": `:4: the drain could be 3 V`,
-		"- sweep: {name: a, drain: {from: 0V, to: 1V, points: 3}, gate: {from: 1V, to: 3V, points: 2, outer: true}}": `:4: the gate could be 3 V`,
-		"- for: {each: x, in: list, steps: [spot: {name: a, gate: 2 * x}]}":           `:4: the gate could be 4 V`,
+		"- spot: {name: a, gate: 2.6V}":                                                                                      `:4: the gate could be 2.6 V from the \w+, above the limit of 2.5 V`,
+		"- spot: {name: a, gate: 1.5V, bulk: -1.1V}":                                                                         `:4: the gate could be 2.6 V from the bulk`,
+		"- spot: {name: a, drain: {current: 1nA, compliance: 3V}}":                                                           `:4: the drain could be 3 V`,
+		"- spot: {name: a, gate: 1V, source: {current: -1nA, compliance: 2V}}":                                               `:4: the source could be 3 V from the gate`,
+		"- spot: {name: a, drain: {current: 11mA, compliance: 1V}}":                                                          `:4: the drain could carry 11 mA, above the limit of 10 mA`,
+		"- spot: {name: a, drain: {voltage: 1V, compliance: 20mA}}":                                                          `:4: the drain could carry 20 mA`,
+		"- stress: {gate: 3V, duration: 1s}":                                                                                 `:4: the gate could be 3 V`,
+		"- locate: {name: a, gate: {from: 0V, to: 3V}, drain: 13mV}":                                                         `:4: the gate could be 3 V`,
+		"- sweep: {name: a, gate: {from: 0V, to: 2V, points: 3}, drain: {follow: gate, offset: 1V}}":                         `:4: the drain could be 3 V`,
+		"- sweep: {name: a, drain: {from: 0V, to: 1V, points: 3}, gate: {from: 1V, to: 3V, points: 2, outer: true}}":         `:4: the gate could be 3 V`,
+		"- for: {each: x, in: list, steps: [spot: {name: a, gate: 2 * x}]}":                                                  `:4: the gate could be 4 V`,
 		"- search: {vary: x, from: 0V, to: 3V, tolerance: 1mV, until: a.id, equals: 1uA, steps: [spot: {name: a, gate: x}]}": `:4: the gate could be 3 V`,
-		"- spot: {name: a}\n- if: {condition: a.id > 1nA, then: [wait: 1s], else: [spot: {name: b, gate: 3V}]}": `:5: the gate could be 3 V`,
-		"- wire: lcr\n- spot: {name: a, lcr: {level: 1V}}":                            `:5: the drain could carry 14.1\d* mA`,
-		"- wire: extractor\n- spot: {name: a, supply: 5V}":                            `:5: the gate, at the op-amp's supply, could be 5 V`,
+		"- spot: {name: a}\n- if: {condition: a.id > 1nA, then: [wait: 1s], else: [spot: {name: b, gate: 3V}]}":              `:5: the gate could be 3 V`,
+		"- wire: lcr\n- spot: {name: a, lcr: {level: 1V}}":                                                                   `:5: the drain could carry 14.1\d* mA`,
+		"- wire: extractor\n- spot: {name: a, supply: 5V}":                                                                   `:5: the gate, at the op-amp's supply, could be 5 V`,
 
 		// The limits on size.
-		"- for: {each: x, from: 0, to: 1, points: 20000, steps: [wait: 0s]}":                                                          `:4: .*from 2 to 10000`,
-		"- for: {each: x, from: 0, to: 1, points: 9999, steps: [for: {each: y, from: 0, to: 1, points: 9999, steps: [wait: 0s]}]}":    `:4: the loops come to more than 200000 steps`,
-		"- for: {each: x, from: 0, to: 1, points: 9999, steps: [sweep: {name: a, gate: {from: 0V, to: 1V, step: 1mV}}]}":              `:4: the run passes 2000000 points`,
-		"- for: {each: x, from: 0, to: 1, points: 400, steps: [wait: 24h]}":                                                           `:4: .*more than a year`,
+		"- for: {each: x, from: 0, to: 1, points: 20000, steps: [wait: 0s]}":                                                       `:4: .*from 2 to 10000`,
+		"- for: {each: x, from: 0, to: 1, points: 9999, steps: [for: {each: y, from: 0, to: 1, points: 9999, steps: [wait: 0s]}]}": `:4: the loops come to more than 200000 steps`,
+		"- for: {each: x, from: 0, to: 1, points: 9999, steps: [sweep: {name: a, gate: {from: 0V, to: 1V, step: 1mV}}]}":           `:4: the run passes 2000000 points`,
+		"- for: {each: x, from: 0, to: 1, points: 400, steps: [wait: 24h]}":                                                        `:4: .*more than a year`,
 	} {
 		_, err := compile(setup, header+steps)
 		if err == nil || !badinput.Is(err) || !regexp.MustCompile(`^s\.yaml`+want).MatchString(err.Error()) {
@@ -126,7 +126,7 @@ func TestMistakesAreNamedWithTheirLineAndAFix(t *testing.T) {
 
 func TestSettingsAreChecked(t *testing.T) {
 	for set, want := range map[string]string{
-		"vv=1V":       `--set vv=1V: .*did you mean "v"`,
+		"lst=1V":      `--set lst=1V: .*did you mean "list"`,
 		"v":           `write v=VALUE`,
 		"v=1":         `--set v=1: .*add the unit`,
 		"v=1mA":       `must be in V`,
@@ -173,7 +173,7 @@ func TestAnInstrumentsLimitsAreRefusedAtCheck(t *testing.T) {
 	fine := header + "- sweep: {name: a, gate: {from: 0V, to: 0.1V, step: 0.2mV}}"
 	_, err := compile(setupOf(t, "sim", "bulk-180nm"), fine)
 	must(t, err)
-	if _, err := compile(setupOf(t, "sim-4145", "bulk-180nm"), fine); !badinput.Is(err) || !strings.Contains(err.Error(), "1 mV") {
+	if _, err := compile(setupOf(t, "sim-4145", "bulk-180nm"), fine); !badinput.Is(err) || !strings.Contains(err.Error(), "finer than") {
 		t.Errorf("a 0.2 mV step on the 4145A: %v", err)
 	}
 	setup := setupOf(t, "sim", "ldd-series")

@@ -81,7 +81,7 @@ type extraction struct {
 	limits  limits
 	listing batch.Listing
 
-	doc                                  results.Document // holds results and inputs only if a file needs them
+	doc                           results.Document // holds results and inputs only if a file needs them
 	answered, refused, unreadable int
 }
 

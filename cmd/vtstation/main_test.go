@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/vtstation/vtstation/internal/runs"
 )
 
 func TestMain(m *testing.M) {
@@ -22,8 +24,17 @@ func TestScripts(t *testing.T) {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": expectStatus},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": expectStatus, "latest": setLatestRun},
 	})
+}
+
+// setLatestRun is the script command "latest DIR": it sets $RUN to the newest run folder there.
+func setLatestRun(ts *testscript.TestScript, _ bool, args []string) {
+	dirs, err := runs.List(ts.MkAbs(args[0]))
+	if len(dirs) == 0 {
+		ts.Fatalf("no run in %s: %v", args[0], err)
+	}
+	ts.Setenv("RUN", dirs[0])
 }
 
 // expectStatus is the script command "status N PROGRAM ARGS...": exec, with an exact exit status.
