@@ -68,7 +68,7 @@ func halt(cmd *cobra.Command, options bench.Options) error {
 	var failures error
 	report := func(o bench.Outcome) {
 		if o.Err != nil {
-			failures = errors.Join(failures, fmt.Errorf("%s at address %d: %w", o.Model, o.Address, o.Err))
+			failures = errors.Join(failures, fmt.Errorf("address %d: %w", o.Address, o.Err))
 			return
 		}
 		simulated := ""

@@ -23,18 +23,14 @@ var model = driver.Model{
 	MaxPoints: 1001, MaxSteps: 128, MaxValues: 8000,
 }
 
-const (
-	// calibrationTime is room for an auto-calibration, which can hold up replies for about 45 s.
-	calibrationTime = time.Minute
-	pollGap         = 20 * time.Millisecond
-)
+const pollGap = 20 * time.Millisecond
 
 // readingTimes is what one reading takes: the least is the integration alone on 60 Hz mains,
 // and the most is on the 1 nA range at 50 Hz with a slow change of range.
-var readingTimes = map[instruments.Integration]struct{ least, usual, most time.Duration }{
-	instruments.Short:  {640 * time.Microsecond, 5 * time.Millisecond, 500 * time.Millisecond},
-	instruments.Medium: {33 * time.Millisecond, 50 * time.Millisecond, 700 * time.Millisecond},
-	instruments.Long:   {533 * time.Millisecond, 750 * time.Millisecond, 3 * time.Second},
+var readingTimes = map[instruments.Integration]driver.ReadingTime{
+	instruments.Short:  {Least: 640 * time.Microsecond, High: 5 * time.Millisecond, Transfer: 25 * time.Millisecond, Most: 500 * time.Millisecond},
+	instruments.Medium: {Least: 33 * time.Millisecond, High: 46 * time.Millisecond, Transfer: 78 * time.Millisecond, Most: 700 * time.Millisecond},
+	instruments.Long:   {Least: 533 * time.Millisecond, High: 650 * time.Millisecond, Transfer: 900 * time.Millisecond, Most: 3 * time.Second},
 }
 
 // Spec returns what a 4156C can do.
@@ -47,12 +43,12 @@ func (spec) SweepTime(s instruments.Sweep) time.Duration {
 		setUp    = 200 * time.Millisecond
 		transfer = 1600 * time.Microsecond // 18 bytes of value and status at 115200 baud
 	)
-	return setUp + driver.Staircase{Sweep: s}.Duration(readingTimes[s.Integration].usual+transfer)
+	return setUp + driver.Staircase{Sweep: s}.Duration(readingTimes[s.Integration].Usual(s)+transfer)
 }
 
 func (spec) ReadTime(probes []instruments.Probe, integration instruments.Integration) time.Duration {
-	const exchange = 10 * time.Millisecond
-	return exchange + time.Duration(len(probes))*(exchange+readingTimes[integration].usual)
+	const exchange, ranging = 7 * time.Millisecond, 15 * time.Millisecond
+	return exchange + time.Duration(len(probes))*(exchange+readingTimes[integration].High+ranging)
 }
 
 func (spec) TimesStress(d time.Duration) bool { return timesStress(d) }

@@ -39,13 +39,16 @@ func (d *Dev) stress(ctx context.Context, sources []instruments.Source, duration
 	}
 	end := start.Add(duration)
 	err = s.Watch(ctx, end, func() error { return d.checkStressing(ctx, end) })
+	if err == nil {
+		wait := driver.Wait{Start: start, Least: duration, Most: duration + duration/100 + driver.CalibrationTime, ShortestPollGap: pollGap}
+		end, err = d.awaitIdle(ctx, "waiting for the stress", wait)
+	}
 	if err != nil {
 		return instruments.Exposure{Start: start, End: s.Clock.Now()}, err
 	}
-	end, err = d.awaitIdle(ctx, "waiting for the stress", driver.Wait{Start: start, Least: duration, Most: duration + duration/100 + calibrationTime, ShortestPollGap: pollGap})
 	d.scpi.lastRun = s.Clock.Now()
 	// The instrument keeps the duration, so a late end means a late start.
-	return instruments.Exposure{Start: end.Add(-duration), End: end}, err
+	return instruments.Exposure{Start: end.Add(-duration), End: end}, nil
 }
 
 // stressCommands fills the whole stress table, which is apart from the sweep's. No command to take a unit

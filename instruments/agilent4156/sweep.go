@@ -33,10 +33,7 @@ func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Po
 	if err != nil {
 		return nil, err
 	}
-	times := readingTimes[run.Integration]
-	wait := driver.Wait{Start: start, Least: run.Duration(times.least), ShortestPollGap: pollGap}
-	wait.Most = run.Duration(times.most) + time.Duration(run.Levels())*run.Hold + calibrationTime
-	end, err := d.awaitIdle(ctx, "waiting for the sweep", wait)
+	end, err := d.awaitIdle(ctx, "waiting for the sweep", run.Wait(start, readingTimes[run.Integration], pollGap))
 	if err != nil {
 		return nil, err
 	}
@@ -160,17 +157,21 @@ func (d *Dev) trigger(ctx context.Context, command string) (time.Time, error) {
 }
 
 // awaitIdle polls the state, because *OPC? would outlast the adapter's read and block STOP.
-// It returns when the run was last known to be going, or its earliest possible end.
+// It returns the time at which the run was last known to be going, or its earliest possible end.
 func (d *Dev) awaitIdle(ctx context.Context, what string, wait driver.Wait) (time.Time, error) {
 	s := d.session
-	end := wait.Start.Add(wait.Least)
+	var lastRunning time.Time
 	err := s.Await(ctx, wait, func() (bool, error) {
 		idle, err := driver.Fetch(ctx, s, what, stateQuery, parseIdle)
 		if err == nil && !idle {
-			end = s.Clock.Now()
+			lastRunning = s.Clock.Now()
 		}
 		return idle, err
 	})
+	end := slices.MinFunc([]time.Time{wait.Start.Add(wait.Least), s.Clock.Now()}, time.Time.Compare)
+	if lastRunning.After(end) {
+		end = lastRunning
+	}
 	if err != nil {
 		return end, err
 	}

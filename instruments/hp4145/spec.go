@@ -23,18 +23,14 @@ var model = driver.Model{
 	MaxPoints: 512, MaxSteps: 32, MaxValues: 512,
 }
 
-const (
-	// calibrationTime is room for auto-calibration, whose length is only recalled.
-	calibrationTime = time.Minute
-	pollGap         = 100 * time.Millisecond
-)
+const pollGap = 100 * time.Millisecond
 
 // readingTimes is what one reading takes: the least is the integration alone on 60 Hz mains,
 // and the most allows for ranging, the wait on the lowest ranges, and calibration along the way.
-var readingTimes = map[instruments.Integration]struct{ least, usual, most time.Duration }{
-	instruments.Short:  {3600 * time.Microsecond, 25 * time.Millisecond, 300 * time.Millisecond},
-	instruments.Medium: {16 * time.Millisecond, 40 * time.Millisecond, 400 * time.Millisecond},
-	instruments.Long:   {266 * time.Millisecond, 340 * time.Millisecond, time.Second},
+var readingTimes = map[instruments.Integration]driver.ReadingTime{
+	instruments.Short:  {Least: 3600 * time.Microsecond, High: 12 * time.Millisecond, Transfer: 25 * time.Millisecond, Most: 300 * time.Millisecond},
+	instruments.Medium: {Least: 16 * time.Millisecond, High: 28 * time.Millisecond, Transfer: 42 * time.Millisecond, Most: 400 * time.Millisecond},
+	instruments.Long:   {Least: 266 * time.Millisecond, High: 330 * time.Millisecond, Transfer: 345 * time.Millisecond, Most: time.Second},
 }
 
 // Spec returns what a 4145A can do.
@@ -51,14 +47,14 @@ func (spec) SweepTime(s instruments.Sweep) time.Duration {
 	)
 	c := driver.Staircase{Sweep: s}
 	if needsHost(s) {
-		return c.Duration(readingTimes[s.Integration].usual + 2*exchangeTime)
+		return c.Duration(readingTimes[s.Integration].Usual(s) + 2*exchangeTime)
 	}
 	runs := 1 + c.Total()*len(s.Probes)/model.MaxValues
-	return time.Duration(runs)*setUp + c.Duration(readingTimes[s.Integration].usual+transfer)
+	return time.Duration(runs)*setUp + c.Duration(readingTimes[s.Integration].Usual(s)+transfer)
 }
 
 func (spec) ReadTime(probes []instruments.Probe, integration instruments.Integration) time.Duration {
-	return exchangeTime + time.Duration(len(probes))*(exchangeTime+readingTimes[integration].usual)
+	return exchangeTime + time.Duration(len(probes))*(exchangeTime+readingTimes[integration].Transfer)
 }
 
 func (spec) TimesStress(time.Duration) bool { return false }

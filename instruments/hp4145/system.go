@@ -190,9 +190,7 @@ func displayLine(run driver.Staircase) string {
 // a "16" cut short. So the end is two polls in a row that are not busy, after any sign that the sweep ran.
 func (d *Dev) awaitData(ctx context.Context, run driver.Staircase, start beginning) error {
 	s := d.session
-	times := readingTimes[run.Integration]
-	wait := driver.Wait{Start: start.time, Least: run.Duration(times.least), ShortestPollGap: pollGap}
-	wait.Most = run.Duration(times.most) + time.Duration(run.Levels())*run.Hold + calibrationTime
+	wait := run.Wait(start.time, readingTimes[run.Integration], pollGap)
 	ran := start.status&(busy|dataReady) != 0
 	err := s.Await(ctx, wait, func() (over bool, err error) {
 		err = s.Retry(ctx, "waiting for the sweep", func() error {

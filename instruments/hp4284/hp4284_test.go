@@ -74,7 +74,7 @@ func TestMeasureTriggersAgainAfterALostReply(t *testing.T) {
 }
 
 func TestSlowReadingIsPolledFor(t *testing.T) {
-	d, conn := open(t, "001,0,0,0,0", configure, biasOn, "> *CLS;:APER LONG,4", noError, trigger, "poll 0\npoll 16", fetch)
+	d, conn := open(t, "001,0,0,0,0", configure, biasOn, "> *CLS;:APER LONG,4", noError, trigger, strings.Repeat("poll 0\n", 9)+"poll 16", fetch)
 	slow := setup
 	slow.Integration, slow.Averages = instruments.Long, 4
 	conntest.Must(t, errors.Join(d.Configure(t.Context(), setup), d.Configure(t.Context(), slow)))

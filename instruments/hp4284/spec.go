@@ -51,9 +51,11 @@ func (spec) MeasureTime(setup instruments.MeterSetup) time.Duration {
 
 // measureTime is the data sheet's time from trigger to result: a fixed part, and some 23 periods of the signal.
 func measureTime(setup instruments.MeterSetup) time.Duration {
-	fixed := map[instruments.Integration]time.Duration{instruments.Short: 30, instruments.Medium: 180, instruments.Long: 820}
+	fixed := map[instruments.Integration]time.Duration{
+		instruments.Short: 30 * time.Millisecond, instruments.Medium: 180 * time.Millisecond, instruments.Long: 820 * time.Millisecond,
+	}
 	periods := time.Duration(23 / max(setup.Frequency, 20) * float64(time.Second))
-	return time.Duration(max(setup.Averages, 1)) * (fixed[setup.Integration]*time.Millisecond + periods)
+	return time.Duration(max(setup.Averages, 1)) * (fixed[setup.Integration] + periods)
 }
 
 // settableLevel rounds down to the recalled steps, so that the signal is never more than was asked for.

@@ -133,10 +133,21 @@ func (l *Link) Zero(ctx context.Context, model string, address int) Outcome {
 
 // ZeroStation zeroes each instrument of the station, whichever fails.
 func (l *Link) ZeroStation(ctx context.Context, station configs.Station, report func(Outcome)) {
-	report(l.Zero(ctx, station.Analyzer.Model, station.Analyzer.Address))
+	outcome := l.Zero(ctx, station.Analyzer.Model, station.Analyzer.Address)
+	if outcome.Err != nil {
+		// The station file may name the wrong analyzer, and zero matters more.
+		if occupant, err := l.look(context.WithoutCancel(ctx), outcome.Address, true); err == nil && occupant != nil {
+			for _, model := range occupant.Models {
+				if model != outcome.Model && model != Model4284A {
+					outcome = l.Zero(ctx, model, outcome.Address)
+				}
+			}
+		}
+	}
+	report(outcome)
 	if meter := station.Meter; meter != nil {
 		if present, err := l.Present(context.WithoutCancel(ctx), meter.Address); err == nil && !present {
-			report(Outcome{meter.Model, meter.Address, errors.New("it does not answer; if it is switched off, it has no output")})
+			report(Outcome{meter.Model, meter.Address, fmt.Errorf("%s: it does not answer; if it is switched off, it has no output", meter.Model)})
 			return
 		}
 		report(l.Zero(ctx, meter.Model, meter.Address))

@@ -13,6 +13,9 @@ import (
 // attempts is how often something that is safe to repeat is tried.
 const attempts = 4
 
+// CalibrationTime is room for an auto-calibration: about 45 s on a 4156C, and of unknown length on a 4145A.
+const CalibrationTime = time.Minute
+
 // Memory is how long an instrument that is left alone is trusted to keep its settings.
 // In a longer pause someone could switch it off and on, or use its front panel.
 const Memory = 5 * time.Second
@@ -194,10 +197,18 @@ type Wait struct {
 	ShortestPollGap time.Duration
 }
 
-// Await sleeps until the earliest possible end, then polls: closely at first, and later at
-// gaps of a hundredth of the time so far.
+// Await polls for the end. Before the earliest possible one it looks only at doubling times, for a run that
+// was stopped or a simulator that runs fast. After it the polls are close at first, and later a hundredth of the time so far apart.
 func (s *Session) Await(ctx context.Context, w Wait, finished func() (bool, error)) error {
-	for pause := w.Start.Add(w.Least).Sub(s.Clock.Now()); ; {
+	for first := true; ; first = false {
+		elapsed := s.Clock.Now().Sub(w.Start)
+		pause := min(w.Least-elapsed, max(elapsed, w.ShortestPollGap))
+		switch {
+		case !first && elapsed > w.Most:
+			return gaveUp{fmt.Errorf("still busy after %v: %w", elapsed.Round(time.Second), instruments.ErrTimeout)}
+		case !first && pause <= 0:
+			pause = max(w.ShortestPollGap, min((elapsed-w.Least)/10, elapsed/100, 2*time.Second))
+		}
 		if pause > 0 {
 			if err := s.Clock.Sleep(ctx, pause); err != nil {
 				return err
@@ -206,11 +217,6 @@ func (s *Session) Await(ctx context.Context, w Wait, finished func() (bool, erro
 		if done, err := finished(); done || err != nil {
 			return err
 		}
-		elapsed := s.Clock.Now().Sub(w.Start)
-		if elapsed > w.Most {
-			return gaveUp{fmt.Errorf("still busy after %v: %w", elapsed.Round(time.Second), instruments.ErrTimeout)}
-		}
-		pause = max(w.ShortestPollGap, min((elapsed-w.Least)/10, elapsed/100, 2*time.Second))
 	}
 }
 

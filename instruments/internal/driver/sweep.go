@@ -195,6 +195,27 @@ func (c Staircase) Duration(perReading time.Duration) time.Duration {
 	return c.Hold + time.Duration(c.Total())*(c.Delay+time.Duration(len(c.Probes))*perReading)
 }
 
+// ReadingTime is what one reading takes.
+type ReadingTime struct {
+	Least, Most time.Duration // bounds, for polls and deadlines
+	// For estimates: on a high range, and on average over a transfer curve, which spends much of its time on the slow low ranges.
+	High, Transfer time.Duration
+}
+
+// Usual guesses the time for a reading of this sweep. One that moves a unit which it does not read is taken for a transfer curve.
+func (t ReadingTime) Usual(s instruments.Sweep) time.Duration {
+	if s.Follower != nil || slices.ContainsFunc(s.Probes, func(p instruments.Probe) bool { return p.Unit == s.Swept.Unit }) {
+		return t.High
+	}
+	return t.Transfer
+}
+
+// Wait is when to look for the end of a run that began at start, with room for a calibration.
+func (c Staircase) Wait(start time.Time, t ReadingTime, pollGap time.Duration) Wait {
+	most := c.Duration(t.Most) + time.Duration(c.Levels())*c.Hold + CalibrationTime
+	return Wait{Start: start, Least: c.Duration(t.Least), Most: most, ShortestPollGap: pollGap}
+}
+
 // Assemble makes the points of a run from a column of readings for each probe.
 func (c Staircase) Assemble(columns [][]instruments.Reading, start, end time.Time) []instruments.Point {
 	points := make([]instruments.Point, c.Total())
@@ -211,5 +232,5 @@ func (c Staircase) Assemble(columns [][]instruments.Reading, start, end time.Tim
 
 // Seconds writes a duration, rounded up to the instrument's step.
 func Seconds(d, step time.Duration) string {
-	return strconv.FormatFloat(float64((d+step-1)/step*step)/1e9, 'f', -1, 64)
+	return strconv.FormatFloat(float64((d+step-1).Truncate(step))/1e9, 'f', -1, 64)
 }
