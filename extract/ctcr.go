@@ -20,6 +20,9 @@ func ctcr(s *sweep, r *report) error {
 	if err := s.needGateSweep(r); err != nil {
 		return err
 	}
+	if s.leaks() {
+		return s.errLeaks()
+	}
 	least := s.efold[s.steepest]
 	if s.efold[len(s.x)-1] < 1.7*least {
 		return errors.New("gm/ID hardly falls, so the device never turns on in this sweep; sweep further above threshold")

@@ -248,14 +248,14 @@ func (t trend) run(m *method, curves []Curve, o Options) []Result {
 
 // noteMembers passes on the doubts about a family's curves.
 func (r *report) noteMembers(family []threshold, refused int) {
-	warned := 0
+	warned, example := 0, ""
 	for _, member := range family {
 		if len(member.result.Warnings) > 0 {
-			warned++
+			warned, example = warned+1, member.result.Warnings[0]
 		}
 	}
 	if warned > 0 {
-		r.warn("%d of its %d thresholds carry warnings; see those results", warned, len(family))
+		r.warn("%d of its %d thresholds carry warnings, such as: %s", warned, len(family), example)
 	}
 	if refused > 0 {
 		r.warn("%d of the curves given have no threshold, or lack the condition that varies, and were left out; see those results", refused)

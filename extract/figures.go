@@ -1,7 +1,6 @@
 package extract
 
 import (
-	"errors"
 	"math"
 	"slices"
 
@@ -105,82 +104,4 @@ func (s *sweep) reportHysteresis(r *report) {
 		shift = shift.Times(-1)
 	}
 	r.set("hysteresis", shift)
-}
-
-// outputFigures reads an output curve at its two ends.
-func outputFigures(s *sweep, r *report) error {
-	if err := s.checkCount(); err != nil {
-		return err
-	}
-	s.dropClampedOutput(r)
-	n := len(s.x)
-	if err := s.checkCount(); err != nil {
-		return err
-	}
-	last := s.id[n-1]
-	if !(last > 10*scatter(s.id[n/2:])) {
-		return errors.New("the current never leaves the noise floor: the device is off at this gate voltage, or open; raise the gate voltage, and check the probes")
-	}
-	s.findNoise()
-	n = len(s.x)
-	s.floor = min(s.floor, scatter(s.id[n/2:])) // here the current passes through zero, and has no off state
-	zero, tail := s.index(-s.jitter()), min(n-n/4, n-3)
-	knee := zero
-	for knee < n && s.id[knee] < 0.6*last {
-		knee++
-	}
-	var lines []Series
-	if zero < n-3 && s.x[zero] < 0.1*s.x[n-1] {
-		if knee-zero < 3 {
-			r.warn("the linear region holds only %s, so r_on is too high; use smaller steps of VDS", countPoints(knee-zero))
-		}
-		if fit, ok := s.fitReadings(zero, max(knee, zero+3), 0, min(max(knee-zero-2, 2), 3)); ok && fit.Coefficients[1].X > 0 {
-			slope := fit.Coefficients[1]
-			r.set("r_on", numeric.Ratio(numeric.Value{X: 1}, slope))
-			lines = append(lines, s.tangentLine(0, slope.X, last))
-		}
-	} else {
-		r.warn("the sweep does not start near VDS = 0, so there is no r_on; start it there")
-	}
-	fit, ok := s.fitReadings(tail, n, s.x[n-1], 1)
-	if !ok {
-		return errNotFinite
-	}
-	slope := fit.Coefficients[1]
-	r.set("g_out", slope)
-	r.set("i_on", s.reading(n-1))
-	if slope.X > 0.5*last/s.x[n-1] {
-		r.warn("the current does not saturate, so g_out is not that of saturation; sweep VDS further, or check for a short")
-	}
-	r.used(s, min(zero, tail), n)
-	if s.options.Plots {
-		p := s.readingsPlot(r, "Output curve", s.currentAxis(false), nil)
-		lines = append(lines, s.line("output conductance", Fitted, s.x[tail], s.x[n-1], func(x float64) float64 { return fit.At(x - s.x[n-1]) }))
-		p.Series, p.Window = append(p.Series, lines...), nil
-		r.Plots = []Plot{p}
-	}
-	return nil
-}
-
-// dropClampedOutput leaves out a run of identical readings at the end. Saturation is nearly flat, but never exactly.
-func (s *sweep) dropClampedOutput(r *report) {
-	n := len(s.id)
-	first := n - 1
-	for first > 0 && s.id[first-1] == s.id[n-1] {
-		first--
-	}
-	if n-first >= 3 && first > 1 && s.id[first]-s.id[first-2] > 0.02*s.id[first] {
-		r.warn("%s clamped at %s left out, as compliance with no flag; raise the compliance", countPoints(n-first), amperes(s.id[n-1]))
-		s.exclude(first, n)
-	}
-}
-
-// fitReadings fits a polynomial in x − origin to the points lo..hi-1.
-func (s *sweep) fitReadings(lo, hi int, origin float64, degree int) (numeric.Polynomial, bool) {
-	var x []float64
-	var y []numeric.Value
-	for i := lo; i < hi; i++ {
-		x, y = append(x, s.x[i]-origin), append(y, s.reading(i))
-	}
-	return numeric.FitPolynomial(x, y, nil, degree)
 }

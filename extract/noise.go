@@ -237,7 +237,7 @@ func (s *sweep) findLeak() float64 {
 		}
 		return 0
 	}
-	// A curve that never dips may still start on a shelf: its first doubling is slow.
+	// A curve that never dips may still start on a shelf: its first rise is slow.
 	first := s.foot + 1
 	if first >= len(s.id) || s.id[first] < 3*s.floor {
 		return 0
@@ -245,12 +245,14 @@ func (s *sweep) findLeak() float64 {
 	past := func(factor float64) int {
 		return first + slices.IndexFunc(s.id[first:], func(id float64) bool { return id > factor*s.id[first] })
 	}
-	slope := func(a, b int) float64 { return (s.y[b] - s.y[a]) / (s.x[b] - s.x[a]) }
-	if doubled, b := past(2), past(12); b > doubled && doubled > first && slope(first, doubled) < 0.55*slope(doubled, b) {
+	rise := min(2, math.Pow(s.id[len(s.id)-1]/s.id[first], 0.2))
+	if a, b := past(rise), past(rise*rise*rise*rise); b > a && a > first && s.logSlope(first, a) < 0.55*s.logSlope(a, b) {
 		return s.id[first]
 	}
 	return 0
 }
+
+func (s *sweep) logSlope(a, b int) float64 { return (s.y[b] - s.y[a]) / (s.x[b] - s.x[a]) }
 
 // findSpike returns a point that alone explains a run of large differences, or −1.
 func (s *sweep) findSpike(all []difference) int {
@@ -293,5 +295,10 @@ func (s *sweep) spikeAt(all []difference, i int) float64 {
 	if left := total - along*along/norm; left > 2*expected+1e-3*total {
 		return 0
 	}
-	return math.Abs(along / norm)
+	// Where the curve bends sharply from step to step, its own shape can look like a small spike.
+	bend := math.Abs(s.logSlope(i+1, i+2)-s.logSlope(i-2, i-1)) * (s.x[i+1] - s.x[i-1]) / 6
+	if size := math.Abs(along / norm); size > bend {
+		return size
+	}
+	return 0
 }

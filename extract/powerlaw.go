@@ -74,7 +74,7 @@ func (s *sweep) fitPower(r *report, fitter lawFitter) (lawFit, error) {
 	case !s.hasVDS && s.kind != diode:
 		r.warn("VDS is unknown, and saturation was assumed; give VDS (--vds) to have that checked")
 	}
-	if fit.misfit > 0.015 {
+	if fit.misfit > 0.02 {
 		r.warn("K is not flat: the power law misses the readings by %.1f %%, so the answer depends on the window; check for contact resistance or drift", 100*fit.misfit)
 	}
 	r.setThreshold(s, vt, 0)

@@ -44,6 +44,9 @@ func (s *sweep) findPlateau() plateau {
 				f = s.fitAround(centre, start, end, softBasis)
 			}
 		}
+		if s.id[start] > 0.03*s.knee { // so short a plateau cannot tell a tilt from the start of the knee
+			doubt *= 10
+		}
 		keep := max(0, 1-doubt*f.scale*f.scale/f.stream.Explained(tilt, tilt+1))
 		f.stream.Z[tilt] *= keep
 		f.lastShare = max(math.Sqrt(keep), tiltShare)
@@ -186,24 +189,50 @@ func (s *sweep) checkPlateau(r *report, t *ratioThreshold) error {
 	}
 	// Below threshold gm/ID falls short of its plateau in proportion to the current; leakage takes its share from the other side.
 	perCurrent := (1/t.criterion.ratio - 1) / t.current
-	shortfall := max(perCurrent*s.id[first], 2*math.Sqrt(perCurrent*math.Abs(s.leak)))
-	if shortfall < 0.012 {
+	leak := max(math.Abs(s.leak), s.leakBelow(&t.plateau))
+	shortfall := max(perCurrent*s.id[first], 2*math.Sqrt(perCurrent*leak))
+	const clearOfNoise = 40 // a slope needs readings this far above the floor
+	hidden := perCurrent * clearOfNoise * s.floor
+	if max(shortfall, hidden) < 0.012 {
 		return nil
 	}
+	shortfall = max(shortfall, perCurrent*math.Exp(t.plateau.y))
 	cause := fmt.Sprintf("the sweep starts at %s and never turns the device off, which hides the weak-inversion plateau", amperes(s.id[first]))
 	remedy := "start further into the off state"
-	if first > 0 && first == s.on || s.leak != 0 {
-		cause = fmt.Sprintf("a floor of noise or leakage at %s hides the weak-inversion plateau", amperes(s.floor))
+	if first > 0 && first == s.on || leak != 0 || hidden > shortfall {
+		cause = fmt.Sprintf("a floor of noise or leakage at %s hides the weak-inversion plateau", amperes(max(s.floor, leak)))
 		remedy = "use a lower current range or a longer integration, check for gate or junction leakage, or use linear-extrapolation"
 	}
 	if shortfall > 0.12 {
 		return errors.New(cause + "; " + remedy)
 	}
 	r.warn("%s, so VT may be too far on and its uncertainty was widened; %s", cause, remedy)
+	shortfall = max(shortfall, min(hidden, 0.12))
 	shift := shortfall * t.shape.efold / t.bend
 	t.voltage, t.n = t.voltage.Widen(shift*t.shape.efold), t.n.Widen(shortfall*t.n.X)
 	t.specific = t.specific.Widen(shift * t.specific.X)
 	return nil
+}
+
+// leakBelow is the leakage that would explain a steep sag of gm/ID just below its peak.
+// It finds leakage that changes with the gate voltage, and so leaves no flat off state.
+func (s *sweep) leakBelow(p *plateau) float64 {
+	below := func(y float64) int {
+		i := p.fit.hi - 1
+		for i > s.on && s.y[i] > y {
+			i--
+		}
+		return i
+	}
+	a, b := below(p.y-2.5), below(p.y-0.7)
+	if a == b {
+		return 0
+	}
+	noise := math.Hypot(s.sigma(a), s.sigma(b)) / (s.y[b] - s.y[a])
+	if sag := 1 - p.efold.X*s.logSlope(a, b); sag > 0.03+3*noise {
+		return sag * math.Sqrt(s.id[a]*s.id[b])
+	}
+	return 0
 }
 
 func (s *sweep) noteSlopeFactor(r *report, n numeric.Value) {

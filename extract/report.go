@@ -57,7 +57,13 @@ func (r *report) setBounded(name string, v numeric.Value, systematic float64) {
 // setThreshold adds vt, which moves by perVDS for each volt of error in VDS.
 func (r *report) setThreshold(s *sweep, vt numeric.Value, perVDS float64) {
 	r.setBounded("vt", vt, s.curve.VoltageError*(1+math.Abs(perVDS)))
-	if u, span := vt.U(), s.span(); s.curve.Sampling == Swept && u > span/20 {
+	if s.curve.Sampling != Swept {
+		return
+	}
+	if vt.X < s.x[0] && !s.isConductance() { // a meter cannot read the off state anyway
+		r.warn("the threshold lies before the start of the sweep, in which the device never turns off; start further into the off state")
+	}
+	if u := vt.U(); u > s.span()/20 {
 		r.warn("the threshold is uncertain by %s, a large part of the sweep; use a longer integration or smaller steps", volts(u))
 	}
 }

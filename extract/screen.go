@@ -46,6 +46,9 @@ func (s *sweep) examine() error {
 		s.findShape()
 		s.refineNoise()
 	}
+	if n-s.on < fewestPoints-1 && s.leak > s.floor/2 {
+		return s.errLeaks()
+	}
 	if n-s.on < fewestPoints-1 {
 		return fmt.Errorf("only %s above the noise floor of %s, so the device never turns on or the steps are too large; sweep further, in smaller steps",
 			countPoints(n-s.on), s.amount(s.floor))
@@ -53,7 +56,17 @@ func (s *sweep) examine() error {
 	if lo, hi := s.allowed(); hi-lo < fewestPoints-1 {
 		return fmt.Errorf("the window holds only %s above the noise floor; widen it", countPoints(hi-lo))
 	}
+	if s.leaks() {
+		s.warn("the device never turns fully off: it leaks %s, which shifts every threshold; check for a path between source and drain", s.amount(s.leak))
+	}
 	return nil
+}
+
+func (s *sweep) leaks() bool { return s.leak > 0.01*s.id[len(s.id)-1] }
+
+func (s *sweep) errLeaks() error {
+	return fmt.Errorf("the device never turns off: it leaks %s against %s when on; check for a short between source and drain, or use another device",
+		s.amount(s.leak), s.amount(s.id[len(s.id)-1]))
 }
 
 func (s *sweep) findOn() {
@@ -108,6 +121,8 @@ func (s *sweep) checkControl() error {
 	}
 	const leastRatio = 1.1
 	switch {
+	case math.Abs(high-low) > 100*noise && s.isOhmic():
+		return errors.New("the current is a straight line through zero, as through a resistor: the gate leaks or is shorted to the drain; check the wiring, or use another device")
 	case high-low > 6*noise && high > 6*noise && high > leastRatio*low:
 		return nil
 	case low-high > 6*noise && low > 2*math.Abs(high):
@@ -117,6 +132,19 @@ func (s *sweep) checkControl() error {
 	}
 	return fmt.Errorf("the current stays near %s whatever the gate does: the device is shorted, in compliance or never turns off, or the gate is open; "+
 		"check the wiring, or start the sweep further into the off state", s.amount(high))
+}
+
+// isOhmic reports whether the readings lie on one line that reaches zero within the sweep.
+func (s *sweep) isOhmic() bool {
+	n := len(s.id)
+	first, last := s.id[0], s.id[n-1]
+	tolerance := 0.04 * math.Abs(last-first)
+	for _, i := range [...]int{n / 8, n / 4, n / 2, n - 1 - n/4} {
+		if math.Abs(s.id[i]-first-(last-first)*(s.x[i]-s.x[0])/s.span()) > tolerance {
+			return false
+		}
+	}
+	return min(first, last) < tolerance/40 && max(first, last) > -tolerance/40
 }
 
 // dropClamped leaves out a flat top that begins with a corner: compliance that the file did not flag.
@@ -205,6 +233,9 @@ func (s *sweep) reaches(from int, target float64) int {
 // needStrongInversion refuses a curve that is still nearly exponential where it ends.
 func (s *sweep) needStrongInversion() error {
 	if last := len(s.x) - 1; s.efold[last] < 2*s.efold[s.steepest] {
+		if s.leaks() {
+			return s.errLeaks()
+		}
 		return fmt.Errorf("the sweep ends at %s with gm/ID still over half its peak, so the device never turns fully on; sweep further into strong inversion",
 			volts(s.real(s.x[last])))
 	}

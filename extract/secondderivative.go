@@ -33,7 +33,7 @@ func secondDerivative(s *sweep, r *report) error {
 	rise := func(here shape) float64 { return here.current * (here.efold - here.bend) / math.Pow(here.efold, 3) }
 	peak := s.climb(start, 2.5, rise)
 	top, found := peak.located()
-	if !found || top.x > s.x[steepest] {
+	if first, _ := s.allowed(); !found || top.x > s.x[steepest] || s.id[first] > top.current/4 {
 		return errors.New("dgm/dVG has no peak inside the sweep; sweep from off to well above threshold, in smaller steps")
 	}
 	r.setThreshold(s, peak.read(voltageOf), 0.5)

@@ -3,6 +3,7 @@ package extract_test
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/vtstation/vtstation/extract"
@@ -24,9 +25,16 @@ type tally struct {
 	sum, squares, uncertains float64
 }
 
-func (s tally) coverage() float64 { return float64(s.covered) / float64(s.runs) }
-func (s tally) bias() float64     { return s.sum / float64(s.runs) }
-func (s tally) rms() float64      { return math.Sqrt(s.squares / float64(s.runs)) }
+func (s *tally) add(miss, u float64) {
+	s.runs, s.sum, s.squares, s.uncertains = s.runs+1, s.sum+miss, s.squares+miss*miss, s.uncertains+u
+	if math.Abs(miss) <= 1.96*u {
+		s.covered++
+	}
+}
+
+func (s *tally) coverage() float64 { return float64(s.covered) / float64(s.runs) }
+func (s *tally) bias() float64     { return s.sum / float64(s.runs) }
+func (s *tally) rms() float64      { return math.Sqrt(s.squares / float64(s.runs)) }
 
 // notEstimates are counts, settings and bounds, which have no scatter to cover.
 var notEstimates = []string{"current", "count", "decades", "on_off", "a_vt"}
@@ -52,14 +60,103 @@ func (s scenario) repeat(t testing.TB, runs int) (tallies []tally, refused int) 
 		for k := range tallies {
 			sum := &tallies[k]
 			p := get(t, r, sum.name)
-			miss := p.Value - sum.truth
-			sum.runs, sum.sum, sum.squares, sum.uncertains = sum.runs+1, sum.sum+miss, sum.squares+miss*miss, sum.uncertains+p.U
-			if math.Abs(miss) <= 1.96*p.U {
-				sum.covered++
-			}
+			sum.add(p.Value-sum.truth, p.U)
 		}
 	}
 	return tallies, refused
+}
+
+const (
+	benchNoise, benchFloor = 0.0005, 5e-14 // an analyzer at medium integration
+	poorNoise, poorFloor   = 0.005, 1e-12
+)
+
+// scenarios has every method that gives an estimate from curves, at the given noise.
+func scenarios(noise, floor float64) (all []scenario) {
+	add := func(methods, about string, o extract.Options, curves ...extract.Curve) {
+		for method := range strings.FieldsSeq(methods) {
+			all = append(all, scenario{method, about, curves, noise, floor, o})
+		}
+	}
+	surface := func(vds float64, gates []float64) extract.Curve { return transfer(brews{}, brewsKelvin, vds, gates) }
+	const linear = "ctcr second-derivative linear-extrapolation y-function figures"
+	add("gm-id weak-inversion", "charge-based", none, typical.transfer(0.013))
+	add("gm-id", "surface-potential", none, surface(0.013, steps(0, 1.2, 0.005)))
+	add("gm-id", "17 uneven points", none, surface(0.013, adaptiveGates(0.3875)))
+	add("tcr "+linear, "charge-based", none, typical.transfer(0.05))
+	add("tcr "+linear, "surface-potential", none, surface(0.05, steps(0, 1.2, 0.01)))
+	add(linear, "mobility reduction", none, degraded.transfer(0.05))
+	add("tcr", "50 mV steps", none, transfer(typical, 300, 0.1, steps(0, 1.2, 0.05)))
+	add("tcr ctcr sqrt-extrapolation gcc constant-current", "saturated", knownIS, typical.transfer(1.2))
+	add("sqrt-extrapolation", "saturated, mobility reduction", none, degraded.transfer(1.2))
+	add("constant-current", "diode", knownIS, diode(typical, 300, steps(0.1, 1, 0.01)))
+	add("gch-id", "surface-potential", none, sourceSweeps(brews{}, brewsKelvin, 0.36, 0.38, 0.4, 0.42)...)
+	add("h-function power-law", "TFT", none, diode(paperTFT, 300, steps(0, 20, 0.5)))
+	add("conductance length-series chern mobility", "LDD", none, kongProcess.series()...)
+	add("drain-offset", "LDD", extract.Options{SeriesResistance: 60}, kongProcess.offsets(0.6e-6, 2)...)
+	add("figures", "output curve", none, outputCurve(typical, 1, 0.05))
+	add("vt-vds", "charge-based", none, drainFamily(0.03, 0.02)...)
+	add("vt-length", "charge-based", none, lengthFamily()...)
+	add("vt-body", "charge-based", none, bodyFamily()...)
+	add("vt-temperature", "charge-based", none, temperatureFamily()...)
+	return all
+}
+
+// A sample this small can only show gross faults, so its limits are wide. The full study holds them to 90 and 99 %.
+func TestCoverageSample(t *testing.T) {
+	var covered, runs int
+	for _, s := range scenarios(poorNoise, poorFloor) {
+		tallies, refused := s.repeat(t, 25)
+		for _, sum := range tallies {
+			covered, runs = covered+sum.covered, runs+sum.runs
+			if refused > 0 || sum.coverage() < 0.75 {
+				t.Errorf("%s, %s: %s is covered %d times in %d, with %d refusals", s.method, s.about, sum.name, sum.covered, sum.runs, refused)
+			}
+		}
+	}
+	if share := float64(covered) / float64(runs); share < 0.93 || share > 0.98 {
+		t.Errorf("over all, the coverage is %.3f", share)
+	}
+}
+
+// plainTCR is the criterion on raw central differences, as a short script would apply it.
+func plainTCR(c extract.Curve) float64 {
+	const floor = 1e-10
+	first := slices.IndexFunc(c.ID, func(id float64) bool { return id > floor })
+	var ratios []float64
+	for i := first + 1; i < len(c.ID)-1; i++ {
+		ratios = append(ratios, math.Log(c.ID[i+1]/c.ID[i-1])/(c.VG[i+1]-c.VG[i-1]))
+	}
+	charge := func(v float64) float64 {
+		return bisect(func(q float64) float64 { return 2*q + math.Log(q) + v/phit(300) }, 0, 1)
+	}
+	k := slices.Index(ratios, slices.Max(ratios))
+	target := ratios[k] / (1 + charge(0) + charge(c.VD[0]))
+	for ratios[k+1] > target {
+		k++
+	}
+	i := first + 1 + k
+	return c.VG[i] + (c.VG[i+1]-c.VG[i])*(ratios[k]-target)/(ratios[k]-ratios[k+1])
+}
+
+// againstPlain measures tcr, and the plain criterion, against the model's threshold.
+func againstPlain(t testing.TB, vds float64, runs int) (ours, plain tally) {
+	t.Helper()
+	clean, random := typical.transfer(vds), seeded(1)
+	for range runs {
+		c := noisy(clean, poorNoise, poorFloor, random)
+		ours.add(get(t, last("tcr", one(c), none), "vt").Value-typical.vt, 0)
+		plain.add(plainTCR(c)-typical.vt, 0)
+	}
+	return ours, plain
+}
+
+func TestTCRBeatsThePlainCriterionSixfold(t *testing.T) {
+	for _, vds := range []float64{0.05, 1} {
+		if ours, plain := againstPlain(t, vds, 300); math.Abs(ours.bias()) > 0.5e-3 || ours.rms() > plain.rms()/6 {
+			t.Errorf("at %g V: bias %.2g, RMS %.2g against %.2g", vds, ours.bias(), ours.rms(), plain.rms())
+		}
+	}
 }
 
 // adaptiveGates are what an adaptive measurement takes: a cluster on the plateau, one at threshold, and little else.

@@ -1,0 +1,228 @@
+package extract_test
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/vtstation/vtstation/extract"
+)
+
+var degraded = typical.with(func(m *ekv) { m.theta = 0.3 })
+
+// sweepMethods gives each method for one gate sweep the VDS that suits it.
+var sweepMethods = map[string]float64{
+	"gm-id": 0.013, "tcr": 0.05, "ctcr": 0.05, "constant-current": 0.05, "conductance": 0.05, "linear-extrapolation": 0.05,
+	"y-function": 0.05, "second-derivative": 0.05, "weak-inversion": 0.013, "figures": 0.05,
+	"gcc": 1.2, "sqrt-extrapolation": 1.2, "h-function": 1.2, "power-law": 1.2,
+}
+
+var knownIS = extract.Options{SpecificCurrent: typical.ispec / 4}
+
+// complaint is everything that a result says in words.
+func complaint(r extract.Result) string { return r.Error + strings.Join(r.Warnings, "\n") }
+
+func withCurrent(c extract.Curve, f func(vg, id float64) float64) extract.Curve {
+	id := make([]float64, len(c.ID))
+	for i := range id {
+		id[i] = f(c.VG[i], c.ID[i])
+	}
+	c.ID = id
+	return c
+}
+
+func part(c extract.Curve, from, to int) extract.Curve {
+	for _, column := range columns(&c) {
+		if *column != nil {
+			*column = (*column)[from:to]
+		}
+	}
+	return c
+}
+
+type fault struct {
+	name   string
+	damage func(extract.Curve) extract.Curve
+	cause  string // a pattern that the refusal or a warning must match
+	refuse bool   // a warning is not enough
+}
+
+func faults() []fault {
+	replace := func(f func(vg, id float64) float64) func(extract.Curve) extract.Curve {
+		return func(c extract.Curve) extract.Curve { return withCurrent(c, f) }
+	}
+	clamp := func(c extract.Curve) extract.Curve {
+		return withCurrent(c, func(_, id float64) float64 { return min(id, c.ID[95]) })
+	}
+	return []fault{
+		{"open", replace(func(_, _ float64) float64 { return 0 }), "open", true},
+		{"short", replace(func(_, _ float64) float64 { return 1e-3 }), "shorted", true},
+		{"never on", func(c extract.Curve) extract.Curve { return part(c, 0, 33) }, "never turns (fully )?on|sweep further", false},
+		{"never off", func(c extract.Curve) extract.Curve { return part(c, 60, 121) }, "never turns (the device )?off|from off", false},
+		{"parallel leakage", func(c extract.Curve) extract.Curve {
+			return withCurrent(c, func(_, id float64) float64 { return id + c.ID[120]/3 })
+		}, "never turns off", true},
+		{"some parallel leakage", func(c extract.Curve) extract.Curve {
+			return withCurrent(c, func(_, id float64) float64 { return id + c.ID[120]/50 })
+		}, "leak|turns off|edge|no peak", false},
+		{"too few points", func(c extract.Curve) extract.Curve { return part(c, 44, 48) }, "too few points", true},
+		{"VDS of zero", func(c extract.Curve) extract.Curve {
+			c.VD = constant(0, len(c.VD))
+			return c
+		}, "VDS is 0", true},
+		{"broken oxide", func(c extract.Curve) extract.Curve {
+			c.IG = mapped(c.VG, func(vg float64) float64 { return vg / 1e4 })
+			return withCurrent(c, func(vg, id float64) float64 { return id - vg/2e4 })
+		}, "gate leaks", true},
+		{"gate shorted to the drain", replace(func(vg, id float64) float64 { return id + (0.05-vg)/1e3 }), "leak|short", true},
+		{"clamped", clamp, "compliance with no flag", false},
+		{"in compliance", func(c extract.Curve) extract.Curve {
+			c.Flags = slices.Concat(make([]extract.Flag, 95), slices.Repeat([]extract.Flag{extract.InCompliance}, 26))
+			return clamp(c)
+		}, "26 points in compliance", false},
+		{"NaN", replace(func(vg, id float64) float64 { return id + 0*math.Log(math.Abs(vg-0.5)-0.001) }), "1 point left out as invalid", false},
+		{"spike", replace(func(vg, id float64) float64 { return id * (1 + math.Exp(-1e6*(vg-0.42)*(vg-0.42))) }), "420 mV .* outlier", false},
+		{"dropout", replace(func(vg, id float64) float64 { return id * (1 - math.Exp(-1e6*(vg-0.6)*(vg-0.6))) }), "600 mV .* outlier", false},
+		{"wrong polarity", func(c extract.Curve) extract.Curve {
+			c.Polarity = extract.PChannel
+			return c
+		}, "check the polarity", true},
+	}
+}
+
+func TestFaultsAreNamed(t *testing.T) {
+	for method, vds := range sweepMethods {
+		healthy := degraded.transfer(vds)
+		for _, f := range faults() {
+			for seed := range uint64(4) { // the first is free of noise
+				c := f.damage(healthy)
+				if seed > 0 {
+					c = noisy(c, 0.002, 1e-12, seeded(seed))
+				}
+				if seed%2 == 1 && c.Polarity == "" {
+					c = mirrored(c)
+				}
+				r := last(method, one(c), knownIS)
+				named := regexp.MustCompile(f.cause).MatchString(complaint(r)) && strings.Contains(complaint(r), "; ")
+				if (!named || f.refuse && r.Error == "") && method+f.name != "figuresnever on" {
+					t.Errorf("%s, %s, seed %d: %v %q", method, f.name, seed, r.Parameters, complaint(r))
+				}
+			}
+		}
+	}
+}
+
+func TestBadPointsDoNotMoveTheThreshold(t *testing.T) {
+	healthy := noisy(degraded.transfer(0.05), 0.001, 1e-13, seeded(1))
+	for _, f := range faults() {
+		if !slices.Contains([]string{"clamped", "in compliance", "NaN", "spike", "dropout"}, f.name) {
+			continue
+		}
+		for _, method := range []string{"tcr", "linear-extrapolation"} {
+			r := last(method, one(f.damage(healthy)), extract.Options{})
+			want(t, r, "vt", get(t, last(method, one(healthy), extract.Options{}), "vt").Value, 0.5e-3)
+			if r.Fit.Excluded == 0 {
+				t.Errorf("%s, %s: no point is recorded as excluded", method, f.name)
+			}
+		}
+	}
+}
+
+func TestHealthyCurvesGiveNoWarnings(t *testing.T) {
+	for method, vds := range sweepMethods {
+		healthy := transfer(degraded, 300, vds, steps(0, 1.3, 0.01))
+		for seed := range uint64(15) {
+			r := last(method, one(noisy(healthy, 0.002, 1e-14, seeded(seed))), knownIS)
+			if text := complaint(r); text != "" {
+				t.Errorf("%s, seed %d: %s", method, seed, text)
+			}
+		}
+	}
+}
+
+func TestHiddenPlateau(t *testing.T) {
+	healthy := typical.transfer(0.05)
+	for name, c := range map[string]extract.Curve{
+		"noise":              noisy(healthy, 0.001, 1e-9, seeded(1)),
+		"much noise":         noisy(healthy, 0.001, 2e-8, seeded(1)),
+		"leakage":            withCurrent(healthy, func(_, id float64) float64 { return id + 1e-9 }),
+		"noisy leakage":      noisy(withCurrent(healthy, func(_, id float64) float64 { return id + 1e-10 }), 0.002, 1e-12, seeded(1)),
+		"offset":             noisy(withCurrent(healthy, func(_, id float64) float64 { return id - 1e-9 }), 0.001, 1e-12, seeded(1)),
+		"late start":         part(healthy, 34, 121),
+		"gate leak, outward": withCurrent(healthy, func(vg, id float64) float64 { return id - vg*1e-8 }),
+		"slight gate leak":   withCurrent(healthy, func(vg, id float64) float64 { return id + vg*1e-9 }),
+		"gate leak, inward":  withCurrent(healthy, func(vg, id float64) float64 { return id + vg*1e-8 }),
+	} {
+		r := last("tcr", one(c), extract.Options{})
+		if !strings.Contains(complaint(r), "plateau") {
+			t.Errorf("%s: %v %q", name, r.Parameters, complaint(r))
+		}
+		if vt, ok := r.Parameters.Get("vt"); ok && math.Abs(vt.Value-typical.vt) > 2*vt.U {
+			t.Errorf("%s: the widened uncertainty misses the truth: %+v", name, vt)
+		}
+	}
+}
+
+func TestSmallLeakageOrOffsetLeavesTheThreshold(t *testing.T) {
+	for _, offset := range []float64{-3e-12, 3e-12} {
+		for seed := range uint64(10) {
+			c := withCurrent(transfer(typical, 300, 0.05, steps(-0.2, 1, 0.01)), func(_, id float64) float64 { return id + offset })
+			want(t, last("tcr", one(noisy(c, 0.001, 1e-13, seeded(seed))), extract.Options{}), "vt", typical.vt, 1.2e-3)
+		}
+	}
+}
+
+func TestLeakingGateIsWarnedOf(t *testing.T) {
+	c := typical.transfer(0.05)
+	c.IG = mapped(c.VG, func(vg float64) float64 { return vg * 1e-9 })
+	if r := last("tcr", one(c), extract.Options{}); r.Error != "" || !strings.Contains(complaint(r), "gate leaks") {
+		t.Errorf("%+v", r)
+	}
+}
+
+func TestWrongBiasRegion(t *testing.T) {
+	linear, saturated, tied := degraded.transfer(0.02), degraded.transfer(1.2), diode(degraded, 300, steps(0, 1.2, 0.01))
+	for _, test := range []struct {
+		methods string
+		curve   extract.Curve
+		cause   string
+	}{
+		{"gm-id linear-extrapolation y-function conductance second-derivative", saturated, "saturated"},
+		{"gm-id linear-extrapolation y-function conductance second-derivative", tied, "tied to the drain"},
+		{"gcc sqrt-extrapolation", linear, "not saturated"},
+		{"h-function power-law", typical.transfer(0.02), "does not saturate"},
+		{"tcr gm-id linear-extrapolation h-function conductance constant-current", outputCurve(typical, 1, 0), "output curve"},
+		{"tcr gm-id linear-extrapolation", sourceSweeps(typical, 300, 0.45)[0], "use gch-id"},
+		{"gch-id", linear, "source and drain swept together"},
+		{"tcr y-function", kongProcess.curve(1e-6, 0, 0, steps(0, 3, 0.05)), "use the conductance method"},
+	} {
+		for method := range strings.FieldsSeq(test.methods) {
+			if r := last(method, one(test.curve), knownIS); !strings.Contains(complaint(r), test.cause) {
+				t.Errorf("%s should say %q: %v %q", method, test.cause, r.Parameters, complaint(r))
+			}
+		}
+	}
+}
+
+func TestMalformedInputIsRefused(t *testing.T) {
+	good := typical.transfer(0.05)
+	short, drifting := good, good
+	short.VG, drifting.VD = good.VG[1:], mapped(good.VG, func(vg float64) float64 { return vg / 3 })
+	for cause, r := range map[string]extract.Result{
+		"no readings":       last("tcr", one(extract.Curve{}), extract.Options{}),
+		"differ in length":  last("tcr", one(short), extract.Options{}),
+		"several voltages":  last("tcr", one(drifting), extract.Options{}),
+		"there is no metho": last("TCR", one(good), extract.Options{}),
+		"finite magnitudes": last("tcr", one(good), extract.Options{Noise: math.NaN()}),
+		"window holds only": last("tcr", one(good), extract.Options{Window: &extract.Window{From: 5, To: 6}}),
+		"base method":       last("vt-vds", one(good), extract.Options{Base: "figures"}),
+		"two or more VDS":   last("vt-vds", one(good), extract.Options{}),
+		"cannot separate θ": last("length-series", kongProcess.series()[:1], extract.Options{}),
+	} {
+		if !strings.Contains(r.Error, cause) {
+			t.Errorf("want %q, got %+v", cause, r)
+		}
+	}
+}
