@@ -78,7 +78,7 @@ func (c *channel) report(r *report) {
 	if c.isConductance() || c.hasVDS {
 		offset := 0.0
 		if !c.isConductance() {
-			offset = c.curve.VoltageError / c.vds
+			offset = c.curve.drainError() / c.vds
 			c.noteOffset(r, "β")
 		}
 		r.setBounded("beta", c.beta, offset*c.beta.X)
@@ -129,7 +129,7 @@ func (s *sweep) fitChannel(r *report) (channel, error) {
 		return c, errNoLaw
 	case least < 4*s.thermalVoltage():
 		return c, fmt.Errorf("the window starts only %s above threshold, in moderate inversion; sweep further into strong inversion", volts(least))
-	case s.vds > 0.3*least && s.vds > saturated*s.thermalVoltage():
+	case s.vds > 0.3*least && s.vds > saturated*s.thermalVoltage() && !s.isConductance():
 		r.warn("VDS = %s is not small against the overdrive, so the correction for it is rough; use a smaller VDS", volts(s.vds))
 	}
 	if fit.misfit > 0.005 {
@@ -175,10 +175,10 @@ func (c *channel) plots(r *report, axis Axis, factor float64) []Plot {
 		c.points("measured", c.on+1, min(c.hi+(c.hi-c.lo)/4, len(c.x)-1), func(i int) numeric.Value {
 			return numeric.Derive(func(v []float64) float64 { return v[0] * math.Sqrt(factor/v[1]) }, c.reading(i), c.chord(i, false))
 		}),
-		c.line("fit", Fitted, c.intercept.X, end, func(x float64) float64 { return slope * (x - c.intercept.X) }),
+		c.line("fit"+c.interceptNote(), Fitted, c.intercept.X, end, func(x float64) float64 { return slope * (x - c.intercept.X) }),
 	}
 	readings := c.readingsPlot(r, "Fit of β·Vov/(1 + θ*·Vov)", c.currentAxis(false), nil)
-	readings.Series = append(readings.Series, c.line("fit", Fitted, c.intercept.X, end, func(x float64) float64 { return c.law(x) / c.toSiemens }))
+	readings.Series = append(readings.Series, c.line("fit"+c.interceptNote(), Fitted, c.intercept.X, end, func(x float64) float64 { return c.law(x) / c.toSiemens }))
 	return []Plot{line, readings}
 }
 

@@ -31,31 +31,39 @@ func constantCurrent(s *sweep, r *report) error {
 			return err
 		}
 	}
-	current, offsetShare, err := s.chooseCurrent(r)
+	target, err := s.chooseCurrent(r)
 	if err != nil {
 		return err
 	}
 	switch s.curve.Sampling {
 	case Forced:
-		err = s.thresholdForced(r, current, offsetShare)
+		err = s.thresholdForced(r, target)
 	case Searched:
-		err = s.thresholdSearched(r, current, offsetShare)
+		err = s.thresholdSearched(r, target)
 	default:
-		err = s.thresholdAtCurrent(r, current, offsetShare)
+		err = s.thresholdAtCurrent(r, target)
 	}
-	r.set("current", numeric.Value{X: current})
+	r.set("current", numeric.Value{X: target.current, Extra: target.u * target.current})
 	return err
 }
 
-// chooseCurrent gives the criterion, and by what fraction the instrument's error in VDS could change the current.
-func (s *sweep) chooseCurrent(r *report) (current, offsetShare float64, err error) {
+// goal is the current at which a threshold is read, with its relative errors.
+type goal struct{ current, u, systematic float64 }
+
+// goalFromIS is a multiple of the given specific current.
+func (o Options) goalFromIS(multiple float64) goal {
+	return goal{multiple * o.SpecificCurrent, o.SpecificCurrentU / o.SpecificCurrent, o.SpecificCurrentSystematic / o.SpecificCurrent}
+}
+
+// chooseCurrent gives the criterion that the options ask for.
+func (s *sweep) chooseCurrent(r *report) (target goal, err error) {
 	o, c, phit := s.options, s.curve, s.thermalVoltage()
-	vds := math.Inf(1)
+	vds, offsetShare := math.Inf(1), 0.0
 	if s.hasVDS {
 		if vds = s.vds; vds < 1e-4 {
-			return 0, 0, errors.New("VDS is 0, so any current is leakage or offset; apply a drain bias")
+			return target, errors.New("VDS is 0, so any current is leakage or offset; apply a drain bias")
 		}
-		offsetShare = acmCriterion((vds+c.VoltageError)/phit).current/acmCriterion(vds/phit).current - 1
+		offsetShare = acmCriterion((vds+c.drainError())/phit).current/acmCriterion(vds/phit).current - 1
 		if vds < saturated*phit {
 			s.noteOffset(r, "the current at threshold, and so to VT")
 		}
@@ -69,33 +77,32 @@ func (s *sweep) chooseCurrent(r *report) (current, offsetShare float64, err erro
 		} else if vds < saturated*phit {
 			s.noteTemperature(r)
 		}
-		current = o.SpecificCurrent * acmCriterion(vds/phit).current
+		target = o.goalFromIS(acmCriterion(vds / phit).current)
 	case o.Current > 0:
-		current = o.Current
+		target.current = o.Current
 	case o.CurrentPerSquare == 0 && c.Sampling == Forced:
-		current = stat.Mean(s.id, nil)
+		target.current = stat.Mean(s.id, nil)
 	case c.Width == 0 || c.Length == 0:
 		err = errors.New("no current to read VT at; give one (--current), or IS (--specific-current), or the width and length for I0·W/L")
 	case o.CurrentPerSquare > 0:
-		current = o.CurrentPerSquare * c.Width / c.Length
+		target.current = o.CurrentPerSquare * c.Width / c.Length
 	default:
-		current = usualCurrentPerSquare * c.Width / c.Length
-		r.warn("no current was given, so the common 100 nA·W/L = %s was used; give one (--current), or IS (--specific-current)", amperes(current))
+		target.current = usualCurrentPerSquare * c.Width / c.Length
+		r.warn("no current was given, so the common 100 nA·W/L = %s was used; give one (--current), or IS (--specific-current)", amperes(target.current))
 	}
-	return current, offsetShare, err
+	target.systematic += offsetShare
+	return target, err
 }
 
-// setCurrentThreshold adds vt, with the systematic error that follows from a relative error in the current.
-func (s *sweep) setCurrentThreshold(r *report, vt numeric.Value, offsetShare, efold float64) {
-	perVDS := 0.0
-	if s.curve.VoltageError > 0 {
-		perVDS = offsetShare * efold / s.curve.VoltageError
-	}
-	r.setThreshold(s, vt, perVDS)
+// setCurrentThreshold adds vt, with the errors that follow from those of the current, where ID/gm is efold.
+func (s *sweep) setCurrentThreshold(r *report, vt numeric.Value, target goal, efold float64) {
+	r.setThreshold(s, vt.Widen(target.u*efold), 0)
+	r.Parameters[len(r.Parameters)-1].Systematic += math.Log1p(target.systematic) * math.Abs(efold)
 }
 
 // thresholdAtCurrent reads a sweep at a current.
-func (s *sweep) thresholdAtCurrent(r *report, current, offsetShare float64) error {
+func (s *sweep) thresholdAtCurrent(r *report, target goal) error {
+	current := target.current
 	f, ok := s.fitAtCurrent(current)
 	if !ok {
 		lo, hi := s.allowed()
@@ -109,7 +116,7 @@ func (s *sweep) thresholdAtCurrent(r *report, current, offsetShare float64) erro
 	if math.Abs(s.leak) > 0.03*current {
 		r.warn("leakage of %s is a fair part of the criterion; choose a higher current", amperes(math.Abs(s.leak)))
 	}
-	s.setCurrentThreshold(r, f.voltageAt(current), offsetShare, f.shapeAt(math.Log(current)).efold)
+	s.setCurrentThreshold(r, f.voltageAt(current), target, f.shapeAt(math.Log(current)).efold)
 	r.used(s, f.lo, f.hi)
 	if s.options.Plots {
 		p := s.logPlot(r)

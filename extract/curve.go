@@ -55,6 +55,10 @@ type Curve struct {
 	// VoltageError is the instrument's specified error on a forced voltage.
 	// It gives each threshold's Systematic error, and never enters U.
 	VoltageError float64
+	// MeasuredVDS says that voltage monitors read the drain and the source, so VoltageError applies to the gate only.
+	MeasuredVDS bool
+	// BiasResistance lies between the drain and the source of VD, as it does in an LCR meter.
+	BiasResistance float64
 	// Stress is set on a read-out of a stress test, the unstressed first one included.
 	Stress *StressHistory
 }
@@ -77,6 +81,10 @@ type Options struct {
 	Theta            float64 `json:"theta,omitempty"`              // splits θ* on one device
 	SeriesResistance float64 `json:"series_resistance,omitempty"`  // RT; likewise
 	Shift            float64 `json:"shift,omitempty"`              // stress fits: the shift of VT that ends life
+
+	// The standard uncertainty and the systematic error of SpecificCurrent, which pass into the threshold's.
+	SpecificCurrentU          float64 `json:"specific_current_u,omitempty"`
+	SpecificCurrentSystematic float64 `json:"specific_current_systematic,omitempty"`
 
 	Window *Window `json:"window,omitempty"` // the gate voltages that the fit may use
 	Noise  float64 `json:"noise,omitempty"`  // relative noise of a reading

@@ -11,7 +11,7 @@ import (
 
 // drain-offset: with a DC offset on the drain, the intrinsic conductance gi = g·(1 + gm·RT/2)/(1 − g·RT) is compared
 // with β·(Vov − VDS)/(1 + θ·Vov), once the drops on RT/2 are taken from each voltage. A short device falls below it.
-// β, θ and VT come from the curve with no offset, and ID = ∫ g dVD.
+// β, θ and VT come from the curve with no offset, and ID = ∫ g dVD, allowing for Curve.BiasResistance.
 var drainOffsetMethod = method{Method: Method{
 	Name: "drain-offset", Summary: "intrinsic conductance under a DC drain offset, against the long-channel law", Reference: kong, Family: true,
 	Region: "conductance against gate voltage, at drain offsets from 0 to about 200 mV",
@@ -69,19 +69,24 @@ func compareOffsets(family []channel, r *report, p parasitics) error {
 	measured, ideal := Series{Label: "measured"}, Series{Label: "long-channel law", Style: Guide}
 	ratios := Series{}
 	var current, gi, predicted, ratio numeric.Value
-	gm := 0.0 // at the terminals; it is a small correction, so the fitted laws give it well enough
+	// The source of the offset sees the device through its own resistance.
+	bias := base.curve.BiasResistance
+	loaded := func(g float64) float64 { return g / (1 + bias*g) }
+	loadedGM := 0.0 // a small correction, so the fitted laws give it well enough
 	for k, c := range family {
 		if k > 0 {
 			before, half := family[k-1], (c.vds-family[k-1].vds)/2
-			current = numeric.Linear(current.X+half*(g[k].X+g[k-1].X), []float64{1, half, half}, current, g[k], g[k-1])
-			gm += half * (c.law(gate+step) - c.law(gate-step) + before.law(gate+step) - before.law(gate-step)) / (2 * step)
+			current = numeric.Derive(func(v []float64) float64 { return v[0] + half*(loaded(v[1])+loaded(v[2])) }, current, g[k], g[k-1])
+			across := func(x float64) float64 { return half * (loaded(c.law(x)) + loaded(before.law(x))) }
+			loadedGM += (across(gate+step) - across(gate-step)) / (2 * step)
 		}
+		gm := loadedGM * (1 + bias*g[k].X) // at the terminals
 		// With the intrinsic gm written in terms of the terminals', the paper's gi becomes this.
 		intrinsic := func(v []float64) float64 { return v[0] / (1 - v[1]*(v[0]+gm/2)) }
 		law := func(v []float64) float64 {
 			rt, drop, beta := v[1], v[2]*v[1], v[4]
 			overdrive := gate - drop/2 - v[3]
-			return beta * (overdrive - (c.vds - drop)) / (1 + (v[5]-beta*rt)*overdrive)
+			return beta * (overdrive - (c.vds - drop - v[2]*bias)) / (1 + (v[5]-beta*rt)*overdrive)
 		}
 		inputs := []numeric.Value{g[k], p.rt, current, base.vt, base.beta, base.theta}
 		gi, predicted = numeric.Derive(intrinsic, inputs...), numeric.Derive(law, inputs...)
@@ -89,7 +94,7 @@ func compareOffsets(family []channel, r *report, p parasitics) error {
 		if !(gi.X > 0 && predicted.X > 0) {
 			return errors.New("RT or the offset leaves nothing of the channel's conductance; check RT, and use smaller offsets")
 		}
-		inner := signed(r.sign, c.vds-current.X*p.rt.X)
+		inner := signed(r.sign, c.vds-current.X*(p.rt.X+bias))
 		measured.add(inner, gi)
 		ratios.add(inner, ratio)
 		ideal.X, ideal.Y = append(ideal.X, inner), append(ideal.Y, predicted.X)

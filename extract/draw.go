@@ -78,7 +78,22 @@ func sampled(label string, style Style, from, to float64, f func(x float64) floa
 
 // guide draws a level across the sweep.
 func (s *sweep) guide(label string, y float64) Series {
-	return Series{Label: label, Style: Guide, X: []float64{s.real(s.x[0]), s.real(s.x[len(s.x)-1])}, Y: []float64{y, y}}
+	return levelGuide(label, []float64{s.real(s.x[0]), s.real(s.x[len(s.x)-1])}, y)
+}
+
+func levelGuide(label string, ends []float64, y float64) Series {
+	return Series{Label: label, Style: Guide, X: slices.Clone(ends), Y: []float64{y, y}}
+}
+
+// interceptNote says, for a legend, where a line of the linear region meets zero if that is not at VT.
+func (s *sweep) interceptNote() string {
+	switch {
+	case s.vds == 0:
+		return ""
+	case s.isConductance():
+		return " (zero at VT + VDS)"
+	}
+	return " (zero at VT + VDS/2)"
 }
 
 // trace draws a function of a local fit over a range of y.

@@ -185,6 +185,16 @@ func TestDrainOffset(t *testing.T) {
 	want(t, last("drain-offset", kongProcess.offsets(0.4e-6, 0), given), "ratio", 1, 0.001)
 	withSeries := slices.Concat(kongProcess.offsets(0.4e-6, 0), kongProcess.series()[1:])
 	want(t, last("drain-offset", each(withSeries, mirrored), none), "ratio", 1, 0.001)
+	// Behind 100 Ω, the drain sees only about half of what is set.
+	loaded := each(kongProcess.offsets(0.4e-6, 0), func(c extract.Curve) extract.Curve {
+		c.BiasResistance = 100
+		c.GDS = mapped(c.VG, func(vg float64) float64 {
+			vd := bisect(func(vd float64) float64 { return vd + 100*kongProcess.current(c.Length, 0, vg, vd) - c.VD[0] }, 0, 0.2)
+			return kongProcess.curve(c.Length, 0, vd, []float64{vg}).GDS[0]
+		})
+		return c
+	})
+	want(t, last("drain-offset", loaded, given), "ratio", 1, 0.002)
 	if short := get(t, last("drain-offset", kongProcess.offsets(0.4e-6, 1.5), given), "ratio"); short.Value > 0.9 {
 		t.Errorf("velocity saturation should fall below the law: %+v", short)
 	}

@@ -85,6 +85,8 @@ func faults() []fault {
 		{"NaN", replace(func(vg, id float64) float64 { return id + 0*math.Log(math.Abs(vg-0.5)-0.001) }), "1 point left out as invalid", false},
 		{"spike", replace(func(vg, id float64) float64 { return id * (1 + math.Exp(-1e6*(vg-0.42)*(vg-0.42))) }), "420 mV .* outlier", false},
 		{"dropout", replace(func(vg, id float64) float64 { return id * (1 - math.Exp(-1e6*(vg-0.6)*(vg-0.6))) }), "600 mV .* outlier", false},
+		{"lifted probe", replace(func(vg, id float64) float64 { return id * (1 - math.Exp(-math.Pow((vg-0.905)/0.03, 40))) }), "contact was lost", false},
+		{"probe lost for good", replace(func(vg, id float64) float64 { return id * min(max(1e3*(1.105-vg), 0), 1) }), "contact was lost", false},
 		{"wrong polarity", func(c extract.Curve) extract.Curve {
 			c.Polarity = extract.PChannel
 			return c
@@ -170,6 +172,17 @@ func TestSmallLeakageOrOffsetLeavesTheThreshold(t *testing.T) {
 		for seed := range uint64(10) {
 			c := withCurrent(transfer(typical, 300, 0.05, steps(-0.2, 1, 0.01)), func(_, id float64) float64 { return id + offset })
 			want(t, last("tcr", one(noisy(c, 0.001, 1e-13, seeded(seed))), extract.Options{}), "vt", typical.vt, 1.2e-3)
+		}
+	}
+}
+
+func TestLiftedProbeOnAnOutputCurve(t *testing.T) {
+	healthy := outputCurve(typical, 1, 0.05)
+	for from := 0; from < len(healthy.ID); from += 3 {
+		c := noisy(healthy, 0.0005, 0, seeded(1))
+		clear(c.ID[from:min(from+6, len(c.ID))])
+		if r := last("figures", one(noisy(c, 0, 1e-12, seeded(1))), none); !regexp.MustCompile("probes|contacts").MatchString(complaint(r)) {
+			t.Errorf("lifted from point %d: %+v", from, r)
 		}
 	}
 }

@@ -57,6 +57,7 @@ func figures(s *sweep, r *report) error {
 	r.used(s, lo, hi)
 	if s.options.Plots {
 		r.Plots = []Plot{s.logPlot(r), s.transconductancePlot(r, peak)}
+		r.Plots[0].Window, r.Plots[1].Window = nil, new(s.window(peak.lo, peak.hi))
 	}
 	return nil
 }

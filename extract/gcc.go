@@ -34,7 +34,7 @@ func gcc(s *sweep, r *report) error {
 	} else if s.kind != diode {
 		r.warn("VDS is unknown, and saturation was assumed")
 	}
-	return s.thresholdAtCurrent(r, 4*s.options.SpecificCurrent*ekvCriterion(vds/s.thermalVoltage()).current, 0)
+	return s.thresholdAtCurrent(r, s.options.goalFromIS(4*ekvCriterion(vds/s.thermalVoltage()).current))
 }
 
 func gccFromCurve(s *sweep, r *report) error {

@@ -74,7 +74,7 @@ func (p *pinchOff) find(s *sweep, r *report) error {
 	*p = pinchOff{sweep: s, gate: s.sign * (s.vg - s.vb), vp: c.voltage.Times(-1), is: c.currentOver(model.current)}
 	var specificErr float64
 	p.perVDS, specificErr = s.offsetEffects(&c, acmCriterion, s.vds)
-	systematic := s.curve.VoltageError * (1 + math.Abs(p.perVDS))
+	systematic := s.curve.thresholdError(p.perVDS)
 	if n := s.options.SlopeFactor; n > 0 && s.curve.VG != nil {
 		r.setBounded("vt", p.vp.Times(-n).Plus(p.gate), s.curve.VoltageError+n*systematic)
 	}
@@ -133,8 +133,7 @@ func thresholdFromPinchOff(family []pinchOff, r *report) error {
 	if beyond := max(lo-zero.X, zero.X-hi); beyond > straight/4 {
 		r.warn("VP does not change sign, and VT is extrapolated by %s; measure at gate voltages on both sides of it", volts(beyond))
 	}
-	offset := nearest.curve.VoltageError
-	r.setBounded("vt", zero.Plus(nearest.gate), offset+n.X*offset*(1+math.Abs(nearest.perVDS)))
+	r.setBounded("vt", zero.Plus(nearest.gate), nearest.curve.VoltageError+n.X*nearest.curve.thresholdError(nearest.perVDS))
 	r.set("is", numeric.Linear(currents.At(zero.X), []float64{1, zero.X}, currents.Coefficients...))
 	r.set("n", n)
 	nearest.noteTemperature(r)
@@ -150,7 +149,7 @@ func thresholdFromPinchOff(family []pinchOff, r *report) error {
 		fit := sampled("fit", Fitted, from, to, func(vg float64) float64 { return r.sign * line.At(r.sign*vg-nearest.gate) })
 		r.Plots = []Plot{{
 			Title: "Pinch-off voltage", X: Axis{Label: "VGB", Unit: "V"}, Y: Axis{Label: "VP", Unit: "V"}, Window: new(r.Fit.Window),
-			Series: []Series{measured, fit, {Label: "VP = 0", Style: Guide, X: []float64{from, to}, Y: []float64{0, 0}}},
+			Series: []Series{measured, fit, levelGuide("VP = 0", []float64{from, to}, 0)},
 			Marks:  []Mark{{Label: "VT", X: r.Parameters[0].Value}},
 		}}
 	}

@@ -149,6 +149,7 @@ func (h *integral) plots(r *report, fit lawFit) []Plot {
 			return relative(i, h.id[i]/(k*math.Pow(h.x[i]-vt, m)))
 		}),
 		h.line("fit", Fitted, h.x[fit.lo], end, func(float64) float64 { return 1 }),
+		h.guide("+2 %", 1+flatK), h.guide("−2 %", 1-flatK),
 	}
 	return []Plot{line, factor}
 }

@@ -55,15 +55,28 @@ func (c *Curve) check() error {
 	if c.Flags != nil && len(c.Flags) != n {
 		return fmt.Errorf("there are %d flags for %d points; give one for every point, or none", len(c.Flags), n)
 	}
-	for _, x := range [...]float64{c.Temperature, c.Width, c.Length, c.Tox, c.VoltageError} {
+	for _, x := range [...]float64{c.Temperature, c.Width, c.Length, c.Tox, c.VoltageError, c.BiasResistance} {
 		if x < 0 || !numeric.Finite(x) {
-			return fmt.Errorf("temperature, geometry and voltage error must be positive, or zero if unknown, not %g", x)
+			return fmt.Errorf("temperature, geometry, voltage error and bias resistance must be positive, or zero if unknown, not %g", x)
 		}
 	}
 	if c.Polarity != "" && c.Polarity != NChannel && c.Polarity != PChannel {
 		return fmt.Errorf("the polarity is %q; use n or p", c.Polarity)
 	}
 	return nil
+}
+
+// drainError is the instrument's specified error on VDS.
+func (c *Curve) drainError() float64 {
+	if c.MeasuredVDS {
+		return 0
+	}
+	return c.VoltageError
+}
+
+// thresholdError bounds the error of a threshold that moves by perVDS for each volt of error in VDS.
+func (c *Curve) thresholdError(perVDS float64) float64 {
+	return c.VoltageError + c.drainError()*math.Abs(perVDS)
 }
 
 // placed reports whether every voltage of point i is a number.

@@ -39,7 +39,9 @@ func linearExtrapolation(s *sweep, r *report) error {
 	r.used(s, t.lo, t.hi)
 	if s.options.Plots {
 		p := s.readingsPlot(r, "Tangent at peak gm", s.currentAxis(false), nil)
-		p.Series = append(p.Series, s.tangentLine(t.intercept.X, t.slope.X, s.id[len(s.id)-1]))
+		line := s.tangentLine(t.intercept.X, t.slope.X, s.id[len(s.id)-1])
+		line.Label += s.interceptNote()
+		p.Series = append(p.Series, line)
 		r.Plots = []Plot{p, s.transconductancePlot(r, t)}
 	}
 	return nil

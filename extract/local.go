@@ -55,8 +55,8 @@ var (
 // These were set for coverage on generated curves of several models; the study in the tests measures it.
 const (
 	misfitLimit = 10   // χ² of the two spare terms, which chance exceeds once in 150 times
-	unseenBias  = 1.12 // widens the noise, for misfit too small for that test to see
-	spareShare  = 0.4  // of the change that the first spare term would make, counted as uncertainty
+	unseenBias  = 1.1  // widens the noise, for misfit too small for that test to see
+	spareShare  = 0.25 // of the change that the first spare term would make, counted as uncertainty
 	leanWindow  = 0.6  // a fit with fewer terms is preferred if it is adequate over this much of the window
 )
 

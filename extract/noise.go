@@ -266,7 +266,7 @@ func (s *sweep) findSpike(all []difference) int {
 			continue
 		}
 		for i := centre + 2; i <= centre+3; i++ {
-			if size := s.spikeAt(all, i); size > max(largest, leastSpike, 7*s.sigma(i)) && !s.besideGap(i) {
+			if size := s.spikeAt(all, i); size > max(largest, leastSpike, 9*s.sigma(i)) && !s.besideGap(i) {
 				spike, largest = i, size
 			}
 		}

@@ -3,13 +3,16 @@ package extract
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
 // outputFigures reads an output curve at its two ends.
 func outputFigures(s *sweep, r *report) error {
-	s.dropClampedOutput(r)
+	known := len(s.warnings)
+	s.dropDropouts()
+	s.dropClampedOutput()
 	if err := s.checkCount(); err != nil {
 		return err
 	}
@@ -19,6 +22,8 @@ func outputFigures(s *sweep, r *report) error {
 		return errors.New("the current never leaves the noise floor: the device is off at this gate voltage, or open; raise the gate voltage, and check the probes")
 	}
 	s.findOutputNoise(min(n/2, n-fewestPoints))
+	s.noteFall(slices.IndexFunc(s.id, func(id float64) bool { return id > 0.05*last }))
+	r.Warnings = append(r.Warnings, s.warnings[known:]...)
 	saturation, ok := s.fitReadings(tail, n, end, 1)
 	if !ok {
 		return errNotFinite
@@ -66,6 +71,10 @@ func (s *sweep) slopeAtZero(r *report) (numeric.Value, bool) {
 	for knee < n && s.id[knee] < 0.6*s.id[n-1] {
 		knee++
 	}
+	if i := slices.IndexFunc(s.id, func(id float64) bool { return id > 0.02*s.id[n-1] }); i > zero+1 && s.id[i-1] < 0.05*s.id[i] {
+		r.warn("the current jumps from nothing at %s, so there is no r_on; check the probes, and measure again", volts(s.real(s.x[i])))
+		return numeric.Value{}, false
+	}
 	if knee-zero < 3 {
 		r.warn("the linear region holds only %s, so r_on is rough; use smaller steps of VDS", countPoints(knee-zero))
 	}
@@ -78,14 +87,14 @@ func (s *sweep) slopeAtZero(r *report) (numeric.Value, bool) {
 }
 
 // dropClampedOutput leaves out a run of identical readings at the end. Saturation is nearly flat, but never exactly.
-func (s *sweep) dropClampedOutput(r *report) {
+func (s *sweep) dropClampedOutput() {
 	n := len(s.id)
 	first := n - 1
 	for first > 0 && s.id[first-1] == s.id[n-1] {
 		first--
 	}
 	if n-first >= 3 && first > 1 && s.id[first]-s.id[first-2] > 0.02*s.id[first] {
-		r.warn("%s clamped at %s left out, as compliance with no flag; raise the compliance", countPoints(n-first), amperes(s.id[n-1]))
+		s.warn("%s clamped at %s left out, as compliance with no flag; raise the compliance", countPoints(n-first), amperes(s.id[n-1]))
 		s.exclude(first, n)
 	}
 }

@@ -21,6 +21,9 @@ var powerLawParameters = []ParameterInfo{
 	vtInfo, {"m", "", "exponent of ID = K·(VG − VT)^m", false}, {"k", "A/V^m", "its factor K", false}, hysteresisInfo,
 }
 
+// flatK is how flat K was on the paper's device.
+const flatK = 0.02
+
 func powerLaw(s *sweep, r *report) error {
 	fit, err := s.fitPower(r, s.fitPowerLaw)
 	if err != nil {
@@ -74,7 +77,7 @@ func (s *sweep) fitPower(r *report, fitter lawFitter) (lawFit, error) {
 	case !s.hasVDS && s.kind != diode:
 		r.warn("VDS is unknown, and saturation was assumed; give VDS (--vds) to have that checked")
 	}
-	if fit.misfit > 0.02 {
+	if fit.misfit > flatK {
 		r.warn("K is not flat: the power law misses the readings by %.1f %%, so the answer depends on the window; check for contact resistance or drift", 100*fit.misfit)
 	}
 	r.setThreshold(s, vt, 0)

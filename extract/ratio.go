@@ -20,7 +20,7 @@ const (
 	plateauEnd  = 1.4 // the fit of the plateau ends where gm/ID has fallen by this factor
 	peakedDoubt = 1.0 // χ² that a tilt towards a real peak must exceed
 	softDoubt   = 2.5 // and one the other way, which would raise the peak
-	tiltShare   = 0.9 // of the tilt's uncertainty, which counts even if the tilt does not
+	tiltShare   = 0.8 // of the tilt's uncertainty, which counts even if the tilt does not
 	caution     = 0.7 // standard deviations taken off gm/ID in the search for its peak
 	kneeReach   = 3.0 // e-fold voltages on each side of the threshold
 )
@@ -167,7 +167,7 @@ func (s *sweep) findRatioThreshold(r *report, model func(vdsOverPhit float64) cr
 // offsetEffects are the threshold's slope against an error in VDS, and the error in the specific current,
 // when VDS is off by the instrument's specified error.
 func (s *sweep) offsetEffects(c *crossing, model func(float64) criterion, vds float64) (perVDS, specificErr float64) {
-	offset, phit := s.curve.VoltageError, s.thermalVoltage()
+	offset, phit := s.curve.drainError(), s.thermalVoltage()
 	if offset == 0 {
 		return 0, 0
 	}

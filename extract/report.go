@@ -56,7 +56,7 @@ func (r *report) setBounded(name string, v numeric.Value, systematic float64) {
 
 // setThreshold adds vt, which moves by perVDS for each volt of error in VDS.
 func (r *report) setThreshold(s *sweep, vt numeric.Value, perVDS float64) {
-	r.setBounded("vt", vt, s.curve.VoltageError*(1+math.Abs(perVDS)))
+	r.setBounded("vt", vt, s.curve.thresholdError(perVDS))
 	if s.curve.Sampling != Swept {
 		return
 	}
@@ -146,7 +146,8 @@ func addHysteresis(first, second *Result) {
 }
 
 func (o Options) check() error {
-	for _, x := range [...]float64{o.Current, o.CurrentPerSquare, o.SpecificCurrent, o.SlopeFactor, o.SeriesResistance, o.Noise, o.Floor} {
+	for _, x := range [...]float64{o.Current, o.CurrentPerSquare, o.SpecificCurrent, o.SlopeFactor, o.SeriesResistance, o.Noise, o.Floor,
+		o.SpecificCurrentU, o.SpecificCurrentSystematic} {
 		if x < 0 || !numeric.Finite(x) {
 			return fmt.Errorf("an option is %g; currents, the slope factor, resistance, noise and floor are finite magnitudes", x)
 		}

@@ -29,6 +29,7 @@ func (s *sweep) examine() error {
 	if s.hasVDS && !s.isConductance() && s.vds < 1e-4 {
 		return errors.New("VDS is 0, so any current is leakage or offset and not the channel's; apply a drain bias")
 	}
+	s.dropDropouts()
 	if err := s.checkCount(); err != nil {
 		return err
 	}
@@ -36,7 +37,6 @@ func (s *sweep) examine() error {
 		return err
 	}
 	s.dropClamped()
-	s.dropDropouts()
 	if err := s.checkCount(); err != nil {
 		return err
 	}
@@ -56,6 +56,7 @@ func (s *sweep) examine() error {
 	if lo, hi := s.allowed(); hi-lo < fewestPoints-1 {
 		return fmt.Errorf("the window holds only %s above the noise floor; widen it", countPoints(hi-lo))
 	}
+	s.noteFall(s.on)
 	if s.leaks() {
 		s.warn("the device never turns fully off: it leaks %s, which shifts every threshold; check for a path between source and drain", s.amount(s.leak))
 	}
@@ -174,13 +175,43 @@ func (s *sweep) dropClamped() {
 	}
 }
 
-// dropDropouts leaves out single readings that fall to nothing in the midst of good ones.
+// dropDropouts leaves out readings that fall to nothing after good ones, as they do when a probe lifts.
 func (s *sweep) dropDropouts() {
-	for i := 3; i < len(s.id)-2 && len(s.excluded) < mostOutliers; i++ {
-		if before := s.id[i-1]; s.id[i] < 0.05*before && s.id[i-3] > 0 &&
-			s.id[i-2] > 0.9*s.id[i-3] && before > 0.9*s.id[i-2] && s.id[i+1] > 0.9*before && s.id[i+2] > 0.9*s.id[i+1] &&
-			before > 30*math.Abs(level(s.id[:3])) {
+	for i := 4; i < len(s.id) && len(s.warnings) < mostOutliers; i++ {
+		before := s.id[i-1]
+		if s.id[i] >= 0.05*before || !s.risesSteadily(i-4, i) ||
+			before < max(30*scatter(s.id[:min(i, 12)]), 1e-5*slices.Max(s.id)) {
+			continue
+		}
+		end := i + 1
+		for end < len(s.id) && s.id[end] < 0.5*before {
+			end++
+		}
+		if end == i+1 {
 			s.dropOutlier(i)
+			continue
+		}
+		s.warn("the current drops to nothing at %s, and %s left out: a contact was lost or the device failed; check the probes, and measure again",
+			volts(s.real(s.x[i])), countPoints(end-i))
+		s.exclude(i, end)
+	}
+}
+
+func (s *sweep) risesSteadily(lo, hi int) bool {
+	for i := lo + 1; i < hi; i++ {
+		if s.id[i-1] <= 0 || s.id[i] < 0.9*s.id[i-1] {
+			return false
+		}
+	}
+	return true
+}
+
+// noteFall warns of a sudden fall in the current from point lo on, which no transistor shows as it turns on.
+func (s *sweep) noteFall(lo int) {
+	for i := lo + 1; i < len(s.id); i++ {
+		if fall := s.id[i-1] - s.id[i]; fall > 0.1*s.id[i-1] && fall > 8*s.deviation(i-1) {
+			s.warn("the current suddenly falls by %.0f %% at %s; check the contacts, and measure again", 100*fall/s.id[i-1], volts(s.real(s.x[i])))
+			return
 		}
 	}
 }
@@ -198,7 +229,7 @@ func (s *sweep) findShape() {
 	lo, hi := s.allowed()
 	s.steepest = min(lo, n-1)
 	// The floor is never well known, so on a tall curve the lowest readings do not get to say where it is steepest.
-	for tall := s.y[n-1]-s.y[s.on] > 9; tall && lo < hi-fewestPoints && s.y[lo+1] < s.y[s.on]+2; {
+	for tall := s.y[n-1]-s.y[s.on] > 11; tall && lo < hi-fewestPoints && s.y[max(lo-1, s.on)] < s.y[s.on]+2; {
 		lo++
 	}
 	best, reach := math.Inf(-1), 1

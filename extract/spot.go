@@ -1,6 +1,7 @@
 package extract
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,11 +12,18 @@ import (
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
-// typicalEfold is ID/gm at threshold for a slope factor of 1.3, for readings that cannot show their own slope.
-func (s *sweep) typicalEfold() float64 { return 2.3 * s.thermalVoltage() }
+// typicalEfold is ID/gm at the ACM threshold, for readings that cannot show their own slope.
+func (s *sweep) typicalEfold() float64 {
+	n, vds, phit := cmp.Or(s.options.SlopeFactor, 1.3), math.Inf(1), s.thermalVoltage()
+	if s.hasVDS {
+		vds = s.vds
+	}
+	return n * phit / acmCriterion(vds/phit).ratio
+}
 
 // thresholdForced averages repeated readings of the gate voltage at a forced current.
-func (s *sweep) thresholdForced(r *report, current, offsetShare float64) error {
+func (s *sweep) thresholdForced(r *report, target goal) error {
+	current := target.current
 	forced := stat.Mean(s.id, nil)
 	mismatch := math.Abs(forced/current - 1)
 	if !(mismatch < 0.2) {
@@ -41,8 +49,7 @@ func (s *sweep) thresholdForced(r *report, current, offsetShare float64) error {
 	if mismatch > 0.01 {
 		vt = vt.Widen(mismatch * s.typicalEfold())
 	}
-	s.setCurrentThreshold(r, vt, offsetShare, s.typicalEfold())
-	r.Fit = s.spotFit(0)
+	s.setCurrentThreshold(r, vt, target, s.typicalEfold())
 	if s.options.Plots {
 		readings := Series{Label: "measured"}
 		for i, x := range s.x {
@@ -54,13 +61,9 @@ func (s *sweep) thresholdForced(r *report, current, offsetShare float64) error {
 	return nil
 }
 
-func (s *sweep) spotFit(noise float64) Fit {
-	a, b := s.real(slices.Min(s.x)), s.real(slices.Max(s.x))
-	return Fit{Window: Window{From: min(a, b), To: max(a, b)}, Points: len(s.x), Excluded: len(s.excluded), Noise: noise}
-}
-
 // thresholdSearched interpolates between the readings of a search that closed in on the current.
-func (s *sweep) thresholdSearched(r *report, current, offsetShare float64) error {
+func (s *sweep) thresholdSearched(r *report, target goal) error {
+	current := target.current
 	var x, miss []float64 // miss is ln(ID/criterion)
 	nearest := -1
 	for i, id := range s.id {
@@ -85,14 +88,16 @@ func (s *sweep) thresholdSearched(r *report, current, offsetShare float64) error
 	if !ok {
 		return errors.New("the current does not rise with the gate voltage near the criterion; check the polarity and the wiring")
 	}
-	s.setCurrentThreshold(r, offset.Plus(origin), offsetShare, efold)
-	r.Fit = s.spotFit(noise)
+	s.setCurrentThreshold(r, offset.Plus(origin), target, efold)
+	a, b := s.real(slices.Min(s.x)), s.real(slices.Max(s.x))
+	r.Fit = Fit{Window: Window{From: min(a, b), To: max(a, b)}, Points: len(s.x), Excluded: len(s.excluded), Noise: noise}
 	if s.options.Plots {
 		p := s.newPlot(r, "Search for "+amperes(current), s.currentAxis(true))
 		p.Series = []Series{
 			s.points("measured", 0, len(s.x), func(i int) numeric.Value { return numeric.Value{X: s.id[i], Extra: noise * s.id[i]} }),
-			{Label: "criterion", Style: Guide, X: []float64{r.Fit.Window.From, r.Fit.Window.To}, Y: []float64{current, current}},
+			levelGuide("criterion", []float64{r.Fit.Window.From, r.Fit.Window.To}, current),
 		}
+		p.Window = nil
 		r.Plots = []Plot{p}
 	}
 	return nil

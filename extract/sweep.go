@@ -264,8 +264,8 @@ func (s *sweep) noteTemperature(r *report) {
 
 // noteOffset warns if the instrument's error is a large part of VDS.
 func (s *sweep) noteOffset(r *report, affected string) {
-	if offset := s.curve.VoltageError; s.hasVDS && offset > 0.2*s.vds {
-		r.warn("the instrument's offset may be %s against a VDS of %s, which matters to %s; measure VDS with a voltage monitor, or use a larger VDS",
+	if offset := s.curve.drainError(); s.hasVDS && offset > 0.2*s.vds {
+		r.warn("the instrument's offset may be %s against a VDS of %s, which matters to %s; wire voltage monitors to the drain and source, or use a larger VDS",
 			volts(offset), volts(s.vds), affected)
 	}
 }

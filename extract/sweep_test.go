@@ -120,6 +120,10 @@ func TestSystematicErrorBoundsAnOffsetInVDS(t *testing.T) {
 	if math.Abs(is.Value-typical.ispec/4) > is.Systematic || !strings.Contains(complaint(r), "offset may be 10 mV against a VDS of 13 mV") {
 		t.Errorf("%+v", r)
 	}
+	c.MeasuredVDS = true
+	if r := last("gm-id", one(c), none); get(t, r, "vt").Systematic != 0.01 || complaint(r) != "" {
+		t.Errorf("%+v", r)
+	}
 }
 
 func TestAdaptiveSamplingGivesTheDenseAnswer(t *testing.T) {
@@ -152,6 +156,19 @@ func TestConstantCurrentCriteria(t *testing.T) {
 		}
 	}
 	want(t, last("gcc", one(typical.transfer(1)), knownIS), "vt", typical.vt, 1e-5)
+}
+
+func TestErrorsOfTheSpecificCurrentReachTheThreshold(t *testing.T) {
+	c, o := diode(typical, 300, steps(0, 1, 0.02)), knownIS
+	o.SpecificCurrent *= 1.01
+	shift := get(t, last("constant-current", one(c), o), "vt").Value - typical.acmThreshold()
+	o.SpecificCurrentU, o.SpecificCurrentSystematic = 0.01*o.SpecificCurrent, 0.01*o.SpecificCurrent
+	forced := extract.Curve{VG: constant(0.46, 3), VD: constant(0.46, 3), ID: constant(3*o.SpecificCurrent, 3), Sampling: extract.Forced}
+	for _, r := range extract.Run("constant-current", []extract.Curve{c, forced}, o) {
+		if vt := get(t, r, "vt"); math.Abs(vt.U/shift-1) > 0.02 || math.Abs(vt.Systematic/shift-1) > 0.02 {
+			t.Errorf("1 %% of IS moves VT by %g, but %+v", shift, vt)
+		}
+	}
 }
 
 func TestForcedCurrent(t *testing.T) {

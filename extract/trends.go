@@ -108,6 +108,11 @@ func plotTrend(r *report, family []threshold, v varying, x Axis, from float64, f
 		to := v.of(family[len(family)-1].sweep)
 		p.Series = append(p.Series, sampled("fit", Fitted, xSign*from, xSign*to, func(x float64) float64 { return r.sign * fit(xSign*x) }))
 	}
+	// A band keeps the scale from magnifying a flat trend's noise.
+	if vts := measured.Y; slices.Max(vts)-slices.Min(vts) < 1e-3 {
+		ends, middle := []float64{measured.X[0], measured.X[len(vts)-1]}, (slices.Max(vts)+slices.Min(vts))/2
+		p.Series = append(p.Series, levelGuide("+0.5 mV", ends, middle+0.5e-3), levelGuide("−0.5 mV", ends, middle-0.5e-3))
+	}
 	r.Plots = []Plot{p}
 }
 
@@ -168,16 +173,15 @@ func bulkTrend(family []threshold, r *report) error {
 	if bulkVaries.of(family[len(family)-1].sweep) > 0.6 {
 		return errors.New("the bulk is forward-biased by over 0.6 V, where its junction conducts; check the sign of VBS, and leave that curve out")
 	}
-	law, okLaw := fitThresholds(family, func(s *sweep) float64 { return depletion(bulkVaries.of(s)) })
-	line, okLine := fitThresholds(family, bulkVaries.of)
-	if !okLaw || !okLine {
+	law, ok := fitThresholds(family, func(s *sweep) float64 { return depletion(bulkVaries.of(s)) })
+	if !ok {
 		return errNoTrend
 	}
 	r.set("gamma", law.Coefficients[1])
 	r.set("vt0", law.Coefficients[0])
-	r.set("dvt_dvbs", line.Coefficients[1])
-	plotTrend(r, family, bulkVaries, Axis{Label: "VBS", Unit: "V"}, bulkVaries.of(family[0].sweep),
-		func(vbs float64) float64 { return law.At(depletion(vbs)) })
+	from, to := bulkVaries.of(family[0].sweep), bulkVaries.of(family[len(family)-1].sweep)
+	r.set("dvt_dvbs", law.Coefficients[1].Times((depletion(to)-depletion(from))/(to-from)))
+	plotTrend(r, family, bulkVaries, Axis{Label: "VBS", Unit: "V"}, from, func(vbs float64) float64 { return law.At(depletion(vbs)) })
 	return nil
 }
 

@@ -137,6 +137,9 @@ func curve(step Step, t Table) extract.Curve {
 		Width: step.Device.Width, Length: step.Device.Length, Tox: step.Device.Tox,
 		VoltageError: step.VoltageError, Stress: (*extract.StressHistory)(step.Stress),
 	}
+	if c.GDS != nil {
+		c.BiasResistance = meterBiasResistance
+	}
 	switch step.Sampling {
 	case Forced:
 		c.Sampling = extract.Forced
@@ -154,3 +157,6 @@ func curve(step Step, t Table) extract.Curve {
 	}
 	return c
 }
+
+// meterBiasResistance is the resistance behind which the LCR meter's DC bias sits.
+const meterBiasResistance = 100
