@@ -56,7 +56,7 @@ func fitStress(method string, curves []Curve, shift float64) Result {
 
 func TestStressFitsCoverTheTruth(t *testing.T) {
 	const seeds = 300
-	powerLife, stretchedLife := math.Pow(0.05/0.008, 5), 2000*math.Pow(math.Ln2, 2)
+	powerLife, stretchedLife := math.Pow(0.05/0.008, 5), 2000*math.Ln2*math.Ln2
 	for _, c := range []struct {
 		method string
 		stressCase

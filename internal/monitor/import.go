@@ -123,14 +123,7 @@ func sourceFile(doc results.Document, r extract.Result) string {
 func (b *importBatch) read(path string) (doc results.Document, dating Dating, err error) {
 	at := badinput.Position{File: path}
 	if runs.IsRun(path) {
-		run, err := runs.Open(path)
-		if err == nil {
-			doc, err = run.Results()
-		}
-		if err == nil && doc.Error != "" {
-			err = at.Errorf("the run did not finish").WithFix("resume it first")
-		}
-		return doc, func(string) (time.Time, error) { return run.Record.Started, nil }, err
+		return readRun(path)
 	}
 	var data []byte
 	if path == "-" {
@@ -152,6 +145,18 @@ func (b *importBatch) read(path string) (doc results.Document, dating Dating, er
 		err = at.Errorf("the results have no dates").WithFix("give --date 2024-03-31, --date name, --date modified or --dates FILE")
 	}
 	return doc, b.Dating, err
+}
+
+func readRun(dir string) (results.Document, Dating, error) {
+	run, err := runs.Open(dir)
+	if err != nil {
+		return results.Document{}, nil, err
+	}
+	if run.Record.Outcome != runs.Completed {
+		return results.Document{}, nil, badinput.Position{File: dir}.Errorf("the run did not finish").WithFix("resume it, or leave it out")
+	}
+	doc, err := run.Results()
+	return doc, func(string) (time.Time, error) { return run.Record.Started, nil }, err
 }
 
 // readings takes from a result what the plan tracks for the device of that name, or else for any.

@@ -78,7 +78,7 @@ func (p *Plan) Run(ctx context.Context, o Options) (Outcome, error) {
 }
 
 func (n *night) run(ctx context.Context, before history.Status) (Outcome, error) {
-	entry := n.blankEntry()
+	entry := n.blankEntry(before)
 	for i, t := range n.targets {
 		if ctx.Err() != nil {
 			break
@@ -88,7 +88,7 @@ func (n *night) run(ctx context.Context, before history.Status) (Outcome, error)
 		}
 		visit := &entry.Night.Visits[i]
 		visit.Time = n.now()
-		doc, err := n.visit(ctx, t, pastOf(before, n.Name, visit))
+		doc, err := n.visit(ctx, t, pastOf(before, n.Name, t.name, visit.Simulated))
 		t.record(visit, doc, err)
 		entry.Night.Simulated = allSimulated(entry.Night.Visits)
 		n.results = append(n.results, doc.Results...)
@@ -102,11 +102,11 @@ func (n *night) run(ctx context.Context, before history.Status) (Outcome, error)
 }
 
 // blankEntry is the night as it will stand if the program is killed now.
-func (n *night) blankEntry() logbook.Entry {
+func (n *night) blankEntry(before history.Status) logbook.Entry {
 	record := &logbook.Night{Plan: n.Name, Station: n.targets[0].station.Name, Every: n.Every.Seconds(), Rules: n.rules()}
 	for _, t := range n.targets {
 		record.Visits = append(record.Visits, logbook.Visit{
-			Device: t.name, Time: n.now(), Reference: t.reference, Simulated: t.station.Simulation != nil,
+			Device: t.name, Time: n.now(), Reference: t.reference, Simulated: t.expectSimulated(before, n.Name),
 			Error: "the night was cut short before this device was done",
 		})
 	}

@@ -15,13 +15,24 @@ type past struct {
 	series    []history.Series
 }
 
-func pastOf(before history.Status, plan string, visit *logbook.Visit) past {
+// pastOf prefers the nights of the expected kind, but a real station's port may lead to a simulator.
+func pastOf(before history.Status, plan, device string, simulated bool) past {
+	var found past
 	for _, d := range before.Devices {
-		if d.Plan == plan && d.Name == visit.Device && d.Simulated == visit.Simulated {
-			return past{d.Threshold, before.SeriesOf(d)}
+		if d.Plan == plan && d.Name == device && (d.Simulated == simulated || !simulated) {
+			found = past{d.Threshold, before.SeriesOf(d)}
+			if d.Simulated == simulated {
+				break
+			}
 		}
 	}
-	return past{}
+	return found
+}
+
+// expectSimulated is what a visit counts as if the adapter never says. A simulated station can be pointed at a real port.
+func (t *target) expectSimulated(before history.Status, plan string) bool {
+	wasReal := slices.ContainsFunc(before.Plans, func(p history.Plan) bool { return p.Name == plan && !p.Simulated })
+	return t.inProcess() || t.station.Simulation != nil && !wasReal
 }
 
 // surprisedBy reports whether a run would raise a new alarm on a single value.

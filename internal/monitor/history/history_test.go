@@ -89,8 +89,8 @@ func (l *lab) dump() (lines []string) {
 	h := must(Open(l.t.Context(), l.dir))
 	defer h.Close()
 	for _, table := range []string{"nights", "visits", "series", "readings", "baselines"} {
-		rows := must(h.db.QueryContext(l.t.Context(), "SELECT * FROM "+table))
-		lines = append(lines, must(collect(rows, rows.Err(), func(line *string) error {
+		rows, err := h.db.QueryContext(l.t.Context(), "SELECT * FROM "+table) //nolint:rowserrcheck // collect does
+		lines = append(lines, must(collect(rows, err, func(line *string) error {
 			cells := make([]any, len(must(rows.Columns())))
 			into := make([]any, len(cells))
 			for i := range cells {

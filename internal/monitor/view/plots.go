@@ -29,7 +29,8 @@ func plotsOf(s history.Series, points []history.Point, acts []history.Act) []ext
 func valuePlot(s history.Series, points []history.Point) extract.Plot {
 	nights := extract.Series{Label: "readings", Style: extract.Measured}
 	imported := extract.Series{Label: "imported, not judged", Style: extract.Measured}
-	alarms := extract.Series{Label: "alarm", Style: report.Alarm}
+	alarms := extract.Series{Label: "drift", Style: report.Alarm}
+	outside := extract.Series{Label: "outside min or max", Style: report.Alarm}
 	for _, p := range points {
 		into := &nights
 		if p.State == history.Imported {
@@ -37,12 +38,15 @@ func valuePlot(s history.Series, points []history.Point) extract.Plot {
 		}
 		addPoint(into, p.Time, p.Value)
 		into.U = append(into.U, p.U)
-		if p.State.Compare(history.OutOfLimits) >= 0 {
+		switch p.State {
+		case history.Drift:
 			addPoint(&alarms, p.Time, p.Value)
+		case history.OutOfLimits:
+			addPoint(&outside, p.Time, p.Value)
 		}
 	}
 	plot := extract.Plot{Title: "Single values", X: dates, Y: extract.Axis{Label: s.Parameter, Unit: s.Unit}}
-	plot.Series = drawn(nights, imported, alarms)
+	plot.Series = drawn(nights, imported, alarms, outside)
 	plot.Series = append(plot.Series, limitLines(points, func(p history.Point) (float64, float64) { return p.Centre, p.Limit })...)
 	return plot
 }

@@ -89,7 +89,11 @@ func (g *group) addDevice(d history.Device, series []history.Series) {
 	}
 	if d.Error != "" {
 		g.Rows = append(g.Rows, row{State: history.Failed, Label: label(history.Failed)})
-		say(history.Failed, fmt.Sprintf("measurement failed (%s running): %s", count(d.FailedNights, "night"), d.Error))
+		text := "measurement failed"
+		if d.FailedNights > 1 {
+			text += fmt.Sprintf(" (%d nights running)", d.FailedNights)
+		}
+		say(history.Failed, text+": "+d.Error)
 	}
 	for _, s := range series {
 		r := rowOf(s)
