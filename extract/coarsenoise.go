@@ -23,7 +23,7 @@ func (s *sweep) refineNoise() {
 	var off, rising []difference
 	start := s.clearOfFoot()
 	quiet := 8 * rms(s.id[max(0, s.foot-4):s.foot+1])
-	for first, d := range s.differences() {
+	for first, d := range s.differences(nil) {
 		if first < start && first > start-30 && s.id[first+stencilPoints-1] < quiet {
 			off = append(off, d)
 		}

@@ -173,7 +173,7 @@ func FindPolarity(c Curve) Polarity {
 	if c.Polarity != "" || c.check() != nil {
 		return c.Polarity
 	}
-	points := c.trustedPoints()
+	points := c.appendTrusted(make([]int, 0, usualPoints))
 	if len(points) == 0 {
 		return ""
 	}
@@ -220,8 +220,11 @@ func (b *bias) polarity(c *Curve, points []int) float64 {
 	return 0
 }
 
-func (c *Curve) trustedPoints() []int {
-	points := make([]int, 0, len(c.readings()))
+// usualPoints is as long as most curves. Scratch space of this size stays on the stack, which matters over thousands of files.
+const usualPoints = 256
+
+// appendTrusted adds the indexes of the points that carry no doubt.
+func (c *Curve) appendTrusted(points []int) []int {
 	for i := range c.readings() {
 		if c.doubt(i) == 0 {
 			points = append(points, i)
@@ -237,7 +240,7 @@ func splitLegs(c *Curve, o Options) []*sweep {
 		return []*sweep{whole}
 	}
 	whole.conditions = c.conditions()
-	points := c.trustedPoints()
+	points := c.appendTrusted(make([]int, 0, usualPoints))
 	if len(points) == 0 {
 		whole.err = errors.New("every point is in compliance or invalid; check for a short, or raise the compliance")
 		return []*sweep{whole}
@@ -253,8 +256,8 @@ func splitLegs(c *Curve, o Options) []*sweep {
 		return []*sweep{whole}
 	}
 	sweeps := make([]*sweep, len(legs))
-	for k, leg := range legs {
-		s := *whole
+	for k, ends := range legs {
+		s, leg := *whole, points[ends[0]:ends[1]]
 		s.warnings = slices.Clone(whole.warnings)
 		s.conditions.Leg, s.conditions.Direction = k+1, forward
 		if s.position(leg[0]) > s.position(leg[len(leg)-1]) {
@@ -277,17 +280,18 @@ func splitLegs(c *Curve, o Options) []*sweep {
 	return sweeps
 }
 
-// turns cuts the points where the sweep changes direction. It gives nil for points in no order.
-func (s *sweep) turns(points []int) [][]int {
+// turns cuts the points where the sweep changes direction, and gives each leg's range among them.
+// It gives nil for a single sweep, and for points in no order.
+func (s *sweep) turns(points []int) [][2]int {
 	const shortestLeg = 4
 	if s.curve.Sampling != Swept {
 		return nil
 	}
-	var legs [][]int
+	var legs [][2]int
 	start, direction, inLegs := 0, 0.0, 0
 	cut := func(end int) {
 		if end-start >= shortestLeg { // anything shorter is the jump back to the start
-			legs, inLegs = append(legs, points[start:end]), inLegs+end-start
+			legs, inLegs = append(legs, [2]int{start, end}), inLegs+end-start
 		}
 	}
 	jitter := s.jitter()

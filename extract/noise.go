@@ -47,10 +47,10 @@ func (s *sweep) variance(d difference) float64 {
 	return s.noise*s.noise*d.perNoise + s.floor*s.floor*d.perFloor
 }
 
-// differences has an entry for each run of points: of ln ID above the foot, and of ID where it touches the foot.
-func (s *sweep) differences() []difference {
-	all := make([]difference, max(len(s.x)-stencilPoints+1, 0))
-	weights, evenFor, clear := evenStencil, 0, s.clearOfFoot()
+// differences appends an entry for each run of points: of ln ID above the foot, and of ID where it touches the foot.
+func (s *sweep) differences(all []difference) []difference {
+	evenFor, start := 0, s.clearOfFoot()
+	var uneven stencil
 	for i := 2; i < len(s.x); i++ {
 		step := s.x[i] - s.x[i-1]
 		if evenFor++; math.Abs(step-(s.x[i-1]-s.x[i-2])) > 1e-9*step {
@@ -60,24 +60,26 @@ func (s *sweep) differences() []difference {
 		if first < 0 {
 			continue
 		}
-		if weights = evenStencil; evenFor < stencilPoints-2 {
-			weights = newStencil(s.x[first:])
+		weights := &evenStencil
+		if evenFor < stencilPoints-2 {
+			uneven = newStencil(s.x[first:])
+			weights = &uneven
 		}
 		var d difference
-		if id := (*stencil)(s.id[first:]); first >= clear {
+		if id := (*stencil)(s.id[first:]); first >= start {
 			y := (*stencil)(s.y[first:])
-			for j, w := range &weights {
+			for j, w := range weights {
 				relative := w / id[j]
 				d.value, d.perFloor = d.value+w*y[j], d.perFloor+relative*relative
 			}
 			d.perNoise = 1
 		} else {
-			for j, w := range &weights {
+			for j, w := range weights {
 				d.value, d.perNoise = d.value+w*id[j], d.perNoise+w*id[j]*w*id[j]
 			}
 			d.perFloor = 1
 		}
-		all[first] = d
+		all = append(all, d)
 	}
 	return all
 }
@@ -96,9 +98,10 @@ func (s *sweep) clearOfFoot() int {
 // findNoise sets foot, y, noise, floor and leak, and drops outliers.
 func (s *sweep) findNoise() {
 	s.y = make([]float64, len(s.x))
+	scratch := make([]difference, 0, usualPoints/2)
 	for offsetRemoved := false; ; {
 		s.findFoot()
-		differences := s.differences()
+		differences := s.differences(scratch)
 		split := min(s.clearOfFoot(), len(differences))
 		s.fitNoise(differences[max(0, split-30):split], differences[split:])
 		if i := s.findSpike(differences); i >= 0 && len(s.excluded) < mostOutliers {

@@ -244,7 +244,10 @@ func (s *sweep) findShape() {
 		}
 		rise, run := max(s.y[b]-s.y[a], 1e-9), s.x[b]-s.x[a]
 		s.efold[i] = run / rise
-		if assured := (rise - 7*s.sigma(a)) / run; assured > best && i >= lo && i < hi {
+		if i < lo || i >= hi || rise < best*run {
+			continue
+		}
+		if assured := (rise - 7*s.sigma(a)) / run; assured > best {
 			best, s.steepest = assured, i
 		}
 	}

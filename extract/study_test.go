@@ -19,14 +19,14 @@ type scenario struct {
 
 // tally compares one parameter's noisy values with its noise-free one.
 type tally struct {
-	name                     string
-	truth                    float64
-	runs, covered            int
-	sum, squares, uncertains float64
+	name          string
+	truth         float64
+	runs, covered int
+	sum, squares  float64
 }
 
 func (s *tally) add(miss, u float64) {
-	s.runs, s.sum, s.squares, s.uncertains = s.runs+1, s.sum+miss, s.squares+miss*miss, s.uncertains+u
+	s.runs, s.sum, s.squares = s.runs+1, s.sum+miss, s.squares+miss*miss
 	if math.Abs(miss) <= 1.96*u {
 		s.covered++
 	}
