@@ -130,3 +130,14 @@ func Test4145Switches(t *testing.T) {
 	h.equal(h.receive(2*time.Second), "")
 	h.equal(h.receive(2*time.Second), "17\r\n")
 }
+
+func Test4145SupplyAndMonitorOfTheExtractor(t *testing.T) {
+	h := connect(t, "sim-4145")
+	h.play(systemSweep + `
+		++operator wire extractor -> ok
+		DE CH2,'VD','ID',2,3;CH3,'VG','IG',1,3;VS1,'VP',3;VS2,'VN',3;VM1,'OUT'
+		SS IC2,0.62E-6,2;VC3,0.013,1E-6;SC1,3;SC6,-1
+		SM LI 'OUT'
+	` + systemMeasure)
+	h.near("the op-amp's output", h.numbers("DO 'OUT'")[0], 0.522, 0.03)
+}

@@ -2,6 +2,7 @@ package simulator_test
 
 import (
 	"math"
+	"math/cmplx"
 	"testing"
 	"time"
 )
@@ -97,4 +98,35 @@ func TestCorrectionRemovesTheFixture(t *testing.T) {
 		h.play("CORR:SHOR:STAT ON")
 		h.near("the shorted fixture, corrected", h.numbers("*TRG")[1], 0, 1e-3)
 	}
+}
+
+func TestMeterFunctionsDescribeOneImpedance(t *testing.T) {
+	const omega = 2 * math.Pi * 1e6
+	h := connect(t, "sim")
+	h.play(flexBias + "DV 3,0,0.4\n" + meterSetup + "VOLT 1;:APER LONG;:FUNC:IMP GB")
+	measured := h.numbers("*TRG")
+	y := complex(measured[0], measured[1])
+	z := 1 / y
+	for code, want := range map[string][2]float64{
+		"CPD":  {imag(y) / omega, real(y) / imag(y)},
+		"LPRP": {-1 / (omega * imag(y)), 1 / real(y)},
+		"CSRS": {-1 / (omega * imag(z)), real(z)},
+		"LSQ":  {imag(z) / omega, imag(y) / real(y)},
+		"ZTD":  {cmplx.Abs(z), cmplx.Phase(z) * 180 / math.Pi},
+		"YTR":  {cmplx.Abs(y), cmplx.Phase(y)},
+	} {
+		got := h.numbers("FUNC:IMP " + code + ";*TRG")
+		h.near("the first value of "+code, got[0]/want[0], 1, 0.01)
+		h.near("the second value of "+code, got[1]/want[1], 1, 0.01)
+	}
+}
+
+func TestMeterBiasIsBehindItsResistance(t *testing.T) {
+	h := connect(t, "sim")
+	h.play(meterSetup + `
+		++operator mount (short) -> ok
+		OUTP:HPOW ON;:BIAS:CURR 10MA;STAT ON;*TRG -> .*,\+1
+		OUTP:DC:ISOL ON;*TRG -> .*,\+0
+	`)
+	h.near("the current through a short", h.bench.State().PeakCurrent, 0.01, 5e-4)
 }

@@ -48,9 +48,9 @@ func startSimulation(t *testing.T, args ...string) *simulation {
 	return s
 }
 
-// stateIs reads a true-or-false field of the state file.
-func (s *simulation) stateIs(field string) bool {
+func (s *simulation) outputsLive() bool {
 	s.Helper()
+	const field = "outputs_live"
 	var state map[string]json.RawMessage
 	text, err := os.ReadFile(s.file)
 	if err == nil {
@@ -97,7 +97,7 @@ func TestPyMeasureDrivesThe4156C(t *testing.T) {
 	python := testenv.Python(t, "pymeasure")
 	s := startSimulation(t, "--pty", filepath.Join(t.TempDir(), "gpib"))
 	s.runClient(python, "pymeasure_4156.py")
-	if s.stateIs("outputs_live") {
+	if s.outputsLive() {
 		t.Error("the outputs are live after the sweep")
 	}
 }
@@ -107,7 +107,7 @@ func TestPyVISATalksToThe4145AAndThe4284A(t *testing.T) {
 	python := testenv.Python(t, "pyvisa_py")
 	s := startSimulation(t, "--station", "sim-4145", "--listen", "127.0.0.1:0")
 	s.runClient(python, "pyvisa_4145_4284.py")
-	if !s.stateIs("outputs_live") {
+	if !s.outputsLive() {
 		t.Error("the bias that the client left on is not in the state file")
 	}
 }
@@ -121,8 +121,8 @@ func TestSimulatedStressKeepsRealTimeAfterTheHostHasGone(t *testing.T) {
 	s := startSimulation(t, "--pty", link)
 	start := time.Now()
 	_ = s.open("++addr 17", ":PAGE:STR:SMU3:MODE V;FUNC SYNC;:PAGE:STR:SET:DUR 1;CONS:SMU3 1;:PAGE:SCON:STR").Close()
-	s.await("the stress to begin", func() bool { return s.stateIs("outputs_live") })
-	s.await("the stress to end", func() bool { return !s.stateIs("outputs_live") })
+	s.await("the stress to begin", func() bool { return s.outputsLive() })
+	s.await("the stress to end", func() bool { return !s.outputsLive() })
 	if took := time.Since(start); took < time.Second {
 		t.Errorf("a stress of 1 s was over in %v", took)
 	}

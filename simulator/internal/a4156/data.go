@@ -50,8 +50,8 @@ type record struct {
 func (r *record) extend(columns []column, rows int) int {
 	first := len(r.columns[0].values)
 	for i, c := range columns {
-		c.values = append(r.columns[i].values, slices.Repeat([]float64{math.NaN()}, rows)...)
-		c.status = append(r.columns[i].status, slices.Repeat([]uint16{statusNoData}, rows)...)
+		c.values = slices.Concat(r.columns[i].values, slices.Repeat([]float64{math.NaN()}, rows))
+		c.status = slices.Concat(r.columns[i].status, slices.Repeat([]uint16{statusNoData}, rows))
 		r.columns[i] = c
 	}
 	return first

@@ -30,7 +30,7 @@ func Agilent4156() *Model {
 // lowRange is what one of the 4156C's current ranges costs.
 type lowRange struct {
 	settling time.Duration
-	factor   time.Duration // on the integration time
+	factor   int // on the integration time
 }
 
 func range4156(full float64) lowRange {
@@ -57,7 +57,7 @@ func (in Integration) aperture() time.Duration {
 // convert4156 fills in what currents and voltages have in common. Its noise is that of medium integration.
 func convert4156(c conversion, r lowRange, in Integration) conversion {
 	const longest = 100 * LineCycle
-	integration := min(in.aperture()*r.factor, longest)
+	integration := min(in.aperture()*time.Duration(r.factor), longest)
 	if in.Speed != Short && r.factor == 1 {
 		if in.Zero {
 			integration *= 2
@@ -146,8 +146,8 @@ func averaging4145(in Integration) float64 { return [...]float64{1, 1. / 4, 1. /
 
 func current4145(full, lastRange float64) conversion {
 	const peakToPeak, eachRange = 6, 70 * time.Millisecond / 8
-	crossed := time.Duration(math.Round(math.Abs(math.Log10(full / lastRange))))
-	c := conversion{full: full, noise: (3e-3*full + 10e-12) / peakToPeak, time: crossed * eachRange}
+	crossed := math.Round(math.Abs(math.Log10(full / lastRange)))
+	c := conversion{full: full, noise: (3e-3*full + 10e-12) / peakToPeak, time: time.Duration(crossed) * eachRange}
 	if full < 50e-9 {
 		c.time += 50 * time.Millisecond
 	}

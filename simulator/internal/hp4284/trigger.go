@@ -115,14 +115,14 @@ func (m *Meter) readingTime(hertz float64) time.Duration {
 
 // rangingTime is one short reading if the range has to change, and one more to regulate the level.
 func (m *Meter) rangingTime() time.Duration {
-	hertz, readings := m.hardware.Rig.Signal().Frequency, time.Duration(0)
+	hertz, readings := m.hardware.Rig.Signal().Frequency, 0
 	if admittance, _ := m.terminals(hertz); m.autoRange && m.bestRange(admittance, hertz).ohms != m.impedanceRange {
 		readings++
 	}
 	if m.regulated {
 		readings++
 	}
-	return readings * apertureTime("SHOR", hertz)
+	return time.Duration(readings) * apertureTime("SHOR", hertz)
 }
 
 // apertureTime interpolates the specified times in the period of the signal.
