@@ -35,7 +35,7 @@ func TestOneResultShowsEveryParameter(t *testing.T) {
 	wantLine(t, text, `^  VT +387\.5 ± 0\.4 mV .*systematic error ±900 µV`)
 	wantLine(t, text, `^  IS +120\.3 ± 0\.8 nA`)
 	wantLine(t, text, `^  n +1\.252 ± 0\.004`)
-	wantLine(t, text, `^  FAIL .*at most 300 mV`)
+	wantLine(t, text, `limits: at most 300 mV\n.*\n  FAIL +gm-id +VT 387\.5`)
 	wantAll(t, text, "SIMULATED", "VDS 13 mV", "runs/a", "12.4 s", extract.DefinitionText("acm"))
 	if doc.Simulated = false; strings.Contains(strings.ToLower(written(t, Table, doc)), "simulated") {
 		t.Error("a real run is called simulated")
@@ -144,4 +144,15 @@ func TestLongFileNamesAreNotBroken(t *testing.T) {
 	text := written(t, Table, doc)
 	wantWithinPage(t, text)
 	wantLine(t, text, `^  SG13_.*_1~.*\.mdm\n( +450\.0 ± 0\.4){4}$`)
+}
+
+func TestVerdictsNameTheirCurve(t *testing.T) {
+	doc := family("tcr")
+	for _, r := range doc.Results[:5] {
+		verdict, _ := results.Judge(r, "vt", nil, new(-1.165))
+		doc.Verdicts = append(doc.Verdicts, verdict)
+	}
+	text := written(t, Table, doc)
+	wantLine(t, text, `^FAIL: 1 of 5 values`)
+	wantLine(t, text, `^ +-1\.2 V +FAIL +tcr`)
 }

@@ -19,16 +19,20 @@ func VerdictTable(verdicts []results.Verdict, most int) Table {
 		curves[i] = curve{labels: labelsOf(curveOf(v)), results: []extract.Result{curveOf(v)}}
 	}
 	table := Table{Rows: make([]Row, len(listed))}
+	table.Title = arranger{merged: true}.addLabels(&table, curves).text(NoBreakSpace)
 	table.addColumn(Column{Head: "Verdict", Kind: Word}, func(row int) Cell {
 		if v := listed[row]; !v.Passed {
 			return Cell{Text: "FAIL", Warned: v.Marginal, Refused: true}
 		}
 		return Cell{Text: "pass", Warned: listed[row].Marginal}
 	})
-	table.Title = arranger{merged: true}.addLabels(&table, curves).text(NoBreakSpace)
 	table.addColumn(Column{Head: "Method", Kind: Word}, func(row int) Cell { return Cell{Text: listed[row].Method} })
 	table.addColumn(Column{Head: "Value", Kind: Word}, func(row int) Cell { return Cell{Text: Judged(listed[row])} })
-	table.addColumn(Column{Head: "Limits", Kind: Word}, func(row int) Cell { return Cell{Text: Limits(listed[row])} })
+	if slices.ContainsFunc(listed, func(v results.Verdict) bool { return Limits(v) != Limits(listed[0]) }) {
+		table.addColumn(Column{Head: "Limits", Kind: Word}, func(row int) Cell { return Cell{Text: Limits(listed[row])} })
+	} else {
+		table.Title = joinKnown("; ", table.Title, "limits: "+unbroken(Limits(listed[0])))
+	}
 	if slices.ContainsFunc(listed, func(v results.Verdict) bool { return v.Marginal }) {
 		table.Remark = "* marginal: within two standard uncertainties of a limit"
 	}
@@ -39,7 +43,7 @@ func VerdictTable(verdicts []results.Verdict, most int) Table {
 }
 
 func curveOf(v results.Verdict) extract.Result {
-	return extract.Result{Source: v.Source, Device: v.Device, Method: v.Method}
+	return extract.Result{Source: v.Source, Device: v.Device, Method: v.Method, Conditions: v.Conditions}
 }
 
 func notable(verdicts []results.Verdict) []results.Verdict {
