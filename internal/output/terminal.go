@@ -87,7 +87,7 @@ func (t terminal) grid(table layout.Table) {
 			t.row(block, func(c column) []string { return wrap(c.Sub, c.width) })
 		}
 		for row := range table.Rows {
-			if names != nil {
+			if names != nil && (row == 0 || names[row] != names[row-1]) {
 				t.paragraph(gap, names[row])
 			}
 			t.row(block, func(c column) []string { return wrap(c.cells[row], c.width) })
