@@ -79,9 +79,11 @@ func (w *walker) stepsCalled(r *reader, name scalar) []int {
 
 func (w *walker) resolveOptions(r *reader, s *extractSyntax, methods []string) extract.Options {
 	size := func(s scalar, unit string) float64 { return r.positive(s, 0, unit).Number }
+	specific := r.positive(s.SpecificCurrent, 0, "A")
 	options := extract.Options{
 		Base:    r.word(s.Base, "", methods),
-		Current: size(s.Current, "A"), CurrentPerSquare: size(s.CurrentPerSquare, "A"), SpecificCurrent: size(s.SpecificCurrent, "A"),
+		Current: size(s.Current, "A"), CurrentPerSquare: size(s.CurrentPerSquare, "A"),
+		SpecificCurrent: specific.Number, SpecificCurrentU: specific.U, SpecificCurrentSystematic: specific.Systematic,
 		SlopeFactor: size(s.SlopeFactor, ""), Theta: size(s.Theta, "1/V"), SeriesResistance: size(s.SeriesResistance, "ohm"),
 		Shift: size(s.Shift, "V"), Noise: size(s.Noise, ""), Floor: size(s.Floor, "A"),
 	}

@@ -27,8 +27,19 @@ var (
 	campaignOnly = flag.String("campaign-only", "", "keep the trials whose description has this text, and their folders")
 )
 
-// undetectable is the fault that leaves a reply well formed. It is counted, not judged.
-const undetectable = "digit"
+const passingBulkLift = "lifted-probe, on the bulk for a while"
+
+func label(fault configs.Fault) string {
+	if fault.Kind == "lifted-probe" && fault.Terminal == "bulk" && fault.Duration > 0 {
+		return passingBulkLift
+	}
+	return fault.Kind
+}
+
+// undetectable faults can leave every reply well formed and every curve smooth. They are counted, not judged.
+func undetectable(fault configs.Fault) bool {
+	return fault.Kind == "digit" || label(fault) == passingBulkLift
+}
 
 // rig is one sequence on one analyzer and adapter, with what a run of it gives when nothing goes wrong.
 type rig struct {
@@ -148,27 +159,32 @@ func (f faultTrial) run(ctx context.Context, out string) (o trialOutcome) {
 	default:
 		o.fate, o.worst = compare(f.clean, doc)
 	}
-	if o.fate == wrong && f.fault.Kind != undetectable {
+	if o.fate == wrong && ages(f.sequence) && len(doc.Warnings) > len(f.clean.Warnings) {
+		o.fate = flagged // a retry held the bias on for longer, and the device really moved
+	}
+	if o.fate == wrong && !undetectable(f.fault) {
 		complain("a result is wrong by %.1f times what is allowed, with no warning", o.worst)
 	}
 	// Once a passing fault of the link is over, the run must be one that can be finished.
-	if physical := f.fault.Terminal != "" || f.fault.Kind == undetectable; o.fate == stopped && doc.Run != "" && !physical && !lasting(f.fault) {
+	if physical := f.fault.Terminal != "" || undetectable(f.fault); o.fate == stopped && doc.Run != "" && !physical && !lasting(f.fault) {
 		_ = sim.Sleep(ctx, 10e9)
-		if doc, err = Resume(ctx, doc.Run, j.request); err != nil {
+		doc, err = Resume(ctx, doc.Run, j.request)
+		// A fit may refuse a stress of unknown length, but every step must be there.
+		if folder, openErr := runs.Open(doc.Run); openErr != nil || folder.Record.Outcome != runs.Completed || err != nil && !ages(f.sequence) {
 			complain("resuming: %v", err)
 		}
 		o.resumed = err == nil
 		o.broken = slices.Concat(o.broken, harm(j.Plan, sim.State(), f.fault, false), damage(doc, err))
-		if _, worst := compare(f.clean, doc); worst > 1 && o.resumed && !stresses(f.sequence) {
+		if _, worst := compare(f.clean, doc); worst > 1 && o.resumed && !ages(f.sequence) {
 			complain("after resuming, a result is wrong by %.1f times what is allowed", worst)
 		}
 	}
 	return o
 }
 
-// A stress that is cut short and repeated really does age the device more.
-func stresses(sequence string) bool {
-	return sequence == "bti" || sequence == "hci" || sequence == "tft-stress"
+// ages reports whether the sequence's device moves under bias, so that a bias held for longer changes the truth.
+func ages(sequence string) bool {
+	return slices.Contains([]string{"bti", "hci", "tft-stress", "tft-diode"}, sequence)
 }
 
 func lasting(fault configs.Fault) bool {
@@ -293,11 +309,11 @@ func TestFaultCampaign(t *testing.T) {
 func printCampaign(all []faultTrial, outcomes []trialOutcome) {
 	fmt.Println("| Fault | Runs | Did not strike | Right | Flagged | Stopped | Quietly wrong | Told of unknown outputs | Resumed |")
 	fmt.Println("|---|---|---|---|---|---|---|---|---|")
-	for _, kind := range append(simulator.FaultKinds(), "all") {
+	for _, kind := range append(simulator.FaultKinds(), passingBulkLift, "all") {
 		var count [fates]int
 		var total, told, resumed int
 		for i, o := range outcomes {
-			if kind != "all" && all[i].fault.Kind != kind {
+			if kind != "all" && label(all[i].fault) != kind {
 				continue
 			}
 			total++

@@ -184,13 +184,13 @@ func TestAMonitorsReadingReplacesTheSetting(t *testing.T) {
 	station := writeFile(t, "offset.yaml", `name: offset
 analyzer: {model: 4145A, address: 17}
 wiring: {source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4}
-monitors: {drain: VMU1, gate: VMU2}
+monitors: {drain: VMU1, source: VMU2}
 simulation:
-  calibration: [{unit: SMU2, voltage_offset: 8mV}, {unit: SMU3, voltage_offset: -9mV}]
+  calibration: [{unit: SMU2, voltage_offset: 8mV}, {unit: SMU1, voltage_offset: -3mV}]
 `)
 	doc := run(t, Request{Sequence: "gm-id", Station: station, Device: "bulk-350nm"})
 	vt, vds := values(doc, "gm-id", "vt")[0], *doc.Results[0].Conditions.VDS
-	if math.Abs(vds-0.021) > 5e-4 || math.Abs(vt.Value-0.522) > 0.003 || strings.Contains(strings.Join(doc.Results[0].Warnings, ""), "voltage monitor") {
+	if math.Abs(vds-0.024) > 5e-4 || math.Abs(vt.Value-0.522) > 0.002 || strings.Contains(strings.Join(doc.Results[0].Warnings, ""), "offset") {
 		t.Errorf("VDS %g, %+v", vds, doc.Results[0])
 	}
 }

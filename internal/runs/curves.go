@@ -140,6 +140,7 @@ func curve(step Step, t Table) extract.Curve {
 	if c.GDS != nil {
 		c.BiasResistance = meterBiasResistance
 	}
+	c.MeasuredVDS = slices.Contains(t.Columns, VD+SetSuffix) && slices.Contains(t.Columns, VS+SetSuffix)
 	switch step.Sampling {
 	case Forced:
 		c.Sampling = extract.Forced

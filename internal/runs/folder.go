@@ -1,7 +1,6 @@
 package runs
 
 import (
-	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -56,20 +55,20 @@ func syncFolder(dir string) {
 	}
 }
 
-// acquire waits a moment, since a reader holds the lock briefly to see whether the run is active.
+// acquire tries a few times, since a reader holds the lock briefly to see whether the run is active.
 func (w *Writer) acquire() error {
-	ctx, cancel := context.WithTimeout(context.Background(), 200*time.Millisecond)
-	defer cancel()
+	const tries, pause = 20, 10 * time.Millisecond
 	lock := flock.New(w.path(lockFile), flock.SetPermissions(filePermissions))
-	locked, err := lock.TryLockContext(ctx, 10*time.Millisecond)
-	switch {
-	case locked:
-		w.lock = lock
-		return nil
-	case errors.Is(err, context.DeadlineExceeded):
-		return badinput.Position{File: w.Dir}.Errorf("another program is still running this run").WithFix("wait for it, or stop it")
+	for range tries {
+		if locked, err := lock.TryLock(); locked || err != nil {
+			if locked {
+				w.lock = lock
+			}
+			return err
+		}
+		time.Sleep(pause)
 	}
-	return err
+	return badinput.Position{File: w.Dir}.Errorf("another program is still running this run").WithFix("wait for it, or stop it")
 }
 
 // reserve writes size bytes to find a full disk before measuring, and keeps enough of them

@@ -1,0 +1,71 @@
+//go:build linux
+
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/vtstation/vtstation/sequences"
+)
+
+// hostOverhead runs the library's fixed sweeps in real time. They all run at once, since each mostly waits.
+func (w workshop) hostOverhead() error {
+	names := []string{"gm-id", "gch-id", "tcr", "output", "tft-diode", "temperature", "small-signal", "drain-offset"}
+	stations := []string{"sim", "sim-4145"}
+	cells, errs := make([]string, 2*len(names)), make([]error, 2*len(names))
+	var running sync.WaitGroup
+	for i := range cells {
+		running.Go(func() { cells[i], errs[i] = w.overheadOf(names[i/2], stations[i%2]) })
+		time.Sleep(250 * time.Millisecond) // so that they do not start up against each other
+	}
+	running.Wait()
+	fmt.Println("| Sequence | 4156C's own time | Host adds | 4145A's own time | Host adds |\n|---|---|---|---|---|")
+	for i, name := range names {
+		fmt.Printf("| `%s` | %s | %s |\n", name, cells[2*i], cells[2*i+1])
+	}
+	return errors.Join(errs...)
+}
+
+func (w workshop) overheadOf(name, station string) (string, error) {
+	sequence, err := sequences.Load(name)
+	if err != nil {
+		return "", err
+	}
+	link := filepath.Join(w.dir, name+"-"+station)
+	simulator := exec.Command(w.program, "simulate", "--station", station, "--device", sequence.SimulatedDevice,
+		"--speed", "1", "--pty", link, "--state", link+".json")
+	ready, err := simulator.StdoutPipe()
+	if err == nil {
+		err = simulator.Start()
+	}
+	if err != nil {
+		return "", err
+	}
+	_, err = bufio.NewReader(ready).ReadString('\n')
+	var run usage
+	if err == nil {
+		run, err = timed(w.program, "run", name, "--station", station, "--port", link, "--quiet", "--out", link+"-runs")
+	}
+	_ = simulator.Process.Signal(syscall.SIGTERM)
+	_ = simulator.Wait()
+	if err != nil {
+		return "", err
+	}
+	var state struct {
+		Seconds float64 `json:"instrument_seconds"`
+	}
+	text, err := os.ReadFile(link + ".json")
+	if err == nil {
+		err = json.Unmarshal(text, &state)
+	}
+	return fmt.Sprintf("%.1f s | %.1f %%", state.Seconds, 100*(run.wall.Seconds()/state.Seconds-1)), err
+}
