@@ -202,4 +202,3 @@ func warn(found []extract.Result, warnings []string) {
 		}
 	}
 }
-

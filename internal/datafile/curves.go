@@ -167,7 +167,7 @@ func (t *table) addPieces(index int, pieces, outputs []piece) (_, _ []piece, err
 		return nil, nil, t.errorf("the curves have more than %d values", 2*maxValues).WithFix("divide the file")
 	}
 	o := t.originOf(g, &f)
-	if (s.swept == drainV || s.swept == bulkV) && s.of[drainI] != nil && s.of[conductance] == nil {
+	if (s.swept == drainV || s.swept == bulkV) && s.of[drainI] != nil {
 		return pieces, append(outputs, piece{s, o}), nil
 	}
 	for _, part := range t.divide(&s, breaks) {

@@ -30,7 +30,8 @@ const (
 	maxLineBytes   = 1 << 18
 	maxColumns     = 4096
 	maxHeaderLines = 10_000
-	maxTextBytes   = 4 << 20
+	maxTextBytes   = 8 << 20
+	maxDoubtful    = 100_000
 	maxSteps       = 1024
 	maxValues      = 10_000_000
 	maxCurves      = 10_000
@@ -188,8 +189,7 @@ func (r *reading) scanText(data []byte) error {
 	}
 	head := openingOf(text)
 	s := &scanner{reading: r, file: r.place.File, settings: readSettings}
-	switch {
-	case strings.Contains(head, "begin_header") || strings.Contains(head, "begin_db"):
+	if strings.Contains(head, "begin_header") || strings.Contains(head, "begin_db") {
 		r.Input.Format, s.dialect = "IC-CAP .mdm", dialect{separator: ' '}
 		format := new(mdm)
 		s.settings, s.isSetting = format.readSettings, format.isSetting

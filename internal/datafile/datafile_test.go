@@ -139,6 +139,14 @@ func spelledTables() map[string]string {
 		"NULs at the end":      plain + strings.Repeat("\x00", 99),
 		"wrapped name":         "VG,VD,\"ID\n(uA)\"\n" + rows("{g},0.05,{uA}"),
 		"names between blanks": "Vg(mV) Vd(V) Id(uA)\n" + rows("{mV}\t0.05\t{uA}"),
+		"name and symbol":      "Gate-source voltage VGS (V),Drain bias,\"Drain current, Id (uA)\"\n" + rows("{g},0.05,{uA}"),
+		"just a current":       "Vg,Vd,Current\nV,V,uA\n" + rows("{g},0.05,{uA}"),
+		"normal status letter": "VG,VD,ID\n" + rows("{g},0.05,N {i}"),
+		"numbered devices":     "Device,VG,VD,ID\n" + rows("#1,{g},0.05,{i}"),
+		"notes beside":         "VG,VD,ID\n" + rowsFrom("{g},0.05,{i}", 0, 3) + rowsFrom("{g},0.05,{i},,VT,0.4", 3, 7),
+		"footer with numbers":  "VG VD ID\n" + rows("{g} 0.05 {i}") + "7 points in 12 seconds\n",
+		"totals with no label": plain + "35,0.35,4e-5\n",
+		"first row commented":  "ID,VG,VD\n#1e-3,-0.5,0.05\n" + rows("{i},{g},0.05"),
 		"typographic minus":    strings.ReplaceAll(plain, "-", "−"),
 		"Fortran":              strings.ReplaceAll(plain, "e-", "D-"),
 		"title and footer":     "Wafer 7, run 3\nOperator,me\n\n" + plain + "\nTotal,0.35,4e-5\nEnd of data\n",
@@ -194,6 +202,7 @@ func TestAmbiguityIsNamed(t *testing.T) {
 		"current first":      {rows("{i},{g}"), []string{"--columns id,vg"}},
 		"two gates":          {"Vtg,Vbg,Id\n" + rows("{g},0,{i}"), []string{`"Vtg" and "Vbg"`, "--columns vg=1"}},
 		"two currents":       {"Vg,Idrain,DrainI\n" + rows("{g},{i},{uA}"), []string{"could both be ID"}},
+		"two plain currents": {"Vg,Current (A),Current (uA)\n" + rows("{g},{i},{i}"), []string{"could both be ID"}},
 		"garbled unit":       {"VG,ID (\x83\xcaA)\n" + rows("{g},{uA}"), []string{"not a unit", "--encoding"}},
 		"scale in the name":  {"VG,ID (10^-6 A)\n" + rows("{g},{uA}"), []string{"not a unit", "--columns id=2:uA"}},
 		"logarithm":          {"VG,ID (log)\n" + rows("{g},{n}"), []string{"not a unit"}},
@@ -269,7 +278,7 @@ func TestTwoUnnamedColumns(t *testing.T) {
 }
 
 func TestInvalidValuesAreFlagged(t *testing.T) {
-	for _, marker := range []string{"", "NaN", "#REF!", "n/a", "--", "9.91E+37", "7.0E+22", "-999", "inf", "about 3"} {
+	for _, marker := range []string{"", "NaN", "#REF!", "n/a", "--", "9.91E+37", "7.0E+22", "-999", "inf", "C 1.0 mA", "about 3"} {
 		text := "VG,ID\n" + rowsFrom("{g},{i}", 0, 3) + "0.5," + marker + "\n" + rowsFrom("{g},{i}", 4, 7)
 		file := parse(t, text, Options{})
 		if c := file.Curves[0]; len(c.ID) != 7 || !math.IsNaN(c.ID[3]) {

@@ -224,7 +224,7 @@ func (t *table) dropUnplaced(s *series) (breaks []int) {
 	}
 	whole := end == s.len()
 	for _, r := range voltages {
-		whole = whole && !(s.moving[r] && slices.ContainsFunc(s.of[r], math.IsNaN))
+		whole = whole && (!s.moving[r] || !slices.ContainsFunc(s.of[r], math.IsNaN))
 	}
 	if whole {
 		return t.breaks

@@ -32,6 +32,7 @@ func (t *table) layOut(h header) error {
 		t.takeTwoColumns(h, units, &byRole)
 	}
 	t.standInForDrain(&byRole)
+	t.takeOnlyCurrent(h, units, &byRole)
 	if err := t.checkRoles(&byRole); err != nil {
 		return err
 	}
@@ -105,18 +106,9 @@ func areNondescript(headings []heading) bool {
 
 func (t *table) takeTwoColumns(h header, units []string, byRole *[roleCount][]*column) {
 	for i, r := range []role{gateV, drainI} {
-		if len(byRole[r]) > 0 {
-			continue
+		if len(byRole[r]) == 0 {
+			byRole[r] = []*column{guessedColumn(r, h, units, i)}
 		}
-		col := &column{heading: heading{meaning: meaning{role: r}}, index: i}
-		if len(h.headings) > 0 {
-			col.name = h.headings[i].name
-			_, col.unitText = cutBrackets(col.name)
-		}
-		if units != nil && col.unitText == "" && !strings.EqualFold(units[i], "i") {
-			col.unitText = units[i]
-		}
-		byRole[r] = []*column{col}
 	}
 	t.guessed = true
 	t.assumptions = append(t.assumptions, "the two columns are VG and ID; --columns says otherwise")
@@ -132,6 +124,32 @@ func (t *table) standInForDrain(byRole *[roleCount][]*column) {
 		t.assumptions = append(t.assumptions, fmt.Sprintf("there is no drain current, so %s stands for it", byRole[drainI][0].label()))
 	}
 	byRole[sourceI] = nil
+}
+
+// takeOnlyCurrent takes a column that is called just "Current", beside a named gate voltage, for the drain's.
+func (t *table) takeOnlyCurrent(h header, units []string, byRole *[roleCount][]*column) {
+	if len(byRole[gateV]) == 0 || len(byRole[drainI])+len(byRole[conductance]) > 0 {
+		return
+	}
+	for i, heading := range h.headings {
+		if name, _ := cutBrackets(heading.name); nameKey(name) == "current" {
+			byRole[drainI] = append(byRole[drainI], guessedColumn(drainI, h, units, i))
+			t.assumptions = append(t.assumptions, quote(heading.name)+" is the drain current; --columns says otherwise")
+			byRole[drainI][len(byRole[drainI])-1].key = strconv.Itoa(i) // two of them are not a group, but a question
+		}
+	}
+}
+
+func guessedColumn(r role, h header, units []string, index int) *column {
+	col := &column{heading: heading{meaning: meaning{role: r}}, index: index}
+	if len(h.headings) > 0 {
+		col.name = h.headings[index].name
+		_, col.unitText = cutBrackets(col.name)
+	}
+	if units != nil && col.unitText == "" && !strings.EqualFold(units[index], "i") {
+		col.unitText = units[index]
+	}
+	return col
 }
 
 // checkRoles keeps the best columns for each role, and makes sure that they are enough for a curve.

@@ -235,6 +235,7 @@ func (h *heading) readTail(words []string, bracketed bool) bool {
 			h.perWidth = word
 		case isOwnUnit && h.unitText == "":
 			h.unitText = word
+		case meanings()[strings.ToLower(word)].role == h.role: // "Gate voltage, VG"
 		case isQualifier(word):
 			h.rank += qualifiers[qualifierKey(word)]
 			h.magnitude = h.magnitude || qualifierKey(word) == "abs"

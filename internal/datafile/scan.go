@@ -130,7 +130,8 @@ func (s *scanner) take(line textLine) error {
 }
 
 func (s *scanner) keep(line textLine) error {
-	s.textBytes += len(line.text)
+	const leastCost = 32 // even the shortest line takes time
+	s.textBytes += max(len(line.text), leastCost)
 	if len(s.pending) >= maxHeaderLines || s.textBytes > maxTextBytes {
 		return s.at(line.number).Errorf("there is too much text here for a table of data: the limit is %d lines above a table, and %d MiB in all",
 			maxHeaderLines, maxTextBytes>>20)
@@ -151,7 +152,7 @@ func (s *scanner) startsData(cells []string) bool {
 		}
 	}
 	switch {
-	case numbers == 0 || isComment(first):
+	case numbers == 0 || isComment(first) && !isNumbered(first):
 		return false
 	case numbers+markers == filled && len(cells) > 1, numbers >= 2 && isNumber(first):
 		return true
@@ -163,7 +164,7 @@ func (s *scanner) startsData(cells []string) bool {
 		return false
 	}
 	for i, heading := range h.headings[:min(len(cells), len(h.headings))] {
-		if heading.role.isVoltage() && !isNumber(cells[i]) && !isMarker(cells[i]) {
+		if (heading.role.isVoltage() || heading.role.isElectrical() && isComment(cells[i])) && !isNumber(cells[i]) && !isMarker(cells[i]) {
 			return false
 		}
 	}
@@ -248,6 +249,7 @@ func (s *scanner) openTable(h header, row []string, line int) error {
 	t := &table{
 		reading: s.reading, place: s.at(line), sheet: s.sheet, facts: s.facts, header: h, names: namesOf(h.headings),
 		width: max(len(row), len(h.headings)), lead: lead(row), numericLead: isNumber(row[lead(row)]),
+		numberedLead: isNumbered(row[0]),
 	}
 	s.open, s.tables = t, append(s.tables, t)
 	if t.err = s.checkNames(t, row); t.err == nil {
@@ -294,7 +296,10 @@ func (s *scanner) checkWidth(line textLine) (usable bool, err error) {
 	case t.isStray() && (cells > t.width || mayHaveSlipped):
 		return true, s.openTable(header{}, line.cells, line.number)
 	case t.err != nil, s.sheet != "", cells < t.width && !mayHaveSlipped:
-	case cells > t.width && !slices.ContainsFunc(line.cells[t.width:], isNumber):
+	case cells > t.width && !t.hasReading(line.cells) && isMostlyWords(line.cells):
+		s.assume(fmt.Sprintf("line %d is not data: %s", line.number, quote(line.text)))
+		return false, nil
+	case cells > t.width && !isNumber(line.cells[t.width]): // a note beside the table
 	case cells > t.width:
 		return false, s.at(line.number).Errorf("the row has %d cells, but the table has %d columns", cells, t.width).
 			WithFix("look for a decimal comma or two rows run together")
@@ -306,6 +311,11 @@ func (s *scanner) checkWidth(line textLine) (usable bool, err error) {
 		return false, nil
 	}
 	return true, nil
+}
+
+func isMostlyWords(cells []string) bool {
+	numbers, filled := countNumbers(cells)
+	return 2*numbers <= filled
 }
 
 // noteSkipped tells of lines among the data that hold numbers, but are not rows.

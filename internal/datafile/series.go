@@ -155,6 +155,8 @@ func isRamp(x []float64, deadband float64) bool {
 	for i := 2; i < len(x); i++ {
 		if before, after := x[i-1]-x[i-2], x[i]-x[i-1]; !(before > deadband && after > deadband || before < -deadband && after < -deadband) {
 			return false
+		} else if i == len(x)-1 {
+			return after/before <= totalLeap
 		}
 	}
 	return true
@@ -171,6 +173,9 @@ func isShuffled(moves []move) bool {
 	return len(moves) >= 8 && turns*20 > len(moves)*9
 }
 
+// totalLeap is how many steps past the end of a sweep a last row must be, to be taken for a row of totals.
+const totalLeap = 20
+
 // jumps returns the rows at which the sweep flies back, or far ahead, to start again. A sweep that turns round goes on.
 func jumps(moves []move) (rows []int) {
 	const leap = 4
@@ -186,7 +191,8 @@ func jumps(moves []move) (rows []int) {
 		}
 		size, usual := math.Abs(m.by), max(math.Abs(before), math.Abs(after))
 		against := [2]bool{m.by*before < 0, m.by*after < 0}
-		if against[0] && against[1] && size > 1.5*usual || (against[0] || against[1]) && size > leap*usual {
+		isTotal := k == len(moves)-1 && size > totalLeap*usual
+		if against[0] && against[1] && size > 1.5*usual || (against[0] || against[1]) && size > leap*usual || isTotal {
 			rows = append(rows, m.row)
 		}
 	}
