@@ -25,6 +25,8 @@ type Dev struct {
 	integration instruments.Integration
 	setUp       []string
 	running     bool // a sweep has been started and not seen to end
+	// How long a set-up and a change of bias take on this bench, once one has seemed slow.
+	setUpTime, biasTime time.Duration
 	// unsignedStep is set once it has refused the negative step of a falling sweep.
 	unsignedStep bool
 }

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/instruments/internal/driver"
@@ -58,6 +59,23 @@ func (d *Dev) command(ctx context.Context, messages ...string) error {
 		return err
 	}
 	_, err := d.poll(ctx)
+	return err
+}
+
+// steadily calls send again if it stalled. A poll waits for an instrument that is restarting and then shows no
+// error, though the writes were lost and ME1 would run the power-on sweep. The second time is taken as the usual one.
+func (d *Dev) steadily(usual *time.Duration, send func() error) error {
+	const stall = 250 * time.Millisecond
+	clock := d.session.Clock
+	start := clock.Now()
+	if err := send(); err != nil || clock.Now().Sub(start) < *usual+stall {
+		return err
+	}
+	d.setUp, d.integration, start = nil, "", clock.Now()
+	err := send()
+	if err == nil {
+		*usual = clock.Now().Sub(start)
+	}
 	return err
 }
 

@@ -69,7 +69,7 @@ func (d *Dev) start(ctx context.Context, run driver.Staircase) (start beginning,
 				return err
 			}
 		}
-		if err := d.sendSetUp(ctx, run); err != nil {
+		if err := d.steadily(&d.setUpTime, func() error { return d.sendSetUp(ctx, run) }); err != nil {
 			return err
 		}
 		start.time, d.running = s.Clock.Now(), true

@@ -31,7 +31,7 @@ func (d *Dev) set(ctx context.Context, changes []instruments.Source) error {
 			return err
 		}
 	}
-	return d.command(ctx, forceAll(changes)...)
+	return d.steadily(&d.biasTime, func() error { return d.command(ctx, forceAll(changes)...) })
 }
 
 func (d *Dev) setIntegration(ctx context.Context, integration instruments.Integration) error {

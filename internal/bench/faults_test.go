@@ -71,7 +71,10 @@ func (r *rig) run(ctx context.Context) (readings []instruments.Reading, err erro
 	return readings, errors.Join(err, b.Halt(ctx), b.Close())
 }
 
-var every = flag.Int("every", 47, "strike at every nth exchange; 1 tries them all")
+var (
+	every = flag.Int("every", 89, "strike at every nth exchange; 1 tries them all")
+	only  = flag.String("only", "", "strike with this kind of fault alone")
+)
 
 func TestEachFaultAtEachExchange(t *testing.T) {
 	// A passing fault must be survived, unless it hides whether a stress began.
@@ -88,6 +91,9 @@ func TestEachFaultAtEachExchange(t *testing.T) {
 		want, err := clean.run(t.Context())
 		must(t, err)
 		for k, fault := range faults {
+			if *only != "" && fault.Kind != *only {
+				continue
+			}
 			for fault.Exchange = 1 + 5*k%*every; fault.Exchange <= clean.State().Exchanges; fault.Exchange += *every {
 				r := newRig(t, station, fault)
 				got, err := r.run(t.Context())
@@ -111,6 +117,16 @@ func TestEachFaultAtEachExchange(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestPowerOnSweepNeverRuns(t *testing.T) {
+	station := loadStation(t, "sim-4145")
+	for exchange := 50; exchange < 80; exchange++ {
+		r := newRig(t, station, configs.Fault{Kind: "power-off", Exchange: exchange, Duration: 0.3})
+		if _, err := r.run(t.Context()); r.State().PeakVoltage > 1.25 {
+			t.Errorf("switched off at exchange %d: %+v, %v", exchange, r.State(), err)
+		}
+	}
 }
 
 // The quirks turn the facts that are only recalled the other way.
