@@ -20,7 +20,7 @@ import (
 	"github.com/vtstation/vtstation/simulator"
 )
 
-var rehearsalSeeds = flag.Int("seeds", 0, "run the studies of whole rehearsals with this many seeds")
+var studySeeds = flag.Int("seeds", 0, "run the long studies with this many seeds")
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -139,12 +139,12 @@ func TestDigestSeesOnlyContent(t *testing.T) {
 
 // TestRehearsals prints the figures of whole rehearsals in docs/monitoring.md.
 func TestRehearsals(t *testing.T) {
-	if *rehearsalSeeds == 0 {
+	if *studySeeds == 0 {
 		t.Skip("a long study; give -seeds")
 	}
 	for device, want := range map[string]history.State{"ageing-350nm": history.Drift, "bulk-350nm": history.OK} {
 		var firstAlarms []int
-		for seed := range uint64(*rehearsalSeeds) {
+		for seed := range uint64(*studySeeds) {
 			dir := t.TempDir()
 			r := must(must(Load("nightly", Overrides{Device: device})).Rehearse(t.Context(), 60, optionsIn(dir, seed+1)))
 			if r.Worst != want {
@@ -156,25 +156,25 @@ func TestRehearsals(t *testing.T) {
 			_ = os.RemoveAll(dir) // or else at the end of the test
 		}
 		slices.Sort(firstAlarms)
-		t.Logf("%s: %d of %d seeds alarm, first on the nights %v", device, len(firstAlarms), *rehearsalSeeds, firstAlarms)
+		t.Logf("%s: %d of %d seeds alarm, first on the nights %v", device, len(firstAlarms), *studySeeds, firstAlarms)
 	}
 }
 
 // TestFalseAlarmsOfWholeNights has the noise of quick-vt itself, and no smallest shift to hide it.
 func TestFalseAlarmsOfWholeNights(t *testing.T) {
 	const baseline, watched = 20, 100
-	if *rehearsalSeeds == 0 {
+	if *studySeeds == 0 {
 		t.Skip("a long study; give -seeds")
 	}
 	alarms := 0
-	for seed := range uint64(*rehearsalSeeds) {
+	for seed := range uint64(*studySeeds) {
 		dir := t.TempDir()
 		plan := planFrom(t, "name: bare\ndevices: bulk-350nm\ntrack: [vt, n]", Overrides{})
 		alarms += must(plan.Rehearse(t.Context(), baseline+watched, optionsIn(dir, seed+1))).Plans[0].DriftNights
 		_ = os.RemoveAll(dir) // or else at the end of the test
 	}
-	t.Logf("%d false alarms in %d nights", alarms, watched**rehearsalSeeds)
-	if alarms*300 > watched**rehearsalSeeds {
+	t.Logf("%d false alarms in %d nights", alarms, watched**studySeeds)
+	if alarms*300 > watched**studySeeds {
 		t.Error("want at most one in 300")
 	}
 }
