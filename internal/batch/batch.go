@@ -40,7 +40,7 @@ type Part struct {
 func Run(ctx context.Context, sources []Source, request Request, emit func(*Part) error) error {
 	job := newJob(request)
 	var family []extract.Curve
-	warnings, doubted := map[string][]string{}, 0
+	warnings, doubted, earlier := map[string][]string{}, 0, given{}
 	err := inOrder(ctx, sources, job.process, func(part *Part) error {
 		family = append(family, part.file.Curves...)
 		for i := range part.file.Curves {
@@ -49,13 +49,16 @@ func Run(ctx context.Context, sources []Source, request Request, emit func(*Part
 		if len(part.file.Warnings) > 0 {
 			doubted++
 		}
+		if len(job.families) > 0 {
+			earlier.add(part.Results)
+		}
 		return emit(part)
 	})
 	for _, method := range job.families {
 		if err != nil || len(family) == 0 {
 			break
 		}
-		part := Part{Results: extract.Run(method, family, request.Extract)}
+		part := Part{Results: earlier.onlyNew(extract.Run(method, family, request.Extract))}
 		part.countFamily(method)
 		for i, result := range part.Results {
 			if own, ok := warnings[result.Source]; ok {

@@ -85,7 +85,7 @@ func TestPartsComeInOrderPastABadFile(t *testing.T) {
 			t.Errorf("%s gave %+v", result.Source, result)
 		}
 	}
-	if family := parts[files]; family.Input != nil || family.Answered != 1 || len(family.Results) != files {
+	if family := parts[files]; family.Input != nil || family.Answered != 1 || len(family.Results) != 1 {
 		t.Errorf("the family has %d results, %d answered", len(family.Results), family.Answered)
 	}
 }
