@@ -59,7 +59,7 @@ func (r *servedRun) startAndAwaitBias() {
 	if err := r.run.Start(); err != nil {
 		r.Fatal(err)
 	}
-	r.await("the bias", func() bool { return r.stateIs("outputs_live") })
+	r.await("the bias", func() bool { return r.outputsLive() })
 }
 
 // end waits for the process, and returns its status and what it stored.
@@ -77,7 +77,7 @@ func (r *servedRun) end() (int, *runs.Run) {
 }
 
 // awaitZero allows for the state file being written a moment late, but not for the step to end by itself.
-func (r *servedRun) awaitZero() { r.await("zero", func() bool { return !r.stateIs("outputs_live") }) }
+func (r *servedRun) awaitZero() { r.await("zero", func() bool { return !r.outputsLive() }) }
 
 func TestTheMainJobThroughASerialPort(t *testing.T) {
 	r := newServedRun(t, "sim", "1000")
@@ -153,7 +153,7 @@ func TestHaltAndResumeAfterAKill(t *testing.T) {
 			r.startAndAwaitBias()
 			_ = r.run.Process.Kill()
 			_, run := r.end()
-			if !r.stateIs("outputs_live") || run.Record.Outcome != runs.Running || run.Active() || len(run.Steps) != 1 {
+			if !r.outputsLive() || run.Record.Outcome != runs.Running || run.Active() || len(run.Steps) != 1 {
 				t.Fatalf("after the kill: %s with %d steps", run.Record.Outcome, len(run.Steps))
 			}
 			if output, err := r.command("halt", "--station", station, "--port", r.where).CombinedOutput(); err != nil {
@@ -179,7 +179,7 @@ func TestASecondProgramCannotDriveTheBus(t *testing.T) {
 	r.prepare(heldSteps)
 	r.startAndAwaitBias()
 	output, err := r.command("run", "gm-id", "--port", r.where).CombinedOutput()
-	if err == nil || !r.stateIs("outputs_live") {
+	if err == nil || !r.outputsLive() {
 		t.Errorf("the second run: %v\n%s", err, output)
 	}
 	_ = r.run.Process.Signal(syscall.SIGINT)

@@ -193,12 +193,15 @@ func lasting(fault configs.Fault) bool {
 
 // harm holds the device to what the plan announced, which is far inside its limits.
 func harm(plan *sequences.Plan, state simulator.State, fault configs.Fault, told bool) (broken []string) {
-	const meterSignal = 0.02
-	current := 0.0
+	const meterSignal, bulkCheck = 0.02, 0.3
+	current, voltage := 0.0, plan.PeakVoltage+meterSignal
 	for _, e := range plan.Extremes {
 		current = max(current, e.Current)
+		if e.Computed && e.Terminal == "gate" {
+			voltage += bulkCheck // which may then come at any gate voltage of the plan
+		}
 	}
-	if state.PeakVoltage > min(plan.PeakVoltage+meterSignal, plan.Limits.Voltage) || state.PeakCurrent > min(1.05*current, plan.Limits.Current*1.001) {
+	if state.PeakVoltage > min(voltage, plan.Limits.Voltage) || state.PeakCurrent > min(1.05*current, plan.Limits.Current*1.001) {
 		broken = append(broken, fmt.Sprintf("the device saw %g V and %g A", state.PeakVoltage, state.PeakCurrent))
 	}
 	if linkDead := fault.Kind == "unplug" && lasting(fault); state.OutputsLive && (!told || !linkDead) {
