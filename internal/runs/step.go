@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 )
 
 // partialSuffix marks the file of a step that is not whole.
@@ -22,6 +23,9 @@ type StepWriter struct {
 	name string
 	file *os.File
 	sum  hash.Hash
+
+	synced   time.Time
+	unsynced bool
 }
 
 // BeginStep opens the next step's file.
@@ -68,6 +72,11 @@ func (s *StepWriter) Append(rows []Row) error {
 		return err
 	}
 	s.Table.Rows = append(s.Table.Rows, rows...)
+	// No bus brings points this fast, but the built-in simulator does, and would spend its time on the disk.
+	if s.unsynced = time.Since(s.synced) < time.Millisecond; s.unsynced {
+		return nil
+	}
+	defer func() { s.synced = time.Now() }()
 	return s.file.Sync()
 }
 
@@ -79,7 +88,7 @@ func (s *StepWriter) write(text []byte) error {
 
 // Commit declares the step whole, and returns it as recorded.
 func (s *StepWriter) Commit(step Step) (Step, error) {
-	if err := s.file.Close(); err != nil {
+	if err := s.close(); err != nil {
 		return step, err
 	}
 	path := s.run.path(s.name)
@@ -92,7 +101,14 @@ func (s *StepWriter) Commit(step Step) (Step, error) {
 }
 
 // Close leaves an uncommitted step marked as partial. After Commit it does nothing.
-func (s *StepWriter) Close() { _ = s.file.Close() }
+func (s *StepWriter) Close() { _ = s.close() }
+
+func (s *StepWriter) close() (err error) {
+	if s.unsynced {
+		s.unsynced, err = false, s.file.Sync()
+	}
+	return errors.Join(err, s.file.Close())
+}
 
 // AddStep records a whole step, and returns it as recorded. A step with points goes through BeginStep.
 func (w *Writer) AddStep(step Step) (Step, error) {

@@ -28,7 +28,13 @@ steps:
   - locate: {name: survey, gate: {from: vg_start, to: vg_stop}, drain: phit/2}
   - extract: {name: rough, method: gm-id, from: survey, quiet: true}
   - let: {vt: rough.vt}
-  - locate: {name: readout, gate: {from: vg_start, to: vg_stop}, drain: phit/2, start: vt}
+
+  # Every shift is measured from the unstressed threshold, so that is read several times.
+  - for:
+      each: repeat
+      in: [1, 2, 3, 4]
+      steps:
+        - locate: {name: readout, gate: {from: vg_start, to: vg_stop}, drain: phit/2, start: vt}
   - extract: {name: fresh, method: gm-id, from: readout, quiet: true}
   - let: {vt: fresh.vt}
 
