@@ -43,8 +43,10 @@ linters:
           files: ["${base-path}/extract/**", "!$test"]
           list-mode: strict
           allow:
+            - bytes$
             - cmp$
             - container/
+            - encoding/json$
             - errors$
             - fmt$
             - iter$
@@ -83,6 +85,9 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+    staticcheck:
+      # QF are an editor's optional rewrites, not faults; revive covers comments and names.
+      checks: [all, -QF*, -ST1000, -ST1003, -ST1016, -ST1020, -ST1021, -ST1022]
 
   exclusions:
     presets: [common-false-positives]
@@ -90,7 +95,7 @@ linters:
       # A deferred Close of something only read has no error worth handling.
       - {linters: [errcheck], source: '^\s*defer .*\.Close\(\)'}
       - {linters: [errcheck], path: _test\.go, text: '\.Close` is not checked'}
-      - {linters: [forbidigo], path: '(_test|/main)\.go$'}
+      - {linters: [forbidigo], path: '(_test|/main)\.go$|^internal/performance/'}
       # Comments are required on what other modules can import.
       - {linters: [revive], path: '(^|/)internal/', text: 'should have (a )?comment'}
 
