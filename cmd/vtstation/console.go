@@ -111,7 +111,7 @@ const barWidth = 20
 
 // fitted cuts or pads a description to the room beside the bar, since a line that wraps cannot be redrawn.
 func fitted(text string) string {
-	const around, usual = 12, 80
+	const around, usual = 16, 80 // with room for the ^C that the terminal echoes
 	width, _, err := term.GetSize(int(os.Stderr.Fd()))
 	if err != nil || width == 0 {
 		width = usual

@@ -113,7 +113,11 @@ func (f *measuringFlags) measure(cmd *cobra.Command, request job.Request, start 
 		err = statusError{exitFailed, err}
 	}
 	if run, openErr := runs.Open(doc.Run); openErr == nil && run.Record.Outcome != runs.Completed {
-		err = fmt.Errorf("%w\nWhat was measured is kept. To finish the run: vtstation resume %s", err, shellWord(doc.Run))
+		state := "What was measured is kept."
+		if run.Record.Outputs == runs.OutputsZero {
+			state = "The outputs are at zero, and what was measured is kept."
+		}
+		err = fmt.Errorf("%w\n%s To finish the run: vtstation resume %s", err, state, shellWord(doc.Run))
 	}
 	if err = errors.Join(err, printErr); err == nil && !doc.Passed() {
 		return statusError{exitOutOfLimits, errors.New("a result is outside its limits")}

@@ -5,6 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
 	"strconv"
 	"time"
 
@@ -23,7 +26,7 @@ func (j *Job) Simulated() bool {
 // session says how to reach the bench. A new simulator's clock starts no earlier than notBefore.
 func (j *Job) session(notBefore time.Time) (sequences.Session, error) {
 	options := bench.Options{
-		Station: j.Station, Port: cmp.Or(j.request.Port, j.Station.Port), Clock: instruments.WallClock{},
+		Station: j.Station, Port: anchored(cmp.Or(j.request.Port, j.Station.Port)), Clock: instruments.WallClock{},
 		Log: j.request.Log, LockWait: j.request.LockWait, NeedMeter: j.Plan.NeedsMeter(),
 	}
 	if sim := j.request.Simulator; j.Simulated() {
@@ -47,6 +50,16 @@ func (j *Job) session(notBefore time.Time) (sequences.Session, error) {
 			return j.connect(ctx, options, link)
 		},
 	}, nil
+}
+
+// anchored makes a port that is a relative path absolute, so that the run can be resumed from any folder.
+func anchored(port string) string {
+	if _, err := os.Lstat(port); err == nil && runtime.GOOS != "windows" {
+		if absolute, err := filepath.Abs(port); err == nil {
+			return absolute
+		}
+	}
+	return port
 }
 
 func (j *Job) connect(ctx context.Context, options bench.Options, link sequences.Link) (sequences.Bench, error) {
