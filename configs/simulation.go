@@ -1,10 +1,14 @@
 package configs
 
-import "github.com/vtstation/vtstation/internal/badinput"
+// Position is where a setting stands in its file, for an error to name.
+type Position struct {
+	File string
+	Line int
+}
 
 // Simulation is the part of a station file that only the simulator reads. Everything but the adapter is off by default.
 type Simulation struct {
-	Position badinput.Position `yaml:"-"`
+	Position Position `yaml:"-"`
 
 	Adapter         string        `yaml:"adapter" enum:"prologix,ar488" doc:"The GPIB adapter to imitate; prologix if left out."`
 	LeftOver        []string      `yaml:"left_over" doc:"Settings that a previous user saved in the adapter, such as ++auto 1."`
@@ -20,7 +24,7 @@ type Simulation struct {
 
 // Calibration is the systematic error of one simulated unit. It applies to what the unit forces and to what it reads.
 type Calibration struct {
-	Position badinput.Position `yaml:"-"`
+	Position Position `yaml:"-"`
 
 	Unit          string  `yaml:"unit" required:"true" enum:"SMU1,SMU2,SMU3,SMU4,VSU1,VSU2,VMU1,VMU2,lcr" doc:"The unit that is out of calibration."`
 	VoltageGain   float64 `yaml:"voltage_gain" unit:"" doc:"Relative error of its voltages: 0.001 is 0.1 % high."`
@@ -31,7 +35,7 @@ type Calibration struct {
 
 // Fault is one thing that goes wrong on a simulated bench. With neither Exchange nor Time it is there from the start.
 type Fault struct {
-	Position badinput.Position `yaml:"-"`
+	Position Position `yaml:"-"`
 
 	Kind       string  `yaml:"kind" required:"true" enum:"late,split,truncated,garbled,digit,stale,nul,lost-poll,restart,unplug,power-off,busy,calibration,interlock,lifted-probe,oscillation" doc:"What goes wrong."`
 	Exchange   int     `yaml:"exchange" doc:"The line from the host at which it strikes, counted from 1."`

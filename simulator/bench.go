@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/internal/badinput"
 	"github.com/vtstation/vtstation/simulator/internal/clock"
 	"github.com/vtstation/vtstation/simulator/internal/gpib"
 	"github.com/vtstation/vtstation/simulator/internal/physics"
@@ -88,7 +89,7 @@ func New(station configs.Station, devices configs.DeviceFile, seed uint64) (*Ben
 		gpib.Hooks{Exchange: b.exchange, Tamper: b.tamper, Operate: b.operate})
 	for _, line := range settings.LeftOver {
 		if err := b.adapter.LeaveOver(line); err != nil {
-			return nil, settings.Position.Errorf("left_over: %v", err).WithFix("write a setting such as \"++auto 1\"")
+			return nil, badinput.Position(settings.Position).Errorf("left_over: %v", err).WithFix("write a setting such as \"++auto 1\"")
 		}
 	}
 	b.scheduleFaults(settings.Faults, randomStream(seed, faultStream))

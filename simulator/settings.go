@@ -20,7 +20,7 @@ const (
 
 // checkSettings refuses what would otherwise be ignored, or make no sense. A station need not have come from a file.
 func checkSettings(station configs.Station, s configs.Simulation) error {
-	at, is4145 := s.Position, station.Analyzer.Model == model4145
+	at, is4145 := badinput.Position(s.Position), station.Analyzer.Model == model4145
 	err := cmp.Or(
 		suggest(at, "analyzer", station.Analyzer.Model, []string{model4156, model4145}),
 		suggest(at, "adapter", cmp.Or(s.Adapter, "prologix"), []string{"prologix", "ar488"}),
@@ -54,19 +54,19 @@ func checkSettings(station configs.Station, s configs.Simulation) error {
 func checkCalibration(c configs.Calibration, earlier []configs.Calibration) error {
 	switch _, known := rig.UnitNamed(c.Unit); {
 	case !known:
-		return c.Position.Errorf("unknown unit %q", c.Unit).WithFix("use a name such as SMU2, VSU1, VMU1 or lcr")
+		return badinput.Position(c.Position).Errorf("unknown unit %q", c.Unit).WithFix("use a name such as SMU2, VSU1, VMU1 or lcr")
 	case slices.ContainsFunc(earlier, func(other configs.Calibration) bool { return other.Unit == c.Unit }):
-		return c.Position.Errorf("%s has two calibration entries", c.Unit).WithFix("join them")
+		return badinput.Position(c.Position).Errorf("%s has two calibration entries", c.Unit).WithFix("join them")
 	case !(max(math.Abs(c.VoltageGain), math.Abs(c.CurrentGain)) <= 0.5):
-		return c.Position.Errorf("a gain error of %s is beyond ±0.5", c.Unit).WithFix("give the error alone: 0.001 for 0.1 %% high")
+		return badinput.Position(c.Position).Errorf("a gain error of %s is beyond ±0.5", c.Unit).WithFix("give the error alone: 0.001 for 0.1 %% high")
 	case !(math.Abs(c.VoltageOffset) <= 1 && math.Abs(c.CurrentOffset) <= 1e-3):
-		return c.Position.Errorf("an offset of %s is too large", c.Unit).WithFix("keep it within 1V or 1mA")
+		return badinput.Position(c.Position).Errorf("an offset of %s is too large", c.Unit).WithFix("keep it within 1V or 1mA")
 	}
 	return nil
 }
 
 func checkFault(f configs.Fault, station configs.Station) error {
-	at := f.Position
+	at := badinput.Position(f.Position)
 	if err := suggest(at, "kind of fault", f.Kind, FaultKinds()); err != nil {
 		return err
 	}

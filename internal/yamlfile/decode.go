@@ -90,7 +90,8 @@ func (d *decoder) decodeStruct(node *yaml.Node, v reflect.Value, f field, p *pla
 		return err
 	}
 	for _, index := range l.positions {
-		v.FieldByIndex(index).Set(reflect.ValueOf(d.at(mapping)))
+		place := v.FieldByIndex(index)
+		place.Set(reflect.ValueOf(d.at(mapping)).Convert(place.Type()))
 	}
 	if err := d.checkKeys(pairs, l, f); err != nil {
 		return err

@@ -52,7 +52,7 @@ func layoutOf(t reflect.Type) *layout {
 		key, _, _ := strings.Cut(member.Tag.Get("yaml"), ",")
 		switch {
 		case !member.IsExported():
-		case member.Type == positionType:
+		case member.Type.ConvertibleTo(positionType):
 			l.positions = append(l.positions, member.Index)
 		case key != "" && key != "-":
 			f := field{key, member.Index, member.Type, member.Tag}

@@ -14,7 +14,7 @@
 //	inherit:"true"    a list's entries take what they leave out from the mapping that holds the list
 //
 // A pointer is nil unless its key is given. A single item is a list of one.
-// A field of type badinput.Position gets the position of its struct's mapping.
+// A field of type badinput.Position, or of its shape, gets the position of its struct's mapping.
 // Any file may state "format: 1" at its top level.
 package yamlfile
 
