@@ -70,7 +70,11 @@ var errNoTrend = errors.New("the conditions are too close together to give a slo
 func fitThresholds(family []threshold, against func(*sweep) float64) (numeric.Polynomial, bool) {
 	x, y := make([]float64, len(family)), make([]numeric.Value, len(family))
 	for i, member := range family {
-		x[i], y[i] = against(member.sweep), numeric.Reading(member.vt.X, member.vt.U(), i)
+		u := member.vt.U()
+		if member.result.Definition != definitionExtrapolated { // the members share a local fit's bias, so it is no scatter
+			u /= unseenBias
+		}
+		x[i], y[i] = against(member.sweep), numeric.Reading(member.vt.X, u, i)
 	}
 	line, ok := numeric.FitPolynomial(x, y, nil, 1)
 	if ok {
