@@ -4,11 +4,11 @@ import "slices"
 
 // Auto runs the methods that suit each curve, side by side, and then the analyses that suit the curves together.
 // A curve that no method can use gives one refusal.
-func Auto(curves []Curve, o Options) []Result {
+func Auto(curves []Curve, o Options) (results []Result) {
+	defer survive(tcrMethod.Name, curves, &results)
 	if err := o.check(); err != nil {
 		return []Result{refusal(tcrMethod.Name, curves, err)}
 	}
-	var results []Result
 	var sourceSweeps, conductances, bulkTransfers []Curve
 	for i := range curves {
 		legs := splitLegs(&curves[i], o)

@@ -76,8 +76,9 @@ func (s *sweep) kneeDifference(first int) (d difference) {
 			weight += fourth[k][j] * (linear[(k+1)%3]*square[(k+2)%3] - linear[(k+2)%3]*square[(k+1)%3])
 		}
 		perNoise := weight * s.efold[max(first+j, s.on)]
+		perFloor := perNoise / s.id[first+j]
 		d.value += weight * (s.x[first+j] - s.x[first+3])
-		d.perNoise, d.perFloor = d.perNoise+perNoise*perNoise, d.perFloor+math.Pow(perNoise/s.id[first+j], 2)
+		d.perNoise, d.perFloor = d.perNoise+perNoise*perNoise, d.perFloor+perFloor*perFloor
 	}
 	return difference{d.value / math.Sqrt(d.perNoise), 1, d.perFloor / d.perNoise}
 }

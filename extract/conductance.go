@@ -172,7 +172,7 @@ func (c *channel) plots(r *report, axis Axis, factor float64) []Plot {
 	end, slope := c.x[c.hi-1], math.Sqrt(c.beta.X*factor/c.toSiemens)
 	line := c.newPlot(r, "Line through "+axis.Label, axis)
 	line.Series = []Series{
-		c.points("measured", c.on+1, min(c.hi+(c.hi-c.lo)/4, len(c.x)-1), func(i int) numeric.Value {
+		c.points(c.on+1, min(c.hi+(c.hi-c.lo)/4, len(c.x)-1), func(i int) numeric.Value {
 			return numeric.Derive(func(v []float64) float64 { return v[0] * math.Sqrt(factor/v[1]) }, c.reading(i), c.chord(i, false))
 		}),
 		c.line("fit"+c.interceptNote(), Fitted, c.intercept.X, end, func(x float64) float64 { return slope * (x - c.intercept.X) }),

@@ -2,7 +2,6 @@ package extract
 
 import (
 	"errors"
-	"math"
 )
 
 // ctcr: VT is where gm/ID falls fastest, the extremum of d(gm/ID)/dVG, located on a local fit.
@@ -27,7 +26,7 @@ func ctcr(s *sweep, r *report) error {
 	if s.efold[len(s.x)-1] < 1.7*least {
 		return errors.New("gm/ID hardly falls, so the device never turns on in this sweep; sweep further above threshold")
 	}
-	fall := func(here shape) float64 { return here.bend / math.Pow(here.efold, 3) }
+	fall := func(here shape) float64 { return here.bend / (here.efold * here.efold * here.efold) }
 	peak := s.climb(s.reaches(s.steepest, 1.4*least), 3, fall)
 	top, found := peak.located()
 	// Below the peak of the fall, gm/ID levels off. If it is as steep where the data start, the peak is out of sight.

@@ -50,8 +50,8 @@ func (series *Series) add(x float64, y numeric.Value) {
 }
 
 // points draws a quantity at the points lo..hi-1.
-func (s *sweep) points(label string, lo, hi int, value func(i int) numeric.Value) Series {
-	series := Series{Label: label, Style: Measured}
+func (s *sweep) points(lo, hi int, value func(i int) numeric.Value) Series {
+	series := Series{Label: "measured", Style: Measured}
 	for i := lo; i < hi; i++ {
 		series.add(s.real(s.x[i]), value(i))
 	}
@@ -114,7 +114,7 @@ func (s *sweep) readingsPlot(r *report, title string, axis Axis, scale func(floa
 		scale = func(id float64) float64 { return id }
 	}
 	p := s.newPlot(r, title, axis)
-	used := s.points("measured", s.on, len(s.x), func(i int) numeric.Value {
+	used := s.points(s.on, len(s.x), func(i int) numeric.Value {
 		return numeric.Derive(func(id []float64) float64 { return scale(id[0]) }, s.reading(i))
 	})
 	left := Series{Label: notUsed, Style: Excluded}
@@ -157,12 +157,12 @@ func (s *sweep) chord(i int, logarithm bool) numeric.Value {
 
 // slopePoints draws the chords.
 func (s *sweep) slopePoints(logarithm bool, factor float64) Series {
-	return s.points("measured", s.on+1, len(s.x)-1, func(i int) numeric.Value { return s.chord(i, logarithm).Times(factor) })
+	return s.points(s.on+1, len(s.x)-1, func(i int) numeric.Value { return s.chord(i, logarithm).Times(factor) })
 }
 
 // bendPoints draws the slope of the chords, across a given voltage on each side.
 func (s *sweep) bendPoints(logarithm bool, reach float64) Series {
-	return s.points("measured", s.on+2, len(s.x)-2, func(i int) numeric.Value {
+	return s.points(s.on+2, len(s.x)-2, func(i int) numeric.Value {
 		a := max(min(s.index(s.x[i]-reach), i-1), s.on+1)
 		b := min(2*i-a, len(s.x)-2)
 		return numeric.Difference(s.chord(b, logarithm), s.chord(a, logarithm)).Times(1 / (s.x[b] - s.x[a]))
@@ -173,12 +173,12 @@ func (s *sweep) ratioPlots(r *report, t *ratioThreshold) []Plot {
 	p := s.newPlot(r, "Transconductance over current", Axis{Label: "gm/ID", Unit: "1/V"})
 	ratio := func(here shape) float64 { return 1 / here.efold }
 	lo, hi := t.plateau.fit.limits()
-	kneeLo, kneeHi := t.crossing.fit.limits()
+	kneeLo, kneeHi := t.fit.limits()
 	peak := 1 / t.plateau.efold.X
 	p.Series = []Series{
 		s.slopePoints(true, 1),
 		t.plateau.fit.trace("fit of the peak", lo, hi, ratio),
-		t.crossing.fit.trace("fit at threshold", max(kneeLo, min(hi, t.logCurrent.X-1)), kneeHi, ratio),
+		t.fit.trace("fit at threshold", max(kneeLo, min(hi, t.logCurrent.X-1)), kneeHi, ratio),
 		s.guide("peak", peak),
 		s.guide("criterion", peak*t.criterion.ratio),
 	}

@@ -97,6 +97,21 @@ func partition[M any](members []M, match func(a, b M) bool) [][]M {
 	return groups
 }
 
+// groupBy puts members with equal keys together, in order of first appearance.
+func groupBy[M any, K comparable](members []M, key func(M) K) [][]M {
+	var groups [][]M
+	places := map[K]int{}
+	for _, m := range members {
+		k, known := places[key(m)]
+		if !known {
+			k, groups = len(groups), append(groups, nil)
+			places[key(m)] = k
+		}
+		groups[k] = append(groups[k], m)
+	}
+	return groups
+}
+
 // distinct counts the different values of something among the members.
 func distinct[M any](members []M, of func(M) float64) int {
 	values := make([]float64, len(members))
@@ -117,7 +132,7 @@ func groupSweeps[M sweeper](members []M, v varying) [][]M {
 	split := func(name func(*Curve) string, onlyRepeats bool) {
 		var finer [][]M
 		for _, family := range families {
-			parts := partition(family, func(a, b M) bool { return name(a.from().curve) == name(b.from().curve) })
+			parts := groupBy(family, func(m M) string { return name(m.from().curve) })
 			if (onlyRepeats && values(family) == len(family)) || !slices.ContainsFunc(parts, func(part []M) bool { return values(part) > 1 }) {
 				parts = [][]M{family}
 			}

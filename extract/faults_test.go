@@ -177,7 +177,7 @@ func TestSmallLeakageOrOffsetLeavesTheThreshold(t *testing.T) {
 }
 
 func TestLiftedProbeOnAnOutputCurve(t *testing.T) {
-	healthy := outputCurve(typical, 1, 0.05)
+	healthy := outputCurve(typical, 0.05)
 	for from := 0; from < len(healthy.ID); from += 3 {
 		c := noisy(healthy, 0.0005, 0, seeded(1))
 		clear(c.ID[from:min(from+6, len(c.ID))])
@@ -206,7 +206,7 @@ func TestWrongBiasRegion(t *testing.T) {
 		{"gm-id linear-extrapolation y-function conductance second-derivative", tied, "tied to the drain"},
 		{"gcc sqrt-extrapolation", linear, "not saturated"},
 		{"h-function power-law", typical.transfer(0.02), "does not saturate"},
-		{"tcr gm-id linear-extrapolation h-function conductance constant-current", outputCurve(typical, 1, 0), "output curve"},
+		{"tcr gm-id linear-extrapolation h-function conductance constant-current", outputCurve(typical, 0), "output curve"},
 		{"tcr gm-id linear-extrapolation", sourceSweeps(typical, 300, 0.45)[0], "use gch-id"},
 		{"gch-id", linear, "source and drain swept together"},
 		{"tcr y-function", kongProcess.curve(1e-6, 0, 0, steps(0, 3, 0.05)), "use the conductance method"},

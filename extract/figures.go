@@ -69,8 +69,9 @@ func (s *sweep) reportSwing(r *report) {
 		r.warn("the device never turns off in this sweep, so there is no swing; start further into the off state")
 		return
 	}
-	swing := s.findPlateau().efold
-	if bent-lo < 4 || !(swing.X > 0) {
+	peak := s.findPlateau()
+	swing := peak.efold
+	if bent-lo < 4 || !(swing.X > 0) || (!peak.fit.adequate && swing.U() > swing.X/10) {
 		// With so few points a fit would be guesswork. The steepest step is a bound.
 		steepest := math.Inf(1)
 		for i := lo + 1; i < hi; i++ {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/vtstation/vtstation/extract"
@@ -18,6 +19,9 @@ func checkSound(t testing.TB, r extract.Result) {
 	}
 	if (r.Error == "") == (len(r.Parameters) == 0) || (r.Error == "" && r.Warnings == nil) {
 		t.Fatalf("neither a result nor a refusal: %+v", r)
+	}
+	if strings.Contains(r.Error, "internal error") {
+		t.Fatalf("%s: %s", r.Method, r.Error)
 	}
 	m, _ := extract.Lookup(r.Method)
 	for _, p := range r.Parameters {
@@ -50,7 +54,7 @@ func fuzzFamilies() [][]extract.Curve {
 		sourceSweeps(typical, 300, 0.44, 0.48),
 		kongProcess.series()[:3],
 		kongProcess.offsets(1e-6, 2)[:2],
-		{outputCurve(typical, 1, 0.05)},
+		{outputCurve(typical, 0.05)},
 		{forced, searched},
 	}
 }

@@ -139,13 +139,13 @@ func (h *integral) plots(r *report, fit lawFit) []Plot {
 	relative := func(i int, x float64) numeric.Value { return numeric.Value{X: x, Extra: x * h.sigma(i)} }
 	line := h.newPlot(r, "H function", Axis{Label: "H", Unit: "V"})
 	line.Series = []Series{
-		h.points("measured", h.on, len(h.x), func(i int) numeric.Value { return relative(i, h.total[i]/h.id[i]) }),
+		h.points(h.on, len(h.x), func(i int) numeric.Value { return relative(i, h.total[i]/h.id[i]) }),
 		h.line("fit", Fitted, vt, end, func(x float64) float64 { return (x - vt) / (m + 1) }),
 	}
 	factor := h.newPlot(r, "Flatness of K", Axis{Label: "ID/(K·(VG − VT)^m)"})
 	k := math.Exp(fit.parameters[2].X)
 	factor.Series = []Series{
-		h.points("measured", max(h.index((vt+h.x[fit.lo])/2), h.on), len(h.x), func(i int) numeric.Value {
+		h.points(max(h.index((vt+h.x[fit.lo])/2), h.on), len(h.x), func(i int) numeric.Value {
 			return relative(i, h.id[i]/(k*math.Pow(h.x[i]-vt, m)))
 		}),
 		h.line("fit", Fitted, h.x[fit.lo], end, func(float64) float64 { return 1 }),

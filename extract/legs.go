@@ -60,6 +60,9 @@ func (c *Curve) check() error {
 			return fmt.Errorf("temperature, geometry, voltage error and bias resistance must be positive, or zero if unknown, not %g", x)
 		}
 	}
+	if c.Sampling < Swept || c.Sampling > Searched {
+		return fmt.Errorf("the sampling is %d; use Swept, Forced or Searched", c.Sampling)
+	}
 	if c.Polarity != "" && c.Polarity != NChannel && c.Polarity != PChannel {
 		return fmt.Errorf("the polarity is %q; use n or p", c.Polarity)
 	}

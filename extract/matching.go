@@ -64,22 +64,18 @@ func matching(family []threshold, r *report) error {
 
 // thresholdsByDevice averages the curves of each named device. A curve with no name is a device of its own.
 func thresholdsByDevice(family []threshold) []numeric.Value {
-	var groups [][]numeric.Value
-	byName, byCurve := map[string]int{}, map[*Curve]int{}
-	for _, member := range family {
-		k, known := byCurve[member.curve]
-		if name := member.curve.Device; name != "" {
-			k, known = byName[name]
-		}
-		if !known {
-			k, groups = len(groups), append(groups, nil)
-			byName[member.curve.Device], byCurve[member.curve] = k, k
-		}
-		groups[k] = append(groups[k], member.vt)
+	type identity struct {
+		name  string
+		curve *Curve
 	}
-	devices := make([]numeric.Value, len(groups))
-	for k, group := range groups {
-		devices[k] = numeric.Mean(group)
+	var devices []numeric.Value
+	for _, group := range groupBy(family, func(member threshold) identity {
+		if member.curve.Device == "" {
+			return identity{curve: member.curve}
+		}
+		return identity{name: member.curve.Device}
+	}) {
+		devices = append(devices, meanThreshold(group))
 	}
 	return devices
 }

@@ -89,7 +89,7 @@ func (c *channel) mobility(r *report, p parasitics) error {
 	r.set("mu_eff", effective(top, c.reading(c.hi-1).Times(c.toSiemens)))
 	r.set("l_eff", length)
 	r.used(c.sweep, c.lo, c.hi)
-	measured := c.points("measured", c.lo, c.hi, func(i int) numeric.Value { return effective(c.x[i], c.reading(i).Times(c.toSiemens)) })
+	measured := c.points(c.lo, c.hi, func(i int) numeric.Value { return effective(c.x[i], c.reading(i).Times(c.toSiemens)) })
 	r.Trend = measured.trend("mu_eff", mu0Info.Unit, "vgs")
 	if c.options.Plots {
 		plot := c.newPlot(r, "Effective mobility", Axis{Label: "μeff", Unit: mu0Info.Unit})

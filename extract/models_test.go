@@ -184,7 +184,8 @@ func sourceSweeps(m transistor, kelvin float64, gates ...float64) (curves []extr
 	return curves
 }
 
-func outputCurve(m transistor, vg, lambda float64) extract.Curve {
+func outputCurve(m transistor, lambda float64) extract.Curve {
+	const vg = 1
 	drains := steps(0, 1.5, 0.025)
 	return extract.Curve{
 		VG: constant(vg, len(drains)), VD: drains,

@@ -299,7 +299,8 @@ func (s *sweep) spikeAt(all []difference, i int) float64 {
 		return 0
 	}
 	// Where the curve bends sharply from step to step, its own shape can look like a small spike.
-	bend := math.Abs(s.logSlope(i+1, i+2)-s.logSlope(i-2, i-1)) * (s.x[i+1] - s.x[i-1]) / 6
+	across := s.logSlope(i-1, i+1)
+	bend := max(math.Abs(s.logSlope(i-2, i-1)-across), math.Abs(s.logSlope(i+1, i+2)-across)) * (s.x[i+1] - s.x[i-1]) / 3
 	if size := math.Abs(along / norm); size > bend {
 		return size
 	}

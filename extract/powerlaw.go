@@ -62,7 +62,11 @@ func (s *sweep) fitPower(r *report, fitter lawFitter) (lawFit, error) {
 	if err := s.needStrongInversion(); err != nil {
 		return lawFit{}, err
 	}
-	fit, err := s.fitLaw(lawWindow{overdrive: 8 * s.thermalVoltage(), share: 0.2, tolerance: 0.015}, fitter)
+	window := lawWindow{overdrive: 8 * s.thermalVoltage(), share: 0.2, tolerance: 0.015}
+	if s.hasVDS && s.vds > s.span()/4 { // keep to saturation, if that is a fair part of the sweep
+		window.most = s.vds
+	}
+	fit, err := s.fitLaw(window, fitter)
 	if err != nil {
 		return fit, err
 	}

@@ -123,8 +123,8 @@ func ekvCriterion(vdsOverPhit float64) criterion {
 
 // ratioThreshold is the answer of a method that looks for a fraction of the peak of gm/ID.
 type ratioThreshold struct {
-	plateau
 	crossing
+	plateau     plateau
 	criterion   criterion
 	n, specific numeric.Value
 	perVDS      float64 // dVT/dVDS
@@ -160,7 +160,7 @@ func (s *sweep) findRatioThreshold(r *report, model func(vdsOverPhit float64) cr
 	s.noteOffset(r, "the specific current and, less, to VT")
 	s.noteSlopeFactor(r, t.n)
 	s.noteSteps(r, t.x, t.plateau.efold.X)
-	r.used(s, min(t.plateau.fit.lo, t.crossing.fit.lo), max(t.plateau.fit.hi, t.crossing.fit.hi))
+	r.used(s, min(t.plateau.fit.lo, t.fit.lo), max(t.plateau.fit.hi, t.fit.hi))
 	return t, nil
 }
 
@@ -208,8 +208,8 @@ func (s *sweep) checkPlateau(r *report, t *ratioThreshold) error {
 	}
 	r.warn("%s, so VT may be too far on and its uncertainty was widened; %s", cause, remedy)
 	shortfall = max(shortfall, min(hidden, 0.12))
-	shift := shortfall * t.shape.efold / t.bend
-	t.voltage, t.n = t.voltage.Widen(shift*t.shape.efold), t.n.Widen(shortfall*t.n.X)
+	shift := shortfall * t.efold / t.bend
+	t.voltage, t.n = t.voltage.Widen(shift*t.efold), t.n.Widen(shortfall*t.n.X)
 	t.specific = t.specific.Widen(shift * t.specific.X)
 	return nil
 }

@@ -124,7 +124,8 @@ func DefinitionText(name string) string {
 // Run applies the named method. It gives a Result for each curve, or for each leg of one that turns round.
 // An analysis of a family gives its curves' results first and the family's last.
 // A refusal is a Result with an Error. Every number in a Result is finite, and the curves are not changed.
-func Run(name string, curves []Curve, o Options) []Result {
+func Run(name string, curves []Curve, o Options) (results []Result) {
+	defer survive(name, curves, &results)
 	m := find(name)
 	if m == nil {
 		names := make([]string, len(registry))
@@ -139,11 +140,18 @@ func Run(name string, curves []Curve, o Options) []Result {
 	if m.family != nil {
 		return m.family(curves, o)
 	}
-	results := make([]Result, 0, len(curves))
+	results = make([]Result, 0, len(curves))
 	for i := range curves {
 		results = m.appendResults(results, splitLegs(&curves[i], o))
 	}
 	return results
+}
+
+// survive turns a bug into a refusal, so that one strange curve cannot end a night's run or a folder's extraction.
+func survive(name string, curves []Curve, results *[]Result) {
+	if cause := recover(); cause != nil {
+		*results = append(*results, refusal(name, curves, fmt.Errorf("internal error: %v; please report it, with the data", cause)))
+	}
 }
 
 // appendResults runs the method on each leg of one curve.

@@ -2,7 +2,6 @@ package extract
 
 import (
 	"errors"
-	"math"
 )
 
 // second-derivative: VT is where gm rises fastest, the peak of dgm/dVG, located on a local fit.
@@ -30,7 +29,9 @@ func secondDerivative(s *sweep, r *report) error {
 	for half := s.id[steepest] / s.efold[steepest] / 2; start < steepest && s.id[start]/s.efold[start] < half; {
 		start++
 	}
-	rise := func(here shape) float64 { return here.current * (here.efold - here.bend) / math.Pow(here.efold, 3) }
+	rise := func(here shape) float64 {
+		return here.current * (here.efold - here.bend) / (here.efold * here.efold * here.efold)
+	}
 	peak := s.climb(start, 2.5, rise)
 	top, found := peak.located()
 	if first, _ := s.allowed(); !found || top.x > s.x[steepest] || s.id[first] > top.current/4 {

@@ -94,7 +94,7 @@ func (s *sweep) thresholdSearched(r *report, target goal) error {
 	if s.options.Plots {
 		p := s.newPlot(r, "Search for "+amperes(current), s.currentAxis(true))
 		p.Series = []Series{
-			s.points("measured", 0, len(s.x), func(i int) numeric.Value { return numeric.Value{X: s.id[i], Extra: noise * s.id[i]} }),
+			s.points(0, len(s.x), func(i int) numeric.Value { return numeric.Value{X: s.id[i], Extra: noise * s.id[i]} }),
 			levelGuide("criterion", []float64{r.Fit.Window.From, r.Fit.Window.To}, current),
 		}
 		p.Window = nil

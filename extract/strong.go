@@ -24,6 +24,7 @@ type lawFitter func(lo, hi int) (lawFit, bool)
 type lawWindow struct {
 	overdrive float64 // least overdrive, in volts
 	share     float64 // least overdrive, as a share of the greatest
+	most      float64 // greatest overdrive, if there is one
 	tolerance float64 // misfit beyond which the top of the window is given up
 }
 
@@ -38,6 +39,11 @@ func (s *sweep) fitLaw(w lawWindow, fitter lawFitter) (lawFit, error) {
 			return fit, nil
 		}
 		return lawFit{}, errNoLaw
+	}
+	if w.most > 0 {
+		if limit := s.index(s.x[min(s.reaches(s.steepest, 1.6*s.efold[s.steepest]), end-1)] + w.most); limit-first >= 4*fewestPoints {
+			end = min(end, limit)
+		}
 	}
 	var best lawFit
 	lo := max(min(s.reaches(s.steepest, 3*s.efold[s.steepest]), (first+end)/2), first)

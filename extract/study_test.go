@@ -94,7 +94,7 @@ func scenarios(noise, floor float64) (all []scenario) {
 	add("h-function power-law", "TFT", none, diode(paperTFT, 300, steps(0, 20, 0.5)))
 	add("conductance length-series chern mobility", "LDD", none, kongProcess.series()...)
 	add("drain-offset", "LDD", extract.Options{SeriesResistance: 60}, kongProcess.offsets(0.6e-6, 0)...)
-	add("figures", "output curve", none, outputCurve(typical, 1, 0.05))
+	add("figures", "output curve", none, outputCurve(typical, 0.05))
 	add("vt-vds", "charge-based", none, drainFamily(0.03, 0.02)...)
 	add("vt-length", "charge-based", none, lengthFamily()...)
 	add("vt-body", "charge-based", none, bodyFamily()...)

@@ -66,7 +66,7 @@ func TestFindPolarity(t *testing.T) {
 	}{
 		{depletion, "n"}, {mirrored(depletion), "p"}, {magnitudes, "p"}, {extract.Curve{}, ""},
 		{sourceSweeps(typical, 300, 0.45)[0], "n"}, {mirrored(sourceSweeps(typical, 300, 0.45)[0]), "p"},
-		{outputCurve(typical, 1, 0), "n"}, {mirrored(outputCurve(typical, 1, 0)), "p"},
+		{outputCurve(typical, 0), "n"}, {mirrored(outputCurve(typical, 0)), "p"},
 		{mirrored(kongProcess.curve(1e-6, 0, 0, steps(0, 3, 0.1))), "p"},
 	} {
 		if got := extract.FindPolarity(test.curve); got != test.want {
@@ -209,7 +209,7 @@ func TestFigures(t *testing.T) {
 	want(t, r, "i_on", typical.current(1.2, 0, 0.05), 1e-13)
 	want(t, r, "i_off", 1e-14, 2e-16)
 
-	r = last("figures", one(mirrored(outputCurve(typical, 1, 0.05))), none)
+	r = last("figures", one(mirrored(outputCurve(typical, 0.05))), none)
 	resistance := 1e-6 / typical.current(1, 0, 1e-6)
 	want(t, r, "r_on", resistance, 0.002*resistance)
 	want(t, r, "g_out", 0.05*typical.current(1, 0, 1.5), 1e-10)
@@ -234,7 +234,7 @@ func TestAutoChoosesByBiasAndShape(t *testing.T) {
 		"conductance length-series chern":                   kongProcess.series(),
 		"conductance drain-offset":                          kongProcess.offsets(1e-6, 0),
 		"gch-id":                                            sourceSweeps(typical, 300, 0.44, 0.48),
-		"figures":                                           one(outputCurve(typical, 1, 0.05)),
+		"figures":                                           one(outputCurve(typical, 0.05)),
 	} {
 		var methods []string
 		for _, r := range extract.Auto(curves, none) {

@@ -85,11 +85,13 @@ func fitThresholds(family []threshold, against func(*sweep) float64) (numeric.Po
 
 // thresholdAt averages the members that share one's value of the condition.
 func thresholdAt(family []threshold, v varying, one threshold) numeric.Value {
-	var values []numeric.Value
-	for _, member := range family {
-		if near(v.of(one.sweep), v.of(member.sweep), 0) {
-			values = append(values, member.vt)
-		}
+	return meanThreshold(slices.DeleteFunc(slices.Clone(family), func(member threshold) bool { return !near(v.of(one.sweep), v.of(member.sweep), 0) }))
+}
+
+func meanThreshold(members []threshold) numeric.Value {
+	values := make([]numeric.Value, len(members))
+	for i, member := range members {
+		values[i] = member.vt
 	}
 	return numeric.Mean(values)
 }

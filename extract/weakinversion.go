@@ -68,7 +68,7 @@ func weakInversion(s *sweep, r *report) error {
 		limit := func(label string, y float64) Series {
 			return s.line(label, Guide, s.x[first], t.x, func(float64) float64 { return y })
 		}
-		ratio.Series = []Series{s.points("measured", first, s.index(t.x), func(i int) numeric.Value {
+		ratio.Series = []Series{s.points(first, s.index(t.x), func(i int) numeric.Value {
 			value := math.Exp(s.y[i] - predicted(s.x[i]))
 			return numeric.Value{X: value, Extra: value * s.sigma(i)}
 		}), limit("+5 %", 1+weakTolerance), limit("−5 %", 1-weakTolerance)}

@@ -107,5 +107,5 @@ func Root(f func(float64) (value, slope float64), guess, lo, hi float64) (float6
 
 // Finite reports whether x is an ordinary number.
 func Finite(x float64) bool {
-	return x-x == 0 //nolint:staticcheck // NaN and the infinities give NaN
+	return x-x == 0 // NaN and the infinities give NaN
 }
