@@ -45,6 +45,7 @@ linters:
           allow:
             - bytes$
             - cmp$
+            - encoding/json$
             - container/
             - encoding/json$
             - errors$
