@@ -2,6 +2,7 @@ package hp4145
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -41,16 +42,46 @@ func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Po
 	end := d.session.Clock.Now()
 	columns := make([][]instruments.Reading, len(run.Probes))
 	for i, probe := range run.Probes {
-		query := "DO '" + variable(probe.Unit, probe.Quantity) + "';"
-		columns[i], err = driver.Fetch(ctx, d.session, "reading the data", query, func(reply string) ([]instruments.Reading, error) {
-			return parseData(reply, run.Total(), probe.Quantity)
-		})
-		if err != nil {
+		if columns[i], err = d.fetch(ctx, probe, run.Total(), i == len(columns)-1); err != nil {
 			return nil, err
 		}
 	}
 	// Whether DO gives the swept values is unconfirmed, so they are computed.
 	return run.Assemble(columns, start.time, end), nil
+}
+
+// fetch reads one name's values. A try that failed may have left its reply waiting, which would pass for the next name's.
+func (d *Dev) fetch(ctx context.Context, probe instruments.Probe, count int, last bool) (column []instruments.Reading, err error) {
+	query, tries := "DO '"+variable(probe.Unit, probe.Quantity)+"';", 0
+	err = d.session.Retry(ctx, "reading the data", func() error {
+		tries++
+		column, err = driver.Ask(ctx, d.session, query, func(reply string) ([]instruments.Reading, error) {
+			return parseData(reply, count, probe.Quantity)
+		})
+		return err
+	})
+	if err != nil || tries == 1 || last {
+		return column, err
+	}
+	return column, d.discardReplies(ctx)
+}
+
+// discardReplies reads until the instrument is silent twice running, since one silence may be another fault.
+// BC would be quicker, but may clear the sweep as well.
+func (d *Dev) discardReplies(ctx context.Context) error {
+	const mostReads = 12
+	silences := 0
+	for range mostReads {
+		if err := d.session.Retry(ctx, "reading the data", func() error { return d.awaitQuiet(ctx) }); err != nil {
+			return err
+		}
+		if _, err := d.session.Conn.Read(ctx); !errors.Is(err, instruments.ErrTimeout) {
+			silences = 0
+		} else if silences++; silences == 2 {
+			return nil
+		}
+	}
+	return fmt.Errorf("%w: it does not stop talking", instruments.ErrMalformed)
 }
 
 // beginning is when a sweep was started, and the status byte that confirmed it.
