@@ -41,7 +41,9 @@ type Meter interface {
 	Configure(ctx context.Context, setup MeterSetup) error
 	// Correct measures the standard at the configured frequency and stores the correction.
 	Correct(ctx context.Context, standard Standard) error
-	// Measure triggers and returns one reading.
+	// Trigger starts a reading and returns at once, so that the bus can serve another instrument meanwhile.
+	Trigger(ctx context.Context) error
+	// Measure returns the reading that Trigger started, or with none under way takes one.
 	Measure(ctx context.Context) (Admittance, error)
 	// Halt switches the bias off and turns the signal down to its least. It is safe to repeat.
 	Halt(ctx context.Context) error

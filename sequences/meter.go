@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/quantity"
@@ -16,6 +17,8 @@ const (
 	maxAverages      = 256
 	// meterResistance is all that limits the meter's current: it has no compliance.
 	meterResistance = 100
+	// correctionTime is for one frequency: all 48 take about 90 s.
+	correctionTime = 2 * time.Second
 
 	openStandard  = "(open)"
 	shortStandard = "(short)"
@@ -79,7 +82,7 @@ func (w *walker) correct(ctx context.Context, s *meterSyntax) error {
 		_, err := w.perform(ctx, &measurement{
 			position: s.Position, name: "correction", bias: bias{signal},
 			request: fmt.Sprintf("%s correction at %s", standard, quantity.Format(setup.Frequency, "Hz")),
-			unable:  w.setup.Meter.Check(setup), estimate: w.setup.Meter.MeasureTime(setup),
+			unable:  w.setup.Meter.Check(setup), estimate: correctionTime,
 			acquire: func(ctx context.Context, b Bench, _ *acquisition) error {
 				if err := b.Meter.Configure(ctx, setup); err != nil {
 					return err

@@ -16,6 +16,7 @@ type reading struct {
 	integration instruments.Integration
 	hold, delay time.Duration
 	meter       *instruments.MeterSetup // set in the lcr wiring
+	overlap     bool                    // the analyzer reads while the meter does, not after it
 }
 
 func (w *walker) resolveReading(r *reader, where position, s readingSyntax, terminals biasSyntax) reading {
@@ -133,10 +134,11 @@ func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j
 	if g.meter != nil {
 		g.integration = instruments.Short
 	}
-	each := g.delay + w.setup.Analyzer.ReadTime(g.probes, g.integration)
+	each := w.setup.Analyzer.ReadTime(g.probes, g.integration)
 	if g.meter != nil {
-		each += w.setup.Meter.MeasureTime(*g.meter)
+		each = max(each, w.setup.Meter.MeasureTime(*g.meter))
 	}
+	each += g.delay
 	m.estimate = g.hold + seconds(min(each.Seconds()*float64(m.points), 2*maxDuration.Seconds()))
 	for n := 0; n < m.points && m.unable == nil; n++ {
 		i, j := place(n)
@@ -151,6 +153,9 @@ func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j
 				wait += g.hold
 			}
 			i, j := place(n)
+			// A later reply from the analyzer must show that it held the gate to the end of the meter's reading.
+			// For the last point that is its own gate reading, and for the others the next point's.
+			g.overlap = n < m.points-1
 			taken, err := g.take(ctx, b, out.run.clock, i, j, wait)
 			if err != nil {
 				return err
@@ -178,11 +183,18 @@ func (g reading) take(ctx context.Context, b Bench, clock instruments.Clock, i, 
 			return taken, err
 		}
 	}
-	if g.meter != nil {
-		if taken.meter, err = b.Meter.Measure(ctx); err != nil {
-			return taken, err
-		}
+	switch {
+	case g.meter == nil:
+	case g.overlap:
+		err = b.Meter.Trigger(ctx)
+	default:
+		taken.meter, err = b.Meter.Measure(ctx)
 	}
-	taken.Point, err = b.Analyzer.Read(ctx, g.probes, g.integration)
+	if err == nil {
+		taken.Point, err = b.Analyzer.Read(ctx, g.probes, g.integration)
+	}
+	if err == nil && g.meter != nil && g.overlap {
+		taken.meter, err = b.Meter.Measure(ctx)
+	}
 	return taken, err
 }

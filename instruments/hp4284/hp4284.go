@@ -29,6 +29,11 @@ type Dev struct {
 	settings        []string
 	frequency, bias float64   // as read back
 	seen            time.Time // when it was last known to hold them
+	biasMayBeOn     bool
+
+	triggered time.Time // when the reading under way began; zero with none
+	// *TRG is in one public driver only. It is given up if it fails before it has ever worked.
+	busTriggerWorks, stepwise bool
 }
 
 var _ instruments.Meter = (*Dev)(nil)
@@ -73,7 +78,7 @@ func (d *Dev) Options() []string {
 
 // drain drops unread replies and the errors that they leave. In IEEE 488.2 a device clear changes no setting.
 func (d *Dev) drain(ctx context.Context) error {
-	d.seen = time.Time{}
+	d.seen, d.triggered = time.Time{}, time.Time{}
 	if err := d.session.Conn.Clear(ctx); err != nil {
 		return err
 	}
@@ -98,6 +103,7 @@ func (d *Dev) Halt(ctx context.Context) error {
 		_, err := driver.Ask(ctx, s, "VOLT?", near(leastLevel, 1e-6))
 		return err
 	})
+	d.biasMayBeOn = err != nil
 	return s.Halted(err)
 }
 
@@ -108,26 +114,34 @@ func (d *Dev) Configure(ctx context.Context, setup instruments.MeterSetup) error
 		if err := Spec(d.HasBiasOption()).Check(setup); err != nil {
 			return err
 		}
-		bias := settableBias(setup.Bias)
-		newBias := bias != settableBias(d.setup.Bias)
-		if d.settings == nil || d.mayHaveForgotten() {
-			d.settings, d.bias, newBias = nil, 0, bias != 0 || d.bias != 0
+		d.abandonReading()
+		if d.settings != nil && setup == d.setup && !d.mayHaveForgotten() {
+			return nil
 		}
-		settings := d.settingsFor(setup)
-		changed := driver.Changed(d.settings, settings)
-		if len(changed) > 0 {
-			if err := s.Retry(ctx, "setting up", func() error { return d.send(ctx, changed, setup.Frequency) }); err != nil {
-				return err
-			}
-		}
-		if newBias {
-			if err := s.Retry(ctx, "setting the bias", func() error { return d.setBias(ctx, bias) }); err != nil {
-				return err
-			}
-		}
-		d.setup, d.settings, d.seen = setup, settings, s.Clock.Now()
-		return nil
+		return s.Retry(ctx, "setting up", func() error { return d.configure(ctx, setup) })
 	})
+}
+
+// configure works out the changes afresh at each try: a meter that failed to answer may have restarted.
+func (d *Dev) configure(ctx context.Context, setup instruments.MeterSetup) error {
+	bias, settings := settableBias(setup.Bias), d.settingsFor(setup)
+	newBias := bias != settableBias(d.setup.Bias)
+	if d.settings == nil || d.mayHaveForgotten() {
+		d.settings, d.bias, newBias = nil, 0, bias != 0 || d.biasMayBeOn
+	}
+	if changed := driver.Changed(d.settings, settings); len(changed) > 0 {
+		if err := d.send(ctx, changed, setup.Frequency); err != nil {
+			return err
+		}
+	}
+	if newBias {
+		d.biasMayBeOn = true
+		if err := d.setBias(ctx, bias); err != nil {
+			return err
+		}
+	}
+	d.setup, d.settings, d.biasMayBeOn, d.seen = setup, settings, bias != 0, d.session.Clock.Now()
+	return nil
 }
 
 func (d *Dev) mayHaveForgotten() bool { return d.session.Clock.Now().Sub(d.seen) > driver.Memory }

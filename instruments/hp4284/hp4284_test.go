@@ -42,13 +42,17 @@ const (
 	biasOn = `
 		< -1.20000E+00
 		> *CLS;:BIAS:STAT ON` + noError
-	trigger = `
-		> TRIG:IMM
-		> *OPC?`
-	fetch = `
-		< 1
-		> FETC?
-		< +1.23456E-11,+4.56700E-07,+0`
+	trigger = "> *TRG"
+	result  = "< +1.23456E-11,+4.56700E-07,+0"
+	verify  = `
+		> FUNC:IMP?
+		< CPG
+		> BIAS:STAT?
+		< 1`
+	complete = `
+		> *OPC?
+		< 1`
+	stepwise = verify + "\n> TRIG:IMM" + complete + "\n> FETC?\n" + result
 )
 
 var setup = instruments.MeterSetup{
@@ -63,18 +67,35 @@ func open(t *testing.T, options string, scripts ...string) (*Dev, *conntest.Play
 	return d, conn
 }
 
-func TestMeasureTriggersAgainAfterALostReply(t *testing.T) {
-	d, _ := open(t, "001,0,0,0,0", configure, biasOn, trigger, "< (lost)", drain, "> FUNC:IMP?\n< CPG\n> BIAS:STAT?\n< 1", trigger, fetch)
-	conntest.Must(t, errors.Join(d.Configure(t.Context(), setup), d.Configure(t.Context(), setup)))
-	got, err := d.Measure(t.Context())
-	want := instruments.Admittance{Time: got.Time, Conductance: 4.567e-7, Capacitance: 1.23456e-11, Bias: -1.2, Frequency: 1e6}
-	if err != nil || got != want {
-		t.Errorf("got %+v, %v", got, err)
+func TestEveryReadingHasItsOwnTrigger(t *testing.T) {
+	for name, script := range map[string][]string{
+		"all is well":      {trigger, result, trigger, result},
+		"a reply is lost":  {trigger, result, trigger, "< (lost)", drain, verify, complete, trigger, result},
+		"*TRG never works": {trigger, "< (lost)", drain, stepwise, stepwise},
+	} {
+		t.Run(name, func(t *testing.T) {
+			d, _ := open(t, "001,0,0,0,0", append([]string{configure, biasOn}, script...)...)
+			conntest.Must(t, errors.Join(d.Configure(t.Context(), setup), d.Configure(t.Context(), setup), d.Trigger(t.Context())))
+			for range 2 {
+				got, err := d.Measure(t.Context())
+				want := instruments.Admittance{Time: got.Time, Conductance: 4.567e-7, Capacitance: 1.23456e-11, Bias: -1.2, Frequency: 1e6}
+				if err != nil || got != want {
+					t.Errorf("got %+v, %v", got, err)
+				}
+			}
+		})
 	}
 }
 
+func TestAReadingThatWasNotCollectedIsDropped(t *testing.T) {
+	d, _ := open(t, "001,0,0,0,0", configure, biasOn, trigger, drain, verify, complete, trigger, result)
+	conntest.Must(t, errors.Join(d.Configure(t.Context(), setup), d.Trigger(t.Context()), d.Configure(t.Context(), setup)))
+	_, err := d.Measure(t.Context())
+	conntest.Must(t, err)
+}
+
 func TestSlowReadingIsPolledFor(t *testing.T) {
-	d, conn := open(t, "001,0,0,0,0", configure, biasOn, "> *CLS;:APER LONG,4", noError, trigger, strings.Repeat("poll 0\n", 9)+"poll 16", fetch)
+	d, conn := open(t, "001,0,0,0,0", configure, biasOn, "> *CLS;:APER LONG,4", noError, trigger, strings.Repeat("poll 0\n", 9)+"poll 16", result)
 	slow := setup
 	slow.Integration, slow.Averages = instruments.Long, 4
 	conntest.Must(t, errors.Join(d.Configure(t.Context(), setup), d.Configure(t.Context(), slow)))
@@ -85,7 +106,7 @@ func TestSlowReadingIsPolledFor(t *testing.T) {
 
 func TestRoundedBiasIsNeverSwitchedOn(t *testing.T) {
 	const wrong = "< +1.50000E+00"
-	again := drain + "\n> *CLS;:BIAS:VOLT -1.2" + noError + "\n> BIAS:VOLT?\n" + wrong
+	again := drain + configure + "\n" + wrong
 	d, _ := open(t, "001,0,0,0,0", configure, wrong, again, again, again, halt)
 	if err := d.Configure(t.Context(), setup); err == nil {
 		t.Error("no error")

@@ -14,38 +14,95 @@ import (
 
 const pollGap = 20 * time.Millisecond
 
-// Measure triggers and returns one reading.
+// Trigger starts a reading, which the next Measure returns.
+func (d *Dev) Trigger(ctx context.Context) error {
+	return d.session.Guard(ctx, d.Halt, func() error {
+		if d.settings == nil {
+			return errNotConfigured
+		}
+		d.abandonReading()
+		return d.session.Retry(ctx, "measuring", func() error { return d.trigger(ctx) })
+	})
+}
+
+// Measure returns one reading, and triggers it unless Trigger has.
 func (d *Dev) Measure(ctx context.Context) (instruments.Admittance, error) {
 	s := d.session
 	return driver.Guarded(ctx, s, d.Halt, func() (result instruments.Admittance, err error) {
 		if d.settings == nil {
 			return result, errNotConfigured
 		}
-		// The trigger is repeated with the rest: without one, FETC? gives the old result again.
+		// A retry triggers again: without that, FETC? gives the old result.
 		err = s.Retry(ctx, "measuring", func() error {
-			if d.mayHaveForgotten() {
-				if err := d.verify(ctx); err != nil {
+			if d.triggered.IsZero() {
+				if err := d.trigger(ctx); err != nil {
 					return err
 				}
 			}
-			start := s.Clock.Now()
-			expected := measureTime(d.setup)
-			if err := d.complete(ctx, "TRIG:IMM", expected, 3*expected+5*time.Second); err != nil {
-				return err
-			}
-			end := s.Clock.Now()
-			d.seen = end
-			result, err = driver.Ask(ctx, s, "FETC?", parseResult)
-			result.Time, result.Bias, result.Frequency = start.Add(end.Sub(start)/2), d.bias, d.frequency
+			result, err = d.collect(ctx)
 			return err
 		})
 		return result, err
 	})
 }
 
+// abandonReading has the next exchange drop a reading that was triggered and not collected.
+func (d *Dev) abandonReading() {
+	if !d.triggered.IsZero() {
+		d.triggered, d.session.Doubtful = time.Time{}, true
+	}
+}
+
+// trigger prefers *TRG, whose reply is the new result itself: there is none if the trigger was lost or refused.
+func (d *Dev) trigger(ctx context.Context) error {
+	// Unlike *TRG, TRIG:IMM works on a meter that has restarted.
+	if d.stepwise || d.mayHaveForgotten() {
+		if err := d.verify(ctx); err != nil {
+			return err
+		}
+	}
+	// A reading that a failure cut short may still be going, and the meter would ignore *TRG.
+	if !d.stepwise && d.mayHaveForgotten() {
+		if err := d.complete(ctx, measureTime(d.setup)); err != nil {
+			return err
+		}
+	}
+	messages := []string{"*TRG"}
+	if d.stepwise {
+		messages = []string{"TRIG:IMM", "*OPC?"}
+	}
+	d.triggered = d.session.Clock.Now()
+	return d.session.Send(ctx, messages...)
+}
+
+func (d *Dev) collect(ctx context.Context) (result instruments.Admittance, err error) {
+	s := d.session
+	start, expected := d.triggered, measureTime(d.setup)
+	d.triggered = time.Time{}
+	reply, err := d.await(ctx, driver.Wait{Start: start, Least: expected * 9 / 10, Most: expected})
+	end := s.Clock.Now()
+	switch {
+	case err != nil:
+	case d.stepwise:
+		if _, err = driver.Complete(reply); err == nil {
+			result, err = driver.Ask(ctx, s, "FETC?", parseResult)
+		}
+	default:
+		result, err = parseResult(reply)
+		d.busTriggerWorks = d.busTriggerWorks || err == nil
+	}
+	if err != nil {
+		d.stepwise = !d.busTriggerWorks
+		return instruments.Admittance{}, err
+	}
+	d.seen = end
+	result.Time, result.Bias, result.Frequency = start.Add(min(end.Sub(start), expected)/2), d.bias, d.frequency
+	return result, nil
+}
+
 // Correct measures the standard at the configured frequency alone, which takes seconds where all 48 take 90.
 func (d *Dev) Correct(ctx context.Context, standard instruments.Standard) error {
-	const longest = 3 * time.Minute
+	const longest = time.Minute
 	s := d.session
 	return s.Guard(ctx, d.Halt, func() error {
 		command, known := map[instruments.Standard]string{instruments.OpenStandard: "CORR:SPOT1:OPEN", instruments.ShortStandard: "CORR:SPOT1:SHOR"}[standard]
@@ -55,13 +112,17 @@ func (d *Dev) Correct(ctx context.Context, standard instruments.Standard) error 
 		case d.settings == nil:
 			return errNotConfigured
 		}
+		d.abandonReading()
 		return s.Retry(ctx, "measuring the "+string(standard)+" standard", func() error {
 			// Another spot at the same frequency could take precedence.
 			if err := d.command(ctx, "CORR:SPOT1:FREQ "+driver.Number(d.frequency), "CORR:SPOT1:STAT ON", "CORR:SPOT2:STAT OFF", "CORR:SPOT3:STAT OFF"); err != nil {
 				return err
 			}
-			wait := driver.Wait{Start: s.Clock.Now(), Most: longest, ShortestPollGap: pollGap}
-			if err := d.complete(ctx, command, 0, longest); err != nil {
+			wait := driver.Wait{Start: s.Clock.Now(), Most: 3 * longest, ShortestPollGap: pollGap}
+			if err := s.Send(ctx, command); err != nil {
+				return err
+			}
+			if err := d.complete(ctx, longest); err != nil {
 				return err
 			}
 			// *OPC? is attested for measurements only. Bit 0 of the condition is a correction in progress.
@@ -77,33 +138,39 @@ func (d *Dev) Correct(ctx context.Context, standard instruments.Standard) error 
 	})
 }
 
-// complete sends a command and waits for its end. An expected time of zero is an unknown one.
-func (d *Dev) complete(ctx context.Context, command string, expected, most time.Duration) error {
+// complete waits for the end of whatever the meter is doing, which takes up to longest.
+func (d *Dev) complete(ctx context.Context, longest time.Duration) error {
+	start := d.session.Clock.Now()
+	if err := d.session.Send(ctx, "*OPC?"); err != nil {
+		return err
+	}
+	reply, err := d.await(ctx, driver.Wait{Start: start, Most: longest})
+	if err == nil {
+		_, err = driver.Complete(reply)
+	}
+	return err
+}
+
+// await reads the reply to a message sent at wait.Start. It polls first if that may outlast the adapter's read.
+func (d *Dev) await(ctx context.Context, wait driver.Wait) (string, error) {
 	const (
 		replyWaiting = 16
 		oneRead      = time.Second // leaves room for ranging within the adapter's 3 s
 	)
 	s := d.session
-	start := s.Clock.Now()
-	if err := s.Send(ctx, command, "*OPC?"); err != nil {
-		return err
-	}
-	if expected == 0 || expected > oneRead {
+	if wait.Most > oneRead {
 		// The bit is the standard's, unconfirmed for this meter. If it never shows, the reply is read all the same.
-		wait := driver.Wait{Start: start, Least: expected * 9 / 10, Most: 2 * most, ShortestPollGap: pollGap}
+		giveUp := 3*wait.Most + 5*time.Second
+		wait.Most, wait.ShortestPollGap = 2*giveUp, pollGap
 		err := s.Await(ctx, wait, func() (bool, error) {
 			status, err := s.Conn.Poll(ctx)
-			return status&replyWaiting != 0 || s.Clock.Now().Sub(start) > most, err
+			return status&replyWaiting != 0 || s.Clock.Now().Sub(wait.Start) > giveUp, err
 		})
 		if err != nil {
-			return err
+			return "", err
 		}
 	}
-	reply, err := s.Conn.Read(ctx)
-	if err == nil {
-		_, err = driver.Complete(reply)
-	}
-	return err
+	return s.Conn.Read(ctx)
 }
 
 // statuses are those of FETC?. The last two come with numbers that look plausible.

@@ -28,6 +28,7 @@ func work(ctx context.Context, b *bench.Bench) (readings []instruments.Reading, 
 		}
 	}
 	for _, s := range []instruments.Sweep{gateSweep(0.5, 0.1, 2), gateSweep(0.9, -0.1, 2)} {
+		s.Probes = append(slices.Clone(s.Probes), instruments.Probe{Unit: source, Quantity: instruments.Current})
 		step(func() ([]instruments.Point, error) { return collect(ctx, b, s) })
 	}
 	for _, vg := range []float64{0.6, 0.9} {
@@ -51,6 +52,14 @@ func work(ctx context.Context, b *bench.Bench) (readings []instruments.Reading, 
 		step(func() ([]instruments.Point, error) {
 			if err := b.Analyzer.Apply(ctx, []instruments.Source{volts(bulk, 0), volts(gate, vg)}); err != nil {
 				return nil, err
+			}
+			if vg < 1 { // the other reading is triggered by Measure itself
+				if err := b.Meter.Trigger(ctx); err != nil {
+					return nil, err
+				}
+				if _, err := b.Analyzer.Read(ctx, []instruments.Probe{{Unit: gate, Quantity: instruments.Current}}, instruments.Short); err != nil {
+					return nil, err
+				}
 			}
 			result, err := b.Meter.Measure(ctx)
 			return []instruments.Point{{Readings: []instruments.Reading{{Value: result.Conductance, Status: result.Status}}}}, err
@@ -218,4 +227,60 @@ func (c stoppingClock) Sleep(ctx context.Context, d time.Duration) error {
 		return context.Canceled
 	}
 	return c.Clock.Sleep(ctx, d)
+}
+
+// A reply to DO does not say which name it is for, so one that was left unread must not pass for the next.
+func TestAColumnIsNeverTakenForAnother(t *testing.T) {
+	station := loadStation(t, "sim-4145")
+	sweep := gateSweep(0.9, 0.1, 2)
+	sweep.Probes = append(slices.Clone(drainCurrent), instruments.Probe{Unit: source, Quantity: instruments.Current})
+	clean := newRig(t, station)
+	b := clean.open(t)
+	first := clean.State().Exchanges
+	_, err := collect(t.Context(), b, sweep)
+	must(t, err)
+	for exchange := first + 1; exchange <= clean.State().Exchanges; exchange++ {
+		for _, kind := range []string{"restart", "calibration"} {
+			r := newRig(t, station, configs.Fault{Kind: kind, Exchange: exchange})
+			points, err := collect(t.Context(), r.open(t), sweep)
+			if err != nil || !agree(-points[0].Readings[1].Value, points[0].Readings[0].Value) {
+				t.Errorf("%s at exchange %d: got %v, %v", kind, exchange, points, err)
+			}
+		}
+	}
+}
+
+// A meter that restarts reads capacitance and loss at 1 kHz, in replies of the same form.
+func TestARestartedMeterGivesNoReading(t *testing.T) {
+	station := loadStation(t, "sim")
+	measure := func(r *rig) (conductances []float64) {
+		r.options.NeedMeter = true
+		b, err := bench.Open(t.Context(), r.options)
+		if err != nil || errors.Join(b.Operate(t.Context(), "wire lcr"), b.Analyzer.Apply(t.Context(), []instruments.Source{volts(bulk, 0), volts(gate, 1.2)})) != nil {
+			return nil
+		}
+		for averages := 1; averages <= 2; averages++ {
+			err := b.Meter.Configure(t.Context(), instruments.MeterSetup{Frequency: 1e6, Level: 0.01, Integration: instruments.Medium, Averages: averages})
+			result, measureErr := b.Meter.Measure(t.Context())
+			if err != nil || measureErr != nil {
+				break
+			}
+			conductances = append(conductances, result.Conductance)
+		}
+		return conductances
+	}
+	clean := newRig(t, station)
+	want := measure(clean)
+	if len(want) != 2 {
+		t.Fatalf("got %v with no fault", want)
+	}
+	for exchange := 1; exchange <= clean.State().Exchanges; exchange++ {
+		for _, seconds := range []float64{0.3, 4} {
+			for i, got := range measure(newRig(t, station, configs.Fault{Kind: "power-off", Instrument: "lcr", Exchange: exchange, Duration: seconds})) {
+				if !agree(got, want[i]) {
+					t.Errorf("off for %g s at exchange %d: got %g S, want %g S", seconds, exchange, got, want[i])
+				}
+			}
+		}
+	}
 }
