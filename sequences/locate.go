@@ -57,7 +57,7 @@ func (w *walker) locate(ctx context.Context, s *locateSyntax) error {
 	m := &measurement{
 		position: s.Position, name: s.Name.Text, request: request, bias: l.bias, sampling: runs.Adaptive, points: points,
 		columns:  append(l.columns, column{runs.Stage, func(sample) float64 { return float64(l.stage) }}),
-		estimate: time.Duration(points) * w.setup.Analyzer.ReadTime(l.probes, l.integration),
+		estimate: l.usualTime(points),
 		acquire:  l.run,
 	}
 	if l.uncertainty > 0 {
@@ -79,6 +79,15 @@ func (w *walker) quickIntegration(probes []instruments.Probe) instruments.Integr
 		return instruments.Medium
 	}
 	return instruments.Short
+}
+
+// usualTime allows for half of all devices needing medium integration, and for a second pattern
+// on an analyzer whose sources are coarser than the uncertainty that is asked for.
+func (l *locator) usualTime(points int) time.Duration {
+	if l.uncertainty > 0 && l.uncertainty < l.spec.VoltageError(0) {
+		points += usualPatternPoints
+	}
+	return time.Duration(points) * (l.spec.ReadTime(l.probes, l.integration) + l.spec.ReadTime(l.probes, instruments.Medium)) / 2
 }
 
 // direction is +1 if the gate's voltage rises from off to on.

@@ -17,6 +17,7 @@ import (
 
 // Dev is a connected 4156C. It is not safe for concurrent use.
 type Dev struct {
+	heldBias
 	session  *driver.Session
 	bias     driver.Holder
 	identity string
@@ -27,6 +28,9 @@ type Dev struct {
 	scpi       scpiState
 	flex       flexState
 }
+
+// heldBias gives Dev the Apply, Read and Release of [instruments.Analyzer].
+type heldBias = driver.Analyzer
 
 var _ instruments.Analyzer = (*Dev)(nil)
 
@@ -51,6 +55,7 @@ func newDev(conn instruments.Conn, options instruments.Options) *Dev {
 	d := &Dev{language: unknown}
 	d.session = driver.NewSession(model.Name, conn, options, d.drain)
 	d.bias = driver.Holder{Session: d.session, Model: &model, Set: d.set, Measure: d.measure}
+	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt)
 	return d
 }
 
@@ -69,46 +74,8 @@ func (d *Dev) Identity() string { return d.identity }
 
 // Sweep runs s, split into several runs if it is more than the instrument holds.
 func (d *Dev) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]instruments.Point) error) error {
-	return d.session.Guard(ctx, d.Halt, func() error {
-		staircase, err := model.Staircase(s)
-		if err != nil {
-			return err
-		}
-		if err := d.bias.Apply(ctx, nil); err != nil {
-			return err
-		}
-		if staircase.Points == 1 { // VAR1 takes two points at least
-			return d.bias.Step(ctx, staircase, deliver)
-		}
-		for _, run := range model.Split(staircase) {
-			points, err := d.sweep(ctx, run)
-			if errors.Is(err, errStaysInFLEX) {
-				d.session.Tell("it stays in FLEX, so the host steps the sweep")
-				return d.bias.Step(ctx, staircase, deliver)
-			}
-			if err == nil {
-				err = deliver(points)
-			}
-			if err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	return d.session.Guard(ctx, d.Halt, func() error { return d.bias.Sweep(ctx, s, deliver, d.sweep) })
 }
-
-// Apply switches the sources on in the order given and holds them.
-func (d *Dev) Apply(ctx context.Context, sources []instruments.Source) error {
-	return d.session.Guard(ctx, d.Halt, func() error { return d.bias.Apply(ctx, sources) })
-}
-
-// Read takes one reading of each probe under the held bias.
-func (d *Dev) Read(ctx context.Context, probes []instruments.Probe, integration instruments.Integration) (instruments.Point, error) {
-	return driver.Guarded(ctx, d.session, d.Halt, func() (instruments.Point, error) { return d.bias.Read(ctx, probes, integration) })
-}
-
-// Release zeroes the held sources, last on first off.
-func (d *Dev) Release(ctx context.Context) error { return d.Apply(ctx, nil) }
 
 // Stress holds the sources for the duration, timed by the instrument wherever [Spec] says so.
 // With an error it still returns as much of the exposure as is known.

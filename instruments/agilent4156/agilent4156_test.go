@@ -52,8 +52,8 @@ const (
 	finish = `
 		> :PAGE:SCON:STAT?
 		< IDLE
-		> *OPC?
-		< 1` + noError
+		> *OPC?;:SYST:ERR?
+		< 1;+0,"No error"`
 	run = `
 		> :PAGE:SCON:SING` + noError + `
 		> :PAGE:SCON:STAT?
@@ -79,7 +79,7 @@ const (
 		> DI 1,0,-1E-06,2` + noError
 )
 
-var heldBias = []instruments.Source{conntest.Volts(smu2, 1, 1e-3), conntest.Amps(smu1, -1e-6, 2)}
+var twoSources = []instruments.Source{conntest.Volts(smu2, 1, 1e-3), conntest.Amps(smu1, -1e-6, 2)}
 
 func open(t *testing.T, scripts ...string) (*Dev, *conntest.Playback) {
 	t.Helper()
@@ -162,10 +162,10 @@ func TestSpotReadingsSendOnlyChangesAndReleaseInReverse(t *testing.T) {
 		> DV 1,0,0,1E-06
 		> DV 2,0,0,0.001`, noError)
 	ctx := t.Context()
-	conntest.Must(t, d.Apply(ctx, heldBias))
+	conntest.Must(t, d.Apply(ctx, twoSources))
 	first, err := d.Read(ctx, []instruments.Probe{{Unit: smu1, Quantity: instruments.Voltage}}, instruments.Medium)
 	conntest.Must(t, err)
-	conntest.Must(t, d.Apply(ctx, []instruments.Source{conntest.Volts(smu2, 1.2, 1e-3), heldBias[1]}))
+	conntest.Must(t, d.Apply(ctx, []instruments.Source{conntest.Volts(smu2, 1.2, 1e-3), twoSources[1]}))
 	second, err := d.Read(ctx, conntest.Currents(smu2), instruments.Medium)
 	conntest.Must(t, errors.Join(err, d.Release(ctx), d.Release(ctx)))
 	want := []instruments.Reading{{Value: 0.451234}, {Value: 1.000028e-3, Status: instruments.Compliance}}
@@ -188,7 +188,7 @@ func TestLateReadingIsDiscardedWithoutADeviceClear(t *testing.T) {
 		poll 0`, noError, `
 		> TI? 2,12
 		< 000BI+2.222222E-06`)
-	conntest.Must(t, d.Apply(t.Context(), heldBias))
+	conntest.Must(t, d.Apply(t.Context(), twoSources))
 	point, err := d.Read(t.Context(), conntest.Currents(smu2), instruments.Short)
 	if err != nil || point.Readings[0].Value != 2.222222e-6 {
 		t.Errorf("got %v, %v", point, err)
@@ -198,7 +198,7 @@ func TestLateReadingIsDiscardedWithoutADeviceClear(t *testing.T) {
 func TestCancelledReadZeroesInReverse(t *testing.T) {
 	d, _ := open(t, holdBias, "> DV 1,0,0,1E-06\n> DV 2,0,0,0.001", zeroFLEX)
 	ctx, cancel := context.WithCancel(t.Context())
-	conntest.Must(t, d.Apply(ctx, heldBias))
+	conntest.Must(t, d.Apply(ctx, twoSources))
 	cancel()
 	if _, err := d.Read(ctx, conntest.Currents(smu2), instruments.Short); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)

@@ -75,7 +75,7 @@ func (d *Dev) confirmZero(ctx context.Context) error {
 	s := d.session
 	switch d.language {
 	case scpi:
-		wait := driver.Wait{Start: s.Clock.Now(), Most: driver.CalibrationTime, ShortestPollGap: pollGap}
+		wait := driver.Wait{Start: s.Clock.Now(), Most: driver.CalibrationTime}
 		return s.Await(ctx, wait, func() (bool, error) { return driver.Ask(ctx, s, stateQuery, parseIdle) })
 	case flex:
 		err := s.CheckErrors(ctx)

@@ -68,7 +68,7 @@ func (d *Dev) askLanguage(ctx context.Context) (language, error) {
 	return got, nil
 }
 
-var errStaysInFLEX = errors.New("it does not return from FLEX to SCPI; switch it off and on")
+var errStaysInFLEX = fmt.Errorf("%w, since it does not return from FLEX to SCPI until it is switched off and on", driver.ErrNeedsHost)
 
 func (d *Dev) enterSCPI(ctx context.Context) error {
 	// The power-on set-up forces current, with 100 mA of compliance elsewhere. It must never run in place of ours.
@@ -139,7 +139,7 @@ func (d *Dev) awaitLanguage(ctx context.Context) (language, error) {
 		case got != unknown:
 			return got, nil
 		default:
-			if err := s.Clock.Sleep(ctx, 5*pollGap); err != nil {
+			if err := s.Clock.Sleep(ctx, 5*driver.PollGap); err != nil {
 				return unknown, err
 			}
 		}

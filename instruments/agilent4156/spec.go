@@ -21,9 +21,8 @@ var model = driver.Model{
 	MaxProbes: 8,
 	// The stated limit is 10001 points, but one user saw "data buffer full" at 8500 and not at 8000.
 	MaxPoints: 1001, MaxSteps: 128, MaxValues: 8000,
+	HostSteps: func(s instruments.Sweep) bool { return s.Points == 1 }, // VAR1 takes two points at least
 }
-
-const pollGap = 20 * time.Millisecond
 
 // readingTimes is what one reading takes: the least is the integration alone on 60 Hz mains,
 // and the most is on the 1 nA range at 50 Hz with a slow change of range.

@@ -40,7 +40,7 @@ func (d *Dev) stress(ctx context.Context, sources []instruments.Source, duration
 	end := start.Add(duration)
 	err = s.Watch(ctx, end, func() error { return d.checkStressing(ctx, end) })
 	if err == nil {
-		wait := driver.Wait{Start: start, Least: duration, Most: duration + duration/100 + driver.CalibrationTime, ShortestPollGap: pollGap}
+		wait := driver.Wait{Start: start, Least: duration, Most: duration + duration/100 + driver.CalibrationTime}
 		end, err = d.awaitIdle(ctx, "waiting for the stress", wait)
 	}
 	if err != nil {

@@ -33,7 +33,7 @@ func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Po
 	if err != nil {
 		return nil, err
 	}
-	end, err := d.awaitIdle(ctx, "waiting for the sweep", run.Wait(start, readingTimes[run.Integration], pollGap))
+	end, err := d.awaitIdle(ctx, "waiting for the sweep", run.Wait(start, readingTimes[run.Integration]))
 	if err != nil {
 		return nil, err
 	}
@@ -176,10 +176,22 @@ func (d *Dev) awaitIdle(ctx context.Context, what string, wait driver.Wait) (tim
 		return end, err
 	}
 	// IDLE alone could mean that the run has not begun yet.
-	if _, err := driver.Fetch(ctx, s, what, "*OPC?", driver.Complete); err != nil {
+	entry, err := driver.Fetch(ctx, s, what, "*OPC?;:SYST:ERR?", parseEnd)
+	switch {
+	case err != nil || entry.Code == 0:
 		return end, err
+	case entry.Code/100 == -4: // left by a lost reply, and perhaps with more behind it
+		return end, d.checkErrors(ctx, "checking the run")
 	}
-	return end, d.checkErrors(ctx, "checking the run")
+	return end, fmt.Errorf("checking the run: %w", &entry)
+}
+
+func parseEnd(reply string) (instruments.Error, error) {
+	complete, entry, _ := strings.Cut(reply, ";")
+	if _, err := driver.Complete(complete); err != nil {
+		return instruments.Error{}, err
+	}
+	return driver.ParseError(entry)
 }
 
 func parseIdle(reply string) (bool, error) {

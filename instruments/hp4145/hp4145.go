@@ -8,7 +8,6 @@ package hp4145
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
@@ -17,6 +16,7 @@ import (
 
 // Dev is a connected 4145A. It is not safe for concurrent use.
 type Dev struct {
+	heldBias
 	session *driver.Session
 	bias    driver.Holder
 
@@ -31,6 +31,9 @@ type Dev struct {
 	unsignedStep bool
 }
 
+// heldBias gives Dev the Apply, Read and Release of [instruments.Analyzer].
+type heldBias = driver.Analyzer
+
 var _ instruments.Analyzer = (*Dev)(nil)
 
 // New takes the outputs to be live: it clears the instrument, zeroes it, and knows it by a reading.
@@ -39,6 +42,7 @@ func New(ctx context.Context, conn instruments.Conn, options instruments.Options
 	d := &Dev{}
 	d.session = driver.NewSession(model.Name, conn, options, d.drain)
 	d.bias = driver.Holder{Session: d.session, Model: &model, Set: d.set, Measure: d.measure}
+	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt)
 	if err := d.Halt(ctx); err != nil {
 		return nil, err
 	}
@@ -51,48 +55,13 @@ func (d *Dev) Identity() string { return "HP 4145 (known by the form of its read
 // Sweep runs s, split into several runs if it is more than the instrument holds.
 func (d *Dev) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]instruments.Point) error) error {
 	return d.session.Guard(ctx, d.Halt, func() error {
-		staircase, err := model.Staircase(s)
-		if err != nil {
+		if err := d.bias.Sweep(ctx, s, deliver, d.sweep); err != nil || d.userMode {
 			return err
-		}
-		if err := d.bias.Apply(ctx, nil); err != nil {
-			return err
-		}
-		if needsHost(s) {
-			return d.bias.Step(ctx, staircase, deliver)
-		}
-		for _, run := range model.Split(shareCompliance(staircase)) {
-			points, err := d.sweep(ctx, run)
-			if err != nil {
-				return err
-			}
-			if err := deliver(points); err != nil {
-				return err
-			}
 		}
 		// That the sources return to zero after a run is only recalled, so it is not relied on.
-		return d.session.Retry(ctx, "zeroing after the sweep", func() error { return d.zeroAll(ctx) })
+		return d.session.Retry(ctx, "zeroing after the sweep", func() error { return d.zero(ctx, zeroSMUs) })
 	})
 }
-
-// needsHost reports whether a sweep is stepped in user mode. System mode has no double sweep, and two
-// single ones would drop the bias at the turn and spoil the hysteresis. How it numbers the VS units is in dispute.
-func needsHost(s instruments.Sweep) bool {
-	return s.Double || s.Points == 1 || slices.ContainsFunc(s.Constants, func(s instruments.Source) bool { return driver.IsVSU(s.Unit) })
-}
-
-// Apply switches the sources on in the order given and holds them.
-func (d *Dev) Apply(ctx context.Context, sources []instruments.Source) error {
-	return d.session.Guard(ctx, d.Halt, func() error { return d.bias.Apply(ctx, sources) })
-}
-
-// Read takes one reading of each probe under the held bias.
-func (d *Dev) Read(ctx context.Context, probes []instruments.Probe, integration instruments.Integration) (instruments.Point, error) {
-	return driver.Guarded(ctx, d.session, d.Halt, func() (instruments.Point, error) { return d.bias.Read(ctx, probes, integration) })
-}
-
-// Release zeroes the held sources, last on first off.
-func (d *Dev) Release(ctx context.Context) error { return d.Apply(ctx, nil) }
 
 // Stress holds the sources for the duration by the host's clock. Should the host die, they stay on.
 // With an error it still returns as much of the exposure as is known.

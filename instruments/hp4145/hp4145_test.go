@@ -30,24 +30,23 @@ const (
 		> BC TV5;
 		< NEV 0.0000E+00`
 	channels = `
-		> DE CH1;CH2;CH3;CH4;VS1;VS2;VM1;VM2;
-		poll 0
-		> DE CH1,'V1','I1',1,3;CH2,'V2','I2',1,3;CH3,'V3','I3',1,1;
-		poll 0`
-	display = `
-		> SM DM2;LI 'I2';
-		poll 0`
-	setUp = `
 		> IT2
-		poll 0` + channels + `
-		> SS VR1,0,1,0.5,1E-06;VC1,0,0.01;VC2,0.05,0.01;HT 0;DT 0;
-		poll 0` + display
+		> DE CH1;CH2;CH3;CH4;VS1;VS2;VM1;VM2;
+		> DE CH1,'V1','I1',1,3;CH2,'V2','I2',1,3;CH3,'V3','I3',1,1;`
+	display = `
+		> SM DM2;LI 'I2';`
+	setUp = channels + `
+		> SS VR1,0,1,0.5,1E-06;VC1,0,0.01;VC2,0.05,0.01;HT 0;DT 0;` + display + `
+		poll 0`
 	trigger = `
 		> BC
 		> MD ME1`
 	data = `
 		> DO 'I2';
-		< N-1.2500E-12,T 102.78E-06,C 80.044E-03` + userZeros
+		< N-1.2500E-12,T 102.78E-06,C 80.044E-03
+		> US
+		> DV4,0,0,0.0001;DV3,0,0,0.0001;DV2,0,0,0.0001;DV1,0,0,0.0001;
+		poll 0`
 )
 
 func open(t *testing.T, scripts ...string) (*Dev, *conntest.Playback) {
@@ -83,8 +82,8 @@ func TestSweepEndsWhateverHappensToItsPolls(t *testing.T) {
 
 func TestFallingSweepFallsBackToAnUnsignedStep(t *testing.T) {
 	const rest = ",1E-06;VC1,0,0.01;VC2,0.05,0.01;HT 0;DT 0;"
-	d, _ := open(t, "> IT2\npoll 0", channels, "> SS VR1,0,-1,-0.5"+rest, "poll 72",
-		channels, "> SS VR1,0,-1,0.5"+rest, "poll 0", display, trigger, "poll 16\npoll 1\npoll 0", data)
+	d, _ := open(t, channels, "> SS VR1,0,-1,-0.5"+rest, display, "poll 72",
+		channels, "> SS VR1,0,-1,0.5"+rest, display, "poll 0", trigger, "poll 16\npoll 1\npoll 0", data)
 	sweep := conntest.GateSweep()
 	sweep.Step = -0.5
 	points, err := conntest.Collect(t.Context(), d, sweep)

@@ -1,6 +1,7 @@
 package hp4145
 
 import (
+	"slices"
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
@@ -21,9 +22,16 @@ var model = driver.Model{
 	MaxProbes: 6,
 	// Whether the listed names share the buffer is unknown; 512 values in all is safe either way.
 	MaxPoints: 512, MaxSteps: 32, MaxValues: 512,
+	// VAR1' has no compliance command, and is assumed to take that of VAR1.
+	SharedCompliance: true,
+	HostSteps:        needsHost,
 }
 
-const pollGap = 100 * time.Millisecond
+// needsHost reports whether a sweep is stepped in user mode. System mode has no double sweep, and two
+// single ones would drop the bias at the turn and spoil the hysteresis. How it numbers the VS units is in dispute.
+func needsHost(s instruments.Sweep) bool {
+	return s.Double || s.Points == 1 || slices.ContainsFunc(s.Constants, func(s instruments.Source) bool { return driver.IsVSU(s.Unit) })
+}
 
 // readingTimes is what one reading takes: the least is the integration alone on 60 Hz mains,
 // and the most allows for ranging, the wait on the lowest ranges, and calibration along the way.
@@ -42,7 +50,7 @@ const exchangeTime = 10 * time.Millisecond
 
 func (spec) SweepTime(s instruments.Sweep) time.Duration {
 	const (
-		setUp    = 250 * time.Millisecond
+		setUp    = 150 * time.Millisecond
 		transfer = 1200 * time.Microsecond // 13 bytes at 115200 baud
 	)
 	c := driver.Staircase{Sweep: s}

@@ -90,7 +90,7 @@ func (d *Dev) drain(ctx context.Context) error {
 }
 
 func (d *Dev) awaitQuiet(ctx context.Context) error {
-	wait := driver.Wait{Start: d.session.Clock.Now(), Most: driver.CalibrationTime, ShortestPollGap: pollGap}
+	wait := driver.Wait{Start: d.session.Clock.Now(), Most: driver.CalibrationTime}
 	return d.session.Await(ctx, wait, func() (bool, error) {
 		status, err := d.poll(ctx)
 		if driver.IsRefusal(err) && status&emergency == 0 {

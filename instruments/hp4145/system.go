@@ -13,18 +13,6 @@ import (
 	"github.com/vtstation/vtstation/instruments/internal/driver"
 )
 
-// shareCompliance gives the swept source and its follower the lower of their limits: VAR1' has no compliance
-// command, and is assumed to take that of VAR1. The other terminals' limits bound its current in any case.
-func shareCompliance(c driver.Staircase) driver.Staircase {
-	if c.Follower != nil {
-		follower := *c.Follower
-		c.Swept.Compliance = min(c.Swept.Compliance, follower.Compliance)
-		follower.Compliance = c.Swept.Compliance
-		c.Follower = &follower
-	}
-	return c
-}
-
 func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Point, error) {
 	start, err := d.start(ctx, run)
 	if driver.IsRefusal(err) && run.Step < 0 && !d.unsignedStep {
@@ -123,24 +111,24 @@ func (d *Dev) stop(ctx context.Context) error {
 	return err
 }
 
+// sendSetUp confirms all its lines by one poll: none of them moves an output.
 func (d *Dev) sendSetUp(ctx context.Context, run driver.Staircase) error {
-	if err := d.setIntegration(ctx, run.Integration); err != nil {
-		return err
-	}
 	channels := channelLines(run)
 	lines := slices.Concat(channels, d.sourceLines(run), []string{displayLine(run)})
 	changed := lines
 	if len(d.setUp) > len(channels) && slices.Equal(d.setUp[:len(channels)], channels) {
 		changed = driver.Changed(d.setUp, lines)
 	}
-	d.setUp, d.userMode = nil, false
-	// A poll after each line says which one was refused.
-	for _, line := range changed {
-		if err := d.command(ctx, line); err != nil {
-			return fmt.Errorf("%s: %w", line, err)
-		}
+	if run.Integration != d.integration {
+		changed = append([]string{integrationCommand(run.Integration)}, changed...)
 	}
-	d.setUp = lines
+	d.setUp, d.integration, d.userMode = nil, "", false
+	if err := d.command(ctx, changed...); driver.IsRefusal(err) {
+		return fmt.Errorf("%w, in %q", err, changed)
+	} else if err != nil {
+		return err
+	}
+	d.setUp, d.integration = lines, run.Integration
 	return nil
 }
 
@@ -221,7 +209,7 @@ func displayLine(run driver.Staircase) string {
 // a "16" cut short. So the end is two polls in a row that are not busy, after any sign that the sweep ran.
 func (d *Dev) awaitData(ctx context.Context, run driver.Staircase, start beginning) error {
 	s := d.session
-	wait := run.Wait(start.time, readingTimes[run.Integration], pollGap)
+	wait := run.Wait(start.time, readingTimes[run.Integration])
 	ran := start.status&(busy|dataReady) != 0
 	err := s.Await(ctx, wait, func() (over bool, err error) {
 		err = s.Retry(ctx, "waiting for the sweep", func() error {

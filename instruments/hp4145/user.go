@@ -27,20 +27,24 @@ func forceAll(sources []instruments.Source) []string {
 
 func (d *Dev) set(ctx context.Context, changes []instruments.Source) error {
 	if !d.userMode { // only after a halt that failed: every other call ends in user mode
-		if err := d.zeroAll(ctx); err != nil {
+		if err := d.zero(ctx, zeroAll); err != nil {
 			return err
 		}
 	}
 	return d.steadily(&d.biasTime, func() error { return d.command(ctx, forceAll(changes)...) })
 }
 
+func integrationCommand(integration instruments.Integration) string {
+	code, _ := driver.IntegrationCode(integration)
+	return fmt.Sprintf("IT%d", code)
+}
+
 func (d *Dev) setIntegration(ctx context.Context, integration instruments.Integration) error {
 	if integration == d.integration {
 		return nil
 	}
-	code, _ := driver.IntegrationCode(integration)
 	d.integration = ""
-	if err := d.command(ctx, fmt.Sprintf("IT%d", code)); err != nil {
+	if err := d.command(ctx, integrationCommand(integration)); err != nil {
 		return err
 	}
 	d.integration = integration
@@ -56,9 +60,15 @@ func (d *Dev) measure(ctx context.Context, probe instruments.Probe, integration 
 	return driver.Ask(ctx, d.session, query, func(reply string) (instruments.Reading, error) { return parseSpot(reply, probe) })
 }
 
-// zeroAll enters user mode and forces 0 V everywhere, by well-attested commands only: "off" may not be an open relay.
-func (d *Dev) zeroAll(ctx context.Context) error {
-	zeros := []string{"DV4,0,0,0.0001;DV3,0,0,0.0001;DV2,0,0,0.0001;DV1,0,0,0.0001;DS2,0;DS1,0;"}
+// Zeroing uses well-attested commands only: "off" may not be an open relay. A sweep in system mode leaves the VS units alone.
+const (
+	zeroSMUs = "DV4,0,0,0.0001;DV3,0,0,0.0001;DV2,0,0,0.0001;DV1,0,0,0.0001;"
+	zeroAll  = zeroSMUs + "DS2,0;DS1,0;"
+)
+
+// zero enters user mode and sends one of the lines above.
+func (d *Dev) zero(ctx context.Context, line string) error {
+	zeros := []string{line}
 	if !d.userMode {
 		zeros = append([]string{"US"}, zeros...)
 	}
@@ -79,7 +89,7 @@ func (d *Dev) Halt(ctx context.Context) error {
 	if d.userMode {
 		err := s.Send(ctx, ordered...)
 		if err == nil {
-			err = d.zeroAll(ctx)
+			err = d.zero(ctx, zeroAll)
 		}
 		if err == nil && !s.Doubtful {
 			return nil
@@ -117,7 +127,7 @@ func (d *Dev) haltFromAnyState(ctx context.Context, try int) error {
 	}
 	err := d.awaitQuiet(ctx)
 	if err == nil || !driver.Transient(err) {
-		err = d.zeroAll(ctx) // even if it is stuck: it may still obey
+		err = d.zero(ctx, zeroAll) // even if it is stuck: it may still obey
 	}
 	if err == nil {
 		// Any instrument answers a poll, but only a 4145 in user mode gives this reading.

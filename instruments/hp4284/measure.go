@@ -12,8 +12,6 @@ import (
 	"github.com/vtstation/vtstation/instruments/internal/driver"
 )
 
-const pollGap = 20 * time.Millisecond
-
 // Trigger starts a reading, which the next Measure returns.
 func (d *Dev) Trigger(ctx context.Context) error {
 	return d.session.Guard(ctx, d.Halt, func() error {
@@ -118,7 +116,7 @@ func (d *Dev) Correct(ctx context.Context, standard instruments.Standard) error 
 			if err := d.command(ctx, "CORR:SPOT1:FREQ "+driver.Number(d.frequency), "CORR:SPOT1:STAT ON", "CORR:SPOT2:STAT OFF", "CORR:SPOT3:STAT OFF"); err != nil {
 				return err
 			}
-			wait := driver.Wait{Start: s.Clock.Now(), Most: 3 * longest, ShortestPollGap: pollGap}
+			wait := driver.Wait{Start: s.Clock.Now(), Most: 3 * longest}
 			if err := s.Send(ctx, command); err != nil {
 				return err
 			}
@@ -161,7 +159,7 @@ func (d *Dev) await(ctx context.Context, wait driver.Wait) (string, error) {
 	if wait.Most > oneRead {
 		// The bit is the standard's, unconfirmed for this meter. If it never shows, the reply is read all the same.
 		giveUp := 3*wait.Most + 5*time.Second
-		wait.Most, wait.ShortestPollGap = 2*giveUp, pollGap
+		wait.Most = 2 * giveUp
 		err := s.Await(ctx, wait, func() (bool, error) {
 			status, err := s.Conn.Poll(ctx)
 			return status&replyWaiting != 0 || s.Clock.Now().Sub(wait.Start) > giveUp, err

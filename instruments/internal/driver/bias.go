@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/quantity"
 )
 
 // Transition lists what to set, in order, to go from the held sources to the wanted ones:
@@ -36,6 +37,9 @@ func Zero(s instruments.Source) instruments.Source {
 	s.Force, s.Level = instruments.Voltage, 0
 	return s
 }
+
+// ErrNeedsHost is why an instrument that should run a sweep itself cannot.
+var ErrNeedsHost = errors.New("it cannot time a run itself")
 
 // Holder is an analyzer's way to hold a bias and read under it, with no clean-up of its own.
 type Holder struct {
@@ -86,8 +90,39 @@ func (h *Holder) Read(ctx context.Context, probes []instruments.Probe, integrati
 	return instruments.Point{Time: start.Add(h.Clock.Now().Sub(start) / 2), Sources: slices.Clone(h.Held), Readings: readings}, nil
 }
 
-// Step runs a sweep point by point, for one that the instrument cannot run itself.
-func (h *Holder) Step(ctx context.Context, c Staircase, deliver func([]instruments.Point) error) error {
+// Sweep checks s and releases what is held. It then has the instrument take each run that s splits into,
+// or steps s from the host if the first returns ErrNeedsHost.
+func (h *Holder) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]instruments.Point) error,
+	take func(context.Context, Staircase) ([]instruments.Point, error),
+) error {
+	staircase, err := h.Model.Staircase(s)
+	if err != nil {
+		return err
+	}
+	if err := h.Apply(ctx, nil); err != nil {
+		return err
+	}
+	if h.Model.HostSteps(s) {
+		return h.step(ctx, staircase, deliver)
+	}
+	for i, run := range h.Model.Split(staircase) {
+		points, err := take(ctx, run)
+		if i == 0 && errors.Is(err, ErrNeedsHost) {
+			h.Tell(err.Error() + "; the host steps the sweep")
+			return h.step(ctx, staircase, deliver)
+		}
+		if err == nil {
+			err = deliver(points)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// step runs a sweep point by point, for one that the instrument cannot run itself.
+func (h *Holder) step(ctx context.Context, c Staircase, deliver func([]instruments.Point) error) error {
 	const batchTime = time.Second
 	var batch []instruments.Point
 	for n := range c.Total() {
@@ -122,7 +157,7 @@ func (h *Holder) stepTo(ctx context.Context, c Staircase, n int) (instruments.Po
 // Stress holds the sources for d by the host's clock, calling check now and then.
 func (h *Holder) Stress(ctx context.Context, sources []instruments.Source, d time.Duration, check func() error) (instruments.Exposure, error) {
 	if d <= 0 {
-		return instruments.Exposure{}, fmt.Errorf("a stress cannot last %v", d)
+		return instruments.Exposure{}, fmt.Errorf("a stress cannot last %s; give a positive time", quantity.Format(d.Seconds(), "s"))
 	}
 	if err := h.Apply(ctx, sources); err != nil {
 		return instruments.Exposure{}, err

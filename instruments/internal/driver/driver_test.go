@@ -19,6 +19,7 @@ var small = Model{
 	VoltageRanges: []VoltageRange{{Top: 2, StepsPerVolt: 10000}, {Top: 20, StepsPerVolt: 1000}, {Top: 40, StepsPerVolt: 500}, {Top: 100, StepsPerVolt: 200}},
 	CurrentSteps:  1e4, LeastCurrentRange: 100e-12,
 	MaxHold: time.Second, MaxDelay: time.Second, MaxProbes: 2, MaxPoints: 16, MaxSteps: 2, MaxValues: 24,
+	SharedCompliance: true, HostSteps: func(instruments.Sweep) bool { return false },
 }
 
 func TestSplitSweepsVisitTheSameSettableLevels(t *testing.T) {
@@ -63,20 +64,21 @@ func TestSplitSweepsVisitTheSameSettableLevels(t *testing.T) {
 
 func TestCheckSweepGivesTheReason(t *testing.T) {
 	for want, change := range map[string]func(*instruments.Sweep){
-		"finer than the 0.0001 V": func(s *instruments.Sweep) { s.Step = 4e-5 },
-		"cannot reach 120 V":      func(s *instruments.Sweep) { s.Step = 60 },
-		"cannot reach NaN":        func(s *instruments.Sweep) { s.Step = math.NaN() },
-		"at most 20 mA at 50 V":   func(s *instruments.Sweep) { s.Step, s.Swept.Compliance = 25, 0.03 },
-		"needs a compliance":      func(s *instruments.Sweep) { s.Constants[0].Compliance = 0 },
-		"two levels":              func(s *instruments.Sweep) { s.Constants[0].Unit = instruments.SMU3 },
-		`no source "SMU9"`:        func(s *instruments.Sweep) { s.Constants[0].Unit = "SMU9" },
-		"cannot force a current":  func(s *instruments.Sweep) { s.Constants[0] = conntest.Amps(instruments.VSU1, 1e-6, 1) },
-		"forces nothing":          func(s *instruments.Sweep) { s.Probes[0].Unit = instruments.SMU4 },
-		"can read only A":         func(s *instruments.Sweep) { s.Probes[0].Quantity = instruments.Voltage },
-		"a voltage and a current": func(s *instruments.Sweep) { s.Follower = new(conntest.Amps(instruments.SMU4, 0, 1)) },
-		"points at most":          func(s *instruments.Sweep) { s.Points, s.Double = math.MaxInt, true },
-		"at least one point":      func(s *instruments.Sweep) { s.Points = 0 },
-		"hold time":               func(s *instruments.Sweep) { s.Hold = time.Hour },
+		"40 µV on SMU3 is finer than the 100 µV": func(s *instruments.Sweep) { s.Step = 4e-5 },
+		"cannot reach 120 V":                     func(s *instruments.Sweep) { s.Step = 60 },
+		"cannot reach NaN":                       func(s *instruments.Sweep) { s.Step = math.NaN() },
+		"at most 20 mA at 50 V":                  func(s *instruments.Sweep) { s.Step, s.Swept.Compliance = 25, 0.03 },
+		"needs a compliance":                     func(s *instruments.Sweep) { s.Constants[0].Compliance = 0 },
+		"two levels":                             func(s *instruments.Sweep) { s.Constants[0].Unit = instruments.SMU3 },
+		`no source "SMU9"`:                       func(s *instruments.Sweep) { s.Constants[0].Unit = "SMU9" },
+		"cannot force a current":                 func(s *instruments.Sweep) { s.Constants[0] = conntest.Amps(instruments.VSU1, 1e-6, 1) },
+		"forces nothing":                         func(s *instruments.Sweep) { s.Probes[0].Unit = instruments.SMU4 },
+		"can read only a current":                func(s *instruments.Sweep) { s.Probes[0].Quantity = instruments.Voltage },
+		"a voltage and a current":                func(s *instruments.Sweep) { s.Follower = new(conntest.Amps(instruments.SMU4, 0, 1)) },
+		"points at most":                         func(s *instruments.Sweep) { s.Points, s.Double = math.MaxInt, true },
+		"at least one point":                     func(s *instruments.Sweep) { s.Points = 0 },
+		"SMU3 has 1 µA and SMU4 has 1 mA":        func(s *instruments.Sweep) { s.Follower = new(conntest.Volts(instruments.SMU4, 0, 1e-3)) },
+		"hold time":                              func(s *instruments.Sweep) { s.Hold = time.Hour },
 	} {
 		s := conntest.GateSweep()
 		change(&s)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/quantity"
 )
 
 // Limits that the two analyzers share.
@@ -40,6 +41,10 @@ type Model struct {
 	MaxProbes                       int
 	// One run of the instrument takes at most MaxPoints in a leg, MaxSteps outer levels and MaxValues readings in all.
 	MaxPoints, MaxSteps, MaxValues int
+	// SharedCompliance is set if a run has one compliance for the swept source and its follower.
+	SharedCompliance bool
+	// HostSteps reports whether the instrument cannot run a sweep itself.
+	HostSteps func(instruments.Sweep) bool
 }
 
 // UnitNumber returns n for SMUn, VSUn or VMUn.
@@ -128,7 +133,7 @@ func (m *Model) CheckBias(sources []instruments.Source, probes []instruments.Pro
 			return err
 		}
 		if slices.ContainsFunc(sources[:i], func(other instruments.Source) bool { return other.Unit == s.Unit }) {
-			return fmt.Errorf("%s is given two levels at once", s.Unit)
+			return fmt.Errorf("%s is given two levels at once; give each terminal its own unit", s.Unit)
 		}
 	}
 	for i, p := range probes {
@@ -149,11 +154,11 @@ func (m *Model) checkSource(s instruments.Source) error {
 	case IsVSU(s.Unit) && s.Force != instruments.Voltage:
 		return fmt.Errorf("%s of the %s cannot force a current; use an SMU", s.Unit, m.Name)
 	case IsVSU(s.Unit) && !(math.Abs(s.Level) <= maxVSU):
-		return fmt.Errorf("%s of the %s cannot force %g V: its range is ±%d V", s.Unit, m.Name, s.Level, maxVSU)
+		return fmt.Errorf("%s of the %s cannot force %s; keep it within ±%d V", s.Unit, m.Name, quantity.Format(s.Level, "V"), maxVSU)
 	case IsVSU(s.Unit):
 		return nil
 	case !IsSMU(s.Unit):
-		return fmt.Errorf("the %s has no source %q", m.Name, s.Unit)
+		return fmt.Errorf("the %s has no source %q; use SMU1 to SMU4, VSU1 or VSU2", m.Name, s.Unit)
 	}
 	volts, amps, least := math.Abs(s.Level), s.Compliance, leastCompliance
 	if s.Force == instruments.Current {
@@ -162,13 +167,23 @@ func (m *Model) checkSource(s instruments.Source) error {
 	const margin = 1 + 1e-9
 	switch {
 	case !(s.Compliance*margin >= least):
-		return fmt.Errorf("%s needs a compliance of at least %g %s, not %g", s.Unit, least, Other(s.Force), s.Compliance)
+		return fmt.Errorf("%s needs a compliance of at least %s; raise it from %s", s.Unit, format(least, Other(s.Force)), format(s.Compliance, Other(s.Force)))
 	case !(volts <= maxVoltage*margin):
-		return fmt.Errorf("%s of the %s cannot reach %g V: its range is ±%d V", s.Unit, m.Name, volts, maxVoltage)
+		return fmt.Errorf("%s of the %s cannot reach %s; keep it within ±%d V", s.Unit, m.Name, quantity.Format(volts, "V"), maxVoltage)
 	case !(amps <= mostCurrent(volts/margin)*margin):
-		return fmt.Errorf("%s of the %s gives at most %g mA at %g V, not %g mA", s.Unit, m.Name, 1e3*mostCurrent(volts/margin), volts, 1e3*amps)
+		return fmt.Errorf("%s of the %s gives at most %s at %s, not %s; lower the current or its compliance", s.Unit, m.Name,
+			quantity.Format(mostCurrent(volts/margin), "A"), quantity.Format(volts, "V"), quantity.Format(amps, "A"))
 	}
 	return nil
+}
+
+func format(value float64, q instruments.Quantity) string { return quantity.Format(value, string(q)) }
+
+func noun(q instruments.Quantity) string {
+	if q == instruments.Current {
+		return "current"
+	}
+	return "voltage"
 }
 
 func mostCurrent(volts float64) float64 {
@@ -186,15 +201,16 @@ func (m *Model) checkProbe(p instruments.Probe, sources []instruments.Source) er
 		return nil
 	}
 	if !IsSMU(p.Unit) {
-		return fmt.Errorf("the %s cannot read %s on %s", m.Name, p.Quantity, p.Unit)
+		return fmt.Errorf("the %s cannot read a %s on %s; use an SMU", m.Name, noun(p.Quantity), p.Unit)
 	}
 	source, found := Find(sources, p.Unit)
 	if !found {
-		return fmt.Errorf("%s cannot be read while it forces nothing", p.Unit)
+		return fmt.Errorf("%s cannot be read while it forces nothing; give it a level", p.Unit)
 	}
 	// A 4156C sweep would return the set value as if it were a reading, and a 4145A is not known to answer.
 	if p.Quantity != Other(source.Force) {
-		return fmt.Errorf("%s of the %s forces %s, so it can read only %s; wire a voltage monitor to read a forced voltage", p.Unit, m.Name, source.Force, Other(source.Force))
+		return fmt.Errorf("%s of the %s forces a %s, so it can read only a %s; wire a voltage monitor to read a forced voltage",
+			p.Unit, m.Name, noun(source.Force), noun(Other(source.Force)))
 	}
 	return nil
 }

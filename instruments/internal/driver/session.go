@@ -190,24 +190,26 @@ func (s *Session) Named(err error) error {
 	return fmt.Errorf("%s: %w", s.Name, err)
 }
 
+// PollGap is the shortest pause between two looks at a busy instrument.
+const PollGap = 20 * time.Millisecond
+
 // Wait says when to look for the end of something that the instrument does by itself.
 type Wait struct {
-	Start           time.Time
-	Least, Most     time.Duration // from Start
-	ShortestPollGap time.Duration
+	Start       time.Time
+	Least, Most time.Duration // from Start
 }
 
 // Await polls for the end. Before the earliest possible one it looks only at doubling times, for a run that
-// was stopped or a simulator that runs fast. After it the polls are close at first, and later a hundredth of the time so far apart.
+// was stopped or a simulator that runs fast. After it the polls are close at first, and later 0.5 % of the time so far apart.
 func (s *Session) Await(ctx context.Context, w Wait, finished func() (bool, error)) error {
 	for first := true; ; first = false {
 		elapsed := s.Clock.Now().Sub(w.Start)
-		pause := min(w.Least-elapsed, max(elapsed, w.ShortestPollGap))
+		pause := min(w.Least-elapsed, max(elapsed, PollGap))
 		switch {
 		case !first && elapsed > w.Most:
 			return gaveUp{fmt.Errorf("still busy after %v: %w", elapsed.Round(time.Second), instruments.ErrTimeout)}
 		case !first && pause <= 0:
-			pause = max(w.ShortestPollGap, min((elapsed-w.Least)/10, elapsed/100, 2*time.Second))
+			pause = max(PollGap, min((elapsed-w.Least)/10, elapsed/200, 2*time.Second))
 		}
 		if pause > 0 {
 			if err := s.Clock.Sleep(ctx, pause); err != nil {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/quantity"
 )
 
 // Staircase is a sweep whose levels are all whole steps of the ranges it will run on.
@@ -63,17 +64,21 @@ func (m *Model) checkShape(s instruments.Sweep) error {
 	case s.Points < 1 || c.Levels() < 1:
 		return errors.New("a sweep needs at least one point")
 	case float64(s.Points)*float64(c.Levels())*float64(c.legs()) > maxSweepPoints:
-		return fmt.Errorf("a sweep may have %d points at most", maxSweepPoints)
+		return fmt.Errorf("a sweep may have %d points at most; take larger steps", maxSweepPoints)
 	case len(s.Probes) == 0 || len(s.Probes) > m.MaxProbes:
 		return fmt.Errorf("a sweep of the %s reads 1 to %d quantities, not %d", m.Name, m.MaxProbes, len(s.Probes))
 	case s.Hold < 0 || s.Hold > m.MaxHold:
-		return fmt.Errorf("the hold time of the %s is 0 to %g s, not %g s", m.Name, m.MaxHold.Seconds(), s.Hold.Seconds())
+		return fmt.Errorf("the hold time of the %s is 0 to %g s, not %s; shorten it", m.Name, m.MaxHold.Seconds(), quantity.Format(s.Hold.Seconds(), "s"))
 	case s.Delay < 0 || s.Delay > m.MaxDelay:
-		return fmt.Errorf("the delay of the %s is 0 to %g s, not %g s", m.Name, m.MaxDelay.Seconds(), s.Delay.Seconds())
+		return fmt.Errorf("the delay of the %s is 0 to %g s, not %s; for longer, take spot readings", m.Name, m.MaxDelay.Seconds(), quantity.Format(s.Delay.Seconds(), "s"))
 	case !IsSMU(s.Swept.Unit) || s.Follower != nil && !IsSMU(s.Follower.Unit) || s.Stepped != nil && !IsSMU(s.Stepped.Unit):
 		return errors.New("only an SMU can be swept or stepped")
 	case s.Follower != nil && s.Follower.Force != s.Swept.Force:
-		return fmt.Errorf("the %s cannot sweep a voltage and a current together", m.Name)
+		return fmt.Errorf("the %s cannot sweep a voltage and a current together; hold or step one of them", m.Name)
+	case s.Follower != nil && m.SharedCompliance && !m.HostSteps(s) && s.Follower.Compliance != s.Swept.Compliance:
+		limited := Other(s.Swept.Force)
+		return fmt.Errorf("the %s has one compliance for two terminals that move together, but %s has %s and %s has %s; give them the same",
+			m.Name, s.Swept.Unit, format(s.Swept.Compliance, limited), s.Follower.Unit, format(s.Follower.Compliance, limited))
 	}
 	_, err := IntegrationCode(s.Integration)
 	return err
@@ -99,7 +104,8 @@ func (m *Model) start(s instruments.Source, grid float64) instruments.Source {
 }
 
 func (m *Model) stepTooFine(s instruments.Source, step, grid float64) error {
-	return fmt.Errorf("a step of %g %s on %s is finer than the %g %[2]s that the %[5]s can set over this span", math.Abs(step), s.Force, s.Unit, 1/grid, m.Name)
+	return fmt.Errorf("a step of %s on %s is finer than the %s that the %s can set over this span; take steps of %[3]s or more",
+		format(math.Abs(step), s.Force), s.Unit, format(1/grid, s.Force), m.Name)
 }
 
 // Levels is how many levels the outer source takes.
@@ -202,8 +208,12 @@ type ReadingTime struct {
 	High, Transfer time.Duration
 }
 
-// Usual guesses the time for a reading of this sweep. One that moves a unit which it does not read is taken for a transfer curve.
+// Usual guesses the time for a reading of this sweep. One that moves a unit which it does not read
+// is taken for a transfer curve, and so is one whose follower is at the same level, as in a diode connection.
 func (t ReadingTime) Usual(s instruments.Sweep) time.Duration {
+	if s.Follower != nil && s.Follower.Level == s.Swept.Level {
+		return t.Transfer
+	}
 	if s.Follower != nil || slices.ContainsFunc(s.Probes, func(p instruments.Probe) bool { return p.Unit == s.Swept.Unit }) {
 		return t.High
 	}
@@ -211,9 +221,9 @@ func (t ReadingTime) Usual(s instruments.Sweep) time.Duration {
 }
 
 // Wait is when to look for the end of a run that began at start, with room for a calibration.
-func (c Staircase) Wait(start time.Time, t ReadingTime, pollGap time.Duration) Wait {
+func (c Staircase) Wait(start time.Time, t ReadingTime) Wait {
 	most := c.Duration(t.Most) + time.Duration(c.Levels())*c.Hold + CalibrationTime
-	return Wait{Start: start, Least: c.Duration(t.Least), Most: most, ShortestPollGap: pollGap}
+	return Wait{Start: start, Least: c.Duration(t.Least), Most: most}
 }
 
 // Assemble makes the points of a run from a column of readings for each probe.

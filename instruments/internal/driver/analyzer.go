@@ -1,0 +1,31 @@
+package driver
+
+import (
+	"context"
+
+	"github.com/vtstation/vtstation/instruments"
+)
+
+// Analyzer is the methods that are the same in both analyzers' drivers, which embed it.
+type Analyzer struct {
+	bias *Holder
+	halt func(context.Context) error
+}
+
+// NewAnalyzer returns the methods over bias, which call halt whenever they fail.
+func NewAnalyzer(bias *Holder, halt func(context.Context) error) Analyzer {
+	return Analyzer{bias, halt}
+}
+
+// Apply switches the sources on in the order given and holds them.
+func (a Analyzer) Apply(ctx context.Context, sources []instruments.Source) error {
+	return a.bias.Guard(ctx, a.halt, func() error { return a.bias.Apply(ctx, sources) })
+}
+
+// Read takes one reading of each probe under the held bias.
+func (a Analyzer) Read(ctx context.Context, probes []instruments.Probe, integration instruments.Integration) (instruments.Point, error) {
+	return Guarded(ctx, a.bias.Session, a.halt, func() (instruments.Point, error) { return a.bias.Read(ctx, probes, integration) })
+}
+
+// Release zeroes the held sources, last on first off.
+func (a Analyzer) Release(ctx context.Context) error { return a.Apply(ctx, nil) }
