@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"sync"
 	"syscall"
 	"time"
@@ -19,7 +20,9 @@ import (
 
 // hostOverhead runs the library's fixed sweeps in real time. They all run at once, since each mostly waits.
 func (w workshop) hostOverhead() error {
-	names := []string{"gm-id", "gch-id", "tcr", "output", "tft-diode", "temperature", "small-signal", "drain-offset"}
+	names := []string{"gm-id", "gch-id", "tcr", "output", "tft-diode", "temperature", "constant-current", "matching"}
+	withMeter := []string{"small-signal", "length-series", "drain-offset"}
+	names = append(names, withMeter...)
 	stations := []string{"sim", "sim-4145"}
 	cells, errs := make([]string, 2*len(names)), make([]error, 2*len(names))
 	var running sync.WaitGroup
@@ -30,8 +33,13 @@ func (w workshop) hostOverhead() error {
 	running.Wait()
 	fmt.Println("| Sequence | 4156C's own time | Host adds | 4145A's own time | Host adds |\n|---|---|---|---|---|")
 	for i, name := range names {
-		fmt.Printf("| `%s` | %s | %s |\n", name, cells[2*i], cells[2*i+1])
+		mark := ""
+		if slices.Contains(withMeter, name) {
+			mark = " †"
+		}
+		fmt.Printf("| `%s`%s | %s | %s |\n", name, mark, cells[2*i], cells[2*i+1])
 	}
+	fmt.Println("\n† The gate is read while the meter measures, and the own time counts both, so a run can take less than it.")
 	return errors.Join(errs...)
 }
 
