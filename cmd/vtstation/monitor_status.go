@@ -107,15 +107,18 @@ func newMonitorRebuildCommand() *cobra.Command {
 	var flags monitorFlags
 	cmd := &cobra.Command{
 		Use:   "rebuild",
-		Short: "Make history.db again from the logbook",
-		Long: `The JSON files in the logbook folder are the truth, and history.db is an index of
-them. Other commands mend one that is missing or unreadable; this replaces it.`,
+		Short: "Make history.db again from the run folders and the logbook",
+		Long: `history.db is an index of the JSON files in the logbook folder, and the run folders
+keep copies of those. This puts back any that are missing, and replaces the index.`,
 		Example: "  vtstation monitor rebuild --out /var/lib/vtstation",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			status, err := monitor.Rebuild(cmd.Context(), flags.out)
+			status, restored, err := monitor.Rebuild(cmd.Context(), flags.out)
 			if err != nil {
 				return err
+			}
+			if restored > 0 {
+				fmt.Fprintf(cmd.ErrOrStderr(), "logbook entries put back from the run folders: %d\n", restored)
 			}
 			return printMonitoring(cmd, flags, status, status)
 		},

@@ -12,9 +12,6 @@ import (
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
 )
 
-// actWait is how long an act waits for a night in progress.
-const actWait = 10 * time.Second
-
 // NewBaseline records that the charts of some devices start afresh. With no devices it is all of them.
 // They are the real devices, unless the act says simulated or the folder has no real ones.
 func NewBaseline(ctx context.Context, dir string, act logbook.Baseline) (history.Status, error) {
@@ -69,10 +66,7 @@ func NeedPlan(status history.Status, name string) error {
 
 // record adds to the logbook the entry that decide makes, if any, while no other program can change the history.
 func record(ctx context.Context, dir string, decide func(*history.History, history.Status) (*logbook.Entry, error)) (history.Status, error) {
-	if err := needLogbook(dir); err != nil {
-		return history.Status{}, err
-	}
-	book, err := logbook.Open(ctx, dir, actWait)
+	book, err := openLogbook(ctx, dir)
 	if err != nil {
 		return history.Status{}, err
 	}

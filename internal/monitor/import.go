@@ -90,6 +90,9 @@ func (b *importBatch) addPath(path string) error {
 			continue
 		}
 		visit := logbook.Visit{Device: cmp.Or(b.Device, r.Device), Simulated: doc.Simulated, Run: r.Source, Procedure: "imported"}
+		if doc.Run != "" {
+			visit.Run = filepath.Base(doc.Run) + "/" + r.Source
+		}
 		if visit.Readings, err = b.readings(visit.Device, r); err != nil {
 			return err
 		}
@@ -125,6 +128,9 @@ func (b *importBatch) read(path string) (doc results.Document, dating Dating, er
 	if runs.IsRun(path) {
 		return readRun(path)
 	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return doc, nil, at.Errorf("this folder is not a run").WithFix("name each run folder, or pipe in 'vtstation extract FOLDER --json'")
+	}
 	var data []byte
 	if path == "-" {
 		data, err = io.ReadAll(io.LimitReader(b.Stdin, largestImport))
@@ -156,6 +162,9 @@ func readRun(dir string) (results.Document, Dating, error) {
 		return results.Document{}, nil, badinput.Position{File: dir}.Errorf("the run did not finish").WithFix("resume it, or leave it out")
 	}
 	doc, err := run.Results()
+	if cause := spoiled(doc); cause != nil {
+		err = badinput.Position{File: dir}.Errorf("the run cannot be trusted: %v", cause).WithFix("leave it out")
+	}
 	return doc, func(string) (time.Time, error) { return run.Record.Started, nil }, err
 }
 

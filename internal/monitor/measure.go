@@ -54,10 +54,24 @@ func (n *night) runOnce(ctx context.Context, t *target, previous *float64, wait 
 	}
 	doc, err := job.Run(ctx, request)
 	n.benchSeconds += doc.BenchSeconds
-	if err == nil && doc.Error != "" {
-		err = errors.New(doc.Error)
+	if err == nil {
+		err = spoiled(doc)
 	}
 	return doc, err
+}
+
+// spoiled says why a run's values must stay out of the charts. A run only warns of a floating bulk,
+// since someone is there to judge it; in a series, its few millivolts would read as ageing.
+func spoiled(doc results.Document) error {
+	if doc.Error != "" {
+		return errors.New(doc.Error)
+	}
+	for _, warning := range doc.Warnings {
+		if strings.Contains(warning, "bulk may be floating") {
+			return errors.New(warning)
+		}
+	}
+	return nil
 }
 
 // threshold is the first VT of a run in the form that previous_vt takes, or nil.

@@ -178,3 +178,26 @@ func TestFalseAlarmsOfWholeNights(t *testing.T) {
 		t.Error("want at most one in 300")
 	}
 }
+
+func TestALiftedProbeNeverReadsAsAgeing(t *testing.T) {
+	const text = "name: p\nchart: {baseline: 10}\ndevices: bulk-350nm"
+	dir := t.TempDir()
+	must(planFrom(t, text, Overrides{}).Rehearse(t.Context(), 10, optionsIn(dir, 1)))
+	for _, terminal := range []string{"gate", "drain", "source", "bulk"} {
+		station := filepath.Join(t.TempDir(), "lifted.yaml")
+		if err := os.WriteFile(station, []byte(`name: sim
+analyzer: {model: 4156C, address: 17}
+wiring: {source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4}
+simulation: {faults: {kind: lifted-probe, terminal: `+terminal+"}}"), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		night := must(planFrom(t, text, Overrides{Station: station}).Run(t.Context(), optionsIn(dir, 1)))
+		if night.State != history.Failed || night.Series[0].Count != 10 {
+			t.Errorf("%s: %s, with %d readings", terminal, night.State, night.Series[0].Count)
+		}
+		run := Import{Paths: []string{filepath.Join(dir, night.Devices[0].Run)}, Plan: "nightly"}
+		if _, err := run.Run(t.Context(), t.TempDir()); err == nil {
+			t.Errorf("%s: the run was imported", terminal)
+		}
+	}
+}

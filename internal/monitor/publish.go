@@ -61,27 +61,41 @@ func WriteReport(ctx context.Context, dir, path string, page view.Page) error {
 	return nil
 }
 
-// Rebuild makes the SQLite history again from the logbook.
-func Rebuild(ctx context.Context, dir string) (history.Status, error) {
-	if err := needLogbook(dir); err != nil {
-		return history.Status{}, err
+// Rebuild makes the SQLite history again. It counts the entries that the logbook had lost and the run folders gave back.
+func Rebuild(ctx context.Context, dir string) (status history.Status, restored int, err error) {
+	book, err := openLogbook(ctx, dir)
+	if err != nil {
+		return status, 0, err
+	}
+	defer book.Close()
+	if restored, err = book.Restore(); err != nil {
+		return status, restored, err
 	}
 	h, err := history.Rebuild(ctx, dir)
 	if err != nil {
-		return history.Status{}, err
+		return status, restored, err
 	}
 	defer h.Close()
-	return h.Status(time.Now()), nil
+	return h.Status(time.Now()), restored, nil
+}
+
+func openLogbook(ctx context.Context, dir string) (*logbook.Writer, error) {
+	const wait = 10 * time.Second // for a night in progress
+	if err := needLogbook(ctx, dir); err != nil {
+		return nil, err
+	}
+	return logbook.Open(ctx, dir, wait)
 }
 
 func openHistory(ctx context.Context, dir string) (*history.History, error) {
-	if err := needLogbook(dir); err != nil {
+	if err := needLogbook(ctx, dir); err != nil {
 		return nil, err
 	}
 	return history.Open(ctx, dir)
 }
 
-func needLogbook(dir string) error {
+func needLogbook(ctx context.Context, dir string) error {
+	logbook.Recover(ctx, dir)
 	if logbook.Exists(dir) {
 		return nil
 	}

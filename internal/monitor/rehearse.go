@@ -110,6 +110,7 @@ func (p *Plan) sleepUntil(ctx context.Context, when time.Time) error {
 
 // openEmpty refuses a folder with a history, whose baselines a new simulated device would not share.
 func openEmpty(ctx context.Context, dir string) (*logbook.Writer, error) {
+	logbook.Recover(ctx, dir)
 	files, err := logbook.List(dir)
 	if err != nil {
 		return nil, err

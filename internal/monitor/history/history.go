@@ -55,14 +55,10 @@ func Open(ctx context.Context, dir string) (*History, error) {
 
 // OpenReadOnly is Open for a program that must change nothing in dir, and follow no link out of it.
 func OpenReadOnly(ctx context.Context, dir string) (*History, error) {
-	isLink := func(name string) bool {
-		_, err := os.Readlink(filepath.Join(dir, name))
-		return err == nil
-	}
-	if isLink(logbook.Folder) {
+	if _, err := os.Readlink(filepath.Join(dir, logbook.Folder)); err == nil {
 		return nil, fmt.Errorf("%s is a link, which is not followed; use the folder that holds the logbook itself", logbook.Folder)
 	}
-	if !isLink(File) {
+	if readsWithoutTrace(filepath.Join(dir, File)) {
 		if h, err := openCurrent(ctx, dir); err == nil {
 			return h, nil
 		}
@@ -70,9 +66,25 @@ func OpenReadOnly(ctx context.Context, dir string) (*History, error) {
 	return load(ctx, dir, ":memory:", true)
 }
 
+// readsWithoutTrace reports whether a database is a plain file with a rollback journal.
+// Someone's own tool may have switched it to a write-ahead log, whose files even a reader creates.
+func readsWithoutTrace(path string) bool {
+	const readVersionAt, rollback = 19, 1 // in SQLite's file header
+	if info, err := os.Lstat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	var version [1]byte
+	_, err = file.ReadAt(version[:], readVersionAt)
+	return err == nil && version[0] == rollback
+}
+
 // Rebuild makes the index again from the logbook.
 func Rebuild(ctx context.Context, dir string) (*History, error) {
-	logbook.Recover(ctx, dir)
 	return update(ctx, dir, true)
 }
 

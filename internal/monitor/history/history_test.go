@@ -1,6 +1,7 @@
 package history
 
 import (
+	"database/sql"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -294,13 +295,62 @@ func TestAKilledNightIsKept(t *testing.T) {
 	}
 }
 
-func TestReadOnlyChangesNothing(t *testing.T) {
+func TestRunFoldersGiveLostEntriesBack(t *testing.T) {
 	l := newLab(t)
-	l.steady(2, "a")
-	h := must(OpenReadOnly(t.Context(), l.dir))
-	defer h.Close()
-	if _, err := os.Stat(filepath.Join(l.dir, File)); err == nil || len(must(h.Points(t.Context(), 1, 10))) != 2 {
-		t.Error("want two points and no database file")
+	for _, run := range []string{"first", "", "third"} { // the second night found the bench busy
+		visit := l.visit("a", 0)
+		visit.Run = run
+		if err := os.MkdirAll(filepath.Join(l.dir, run), 0o700); err != nil {
+			t.Fatal(err)
+		}
+		l.night(visit)
+	}
+	want, files := l.status(), must(logbook.List(l.dir))
+	if copies := must(os.ReadDir(filepath.Join(l.dir, "third"))); len(copies) != 2 {
+		t.Errorf("the last run has the copies %v, want those since the first", copies)
+	}
+	if err := os.Remove(filepath.Join(l.dir, logbook.Folder, files[1].Name)); err != nil {
+		t.Fatal(err)
+	}
+	w := must(logbook.Open(t.Context(), l.dir, 0))
+	if restored := must(w.Restore()); restored != 1 || w.Close() != nil || !cmp.Equal(want, l.status()) {
+		t.Errorf("restored %d, and got %+v", restored, l.status())
+	}
+	if err := os.RemoveAll(filepath.Join(l.dir, logbook.Folder)); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(want, l.status()); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestReadOnlyChangesNothing(t *testing.T) {
+	for name, prepare := range map[string]func(*lab){
+		"no database": func(l *lab) { l.steady(2, "a") },
+		"current":     func(l *lab) { l.steady(2, "a"); l.status() },
+		"behind":      func(l *lab) { l.steady(1, "a"); l.status(); l.steady(1, "a") },
+		"write-ahead log": func(l *lab) {
+			l.steady(2, "a")
+			l.status()
+			db := must(sql.Open("sqlite", address(l.dir, "mode=rw")))
+			defer db.Close()
+			must(db.Exec("PRAGMA journal_mode = WAL"))
+		},
+	} {
+		l := newLab(t)
+		prepare(l)
+		files := func() (stamps []string) {
+			for _, entry := range must(os.ReadDir(l.dir)) {
+				stamps = append(stamps, fmt.Sprint(entry.Name(), must(entry.Info()).ModTime()))
+			}
+			return stamps
+		}
+		before := files()
+		h := must(OpenReadOnly(t.Context(), l.dir))
+		if points := must(h.Points(t.Context(), 1, 10)); len(points) != 2 || !cmp.Equal(before, files()) {
+			t.Errorf("%s: %d points; the files %v became %v", name, len(points), before, files())
+		}
+		h.Close()
 	}
 }
 

@@ -19,7 +19,10 @@ import (
 // Folder holds the entries, inside the folder of runs.
 const Folder = "logbook"
 
-const largestEntry = 256 << 20
+const (
+	largestEntry = 256 << 20
+	mendEntry    = "move it away, and 'vtstation monitor rebuild' puts back the run folders' copy"
+)
 
 var entryName = regexp.MustCompile(`^(\d{1,9})-.*\.json$`)
 
@@ -44,19 +47,27 @@ func List(dir string) ([]File, error) {
 	}
 	files := make([]File, 0, len(found))
 	for _, item := range found {
-		match := entryName.FindStringSubmatch(item.Name())
-		if match == nil {
+		number, ok := numberOf(item.Name())
+		if !ok {
 			continue
 		}
 		info, err := item.Info()
 		if err != nil {
 			return nil, err
 		}
-		number, _ := strconv.Atoi(match[1]) // the pattern allows only digits
 		files = append(files, File{item.Name(), info.Size(), info.ModTime().UnixNano(), number})
 	}
 	slices.SortStableFunc(files, func(a, b File) int { return cmp.Compare(a.number, b.number) })
 	return files, nil
+}
+
+func numberOf(name string) (int, bool) {
+	match := entryName.FindStringSubmatch(name)
+	if match == nil {
+		return 0, false
+	}
+	number, err := strconv.Atoi(match[1])
+	return number, err == nil
 }
 
 // Read returns one entry.
@@ -76,9 +87,9 @@ func Read(dir, name string) (Entry, error) {
 	case entry.Format > Format:
 		return entry, fmt.Errorf("it has format %d, from a later release; upgrade vtstation", entry.Format)
 	case err != nil:
-		return entry, fmt.Errorf("it is damaged (%w); restore it from a backup", err)
+		return entry, fmt.Errorf("it is damaged (%w); %s", err, mendEntry)
 	case !entry.valid():
-		return entry, errors.New("it is not a logbook entry; restore it from a backup")
+		return entry, errors.New("it is not a logbook entry; " + mendEntry)
 	}
 	return entry, nil
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"time"
@@ -31,7 +30,7 @@ type Writer struct {
 }
 
 // Open makes the logbook if need be, and waits a bounded time to have it alone.
-// A night that a killed program left unfinished becomes an entry.
+// A lost logbook comes back from the run folders, and a night that a killed program left unfinished becomes an entry.
 func Open(ctx context.Context, dir string, wait time.Duration) (*Writer, error) {
 	if err := os.MkdirAll(filepath.Join(dir, Folder), 0o755); err != nil {
 		return nil, err
@@ -48,19 +47,28 @@ func Open(ctx context.Context, dir string, wait time.Duration) (*Writer, error) 
 	if err != nil {
 		return nil, err
 	}
-	if hasDraft(dir) {
-		// Even a damaged draft is kept: the history then says what is wrong with it.
-		entry, _ := Read(dir, draftFile)
-		if err := w.file(entry); err != nil {
-			return nil, errors.Join(err, w.Close())
-		}
+	if err := w.mend(); err != nil {
+		return nil, errors.Join(err, w.Close())
 	}
 	return w, nil
 }
 
-// Recover files the night of a killed program, if there is one and the folder can be written.
+func (w *Writer) mend() error {
+	files, err := List(w.dir)
+	if err == nil && len(files) == 0 {
+		_, err = w.Restore()
+	}
+	if err != nil || !hasDraft(w.dir) {
+		return err
+	}
+	// Even a damaged draft is kept: the history then says what is wrong with it.
+	entry, _ := Read(w.dir, draftFile)
+	return w.file(entry)
+}
+
+// Recover mends the logbook as Open does, if it needs that and the folder can be written.
 func Recover(ctx context.Context, dir string) {
-	if !hasDraft(dir) {
+	if lost := !Exists(dir) && len(copiesIn(dir)) > 0; !lost && !hasDraft(dir) {
 		return
 	}
 	if w, err := Open(ctx, dir, 0); err == nil {
@@ -102,10 +110,16 @@ func (w *Writer) file(entry Entry) error {
 		number += files[len(files)-1].number
 	}
 	name := fmt.Sprintf("%06d-%s-%s.json", number, entry.Time.UTC().Format(time.DateOnly), entry.kind())
-	return os.Rename(filepath.Join(w.dir, Folder, draftFile), filepath.Join(w.dir, Folder, name))
+	if err := os.Rename(filepath.Join(w.dir, Folder, draftFile), filepath.Join(w.dir, Folder, name)); err != nil {
+		return err
+	}
+	if run := entry.lastRun(); run != "" {
+		// The night is stored and its alarm must still be raised. The next night makes a copy that fails now.
+		_ = w.copyInto(run, append(files, File{Name: name}))
+	}
+	return nil
 }
 
 func hasDraft(dir string) bool {
-	_, err := os.Stat(filepath.Join(dir, Folder, draftFile))
-	return !errors.Is(err, fs.ErrNotExist)
+	return exists(filepath.Join(dir, Folder, draftFile))
 }
