@@ -34,40 +34,55 @@ func kindOf(r extract.Result) kind {
 }
 
 // cardsOf shows one result's leading parameters, or else each method's answer. Nothing is averaged.
-// A run lists its main result first.
 func cardsOf(found []extract.Result, ofRun bool) []card {
+	groups := groupsOf(found, ofRun)
+	// A run lists its main result first, unless its curves were measured for an analysis of them all.
+	// A threshold against VDS is still a threshold first.
+	analysis := slices.IndexFunc(groups, func(group []extract.Result) bool {
+		return ofRun && len(group) == 1 && layout.IsFamily(group[0]) && group[0].Method != "vt-vds"
+	})
+	if analysis > 0 {
+		groups = slices.Concat(groups[analysis:analysis+1], groups[:analysis], groups[analysis+1:])
+	}
+	var cards []card
+	for i, group := range groups {
+		if i == 0 && len(group) == 1 && (len(groups) == 1 || analysis >= 0) {
+			cards = parameterCards(group[0])
+		} else {
+			cards = append(cards, methodCard(group))
+		}
+	}
+	if len(cards) > 0 && (ofRun || len(groups) == 1) {
+		cards[0].Lead = true
+	}
+	return cards[:min(len(cards), mostCards)]
+}
+
+// groupsOf gathers the comparable results that deserve a card.
+// What is no threshold, such as the swing, gives way to thresholds; in a run, only to its own method's.
+func groupsOf(found []extract.Result, ofRun bool) [][]extract.Result {
 	var kinds []kind
-	groups := map[kind][]extract.Result{}
+	members := map[kind][]extract.Result{}
 	for _, r := range found {
 		if len(r.Parameters) == 0 {
 			continue
 		}
 		k := kindOf(r)
-		if len(groups[k]) == 0 {
+		if len(members[k]) == 0 {
 			kinds = append(kinds, k)
 		}
-		groups[k] = append(groups[k], r)
+		members[k] = append(members[k], r)
 	}
-	// What is no threshold, such as the swing, gives way to thresholds; in a run, only to its own method's.
-	all := slices.Clone(kinds)
-	kinds = slices.DeleteFunc(kinds, func(k kind) bool {
-		return k.parameter != layout.Threshold && !layout.IsFamily(groups[k][0]) && slices.ContainsFunc(all, func(other kind) bool {
+	var groups [][]extract.Result
+	for _, k := range kinds {
+		outranked := slices.ContainsFunc(kinds, func(other kind) bool {
 			return other.parameter == layout.Threshold && (other.method == k.method || !ofRun)
 		})
-	})
-	var cards []card
-	detailed := false
-	for _, k := range kinds {
-		if group := groups[k]; len(group) == 1 && (len(kinds) == 1 || ofRun && layout.IsFamily(group[0]) && !detailed) {
-			cards, detailed = append(cards, parameterCards(group[0])...), true
-		} else {
-			cards = append(cards, methodCard(group))
+		if k.parameter == layout.Threshold || layout.IsFamily(members[k][0]) || !outranked {
+			groups = append(groups, members[k])
 		}
 	}
-	if len(cards) > 0 && len(cards) <= 3 && (ofRun || len(kinds) == 1) {
-		cards[0].Lead = true
-	}
-	return cards[:min(len(cards), mostCards)]
+	return groups
 }
 
 // Gist is a run's main result in a few words.
@@ -81,13 +96,43 @@ func Gist(doc results.Document) string {
 
 func parameterCards(r extract.Result) []card {
 	const most = 3
-	cards := []card{methodCard([]extract.Result{r})}
+	cards := append([]card{methodCard([]extract.Result{r})}, stressCards(r)...)
 	for _, p := range r.Parameters {
 		if p.Name != layout.Headline(r).Name && p.U > 0 && len(cards) < most {
-			cards = append(cards, card{Head: layout.Label(p.Name), Figure: layout.Estimate(p), Lines: []string{layout.Meaning(r.Method, p.Name)}})
+			cards = append(cards, parameterCard(r, p))
 		}
 	}
 	return cards
+}
+
+func parameterCard(r extract.Result, p extract.Parameter) card {
+	return card{Head: layout.Label(p.Name), Figure: layout.Estimate(p), Lines: []string{layout.Meaning(r.Method, p.Name)}}
+}
+
+// stressCards give what a stress test is run for. A lifetime never stands without its interval and its reach.
+func stressCards(r extract.Result) (cards []card) {
+	if shift, ok := r.Parameters.Get("shift"); ok {
+		cards = append(cards, parameterCard(r, shift))
+	}
+	lifetime, ok := r.Parameters.Get("time_to_shift")
+	if !ok {
+		return cards
+	}
+	format := func(name string) string {
+		p, _ := r.Parameters.Get(name)
+		return quantity.Format(p.Value, p.Unit)
+	}
+	c := card{
+		Head: "time to the chosen shift", Figure: layout.Estimate(lifetime),
+		Lines: []string{"95 % interval: " + format("time_to_shift_low") + " to " + format("time_to_shift_high")},
+	}
+	if _, ok := r.Parameters.Get("target_shift"); ok {
+		c.Head = "time to a shift of " + format("target_shift")
+	}
+	if reach, _ := r.Parameters.Get("extrapolation"); reach.Value > 1 {
+		c.Lines = append(c.Lines, fmt.Sprintf("extrapolated to %.3g times the longest stress", reach.Value))
+	}
+	return append(cards, c)
 }
 
 // methodCard gives one result's value, or the range of several.
@@ -102,18 +147,29 @@ func methodCard(group []extract.Result) card {
 		bias := extract.Result{Conditions: extract.Conditions{VDS: shown.Conditions.VDS, VBS: shown.Conditions.VBS}}
 		c.Lines = []string{"at " + layout.Describe(bias), valueRange(group) + " over " + count}
 	default:
-		c.Figure, c.Lines = valueRange(group), []string{"range over " + count}
+		c.Figure, c.Lines = ranges(group)
 	}
 	if value.Name != layout.Threshold {
 		c.Lines = append(c.Lines, layout.Meaning(shown.Method, value.Name))
 	}
-	if shown.Definition != "" {
+	if shown.Definition != "" && value.Unit == "V" {
 		c.Lines = append(c.Lines, "definition: "+shown.Definition)
 	}
 	if systematic := layout.Systematic(value); systematic != "" && len(group) == 1 {
 		c.Lines = append(c.Lines, systematic)
 	}
 	return c
+}
+
+// ranges keeps the polarities apart: a range from a p-channel threshold to an n-channel one says nothing.
+func ranges(group []extract.Result) (figure string, lines []string) {
+	isP := func(r extract.Result) bool { return r.Polarity == extract.PChannel }
+	n := slices.DeleteFunc(slices.Clone(group), isP)
+	p := slices.DeleteFunc(slices.Clone(group), func(r extract.Result) bool { return !isP(r) })
+	if len(n) == 0 || len(p) == 0 {
+		return valueRange(group), []string{"range over " + layout.Count(len(group), "result")}
+	}
+	return "n: " + valueRange(n) + "\np: " + valueRange(p), []string{fmt.Sprintf("ranges over %d and %d results", len(n), len(p))}
 }
 
 func leastBiased(group []extract.Result) (least extract.Result, onlyBiasVaries bool) {
@@ -127,6 +183,9 @@ func leastBiased(group []extract.Result) (least extract.Result, onlyBiasVaries b
 	for _, r := range group {
 		biases[[2]float64{size(r.Conditions.VBS), size(r.Conditions.VDS)}] = true
 		r.Conditions.VDS, r.Conditions.VBS = nil, nil
+		if r.Device != "" {
+			r.Source = "" // a run has a file for each bias
+		}
 		others[layout.Describe(r)] = true
 	}
 	least = slices.MinFunc(group, func(a, b extract.Result) int {

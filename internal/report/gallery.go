@@ -90,10 +90,11 @@ func overviewOf(doc results.Document) template.HTML {
 	if len(doc.Inputs) < fewestFiles {
 		return ""
 	}
-	plot := extract.Plot{Title: "Threshold of each file", X: extract.Axis{Label: "file, in order"}, Y: extract.Axis{Label: "VT", Unit: "V"}}
+	plot := extract.Plot{Title: "Threshold of each file, at its least bias", X: extract.Axis{Label: "file, in order"}, Y: extract.Axis{Label: "VT", Unit: "V"}}
 	places := map[kind]int{}
 	for n, part := range layout.Parts(doc) {
-		for _, r := range part.Results {
+		for _, group := range groupsOf(part.Results, false) {
+			r, _ := leastBiased(group)
 			vt, ok := r.Parameters.Get(layout.Threshold)
 			if !ok || part.Input == nil {
 				continue

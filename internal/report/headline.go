@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/output/layout"
 	"github.com/vtstation/vtstation/internal/results"
@@ -20,16 +21,34 @@ func Timestamp(t time.Time) string {
 }
 
 // DeviceOf names what a run measured: its one device, or the file that lists them.
-func DeviceOf(record *runs.Record) string {
-	if len(record.Devices) == 1 {
-		return record.Devices[0].ID
+func DeviceOf(record *runs.Record, steps []runs.Step) string {
+	device, sole := soleDevice(record, steps)
+	switch {
+	case !sole:
+		return record.Device.Name
+	case len(record.Devices) > 1:
+		return device.ID + " of " + record.Device.Name
 	}
-	return record.Device.Name
+	return device.ID
+}
+
+// soleDevice is the only device of the run's file, or the only one that a completed run measured.
+func soleDevice(record *runs.Record, steps []runs.Step) (configs.Device, bool) {
+	measured := record.Devices
+	if len(measured) > 1 && record.Outcome == runs.Completed {
+		measured = slices.DeleteFunc(slices.Clone(measured), func(d configs.Device) bool {
+			return !slices.ContainsFunc(steps, func(s runs.Step) bool { return s.Device.ID == d.ID })
+		})
+	}
+	if len(measured) != 1 {
+		return configs.Device{}, false
+	}
+	return measured[0], true
 }
 
 func (p Page) titles() (title, subtitle string) {
 	if r := p.Record; r != nil {
-		return r.Sequence.Name + " on " + DeviceOf(r), Timestamp(r.Started) + " · station " + r.Station.Name
+		return r.Sequence.Name + " on " + DeviceOf(r, p.Steps), Timestamp(r.Started) + " · station " + r.Station.Name
 	}
 	doc := p.Document
 	subtitle = "Extracted " + Timestamp(time.Now())

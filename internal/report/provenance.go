@@ -55,8 +55,8 @@ func (p Page) provenance() facts {
 		for _, instrument := range r.Instruments {
 			f.add(cmp.Or(roles[instrument.Role], instrument.Role), instrument.Identity)
 		}
-		if len(r.Devices) == 1 {
-			f.add("Device", r.Devices[0].ID+": "+describeDevice(r.Devices[0]))
+		if device, sole := soleDevice(r, p.Steps); sole {
+			f.add("Device", device.ID+": "+describeDevice(device))
 		}
 		if r.Simulated && r.Port == "" {
 			f.add("Seed", strconv.FormatUint(r.Seed, 10))
@@ -102,7 +102,7 @@ func (p Page) details() (shown, folded []attachment) {
 	add(false, "Methods", methodFacts(p.Document.Results))
 	add(true, "Steps", p.stepFacts())
 	if r := p.Record; r != nil {
-		if len(r.Devices) > 1 {
+		if _, sole := soleDevice(r, p.Steps); !sole {
 			var devices facts
 			for _, d := range r.Devices {
 				devices.add(d.ID, describeDevice(d))

@@ -123,6 +123,26 @@ func TestDefinitionsAreNeverPooled(t *testing.T) {
 	}
 }
 
+func TestCards(t *testing.T) {
+	threshold := func(source string, polarity extract.Polarity, value float64) extract.Result {
+		return extract.Result{Source: source, Method: "gm-id", Polarity: polarity, Parameters: extract.Parameters{{Name: "vt", Value: value, Unit: "V"}}}
+	}
+	curves := []extract.Result{threshold("a", extract.NChannel, 0.5), threshold("b", extract.NChannel, 0.55)}
+	fit := extract.Result{Method: "stress-power-law", Parameters: extract.Parameters{
+		{Name: "exponent", Value: 0.2, U: 0.01}, {Name: "shift", Value: 0.05, U: 0.001, Unit: "V"},
+		{Name: "time_to_shift", Value: 50, U: 5, Unit: "s"}, {Name: "time_to_shift_low", Value: 41, Unit: "s"},
+		{Name: "time_to_shift_high", Value: 59, Unit: "s"}, {Name: "extrapolation", Value: 5},
+	}}
+	cards := cardsOf(slices.Concat(curves, []extract.Result{fit}), true)
+	if len(cards) != 4 || !cards[0].Lead || !strings.HasPrefix(cards[0].Head, "exponent") ||
+		!slices.Equal(cards[2].Lines, []string{"95 % interval: 41 s to 59 s", "extrapolated to 5 times the longest stress"}) {
+		t.Errorf("a stress run has the cards %+v", cards)
+	}
+	if got := cardsOf(append(curves, threshold("c", extract.PChannel, -0.6)), false)[0].Figure; got != "n: 500 to 550 mV\np: -600 mV" {
+		t.Errorf("both polarities give %q", got)
+	}
+}
+
 func TestLargeReportSaysWhatItLeftOut(t *testing.T) {
 	var doc results.Document
 	for i := range MostResults + 500 {

@@ -103,7 +103,7 @@ func readRow(dir string) row {
 	}
 	record := &run.Record
 	r := row{
-		Started: report.Timestamp(record.Started), Sequence: record.Sequence.Name, Device: report.DeviceOf(record),
+		Started: report.Timestamp(record.Started), Sequence: record.Sequence.Name, Device: report.DeviceOf(record, run.Steps),
 		Simulated: record.Simulated, settled: record.Outcome != runs.Running,
 	}
 	switch {

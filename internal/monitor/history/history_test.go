@@ -85,12 +85,17 @@ func (l *lab) status() Status {
 	return h.Status(l.now())
 }
 
-// dump is every row that people may query.
-func (l *lab) dump() (lines []string) {
+func (l *lab) dump() []string {
 	h := must(Open(l.t.Context(), l.dir))
 	defer h.Close()
+	return dump(l.t, h.db)
+}
+
+// dump is every row that people may query.
+func dump(t *testing.T, db *sql.DB) (lines []string) {
+	t.Helper()
 	for _, table := range []string{"nights", "visits", "series", "readings", "baselines"} {
-		rows, err := h.db.QueryContext(l.t.Context(), "SELECT * FROM "+table) //nolint:rowserrcheck // collect does
+		rows, err := db.QueryContext(t.Context(), "SELECT * FROM "+table) //nolint:rowserrcheck // collect does
 		lines = append(lines, must(collect(rows, err, func(line *string) error {
 			cells := make([]any, len(must(rows.Columns())))
 			into := make([]any, len(cells))
@@ -98,7 +103,7 @@ func (l *lab) dump() (lines []string) {
 				into[i] = &cells[i]
 			}
 			err := rows.Scan(into...)
-			*line = fmt.Sprintln(table, cells)
+			*line = fmt.Sprintln(table, must(rows.Columns()), cells)
 			return err
 		}))...)
 	}
@@ -382,8 +387,16 @@ func TestReadOnlyFollowsNoLink(t *testing.T) {
 
 // The sample was written by the first release, and must open in every later one.
 func TestTheFirstFormatStillOpens(t *testing.T) {
-	h := must(OpenReadOnly(t.Context(), filepath.Join("testdata", "format-1")))
+	dir := filepath.Join("testdata", "format-1")
+	h := must(OpenReadOnly(t.Context(), dir))
 	defer h.Close()
+	stored := must(sql.Open("sqlite", address(dir, "mode=ro")))
+	defer stored.Close()
+	rebuilt := must(load(t.Context(), dir, ":memory:", true))
+	defer rebuilt.Close()
+	if diff := cmp.Diff(dump(t, stored), dump(t, rebuilt.db)); diff != "" {
+		t.Errorf("people's queries would see other tables:\n%s", diff)
+	}
 	s := h.Status(time.Now())
 	acts := must(h.Acts(t.Context(), 1))
 	if len(s.Warnings) != 0 || len(s.Plans) != 0 || len(s.Series) != 2 || len(acts) != 1 || acts[0].Reason != "new probes" {
