@@ -3,6 +3,7 @@ package sequences
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -11,6 +12,8 @@ import (
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
 )
+
+var methods = extract.Methods()
 
 // analysis is a resolved extract step.
 type analysis struct {
@@ -23,32 +26,27 @@ type analysis struct {
 
 func (w *walker) extract(s *extractSyntax) error {
 	r := w.reader()
-	var methods []string
-	for _, m := range extract.Methods() {
-		methods = append(methods, m.Name)
+	known := make([]string, len(methods))
+	for i, m := range methods {
+		known[i] = m.Name
 	}
-	method, _ := extract.Lookup(r.word(s.Method, methods[0], methods))
+	method, _ := extract.Lookup(r.word(s.Method, known[0], known))
 	a := analysis{
-		Analysis: runs.Analysis{Method: method.Name, Main: s.Main, Optional: s.Optional, Options: w.resolveOptions(r, s, methods)},
+		Analysis: runs.Analysis{Method: method.Name, Main: s.Main, Optional: s.Optional, Options: w.resolveOptions(r, s, method)},
 		position: s.Position, quiet: s.Quiet, wanted: written(s.Name),
 		text: fmt.Sprintf("extract %s from %s", method.Name, joinTexts(s.From)),
 	}
 	if a.wanted {
 		r.fail(checkName(s.Name))
 	}
-	if len(s.From) == 0 {
-		r.fail(s.Position.Errorf("there is nothing to extract from").WithFix("name a step with from:"))
-	}
-	for _, name := range s.From {
-		a.Steps = append(a.Steps, w.stepsCalled(r, name)...)
-	}
+	a.Steps = w.resolveSteps(r, s)
 	a.Limits = w.resolveLimits(r, s, method, a.Options.Base)
 	if r.err != nil {
 		return r.err
 	}
 	found, err := w.executor.analyse(a)
 	if a.wanted {
-		w.names.define(s.Name.Text, resultFields(method, found))
+		w.names.outcomes[s.Name.Text] = resultFields(method, found)
 	}
 	return err
 }
@@ -56,40 +54,73 @@ func (w *walker) extract(s *extractSyntax) error {
 // stepsCalled finds the steps of that name in the present pass of the innermost loop that has any.
 // So an extraction inside a loop takes this pass's curve, and one after the loop takes them all.
 func (w *walker) stepsCalled(r *reader, name scalar) []int {
-	var numbers []int
-	var known []string
-	for _, start := range slices.Backward(slices.Concat([]int{0}, w.passes)) {
-		for _, done := range w.measured[start:] {
-			if len(done.table.Columns) == 0 {
-				continue
-			}
-			if done.step.Name == name.Text {
-				numbers = append(numbers, done.step.Number)
-			} else if start == 0 && !slices.Contains(known, done.step.Name) {
-				known = append(known, done.step.Name)
-			}
-		}
-		if numbers != nil {
-			return numbers
+	numbers := w.named[name.Text]
+	if numbers == nil {
+		r.fail(name.Errorf("no earlier measurement is called %q", name.Text).
+			WithFix("%s", badinput.Suggest(name.Text, slices.Sorted(maps.Keys(w.named)))))
+	}
+	for _, p := range slices.Backward(w.passes) {
+		if at, _ := slices.BinarySearch(numbers, p.start); at < len(numbers) {
+			return numbers[at:]
 		}
 	}
-	r.fail(name.Errorf("no earlier measurement is called %q", name.Text).WithFix("%s", badinput.Suggest(name.Text, known)))
-	return nil
+	return numbers
 }
 
-func (w *walker) resolveOptions(r *reader, s *extractSyntax, methods []string) extract.Options {
+// resolveSteps finds the measurements that an extraction is from.
+func (w *walker) resolveSteps(r *reader, s *extractSyntax) []int {
+	var steps []int
+	seen := map[string]bool{}
+	for _, name := range s.From {
+		if seen[name.Text] {
+			r.fail(name.Errorf("%s is named twice, so its curves would count twice", name.Text).WithFix("name it once"))
+			break
+		}
+		seen[name.Text] = true
+		steps = append(steps, w.stepsCalled(r, name)...)
+	}
+	if len(s.From) == 0 {
+		r.fail(s.Position.Errorf("there is nothing to extract from").WithFix("name a step with from:"))
+	}
+	if w.extracted += len(steps); w.extracted > maxExtracted {
+		r.fail(s.Position.Errorf("the extractions come to more than %d measurements", maxExtracted).WithFix("extract once, after the loop"))
+	}
+	return steps
+}
+
+// resolveBase refuses before the measurement a base that the extraction would ignore or refuse after it.
+func resolveBase(r *reader, s *extractSyntax, method extract.Method) string {
+	if !r.has(s.Base) {
+		return ""
+	}
+	if !method.Family {
+		r.fail(s.Base.Errorf("%s works on single curves, so it has no base", method.Name).WithFix("remove base"))
+	}
+	var bases []string
+	for _, m := range methods {
+		if !m.Family && slices.ContainsFunc(m.Parameters, func(p extract.ParameterInfo) bool { return p.Name == "vt" }) {
+			bases = append(bases, m.Name)
+		}
+	}
+	return r.word(s.Base, "", bases)
+}
+
+func (w *walker) resolveOptions(r *reader, s *extractSyntax, method extract.Method) extract.Options {
 	size := func(s scalar, unit string) float64 { return r.positive(s, 0, unit).Number }
 	specific := r.positive(s.SpecificCurrent, 0, "A")
 	options := extract.Options{
-		Base:    r.word(s.Base, "", methods),
+		Base:    resolveBase(r, s, method),
 		Current: size(s.Current, "A"), CurrentPerSquare: size(s.CurrentPerSquare, "A"),
 		SpecificCurrent: specific.Number, SpecificCurrentU: specific.U, SpecificCurrentSystematic: specific.Systematic,
 		SlopeFactor: size(s.SlopeFactor, ""), Theta: size(s.Theta, "1/V"), SeriesResistance: size(s.SeriesResistance, "ohm"),
 		Shift: size(s.Shift, "V"), Noise: size(s.Noise, ""), Floor: size(s.Floor, "A"),
 	}
 	if s.Window != nil {
-		from, to := r.value(s.Window.From, "V").Number*w.sign(), r.value(s.Window.To, "V").Number*w.sign()
-		options.Window = &extract.Window{From: min(from, to), To: max(from, to)}
+		from, to := r.value(s.Window.From, "V"), r.value(s.Window.To, "V")
+		if from.Number == to.Number && !from.Pending && !to.Pending {
+			r.fail(s.Window.To.Errorf("the window is empty").WithFix("give two different voltages"))
+		}
+		options.Window = &extract.Window{From: min(from.Number*w.sign(), to.Number*w.sign()), To: max(from.Number*w.sign(), to.Number*w.sign())}
 	}
 	return options
 }
@@ -109,8 +140,15 @@ func (w *walker) resolveLimits(r *reader, s *extractSyntax, method extract.Metho
 	for _, entry := range s.Limits {
 		at := slices.Index(known, entry.Key)
 		if at < 0 {
-			r.fail(entry.Position.Errorf("%s gives no %q", method.Name, entry.Key).WithFix("%s", badinput.Suggest(entry.Key, known)))
+			fix := badinput.Suggest(entry.Key, known)
+			if entry.Key == "vt" && method.Family {
+				fix = "add base: with the method whose thresholds are to be judged"
+			}
+			r.fail(entry.Position.Errorf("%s gives no %q", method.Name, entry.Key).WithFix("%s", fix))
 			continue
+		}
+		if !written(entry.Value.Min) && !written(entry.Value.Max) {
+			r.fail(entry.Position.Errorf("the limit on %s has no bound", entry.Key).WithFix("give min, max or both"))
 		}
 		pending := false
 		bound := func(s scalar) *float64 {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/quantity"
@@ -40,10 +41,20 @@ func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 		return s.Errorf("a bulk check repeats a point of the measurement before it, and there is none").WithFix("put it after a sweep, spot or locate step")
 	}
 	r := w.reader()
-	reverse := r.positive(s, 0, "V")
-	g := w.lastPoint.reading
-	if r.err != nil || g.bias.on(bulk) == nil || g.bias.on(bulk).Force != instruments.Voltage {
+	reverse := r.valueOr(s, 0, "V")
+	if reverse.Number == 0 && !reverse.Pending {
 		return r.err
+	}
+	reverse = r.positive(s, 0, "V")
+	g := w.lastPoint.reading
+	switch {
+	case r.err != nil:
+		return r.err
+	case g.bias.on(bulk) == nil:
+		return w.executor.warn(fmt.Sprintf("station %q has no SMU on the bulk, so its contact cannot be checked; a floating bulk moves the threshold, "+
+			"so ground it, and then %s", w.setup.Station.Name, r.howToSkip(s)))
+	case g.bias.on(bulk).Force != instruments.Voltage:
+		return nil
 	}
 	g.bias = slices.Clone(g.bias)
 	d := g.bias.on(bulk)
@@ -53,18 +64,13 @@ func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 	if g.meter == nil {
 		g.integration = w.quickIntegration(g.probes)
 	}
-	watched := runs.ID
-	if g.meter != nil {
-		watched = runs.GDS
-	} else if g.bias.on(drain).Force == instruments.Current {
-		watched = runs.VG
-	}
+	watched := g.responding(w.wanted.fixture)
 	if !slices.ContainsFunc(g.columns, func(c column) bool { return c.name == watched }) {
 		return s.Errorf("a bulk check needs the drain current").WithFix("add id to what the step before it measures")
 	}
 	m := &measurement{
 		position: s.Position, name: "bulk", bias: g.bias, columns: g.columns, sampling: runs.Swept, points: 2,
-		request: "bulk check: " + g.bias.String(),
+		request: "bulk check: " + g.bias.String(), check: true,
 	}
 	w.stepFromHost(m, g, func(n int) (int, int) { return n, 0 })
 	done, err := w.perform(ctx, m)
@@ -76,5 +82,28 @@ func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 		return nil
 	}
 	return w.executor.warn(fmt.Sprintf("%s: %s on the bulk of device %q changes nothing, so the bulk may be floating, which moves the threshold; "+
-		"check its probe, or take bulk out of the station's wiring if the device has none", done.step.File, quantity.Format(d.step, "V"), m.device.ID))
+		"check its probe, or if the device has no body effect, %s", done.step.File, quantity.Format(d.step, "V"), m.device.ID, r.howToSkip(s)))
+}
+
+// responding is the column that the body effect moves: a forced current stays as it is, and its voltage gives way.
+func (g reading) responding(fixture Fixture) runs.Column {
+	forced := func(t terminal) bool { d := g.bias.on(t); return d != nil && d.Force == instruments.Current }
+	switch {
+	case fixture == MeterWiring:
+		return runs.GDS
+	case fixture == ExtractorWiring:
+		return runs.VG
+	case forced(drain):
+		return runs.VD
+	case forced(source):
+		return runs.VS
+	}
+	return runs.ID
+}
+
+func (r *reader) howToSkip(check scalar) string {
+	if p := r.names.parameter(strings.TrimSpace(check.Text)); p != nil {
+		return fmt.Sprintf("skip this check with --set %s=0V", p.name)
+	}
+	return "take the bulk_check step out"
 }

@@ -53,7 +53,7 @@ func (w *walker) checkContact(ctx context.Context, s *contactSyntax) error {
 	}
 	m := &measurement{
 		position: s.Position, name: what.Name.Text, bias: g.bias, columns: g.columns, sampling: runs.Swept, points: 2,
-		request: "contact check: " + g.bias.String(),
+		request: "contact check: " + g.bias.String(), check: true,
 	}
 	w.stepFromHost(m, g, func(n int) (int, int) { return n, 0 })
 	read := m.acquire
@@ -107,7 +107,8 @@ func diagnose(off, on contactReading, least float64) error {
 		return fmt.Errorf("the drain current falls from %s to %s as the gate goes from %s to %s; check the polarity in the device's file",
 			amps(off.drain), amps(on.drain), volts(off), volts(on))
 	case on.drain < least:
-		return fmt.Errorf("an open: the drain carries only %s with the gate at %s; check the probes, the cables and the device's polarity",
+		return fmt.Errorf("an open: the drain carries only %s with the gate at %s; check the probes, the cables and the device's polarity, "+
+			"and that this turns it on",
 			amps(on.drain), volts(on))
 	case on.drain < leastModulation*off.drain || off.anyLimited:
 		return fmt.Errorf("a short, or a gate with no contact: the drain carries %s with the gate at %s, and %s at %s; check the probes",

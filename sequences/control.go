@@ -3,6 +3,7 @@ package sequences
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"strings"
 
@@ -31,32 +32,44 @@ func (w *walker) branch(ctx context.Context, s *ifSyntax) error {
 	case r.err != nil:
 		return r.err
 	case condition.Pending:
-		// Only the run can tell, so both ways are checked.
-		before := w.wanted
-		if err := w.walk(ctx, s.Then); err != nil {
-			return err
-		}
-		if len(s.Else) > 0 {
-			w.wanted = before
-		}
-		return w.walk(ctx, s.Else)
+		return w.bothWays(ctx, s)
 	case condition.Number != 0:
 		return w.walk(ctx, s.Then)
 	}
 	return w.walk(ctx, s.Else)
 }
 
-func (w *walker) loop(ctx context.Context, s *forSyntax) error {
+// bothWays checks a branch that only the run can decide.
+func (w *walker) bothWays(ctx context.Context, s *ifSyntax) error {
 	r := w.reader()
-	values := r.loopValues(s)
-	if r.err != nil {
+	if r.spend(len(w.names.variables), s.Condition.Position); r.err != nil {
+		return r.err
+	}
+	arranged, variables := w.wanted, maps.Clone(w.names.variables)
+	if err := w.walk(ctx, s.Then); err != nil {
+		return err
+	}
+	if len(s.Else) > 0 {
+		w.wanted = arranged
+	}
+	variables, w.names.variables = w.names.variables, variables
+	err := w.walk(ctx, s.Else)
+	w.names.merge(variables)
+	return err
+}
+
+func (w *walker) loop(ctx context.Context, s *forSyntax) error {
+	const valueWork = 10 // in characters of an expression
+	r := w.reader()
+	values, first := r.loopValues(s), w.nextStep()
+	if r.spend(valueWork*len(values), s.Position); r.err != nil {
 		return r.err
 	}
 	for i, value := range values {
 		if err := w.names.assign(s.Each, value); err != nil {
 			return err
 		}
-		if err := w.pass(ctx, s.Steps); err != nil {
+		if err := w.pass(ctx, first, s.Steps); err != nil {
 			return err
 		}
 		stop := r.valueOr(s.Until, 0, "")
@@ -64,7 +77,7 @@ func (w *walker) loop(ctx context.Context, s *forSyntax) error {
 			return r.err
 		}
 		if stop.Number != 0 && !stop.Pending && i < len(values)-1 {
-			return w.executor.warn(fmt.Sprintf("the loop stopped early, at %s = %s, because %s", s.Each.Text, value, s.Until.Text))
+			return w.executor.warn(fmt.Sprintf("the loop stopped early, at %s = %s on device %q, because %s", s.Each.Text, value, w.wanted.device.ID, s.Until.Text))
 		}
 	}
 	return nil
@@ -136,13 +149,13 @@ func (r *reader) decades(s *forSyntax) []expr.Value {
 }
 
 func (w *walker) eachDevice(ctx context.Context, steps []stepSyntax) error {
-	devices := w.setup.Devices.Devices
-	if len(devices) > 1 && len(w.measured) == 0 {
+	devices, first := w.setup.Devices.Devices, w.nextStep()
+	if len(devices) > 1 && w.measured == 0 {
 		w.actual.device.ID = "" // with several to choose from, even the first is confirmed
 	}
 	for _, device := range devices {
 		w.selectDevice(device)
-		if err := w.pass(ctx, steps); err != nil {
+		if err := w.pass(ctx, first, steps); err != nil {
 			return err
 		}
 	}

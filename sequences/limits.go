@@ -95,8 +95,8 @@ func (b bias) worstPair() (volts float64, culprit drive, other terminal) {
 			a, c := x.voltages(), y.voltages()
 			between := max(a.high-c.low, c.high-a.low)
 			if x.role == swept && y.role == following || x.role == following && y.role == swept {
-				// These two move together, so they differ by their offset, or by one's level while the other is off.
-				between = max(a.high, -a.low, c.high, -c.low, math.Abs(x.Level-y.Level))
+				// These two keep their offset, but one moves first, and one is on while the other is still off.
+				between = max(a.high, -a.low, c.high, -c.low, min(between, math.Abs(x.Level-y.Level)+b.longestMove()+x.ripple+y.ripple))
 			}
 			if furthest := max(a.high, -a.low) >= max(c.high, -c.low); between > volts && furthest {
 				volts, culprit, other = between, x, y.terminal
@@ -106,10 +106,23 @@ func (b bias) worstPair() (volts float64, culprit drive, other terminal) {
 	return volts, culprit, other
 }
 
+// longestMove is the most that the swept terminal changes at once: a step, or the way back for the next curve.
+func (b bias) longestMove() float64 {
+	d := b.as(swept)
+	if b.as(outer) != nil && !d.double {
+		return math.Abs(d.last() - d.Level)
+	}
+	return math.Abs(d.step)
+}
+
 // within is the guard of the device: it refuses a bias that could pass the limits.
 func (b bias) within(limits configs.Limits, device string) error {
 	const rounding = 1 + 1e-9
 	fix := fmt.Sprintf("lower it, or raise the limits of device %q and of the station if both can take more", device)
+	// NaN is below every limit.
+	if d := b.find(func(d drive) bool { return math.IsNaN(d.Level + d.last() + d.Compliance) }); d != nil {
+		return d.position.Errorf("the %s's level is not a number", d.terminal).WithFix("check the values that it is worked out from")
+	}
 	if volts, culprit, other := b.worstPair(); volts > limits.Voltage*rounding {
 		if culprit.terminal == supply {
 			culprit.terminal = "gate, at the op-amp's supply,"

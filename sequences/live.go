@@ -9,7 +9,6 @@ import (
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 )
 
@@ -50,8 +49,8 @@ func (l *liveRun) measure(ctx context.Context, m *measurement) (done recorded, e
 func (l *liveRun) replay(m *measurement) (recorded, error) {
 	step := l.folder.Steps[l.steps]
 	if step.Request != m.request || step.Device.ID != m.device.ID {
-		return recorded{}, fmt.Errorf("step %d was %q, but this version of the program would make it %q; start a new run",
-			step.Number, step.Request, m.request)
+		return recorded{}, m.position.Errorf("step %d was %q, but this version of the program would make it %q", step.Number, step.Request, m.request).
+			WithFix("resume with version %s, or start a new run", l.folder.Record.Program)
 	}
 	table, err := l.folder.Table(step)
 	return recorded{step: step, table: table}, err
@@ -71,6 +70,11 @@ func (l *liveRun) acquire(ctx context.Context, m *measurement) (recorded, error)
 	defer out.close()
 	l.held, l.meterOn = m.bias, m.fixture == MeterWiring
 	if err := m.acquire(ctx, l.bench, out); err != nil {
+		// After an interruption it is known how long a stress lasted. After a fault of the bench it is not.
+		if out.cutShort = m.cumulative && ctx.Err() != nil && out.ended.After(out.started); out.cutShort {
+			_, commitErr := out.commit()
+			err = errors.Join(err, commitErr)
+		}
 		return recorded{}, err
 	}
 	// The bias comes off before the disk is waited for, but a step that was measured is kept even if that fails.
@@ -149,116 +153,4 @@ func (l *liveRun) warn(text string) error {
 
 func (l *liveRun) event(kind runs.EventKind, text string) error {
 	return l.folder.AddEvent(runs.Event{Time: l.clock.Now().UTC(), Kind: kind, Text: text})
-}
-
-// acquisition is a step on its way to the disk.
-type acquisition struct {
-	run  *liveRun
-	m    *measurement
-	file *runs.StepWriter // nil if the step has no points
-
-	samples        []sample
-	started, ended time.Time
-}
-
-func (l *liveRun) begin(m *measurement) (*acquisition, error) {
-	out := &acquisition{run: l, m: m}
-	if len(m.columns) > 0 {
-		names := []runs.Column{runs.Time}
-		for _, c := range m.columns {
-			names = append(names, c.name)
-		}
-		names = append(names, runs.Temperature)
-		if m.stress != nil {
-			names = append(names, runs.StressTime, runs.Recovery, runs.Delay)
-		}
-		var err error
-		if out.file, err = l.folder.BeginStep(m.name, names); err != nil {
-			return nil, err
-		}
-	}
-	out.started = l.clock.Now()
-	return out, nil
-}
-
-// store puts points on the disk before the next is measured.
-func (a *acquisition) store(samples ...sample) error {
-	rows := make([]runs.Row, len(samples))
-	for i, s := range samples {
-		values := []float64{float64(s.Time.Sub(a.run.folder.Record.Started).Microseconds()) / 1e6}
-		for _, c := range a.m.columns {
-			values = append(values, c.from(s))
-		}
-		values = append(values, a.m.device.Temperature)
-		if a.m.stress != nil {
-			history := a.m.stress.at(s.Time, false)
-			values = append(values, history.Stressed, history.Recovered, history.Delay)
-		}
-		rows[i] = runs.Row{Values: values, Status: s.status()}
-	}
-	if err := a.file.Append(rows); err != nil {
-		return fmt.Errorf("storing the points: %w", err)
-	}
-	a.samples = append(a.samples, samples...)
-	return nil
-}
-
-func (a *acquisition) commit() (done recorded, err error) {
-	m, folder := a.m, a.run.folder
-	if a.ended.IsZero() {
-		a.ended = a.run.clock.Now()
-	}
-	step := runs.Step{
-		Name: m.name, Request: m.request, Device: m.device, Sampling: m.sampling, CurvePoints: m.curvePoints,
-		Started: a.started.UTC(), Ended: a.ended.UTC(),
-	}
-	if a.file == nil {
-		done.step, err = folder.AddStep(step)
-		return done, err
-	}
-	if len(a.samples) == 0 || len(a.samples) != m.points && m.sampling != runs.Adaptive {
-		return done, fmt.Errorf("%s gave %d points of %d", m.name, len(a.samples), m.points)
-	}
-	step.VoltageError = m.voltageError
-	if m.stress != nil {
-		step.Stress = m.stress.at(a.samples[0].Time, slices.ContainsFunc(folder.Events, func(e runs.Event) bool { return e.Kind == runs.GapEvent }))
-	}
-	if done.step, err = a.file.Commit(step); err != nil {
-		return done, fmt.Errorf("storing the points: %w", err)
-	}
-	done.table = a.file.Table
-	return done, errors.Join(a.warnOfDoubts(done.step), a.warnOfDelay(done.step))
-}
-
-// warnOfDelay tells of a step that was held up, by a calibration or a fault, with its bias on.
-func (a *acquisition) warnOfDelay(step runs.Step) error {
-	const slack = 20 * time.Second
-	took := step.Ended.Sub(step.Started)
-	if took <= max(2*a.m.estimate, a.m.allowed)+slack {
-		return nil
-	}
-	return a.run.warn(fmt.Sprintf("%s took %s where %s was expected; a device that drifts under bias may have moved",
-		step.File, quantity.Format(took.Seconds(), "s"), quantity.Format(a.m.estimate.Seconds(), "s")))
-}
-
-// warnOfDoubts tells of flagged points even where no extraction will.
-func (a *acquisition) warnOfDoubts(step runs.Step) error {
-	var all instruments.Status
-	flagged := 0
-	for _, s := range a.samples {
-		if s.status() != 0 {
-			all |= s.status()
-			flagged++
-		}
-	}
-	if flagged == 0 {
-		return nil
-	}
-	return a.run.warn(fmt.Sprintf("%s: the instrument marked %d of %d points as %s", step.File, flagged, step.Points, runs.StatusText(all)))
-}
-
-func (a *acquisition) close() {
-	if a.file != nil {
-		a.file.Close()
-	}
 }

@@ -36,8 +36,8 @@ func (w *walker) locate(ctx context.Context, s *locateSyntax) error {
 	if r.err != nil {
 		return r.err
 	}
-	if d := l.bias.find(func(d drive) bool { return d.Force != instruments.Voltage || d.role != held && d.terminal != gate }); d != nil {
-		return d.position.Errorf("locate moves only the gate's voltage").WithFix("hold the %s at a voltage", d.terminal)
+	if err := w.checkLocatable(l.bias, s.Position); err != nil {
+		return err
 	}
 	l.integration = w.quickIntegration(l.probes)
 	l.bias.on(gate).adaptive = true
@@ -69,6 +69,22 @@ func (w *walker) locate(ctx context.Context, s *locateSyntax) error {
 	w.remember(l.reading)
 	_, err := w.perform(ctx, m)
 	return err
+}
+
+// checkLocatable refuses what would otherwise be taken for an open circuit.
+func (w *walker) checkLocatable(b bias, where position) error {
+	if d := b.find(func(d drive) bool { return d.Force != instruments.Voltage || d.role != held && d.terminal != gate }); d != nil {
+		return d.position.Errorf("locate moves only the gate's voltage").WithFix("hold the %s at a voltage", d.terminal)
+	}
+	switch {
+	case b.pending():
+	case b.on(gate).step*w.channelSign() < 0:
+		return b.on(gate).position.Errorf("the gate's range runs from on to off for this %s-channel device", w.wanted.device.Polarity).
+			WithFix("swap from and to, or add mirror: true if the sequence is written for n-channel")
+	case b.on(drain).Level == b.on(source).Level:
+		return where.Errorf("there is no voltage between drain and source").WithFix("add drain: phit/2")
+	}
+	return nil
 }
 
 // quickIntegration is short, unless the bus and ranging take so long that medium costs little more.

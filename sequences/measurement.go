@@ -26,6 +26,8 @@ type measurement struct {
 	curvePoints int
 	estimate    time.Duration
 	allowed     time.Duration // how long it may choose to take
+	check       bool          // the program named it, so a step of the user's may have the same name
+	cumulative  bool          // it counts even if it is cut short
 	keepBias    bool          // leave the bias on for the next trial of a search
 
 	// acquire drives the instruments. If it fails the step is not whole.
@@ -37,6 +39,7 @@ type measurement struct {
 	limits       configs.Limits
 	voltageError float64
 	stress       *stressLog
+	series       int
 }
 
 // sample is everything read at one point.

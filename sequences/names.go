@@ -27,6 +27,7 @@ type names struct {
 
 	evaluating []string // parameters being worked out, to find a cycle
 	lookups    int
+	work       int  // characters of expressions evaluated so far
 	realSigns  bool // limits judge results as they are reported, not mirrored
 }
 
@@ -81,6 +82,8 @@ func (n *names) Lookup(name string) (expr.Value, error) {
 		return expr.Value{}, badinput.Errorf("nothing is called %q here", name).WithFix("%s", badinput.Suggest(name, n.known()))
 	case len(s.items) == 0:
 		return expr.Value{}, badinput.Errorf("parameter %s has no value", name).WithFix("add --set %s=VALUE", name)
+	case len(s.items) > 1 && !s.isList():
+		return expr.Value{}, s.items[0].Errorf("%s takes one value, not a list", name).WithFix("make a run for each")
 	case len(s.items) > 1 || len(s.Choices) > 0:
 		return expr.Value{}, badinput.Errorf("parameter %s is not a single number", name).WithFix("use a list in a for step, and a word on its own")
 	}
@@ -147,18 +150,19 @@ func (n *names) assign(name scalar, value expr.Value) error {
 	if n.parameter(name.Text) != nil {
 		return name.Errorf("%s is already a parameter", name.Text).WithFix("choose another name")
 	}
-	if n.variables == nil {
-		n.variables = map[string]expr.Value{}
-	}
 	n.variables[name.Text] = value
 	return nil
 }
 
-func (n *names) define(step string, fields []field) {
-	if n.outcomes == nil {
-		n.outcomes = map[string][]field{}
+// merge takes in the variables as another path through the sequence left them.
+// One that the two paths disagree on is known only to the run.
+func (n *names) merge(other map[string]expr.Value) {
+	for name, value := range other {
+		if here, ok := n.variables[name]; ok && here != value {
+			value.Pending = true
+		}
+		n.variables[name] = value
 	}
-	n.outcomes[step] = fields
 }
 
 // defineReadings offers the mean of each column of a measurement, as name.id and so on.
@@ -178,7 +182,7 @@ func (n *names) defineReadings(done recorded) {
 		}
 		fields = append(fields, f)
 	}
-	n.define(done.step.Name, fields)
+	n.outcomes[done.step.Name] = fields
 }
 
 func columnUnit(column runs.Column) (unit string, signed bool) {

@@ -49,8 +49,9 @@ func (a arrangement) mounted() string { return cmp.Or(a.standard, a.device.ID) }
 
 func (w *walker) selectDevice(device configs.Device) {
 	w.wanted.device = device
-	if contains(w.file.Steps, func(s stepSyntax) bool { return s.Stress != nil }) {
-		w.stress = w.stress.of(device.ID)
+	if w.stressLogs != nil {
+		w.stress = cmp.Or(w.stressLogs[device.ID], &stressLog{})
+		w.stressLogs[device.ID] = w.stress
 	}
 }
 

@@ -40,10 +40,9 @@ func (f *fileSyntax) settle(assignments []string) ([]setting, error) {
 		if text == "" {
 			return nil, where.Errorf("there is no value").WithFix("write %s=VALUE", name)
 		}
-		texts := []string{text}
-		// A decimal comma stays whole, for the parser to refuse: 0,02V must not become 0 and 2 V.
-		if settings[at].isList() && !commaInNumber.MatchString(text) {
-			texts = strings.Split(strings.Trim(text, "[]"), ",")
+		texts, err := settings[at].split(text, where)
+		if err != nil {
+			return nil, err
 		}
 		settings[at].items, settings[at].given = nil, true
 		for _, item := range texts {
@@ -51,6 +50,34 @@ func (f *fileSyntax) settle(assignments []string) ([]setting, error) {
 		}
 	}
 	return settings, nil
+}
+
+// split cuts a value from the command line at the commas that are outside brackets.
+func (s *setting) split(text string, where position) ([]string, error) {
+	if truth := []string{"true", "false"}; slices.Contains(truth, joinTexts(s.Default)) && !slices.Contains(truth, text) {
+		return nil, where.Errorf("%s cannot be %q", s.name, text).WithFix("write true or false")
+	}
+	if commaInNumber.MatchString(text) {
+		if s.isList() { // 0,02V must not become 0 and 2 V
+			return nil, where.Errorf("a comma between digits could be a decimal mark").
+				WithFix("give each value its unit, as in %s, and write decimals with a point", strings.ReplaceAll(joinTexts(s.Default[:2]), " ", ""))
+		}
+		return []string{text}, nil
+	}
+	var texts []string
+	text = strings.Trim(text, "[]")
+	depth, start := 0, 0
+	for i, c := range text {
+		switch {
+		case c == '(':
+			depth++
+		case c == ')':
+			depth--
+		case c == ',' && depth == 0:
+			texts, start = append(texts, text[start:i]), i+1
+		}
+	}
+	return append(texts, text[start:]), nil
 }
 
 func (s *setting) isList() bool { return len(s.Default) > 1 }

@@ -39,6 +39,8 @@ type Plan struct {
 	settings []setting
 	recorded []runs.Setting
 	meter    bool
+
+	measurements int
 }
 
 // PlannedStep is one thing that a run will do.
@@ -99,7 +101,6 @@ func (p *Plan) NeedsMeter() bool { return p.meter }
 type dryRun struct {
 	plan     *Plan
 	describe func(Fixture) string
-	measured int
 }
 
 func (d *dryRun) note(where position, text string, estimate time.Duration) error {
@@ -119,8 +120,8 @@ func (d *dryRun) measure(_ context.Context, m *measurement) (recorded, error) {
 		p.Wirings = append(p.Wirings, Wiring{m.fixture, d.describe(m.fixture)})
 	}
 	p.widenExtremes(m.bias)
-	d.measured++
-	done := recorded{step: runs.Step{Number: d.measured, Name: m.name}, pending: true}
+	p.measurements++
+	done := recorded{step: runs.Step{Number: p.measurements, Name: m.name}, pending: true}
 	for _, c := range m.columns {
 		done.table.Columns = append(done.table.Columns, c.name)
 	}

@@ -103,8 +103,8 @@ func (p *Plan) Resume(ctx context.Context, dir string, session Session) (resumed
 
 // diskSpace allows for the steps, the transcript and the report.
 func (p *Plan) diskSpace() int64 {
-	const report, perPoint = 512 << 10, 600
-	return report + int64(p.Points)*perPoint
+	const report, perStep, perPoint = 512 << 10, 6 << 10, 600
+	return report + int64(p.measurements)*perStep + int64(p.Points)*perPoint
 }
 
 // attempt is one sitting of a run: the first, or a resumed one.
@@ -129,7 +129,10 @@ func (a *attempt) accept(simulated bool) error {
 		}
 	}
 	record.Simulated, record.Port = simulated, a.session.Port
-	record.Outcome, record.Outputs, record.Error, record.Ended = runs.Running, runs.OutputsUnknown, "", time.Time{}
+	if a.resumed && record.Outcome == runs.Running {
+		record.BenchSeconds += a.folder.CrashedSeconds()
+	}
+	record.Outcome, record.Outputs, record.Error, record.Ended, record.Final = runs.Running, runs.OutputsUnknown, "", time.Time{}, false
 	if err := a.folder.SaveRecord(); err != nil {
 		return err
 	}
@@ -178,7 +181,10 @@ func (a *attempt) run(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	return w.walk(ctx, a.plan.sequence.syntax.Steps)
+	err = w.walk(ctx, a.plan.sequence.syntax.Steps)
+	// What is blamed on a line of the sequence follows from the stored steps.
+	a.folder.Record.Final = badinput.Is(err)
+	return err
 }
 
 func (a *attempt) identify(identities []Identity) error {

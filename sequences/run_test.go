@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -28,6 +29,7 @@ type rig struct {
 	setup    sequences.Setup
 	sim      *simulator.Bench
 	root     string
+	onStress func() // is called a tenth of the way into a stress, which then stops
 	onBias   func([]instruments.Source)
 	haltErr  error
 	prompted []string
@@ -44,6 +46,15 @@ func newRig(t *testing.T, device string) *rig {
 func (r *rig) Apply(ctx context.Context, sources []instruments.Source) error {
 	r.onBias(sources)
 	return r.Analyzer.Apply(ctx, sources)
+}
+
+func (r *rig) Stress(ctx context.Context, sources []instruments.Source, d time.Duration) (instruments.Exposure, error) {
+	if r.onStress == nil {
+		return r.Analyzer.Stress(ctx, sources, d)
+	}
+	exposure, err := r.Analyzer.Stress(ctx, sources, d/10)
+	r.onStress()
+	return exposure, errors.Join(err, ctx.Err())
 }
 
 func (r *rig) session() sequences.Session {
@@ -91,7 +102,7 @@ func TestAComputedBiasIsCheckedBeforeItIsSent(t *testing.T) {
 	if err == nil || badinput.Is(err) || !strings.Contains(err.Error(), "s.yaml:6: the gate could be 3.8") {
 		t.Errorf("got %v", err)
 	}
-	if peak := r.sim.State().PeakVoltage; peak > 1.001 || len(run.Steps) != 1 || run.Record.Outcome != runs.Failed {
+	if peak := r.sim.State().PeakVoltage; peak > 1.001 || len(run.Steps) != 1 || run.Record.Outcome != runs.Failed || !run.Record.Final {
 		t.Errorf("the device saw %g V; the run is %+v", peak, run)
 	}
 }
@@ -238,5 +249,64 @@ func TestStressTimesAreTheRealOnes(t *testing.T) {
 	must(t, err)
 	if delays := table.Column(runs.Delay); delays[0] != stressed.Delay || delays[2] <= delays[0] {
 		t.Errorf("each point's delay: %v", delays)
+	}
+}
+
+func TestAStressOfNoLengthIsNotApplied(t *testing.T) {
+	run, err := newRig(t, "ageing-350nm").run(t.Context(), "- for: {each: t, in: [0s, 10s, 5s], steps: [stress: {gate: 3V, until: t}, spot: {name: a}]}")
+	must(t, err)
+	if len(run.Steps) != 4 || run.Steps[0].Stress.Stressed != 0 {
+		t.Errorf("%+v", run.Steps)
+	}
+}
+
+func TestAnInterruptedStressCounts(t *testing.T) {
+	const steps = "- stress: {gate: 3V, duration: 100s}\n" + threePoints
+	r := newRig(t, "ageing-350nm")
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	r.onStress = interrupt
+	run, err := r.run(ctx, steps)
+	if !errors.Is(err, context.Canceled) || run.Record.Final {
+		t.Fatal(err)
+	}
+	r.onStress = nil
+	_, err = r.plan(steps).Resume(t.Context(), run.Dir, r.session())
+	must(t, err)
+	run, err = runs.Open(run.Dir)
+	must(t, err)
+	if len(run.Steps) != 3 || !strings.Contains(run.Steps[1].Request, "stress for 90 s") {
+		t.Fatalf("%+v", run.Steps)
+	}
+	if history := run.Steps[2].Stress; math.Abs(history.Stressed-100) > 0.1 || !history.Resumed {
+		t.Errorf("%+v", history)
+	}
+}
+
+func TestEachSearchAndEachLoopOfSpotsIsACurveOfItsOwn(t *testing.T) {
+	for _, inner := range []string{
+		"search: {vary: x, from: 0V, to: 0.8V, tolerance: 1mV, until: a.id, equals: 1uA, logarithmic: true, steps: [spot: {name: a, gate: x, drain: vd}]}",
+		"for: {each: x, from: 0V, to: 0.8V, points: 5, steps: [spot: {name: a, gate: x, drain: vd}]}",
+	} {
+		run, err := newRig(t, "short-90nm").run(t.Context(), "- for: {each: vd, in: [50mV, 1V], steps: ["+inner+"]}")
+		must(t, err)
+		curves, err := run.CurvesOf(run.Steps)
+		must(t, err)
+		if len(curves) != 2 || slices.Max(curves[0].VD) != 0.05 || slices.Min(curves[1].VD) != 1 {
+			t.Errorf("%s: %+v", inner, curves)
+		}
+	}
+}
+
+func TestABulkCheckWatchesWhatCanMove(t *testing.T) {
+	for _, bias := range []string{
+		"gate: 0.8V, drain: 1V, source: {current: -1uA, compliance: 1V}",
+		"gate: 0.8V, drain: {current: 1uA, compliance: 1V}",
+	} {
+		run, err := newRig(t, "bulk-180nm").run(t.Context(), "- spot: {name: a, "+bias+"}\n- bulk_check: 0.3V")
+		must(t, err)
+		if len(run.Steps) != 2 || len(run.Events) != 0 {
+			t.Errorf("%s: %+v", bias, run.Events)
+		}
 	}
 }

@@ -31,6 +31,7 @@ func (w *walker) search(ctx context.Context, s *searchSyntax) error {
 	if r.err != nil {
 		return r.err
 	}
+	start := w.nextStep()
 	w.searches++
 	defer func() { w.searches-- }()
 	valueAt := func(number float64) expr.Value {
@@ -39,18 +40,18 @@ func (w *walker) search(ctx context.Context, s *searchSyntax) error {
 		return value
 	}
 
-	a, err := w.try(ctx, s, first)
+	a, err := w.try(ctx, s, start, first)
 	if err != nil {
 		return err
 	}
-	b, err := w.try(ctx, s, last)
+	b, err := w.try(ctx, s, start, last)
 	if err != nil {
 		return err
 	}
 	if a.watched.Pending || b.watched.Pending {
 		first.Pending = true
 		for i := 0; i < usualInnerTrials && err == nil; i++ {
-			_, err = w.try(ctx, s, valueAt((a.at+b.at)/2))
+			_, err = w.try(ctx, s, start, valueAt((a.at+b.at)/2))
 		}
 		return err
 	}
@@ -61,7 +62,7 @@ func (w *walker) search(ctx context.Context, s *searchSyntax) error {
 	for range maxTrials {
 		next := b.at - b.miss*(b.at-a.at)/(b.miss-a.miss)
 		moved := math.Abs(next - b.at)
-		c, err := w.try(ctx, s, valueAt(next))
+		c, err := w.try(ctx, s, start, valueAt(next))
 		if err != nil {
 			return err
 		}
@@ -81,11 +82,11 @@ func (w *walker) search(ctx context.Context, s *searchSyntax) error {
 		maxTrials, s.Vary.Text, valueAt(a.at), valueAt(b.at)).WithFix("loosen the tolerance, or average more")
 }
 
-func (w *walker) try(ctx context.Context, s *searchSyntax, value expr.Value) (trial, error) {
+func (w *walker) try(ctx context.Context, s *searchSyntax, start int, value expr.Value) (trial, error) {
 	if err := w.names.assign(s.Vary, value); err != nil {
 		return trial{}, err
 	}
-	if err := w.pass(ctx, s.Steps); err != nil {
+	if err := w.pass(ctx, start, s.Steps); err != nil {
 		return trial{}, err
 	}
 	r := w.reader()

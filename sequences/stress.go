@@ -14,24 +14,10 @@ const shortestStress = 10 * time.Millisecond
 
 // stressLog is what one device has been through in this run.
 type stressLog struct {
-	device     string
-	others     map[string]*stressLog // shared by the logs of a run
 	total      time.Duration
 	ended      time.Time // of the last stress
 	recovering bool
 	rested     time.Duration // what the recovery has asked for so far
-}
-
-// of returns the log of another device of the same run. The receiver may be nil.
-func (l *stressLog) of(device string) *stressLog {
-	others := map[string]*stressLog{}
-	if l != nil {
-		others = l.others
-	}
-	if others[device] == nil {
-		others[device] = &stressLog{device: device, others: others}
-	}
-	return others[device]
 }
 
 // at is the history of a reading taken at the given time.
@@ -63,6 +49,13 @@ func (w *walker) applyStress(ctx context.Context, s *stressSyntax) error {
 	if r.err != nil {
 		return r.err
 	}
+	if length <= 0 {
+		return nil // so that a loop over times can start with the unstressed device
+	}
+	return w.stressFor(ctx, s.Position, b, length)
+}
+
+func (w *walker) stressFor(ctx context.Context, where position, b bias, length time.Duration) error {
 	length = max(length, shortestStress).Round(shortestStress)
 	if !w.setup.Analyzer.TimesStress(length) {
 		const warning = "this analyzer cannot time the stress itself: if the computer dies, the bias stays on until 'vtstation halt'"
@@ -72,7 +65,7 @@ func (w *walker) applyStress(ctx context.Context, s *stressSyntax) error {
 	}
 	sources := b.sources(0, 0)
 	done, err := w.perform(ctx, &measurement{
-		position: s.Position, name: "stress", bias: b, estimate: length, unable: w.setup.Analyzer.CheckBias(sources, nil),
+		position: where, name: "stress", bias: b, estimate: length, cumulative: true, unable: w.setup.Analyzer.CheckBias(sources, nil),
 		request: fmt.Sprintf("stress for %s: %s", quantity.Format(length.Seconds(), "s"), b),
 		acquire: func(ctx context.Context, bench Bench, out *acquisition) error {
 			exposure, err := bench.Analyzer.Stress(ctx, sources, length)
@@ -83,11 +76,15 @@ func (w *walker) applyStress(ctx context.Context, s *stressSyntax) error {
 	if err != nil {
 		return err
 	}
+	had := length
 	if !done.pending {
-		length = done.step.Ended.Sub(done.step.Started)
+		had = done.step.Ended.Sub(done.step.Started)
 	}
-	w.stress.total += length
+	w.stress.total += had
 	w.stress.ended, w.stress.recovering, w.stress.rested = done.step.Ended, false, 0
+	if done.step.CutShort && had < length {
+		return w.stressFor(ctx, where, b, length-had)
+	}
 	return nil
 }
 

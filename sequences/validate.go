@@ -8,7 +8,10 @@ import (
 	"github.com/vtstation/vtstation/internal/yamlfile"
 )
 
-const newestFormat = 1
+const (
+	newestFormat  = 1
+	maxParameters = 200
+)
 
 var (
 	namePattern   = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,39}$`)
@@ -20,6 +23,9 @@ func (f *fileSyntax) validate(doc *yamlfile.Doc) error {
 	if f.Format < 0 || f.Format > newestFormat {
 		return doc.At("format").Errorf("format %d is not one that this program reads", f.Format).
 			WithFix("write format: %d, or upgrade vtstation", newestFormat)
+	}
+	if len(f.Parameters) > maxParameters {
+		return doc.At("parameters").Errorf("there are more than %d parameters", maxParameters).WithFix("use let steps for values that need no setting")
 	}
 	for _, p := range f.Parameters {
 		if err := checkName(scalar{Text: p.Key, Position: p.Position}); err != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences/internal/expr"
 )
 
 // Limits on a sequence, far above real use. Past them it is refused before anything is measured.
@@ -16,6 +17,8 @@ const (
 	maxMeasurements = 10_000
 	maxLoopValues   = 10_000
 	maxStepsWalked  = 200_000
+	maxExtracted    = 200_000    // measurements, summed over every extraction
+	maxWork         = 30_000_000 // characters of expressions, with the loops unrolled
 	maxDuration     = 365 * 24 * time.Hour
 )
 
@@ -40,15 +43,20 @@ type walker struct {
 
 	wanted, actual arrangement // what the steps have asked for; what the operator has confirmed
 	corrected      bool        // the LCR meter has been corrected in this run
-	stress         *stressLog  // nil if the sequence stresses nothing
+
+	stressLogs map[string]*stressLog // by device; nil if the sequence stresses nothing
+	stress     *stressLog            // of the device in place
 
 	lastPoint *operatingPoint
-	measured  []recorded
-	passes    []int // for each loop pass under way, how much had been measured when it began
-	searches  int   // how many are under way
-	walked    int
-	points    int
+	named     map[string][]int // the numbers of the steps that can be extracted from
+	passes    []pass           // those under way, outermost first
+	searches  int              // how many are under way
+
+	walked, measured, points, extracted int
 }
+
+// pass is one time through the steps of a loop or a search. It holds the number of the first step of each.
+type pass struct{ loopStart, start int }
 
 // recorded is a finished measurement. In a dry run it is pending, and has columns but no rows.
 type recorded struct {
@@ -58,8 +66,11 @@ type recorded struct {
 }
 
 func newWalker(file *fileSyntax, setup Setup, settings []setting, e executor) *walker {
-	w := &walker{file: file, setup: setup, executor: e}
-	w.names = names{walker: w, parameters: settings}
+	w := &walker{file: file, setup: setup, executor: e, named: map[string][]int{}}
+	w.names = names{walker: w, parameters: settings, variables: map[string]expr.Value{}, outcomes: map[string][]field{}}
+	if contains(file.Steps, func(s stepSyntax) bool { return s.Stress != nil }) {
+		w.stressLogs = map[string]*stressLog{}
+	}
 	w.wanted.fixture = StandardWiring
 	w.selectDevice(setup.Devices.Devices[0])
 	w.actual = w.wanted
@@ -116,16 +127,19 @@ func (w *walker) walk(ctx context.Context, steps []stepSyntax) error {
 	return nil
 }
 
+// nextStep is the number that the next measurement will have.
+func (w *walker) nextStep() int { return w.measured + 1 }
+
 // pass walks the body of a loop once.
-func (w *walker) pass(ctx context.Context, steps []stepSyntax) error {
-	w.passes = append(w.passes, len(w.measured))
+func (w *walker) pass(ctx context.Context, loopStart int, steps []stepSyntax) error {
+	w.passes = append(w.passes, pass{loopStart, w.nextStep()})
 	defer func() { w.passes = w.passes[:len(w.passes)-1] }()
 	return w.walk(ctx, steps)
 }
 
 // perform is the one way to the instruments, so that nothing reaches them unchecked.
 func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) {
-	if w.points += m.points; w.points > maxRunPoints || len(w.measured) >= maxMeasurements {
+	if w.points += m.points; w.points > maxRunPoints || w.measured >= maxMeasurements {
 		return recorded{}, m.position.Errorf("the run passes %d points or %d measurements here", maxRunPoints, maxMeasurements).
 			WithFix("measure less, or split the sequence")
 	}
@@ -141,12 +155,15 @@ func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) 
 	}
 	m.device, m.fixture, m.stress = w.device(), w.wanted.fixture, w.stress
 	m.voltageError = w.setup.Analyzer.VoltageError(m.bias.largestVoltage())
+	if n := len(w.passes); n > 0 && (m.sampling == runs.Spots || m.sampling == runs.Searched) {
+		m.series = w.passes[n-1].loopStart
+	}
 	done, err := w.executor.measure(ctx, m)
 	if err != nil {
 		return done, err
 	}
-	w.measured = append(w.measured, done)
-	if len(m.columns) > 0 {
+	if w.measured++; len(m.columns) > 0 && !m.check {
+		w.named[m.name] = append(w.named[m.name], done.step.Number)
 		w.names.defineReadings(done)
 	}
 	return done, nil

@@ -28,6 +28,7 @@ type console struct {
 	out      io.Writer
 	answers  *bufio.Reader
 	terminal bool
+	keyboard bool // the answers are typed, not piped
 	quiet    bool
 	hungUp   context.CancelCauseFunc
 
@@ -36,7 +37,10 @@ type console struct {
 }
 
 func newConsole(cmd *cobra.Command, quiet bool, hungUp context.CancelCauseFunc) *console {
-	return &console{out: cmd.ErrOrStderr(), answers: bufio.NewReader(cmd.InOrStdin()), terminal: isTerminal(os.Stderr), quiet: quiet, hungUp: hungUp}
+	return &console{
+		out: cmd.ErrOrStderr(), answers: bufio.NewReader(cmd.InOrStdin()),
+		terminal: isTerminal(os.Stderr), keyboard: isTerminal(os.Stdin), quiet: quiet, hungUp: hungUp,
+	}
 }
 
 func (c *console) show(p sequences.Progress) {
@@ -135,10 +139,7 @@ func (c *console) ask(ctx context.Context, text string) error {
 		return err
 	}
 	answered := make(chan error, 1)
-	go func() {
-		_, err := c.answers.ReadString('\n')
-		answered <- err
-	}()
+	go func() { answered <- c.awaitEnter() }()
 	select {
 	case <-ctx.Done():
 		return context.Cause(ctx)
@@ -147,6 +148,17 @@ func (c *console) ask(ctx context.Context, text string) error {
 			return errors.New("no operator answered, as standard input is closed: " + text)
 		}
 		return nil
+	}
+}
+
+// awaitEnter passes over what was typed before the prompt: an Enter pressed twice must not confirm the next device too.
+func (c *console) awaitEnter() error {
+	const reaction = 300 * time.Millisecond
+	asked := time.Now()
+	for {
+		if _, err := c.answers.ReadString('\n'); err != nil || !c.keyboard || time.Since(asked) > reaction {
+			return err
+		}
 	}
 }
 

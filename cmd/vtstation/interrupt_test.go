@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -35,6 +36,7 @@ type servedRun struct {
 
 func newServedRun(t *testing.T, station, speed string) *servedRun {
 	t.Parallel()
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP) // or the run would inherit a nohup around the tests
 	r := &servedRun{station: station, dir: t.TempDir()}
 	r.simulation = startSimulation(t, "--station", station, "--speed", speed, "--pty", filepath.Join(r.dir, "gpib"))
 	return r
@@ -125,6 +127,17 @@ func TestSignalsZeroTheOutputs(t *testing.T) {
 			}
 			r.awaitZero()
 		})
+	}
+}
+
+func TestUnderNohupARunOutlivesTheLogin(t *testing.T) {
+	r := newServedRun(t, "sim", "1000")
+	r.prepare("- spot: {name: a, gate: 1V, drain: 0.1V, hold: 1s}\n")
+	r.run.Path, r.run.Args = "/bin/sh", append([]string{"sh", "-c", `trap '' HUP; exec "$@"`, "sh"}, r.run.Args...)
+	r.startAndAwaitBias()
+	_ = r.run.Process.Signal(syscall.SIGHUP)
+	if status, run := r.end(); status != exitDone || run.Record.Outcome != runs.Completed {
+		t.Errorf("status %d\n%s", status, &r.stderr)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/vtstation/vtstation/internal/badinput"
 	"github.com/vtstation/vtstation/internal/job"
 	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
@@ -104,25 +105,37 @@ func (f *measuringFlags) measure(cmd *cobra.Command, request job.Request, start 
 	request.Log, request.Progress, request.Ask = newLogger(cmd), console.show, console.ask
 	doc, err := start(ctx, request)
 	console.close()
-	if doc.Run == "" {
-		return err
-	}
-	printErr := errors.Join(f.output.print(cmd, doc), f.writeFiles(doc))
 	if errors.Is(err, sequences.ErrOutputsUnknown) {
 		// A signal's status promises that the outputs are off.
 		err = statusError{exitFailed, err}
 	}
-	if run, openErr := runs.Open(doc.Run); openErr == nil && run.Record.Outcome != runs.Completed {
-		state := "What was measured is kept."
-		if run.Record.Outputs == runs.OutputsZero {
-			state = "The outputs are at zero, and what was measured is kept."
-		}
-		err = fmt.Errorf("%w\n%s To finish the run: vtstation resume %s", err, state, shellWord(doc.Run))
+	if doc.Run == "" {
+		return err
+	}
+	printErr := errors.Join(f.output.print(cmd, doc), f.writeFiles(doc))
+	if badinput.Is(errors.Join(err, printErr)) {
+		err = statusError{exitFailed, errors.Join(err, printErr)} // status 2 promises that nothing was sent
+		printErr = nil
+	}
+	if run, openErr := runs.Open(doc.Run); err != nil && openErr == nil && run.Record.Outcome != runs.Completed {
+		err = fmt.Errorf("%w\n%s", err, whatNext(run))
 	}
 	if err = errors.Join(err, printErr); err == nil && !doc.Passed() {
 		return statusError{exitOutOfLimits, errors.New("a result is outside its limits")}
 	}
 	return err
+}
+
+// whatNext says how things stand after a run that did not finish.
+func whatNext(run *runs.Run) string {
+	state := "What was measured is kept."
+	if run.Record.Outputs == runs.OutputsZero {
+		state = "The outputs are at zero, and what was measured is kept."
+	}
+	if run.Record.Final {
+		return state + " Resuming would stop at the same place: start a new run."
+	}
+	return state + " To finish the run: vtstation resume " + shellWord(run.Dir)
 }
 
 func (f *measuringFlags) writeFiles(doc results.Document) error {
@@ -135,8 +148,5 @@ func (f *measuringFlags) writeFiles(doc results.Document) error {
 			return err
 		}
 	}
-	if err := f.output.writeFiles(doc); err != nil {
-		return statusError{exitFailed, err} // not bad input any more: the bench has been used
-	}
-	return nil
+	return f.output.writeFiles(doc)
 }

@@ -20,7 +20,10 @@ func (e signalError) status() int { return 128 + int(e.signal) }
 func watchSignals() (context.Context, func()) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
+	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM, syscall.SIGQUIT)
+	if !signal.Ignored(syscall.SIGHUP) { // under nohup, a long stress must outlive the login
+		signal.Notify(signals, syscall.SIGHUP)
+	}
 	// A write to a closed pipe then returns an error, where it would kill the process with the bias on.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	go func() {

@@ -133,6 +133,14 @@ func checkReproduced(t *testing.T, stored results.Document) {
 	}
 }
 
+func TestTheLibrarysLimitsAreJudged(t *testing.T) {
+	for _, name := range []string{"gch-id", "tcr", "vt-servo"} {
+		if doc := run(t, Request{Sequence: name, Set: []string{"vt_max=0.3V"}}); doc.Passed() {
+			t.Errorf("%s: %+v", name, doc.Verdicts)
+		}
+	}
+}
+
 func TestMainJobForAnySeed(t *testing.T) {
 	for seed := range uint64(20) {
 		doc := run(t, Request{Sequence: "gm-id", Seed: seed})

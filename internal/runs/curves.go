@@ -65,7 +65,7 @@ func (r *Run) CurvesOf(steps []Step) ([]extract.Curve, error) {
 
 func continues(first, next Step) bool {
 	return (first.Sampling == Spots || first.Sampling == Searched) && next.Sampling == first.Sampling &&
-		next.Name == first.Name && next.Device == first.Device && sameStress(first.Stress, next.Stress)
+		next.Name == first.Name && next.Series == first.Series && next.Device == first.Device && sameStress(first.Stress, next.Stress)
 }
 
 func sameStress(a, b *Stress) bool {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/results"
@@ -27,6 +28,7 @@ func (r *Run) Analyse(a Analysis) ([]extract.Result, error) {
 func (r *Run) Extract(plots bool) (results.Document, error) {
 	doc := r.summary()
 	var main []extract.Result
+	bySource := map[string][]extract.Result{}
 	for _, a := range r.Analyses {
 		a.Options.Plots = plots
 		found, err := r.Analyse(a)
@@ -36,8 +38,11 @@ func (r *Run) Extract(plots bool) (results.Document, error) {
 		// Two analyses of one family each bring the results of its curves.
 		fresh := slices.DeleteFunc(slices.Clone(found), func(result extract.Result) bool {
 			same := func(earlier extract.Result) bool { return sameResult(earlier, result) }
-			return slices.ContainsFunc(main, same) || slices.ContainsFunc(doc.Results, same)
+			return slices.ContainsFunc(bySource[result.Source], same)
 		})
+		for _, result := range fresh {
+			bySource[result.Source] = append(bySource[result.Source], result)
+		}
 		if a.Main {
 			main = append(main, fresh...)
 		} else {
@@ -65,13 +70,13 @@ func (r *Run) summary() results.Document {
 	if r.Record.Outcome == Running {
 		doc.Error = "the run has not finished"
 	}
-	retries := 0
+	retries, seen := 0, map[string]bool{}
 	for _, event := range r.Events {
 		switch {
 		case event.Kind == RetryEvent:
 			retries++
-		case event.Kind != PromptEvent && !slices.Contains(doc.Warnings, event.Text):
-			doc.Warnings = append(doc.Warnings, event.Text)
+		case event.Kind != PromptEvent && !seen[event.Text]:
+			doc.Warnings, seen[event.Text] = append(doc.Warnings, event.Text), true
 		}
 	}
 	if retries > 0 {
@@ -110,7 +115,27 @@ func (a Analysis) judge(found []extract.Result) (verdicts []results.Verdict, unj
 		}
 		if len(verdicts) == before {
 			unjudged = fmt.Sprintf("%s gave no %s to hold against its limits", a.Method, limit.Parameter)
+		} else if source := passedOver(found, verdicts[before:]); source != "" {
+			unjudged = fmt.Sprintf("%s gave no %s for %s to hold against its limits", a.Method, limit.Parameter, source)
 		}
 	}
 	return verdicts, unjudged
+}
+
+// passedOver names a curve or a device that has no verdict although its fellows have.
+func passedOver(found []extract.Result, verdicts []results.Verdict) (source string) {
+	sources, devices, methods := map[string]bool{}, map[string]bool{}, map[string]bool{}
+	for _, v := range verdicts {
+		sources[v.Source], devices[v.Device] = true, true
+		if oneFile := !strings.Contains(v.Source, " "); oneFile { // a family's source is words about its files
+			methods[v.Method] = true
+		}
+	}
+	for _, result := range found {
+		// A family that spans devices has none of its own, and answers for them all.
+		if methods[result.Method] && !sources[result.Source] || result.Device != "" && !devices[result.Device] && !devices[""] {
+			return result.Source
+		}
+	}
+	return ""
 }

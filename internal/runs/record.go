@@ -46,6 +46,7 @@ type Record struct {
 	Program      string    `json:"program_version"`
 	Outcome      Outcome   `json:"outcome"`
 	Error        string    `json:"error,omitempty"`
+	Final        bool      `json:"final,omitempty"` // the error follows from stored steps, so resuming would meet it again
 	Outputs      Outputs   `json:"outputs"`
 	Started      time.Time `json:"started"`
 	Ended        time.Time `json:"ended,omitzero"`
@@ -90,6 +91,7 @@ type Step struct {
 	Request      string         `json:"request"`        // what was asked of the instruments, in words
 	Device       configs.Device `json:"device"`         // with the temperature of this step
 	Sampling     Sampling       `json:"sampling,omitempty"`
+	Series       int            `json:"series,omitempty"` // of spots in a loop or search: the step at which that began
 	Points       int            `json:"points"`
 	Checksum     string         `json:"sha256,omitempty"`
 	CurvePoints  int            `json:"curve_points,omitempty"` // length of each curve of a stepped sweep
@@ -97,12 +99,13 @@ type Step struct {
 	Stress       *Stress        `json:"stress,omitempty"`
 	Started      time.Time      `json:"started"`
 	Ended        time.Time      `json:"ended"`
+	CutShort     bool           `json:"cut_short,omitempty"` // a stress that was interrupted at Ended
 }
 
 // Sampling is how a step's points were chosen.
 type Sampling string
 
-// The ways to sample. Neighbouring steps of spots, or of one search, make one curve.
+// The ways to sample. Spots of one name and series make one curve.
 const (
 	Swept    Sampling = "swept"
 	Adaptive Sampling = "adaptive" // in the order that an adaptive measurement chose

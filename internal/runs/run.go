@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/gofrs/flock"
 
@@ -73,6 +74,20 @@ func (r *Run) Results() (results.Document, error) {
 	err := r.readJSON(ResultsFile, results.Format, &doc)
 	doc.Run = r.Dir // the folder may have moved
 	return doc, err
+}
+
+// CrashedSeconds is the bench time of a sitting that never recorded its end, up to its last whole step.
+func (r *Run) CrashedSeconds() float64 {
+	began := r.Record.Started
+	for _, event := range r.Events {
+		if event.Kind == GapEvent {
+			began = event.Time
+		}
+	}
+	if len(r.Steps) == 0 {
+		return 0
+	}
+	return max(r.Steps[len(r.Steps)-1].Ended.Sub(began).Round(time.Millisecond).Seconds(), 0)
 }
 
 // Active reports whether a program is writing the run now.

@@ -182,3 +182,41 @@ func TestALimitWithNothingToJudgeIsNoPass(t *testing.T) {
 		t.Errorf("a missing parameter: %v, %q", verdicts, unjudged)
 	}
 }
+
+func TestACurveOrDeviceWithNoVerdictIsNoPass(t *testing.T) {
+	top := 1.0
+	result := func(method, source, device, parameter string) extract.Result {
+		return extract.Result{Method: method, Source: source, Device: device, Parameters: extract.Parameters{{Name: parameter}}}
+	}
+	for _, c := range []struct {
+		name  string
+		found []extract.Result
+		want  string
+	}{
+		{"a curve lacks it", []extract.Result{result("tcr", "a", "A", "x"), result("tcr", "b", "A", "vt")}, "for b"},
+		{"a device has no family", []extract.Result{result("tcr", "a", "A", "vt"), result("tcr", "b", "B", "vt"), result("vt-vds", "a", "A", "x")}, "for b"},
+		{"one leg has it", []extract.Result{result("tcr", "a", "A", "vt"), result("tcr", "a", "A", "x")}, ""},
+		{"the family has it", []extract.Result{result("gch-id", "a", "A", "vp"), result("gch-id", "a and 1 more", "A", "x")}, ""},
+		{"the family spans devices", []extract.Result{result("tcr", "a", "A", "vt"), result("matching", "a and 1 more", "", "x")}, ""},
+	} {
+		_, unjudged := Analysis{Limits: []Limit{{Parameter: "x", Max: &top}}}.judge(c.found)
+		if (unjudged == "") != (c.want == "") || !strings.Contains(unjudged, c.want) {
+			t.Errorf("%s: %q", c.name, unjudged)
+		}
+	}
+}
+
+func TestReopeningRefusesAFinishedOrDamagedRun(t *testing.T) {
+	finished := create(t, t.TempDir(), "test")
+	finished.Record.Outcome = Completed
+	must(t, finished.Finish())
+	if _, err := Reopen(finished.Dir, 0); !badinput.Is(err) || !strings.Contains(err.Error(), "just finished") {
+		t.Errorf("a finished run: %v", err)
+	}
+	broken := create(t, t.TempDir(), "test")
+	must(t, os.Remove(broken.path(store(t, broken, Step{Name: "a"}, point(0, 1)).File)))
+	broken.Abandon()
+	if _, err := Reopen(broken.Dir, 0); !badinput.Is(err) || !strings.Contains(err.Error(), "001-a.csv: the file is missing") {
+		t.Errorf("a damaged run: %v", err)
+	}
+}

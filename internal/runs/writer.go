@@ -20,6 +20,7 @@ type Writer struct {
 	lock       *flock.Flock
 	journal    *os.File
 	transcript transcript
+	done       bool // no one will write here again
 }
 
 // Create makes a new run folder in root, and proves that the disk has room for about size bytes.
@@ -40,22 +41,39 @@ func Create(root string, record Record, size int64) (*Writer, error) {
 	return w, nil
 }
 
-// Reopen takes up a run that did not finish.
+// Reopen takes up a run that did not finish, if every step that it stored is intact.
 func Reopen(dir string, size int64) (*Writer, error) {
 	w := &Writer{Run: &Run{Dir: dir}}
-	if err := w.acquire(); err != nil {
-		return nil, err
-	}
-	run, err := Open(dir)
+	err := w.reopen(size)
 	if err == nil {
-		w.Run = run
-		err = w.begin(size)
+		return w, nil
 	}
-	if err != nil {
-		w.release()
+	w.release()
+	if badinput.Is(err) {
 		return nil, err
 	}
-	return w, nil
+	return nil, badinput.Position{File: dir}.Errorf("cannot add to this run: %v", err).
+		WithFix("free some space, or copy the folder to where it can be written")
+}
+
+func (w *Writer) reopen(size int64) error {
+	if err := w.acquire(); err != nil {
+		return err
+	}
+	run, err := Open(w.Dir)
+	if err != nil {
+		return err
+	}
+	if w.Run = run; run.Record.Outcome == Completed {
+		w.done = true
+		return badinput.Position{File: w.Dir}.Errorf("another program has just finished this run").WithFix("resume it again to see its results")
+	}
+	for _, step := range run.Steps {
+		if _, err := run.Table(step); err != nil {
+			return err
+		}
+	}
+	return w.begin(size)
 }
 
 func unwritable(root string, err error) error {
@@ -70,10 +88,8 @@ func (w *Writer) begin(size int64) (err error) {
 	if w.journal, err = os.OpenFile(w.path(JournalFile), os.O_CREATE|os.O_WRONLY, filePermissions); err != nil {
 		return err
 	}
-	if w.transcript.file, err = os.OpenFile(w.path(TranscriptFile), os.O_CREATE|os.O_WRONLY|os.O_APPEND, filePermissions); err != nil {
-		return err
-	}
-	return nil
+	w.transcript.file, err = os.OpenFile(w.path(TranscriptFile), os.O_CREATE|os.O_WRONLY|os.O_APPEND, filePermissions)
+	return err
 }
 
 func (w *Writer) path(name string) string { return filepath.Join(w.Dir, name) }
@@ -141,6 +157,7 @@ func (w *Writer) Finish() error {
 	if err := w.SaveRecord(); err != nil {
 		return fmt.Errorf("recording how the run ended: %w", err)
 	}
+	w.done = w.Record.Outcome == Completed
 	return errors.Join(w.SaveResults(), w.transcript.file.Sync())
 }
 
@@ -159,7 +176,7 @@ func (w *Writer) Abandon() { w.release() }
 // Discard removes a new folder in which nothing was measured.
 func (w *Writer) Discard() {
 	w.release()
-	for _, name := range []string{RecordFile, JournalFile, TranscriptFile, ""} {
+	for _, name := range []string{RecordFile, JournalFile, TranscriptFile, lockFile, ""} {
 		_ = os.Remove(w.path(name))
 	}
 }
@@ -170,7 +187,10 @@ func (w *Writer) release() {
 	if w.lock != nil {
 		_ = os.Remove(w.path(reserveFile))
 		_ = w.lock.Close()
-		_ = os.Remove(w.path(lockFile))
+		// Sooner, one writer could lock the file that was removed while another locks a new one.
+		if w.done {
+			_ = os.Remove(w.path(lockFile))
+		}
 		w.lock = nil
 	}
 }

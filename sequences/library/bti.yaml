@@ -18,8 +18,9 @@ parameters:
   stop_shift: {default: 100mV, description: Stop stressing once VT has moved this far}
   shift: {default: 50mV, description: The shift to give a lifetime for}
   max_current: {default: "min(10mA, device.max_current)", description: Drain compliance}
+  bulk_check: {default: 0.3V, min: 0V, description: "Reverse bias that tests the bulk's contact; 0V for no test"}
 
-compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: 100uA}
+compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: "min(100uA, max_current)"}
 
 steps:
   - contact_check: {gate_off: vg_start, gate_on: vg_stop}
@@ -62,5 +63,5 @@ steps:
               - recover: {until: t}
               - locate: {name: readout, gate: {from: vg_start, to: vg_stop}, drain: phit/2, start: vt}
 
-  - bulk_check: 0.3V
+  - bulk_check: bulk_check
   - extract: {method: stress-power-law, base: gm-id, from: readout, shift: shift}

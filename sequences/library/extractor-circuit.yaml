@@ -16,10 +16,11 @@ parameters:
   samples: {default: 8, description: Readings to average}
   integration: {default: medium, choices: [short, medium, long], description: Integration time}
   max_current: {default: "min(10mA, device.max_current)", description: Drain compliance}
+  bulk_check: {default: 0.3V, min: 0V, description: "Reverse bias that tests the bulk's contact; 0V for no test"}
   vt_min: {unit: V, description: "Lowest VT that passes, with its real sign"}
   vt_max: {unit: V, description: "Highest VT that passes, with its real sign"}
 
-compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: 100uA}
+compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: "min(100uA, max_current)"}
 
 steps:
   - contact_check: {gate_off: vg_start, gate_on: vg_stop}
@@ -45,7 +46,7 @@ steps:
       samples: samples
       hold: 100ms
       integration: integration
-  - bulk_check: 0.3V
+  - bulk_check: bulk_check
   - extract:
       method: constant-current
       from: circuit

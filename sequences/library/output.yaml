@@ -13,8 +13,9 @@ parameters:
   vd_step: {default: 25mV, description: Drain step}
   integration: {default: medium, choices: [short, medium, long], description: Integration time}
   max_current: {default: "min(10mA, device.max_current)", description: Drain compliance}
+  bulk_check: {default: 0.3V, min: 0V, description: "Reverse bias that tests the bulk's contact; 0V for no test"}
 
-compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: 100uA}
+compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: "min(100uA, max_current)"}
 
 steps:
   - contact_check: {gate_on: vg_stop}
@@ -23,5 +24,5 @@ steps:
       drain: {from: 0V, to: vd_stop, step: vd_step}
       gate: {from: vg_start, to: vg_stop, points: curves, outer: true}
       integration: integration
-  - bulk_check: 0.3V
+  - bulk_check: bulk_check
   - extract: {method: figures, from: output}

@@ -15,10 +15,11 @@ parameters:
   timeout: {default: 30s, description: The most time to spend on reaching it}
   previous_vt: {unit: V, description: "An earlier threshold to start from, as for n-channel"}
   max_current: {default: "min(10mA, device.max_current)", description: Drain compliance}
+  bulk_check: {default: 0.3V, min: 0V, description: "Reverse bias that tests the bulk's contact; 0V for no test"}
   vt_min: {unit: V, description: "Lowest VT that passes, with its real sign"}
   vt_max: {unit: V, description: "Highest VT that passes, with its real sign"}
 
-compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: 100uA}
+compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: "min(100uA, max_current)"}
 
 steps:
   - locate:
@@ -28,7 +29,7 @@ steps:
       start: previous_vt
       uncertainty: uncertainty
       timeout: timeout
-  - bulk_check: 0.3V
+  - bulk_check: bulk_check
   - extract:
       method: gm-id
       from: transfer

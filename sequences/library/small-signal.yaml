@@ -15,10 +15,11 @@ parameters:
   level: {default: 10mV, description: "Test signal, rms"}
   correct: {default: true, description: Take the open and short correction first}
   integration: {default: medium, choices: [short, medium, long], description: Integration time}
+  bulk_check: {default: 0.3V, min: 0V, description: "Reverse bias that tests the bulk's contact; 0V for no test"}
   vt_min: {unit: V, description: "Lowest VT that passes, with its real sign"}
   vt_max: {unit: V, description: "Highest VT that passes, with its real sign"}
 
-compliance: {gate: 1uA, bulk: 100uA}
+compliance: {gate: 1uA, bulk: "min(100uA, device.max_current)"}
 
 steps:
   - wire: lcr
@@ -33,7 +34,7 @@ steps:
       measure: [gds]
       lcr: {frequency: frequency, level: level}
       integration: integration
-  - bulk_check: 0.3V
+  - bulk_check: bulk_check
   - extract:
       method: conductance
       from: conductance

@@ -14,8 +14,9 @@ parameters:
   vds: {default: phit/2, min: 1mV, description: Drain voltage}
   integration: {default: medium, choices: [short, medium, long], description: Integration time}
   max_current: {default: "min(10mA, device.max_current)", description: Drain compliance}
+  bulk_check: {default: 0.3V, min: 0V, description: "Reverse bias that tests the bulk's contact; 0V for no test"}
 
-compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: 100uA}
+compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: "min(100uA, max_current)"}
 
 steps:
   - for:
@@ -30,5 +31,5 @@ steps:
             gate: {from: vg_start, to: vg_stop, step: vg_step}
             drain: vds
             integration: integration
-        - bulk_check: 0.3V
+        - bulk_check: bulk_check
   - extract: {method: vt-temperature, base: gm-id, from: transfer}

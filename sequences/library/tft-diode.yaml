@@ -15,7 +15,7 @@ parameters:
   vt_min: {unit: V, description: "Lowest VT that passes, with its real sign"}
   vt_max: {unit: V, description: "Highest VT that passes, with its real sign"}
 
-compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: 100uA}
+compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: "min(100uA, max_current)"}
 
 steps:
   - contact_check: {gate_off: vg_start, gate_on: vg_stop, drain: 1V}

@@ -20,7 +20,7 @@ parameters:
   shift: {default: 2V, description: The shift to give a lifetime for}
   max_current: {default: "min(1mA, device.max_current)", description: Drain compliance}
 
-compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: 100uA}
+compliance: {gate: 1uA, drain: max_current, source: max_current, bulk: "min(100uA, max_current)"}
 
 steps:
   - contact_check: {gate_off: vg_start, gate_on: vg_stop, drain: 1V}
