@@ -138,6 +138,7 @@ func (s *sweep) fitChannel(r *report) (channel, error) {
 	if c.theta.X*(s.x[c.hi-1]-c.vt.X) < -0.2 {
 		r.warn("θ* is negative: the mobility rises with the gate voltage, as in a TFT, or the device is saturated; compare power-law")
 	}
+	fit.noteFewPoints(r)
 	r.used(s, c.lo, c.hi)
 	return c, nil
 }

@@ -17,8 +17,8 @@ var drainOffsetMethod = method{Method: Method{
 	Region: "conductance against gate voltage, at drain offsets from 0 to about 200 mV",
 	Parameters: []ParameterInfo{
 		{"ratio", "", "measured over predicted intrinsic conductance, at the largest offset", false},
-		{"gi", "S", "the measured one", false},
-		{"gi_ideal", "S", "the predicted one", false},
+		{"gi", "S", "measured intrinsic conductance", false},
+		{"gi_ideal", "S", "intrinsic conductance by the long-channel law", false},
 		{"overdrive", "V", "gate overdrive of the comparison, in the middle of the window", false},
 	},
 }}

@@ -187,6 +187,23 @@ func TestLiftedProbeOnAnOutputCurve(t *testing.T) {
 	}
 }
 
+func TestSweepsThatMissWeakInversion(t *testing.T) {
+	soft := softplus{vt: 0.45}
+	whole := get(t, last("tcr", one(transfer(soft, 300, 0.05, steps(0, 1.2, 0.01))), none), "vt")
+	late := last("tcr", one(transfer(soft, 300, 0.05, steps(0.28, 1.2, 0.01))), none)
+	if want(t, late, "vt", whole.Value, 2*get(t, late, "vt").U); !strings.Contains(complaint(late), "plateau") {
+		t.Errorf("gm/ID is still rising at the start: %+v", late)
+	}
+	landing := typical.transfer(0.05)
+	clear(landing.ID[:28])
+	if r := last("tcr", one(noisy(landing, 0.001, 1e-13, seeded(1))), none); !strings.Contains(complaint(r), "contact was open") {
+		t.Errorf("a probe lands late: %+v", r)
+	}
+	if r := last("power-law", one(diode(paperTFT, 300, steps(0, 20, 2.5))), none); !strings.Contains(complaint(r), "rest on only") {
+		t.Errorf("%+v", r)
+	}
+}
+
 func TestLeakingGateIsWarnedOf(t *testing.T) {
 	c := typical.transfer(0.05)
 	c.IG = mapped(c.VG, func(vg float64) float64 { return vg * 1e-9 })

@@ -84,6 +84,7 @@ func (s *sweep) fitPower(r *report, fitter lawFitter) (lawFit, error) {
 	if fit.misfit > flatK {
 		r.warn("K is not flat: the power law misses the readings by %.1f %%, so the answer depends on the window; check for contact resistance or drift", 100*fit.misfit)
 	}
+	fit.noteFewPoints(r)
 	r.setThreshold(s, vt, 0)
 	r.set("m", m)
 	k := math.Exp(fit.parameters[2].X)

@@ -156,6 +156,7 @@ func (s *sweep) findRatioThreshold(r *report, model func(vdsOverPhit float64) cr
 	if err := s.checkPlateau(r, t); err != nil {
 		return nil, err
 	}
+	s.noteJump(r)
 	s.noteTemperature(r)
 	s.noteOffset(r, "the specific current and, less, to VT")
 	s.noteSlopeFactor(r, t.n)
@@ -190,7 +191,7 @@ func (s *sweep) checkPlateau(r *report, t *ratioThreshold) error {
 	// Below threshold gm/ID falls short of its plateau in proportion to the current; leakage takes its share from the other side.
 	perCurrent := (1/t.criterion.ratio - 1) / t.current
 	leak := max(math.Abs(s.leak), s.leakBelow(&t.plateau))
-	shortfall := max(perCurrent*s.id[first], 2*math.Sqrt(perCurrent*leak))
+	shortfall := max(perCurrent*s.id[first], 2*math.Sqrt(perCurrent*leak), t.plateau.riseToCome(first))
 	const clearOfNoise = 40 // a slope needs readings this far above the floor
 	hidden := perCurrent * clearOfNoise * s.floor
 	if max(shortfall, hidden) < 0.012 {
@@ -212,6 +213,31 @@ func (s *sweep) checkPlateau(r *report, t *ratioThreshold) error {
 	t.voltage, t.n = t.voltage.Widen(shift*t.efold), t.n.Widen(shortfall*t.n.X)
 	t.specific = t.specific.Widen(shift * t.specific.X)
 	return nil
+}
+
+// riseToCome is how much higher gm/ID may go, if it is clearly still rising at the first usable point.
+// At its slowest it nears the plateau as √ID does zero, which leaves twice its slope against ln ID.
+func (p *plateau) riseToCome(first int) float64 {
+	f := p.fit
+	if f.lo > first {
+		return 0
+	}
+	edge := f.at(f.s.y[first])
+	bend := f.estimate(edge.bend.Dot(&f.coefficients), edge.bend)
+	return 2 * max(bend.X-3*bend.U(), 0) / p.efold.X
+}
+
+// noteJump warns of a step that is steeper than any transistor's, as when a probe lands during the sweep.
+func (s *sweep) noteJump(r *report) {
+	for i := max(s.on, 1); i < len(s.x); i++ {
+		const leastJump = 3
+		before := max(s.id[i-1], aboveFloor*s.floor)
+		if s.id[i] > leastJump*before && before > 0 && math.Log(s.id[i]/before) > 1.5*(s.x[i]-s.x[i-1])/s.thermalVoltage() {
+			r.warn("the current jumps at %s faster than the thermal limit, so a contact was open until then; check the probes, and the temperature",
+				volts(s.real(s.x[i])))
+			return
+		}
+	}
 }
 
 // leakBelow is the leakage that would explain a steep sag of gm/ID just below its peak.

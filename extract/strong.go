@@ -85,6 +85,13 @@ func (s *sweep) settleStart(w lawWindow, fitter lawFitter, lo, hi int) (fit lawF
 	return fit, true
 }
 
+// noteFewPoints warns if the window has too few points to show that the law holds.
+func (fit *lawFit) noteFewPoints(r *report) {
+	if n := fit.hi - fit.lo; n < 8 {
+		r.warn("three parameters rest on only %s, which cannot show that the law holds, so the real error may be far above u; use smaller steps", countPoints(n))
+	}
+}
+
 // logReadings are ln ID at the points lo..hi-1.
 func (s *sweep) logReadings(lo, hi int) []numeric.Value {
 	y := make([]numeric.Value, hi-lo)
