@@ -68,6 +68,9 @@ func (t *table) checkValues() error {
 		case !c.hasUnit && c.role == drainI && size > highestCurrent:
 			t.doubt(fmt.Sprintf("%s reaches %g and has no unit, so it is taken as amperes; --columns %s says otherwise", c.label(), size, c.example()))
 		}
+		if c.role.isElectrical() {
+			t.doubtUnits(c, size)
+		}
 		if c.role.isElectrical() && c.unreadable > 0 {
 			t.doubt(fmt.Sprintf("%s of %s could not be read, the first %s on line %d",
 				plural(c.unreadable, "cell"), c.label(), quote(c.firstBad.text), c.firstBad.line))

@@ -121,6 +121,7 @@ func (t *table) prepare() error {
 	if err := t.settleMarks(); err != nil {
 		return err
 	}
+	t.applyUnitRemarks()
 	t.understand(t.describeColumns())
 	return t.checkValues()
 }

@@ -204,7 +204,7 @@ func TestAmbiguityIsNamed(t *testing.T) {
 		"two currents":       {"Vg,Idrain,DrainI\n" + rows("{g},{i},{uA}"), []string{"could both be ID"}},
 		"two plain currents": {"Vg,Current (A),Current (uA)\n" + rows("{g},{i},{i}"), []string{"could both be ID"}},
 		"garbled unit":       {"VG,ID (\x83\xcaA)\n" + rows("{g},{uA}"), []string{"not a unit", "--encoding"}},
-		"scale in the name":  {"VG,ID (10^-6 A)\n" + rows("{g},{uA}"), []string{"not a unit", "--columns id=2:uA"}},
+		"scale in the name":  {"VG,ID (10^-5 A)\n" + rows("{g},{uA}"), []string{"not a unit", "--columns id=2:uA"}},
 		"logarithm":          {"VG,ID (log)\n" + rows("{g},{n}"), []string{"not a unit"}},
 		"millivolts":         {"VG,ID\n" + rows("{mV},{i}"), []string{"reaches 1250", "--columns vg=1:mV"}},
 		"commas for both":    {commas("VG,VD,ID\n" + rows("{g},0.05,{i}")), []string{"3 column names", "decimal marks"}},

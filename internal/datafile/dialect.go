@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"regexp"
 	"strings"
 )
 
@@ -185,7 +186,7 @@ func cutQuoted(s string) (cell, rest string) {
 	return s[1:], ""
 }
 
-// splitBlanks splits at runs of blanks, but keeps a unit with the number before it.
+// splitBlanks splits at runs of blanks, but keeps a unit with the number before it, and a time with its date.
 func splitBlanks(line string, cells []string) []string {
 	for len(cells) <= maxColumns {
 		for line != "" && line[0] <= ' ' {
@@ -207,11 +208,19 @@ func splitBlanks(line string, cells []string) []string {
 		cell, line = line[:end], line[end:]
 		if last := len(cells) - 1; last >= 0 && cell[0] > '9' && isUnitOfReading(cell) && isNumber(cells[last]+cell) {
 			cells[last] += cell
+		} else if last >= 0 && isTimeAfterDate(cells[last], cell) {
+			cells[last] += "T" + cell
 		} else {
 			cells = append(cells, cell)
 		}
 	}
 	return cells
+}
+
+var datePattern = regexp.MustCompile(`^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}$`)
+
+func isTimeAfterDate(date, cell string) bool {
+	return len(cell) >= len("00:00") && cell[2] == ':' && isDigit(cell[0]) && datePattern.MatchString(date)
 }
 
 // isUnitOfReading leaves out the bare letters that are more likely a status, such as N and C.

@@ -12,12 +12,13 @@ import (
 	"github.com/vtstation/vtstation/internal/quantity"
 )
 
-// facts are what a file states outside its columns. Tables keep copies, so the slices and the map are never changed.
+// facts are what a file states outside its columns. Tables keep copies, so the slices and the maps are never changed.
 type facts struct {
 	known    [roleCount]fact
 	polarity extract.Polarity
 	device   string
 	aliases  map[string]role // what the file says that its column names stand for
+	units    map[role]unitRemark
 }
 
 // fact is one value, or one for each group of columns, or if stepped one for each sweep.
@@ -56,7 +57,8 @@ func (f *facts) setRange(r role, start, stop, step float64) {
 type setting struct{ name, value string }
 
 var (
-	assignmentPattern = regexp.MustCompile(`([^:=,;\t]+)[:=][\s,;"]*([^\s:=;,"]+(?:,\d[^\s:=;,"]*)*(?: ?[^\s:=;,"]+)?)`)
+	assignmentPattern = regexp.MustCompile(`([^:=,;\t]+)\t*[:=][\s,;"]*([^\s:=;,"]+(?:,\d[^\s:=;,"]*)*(?: ?[^\s:=;,"]+)?)`)
+	apartPattern      = regexp.MustCompile(`^[\s,;"]*[(\[]?([^\s:=;,"()\[\]]+)[)\]]?\s*([:=])?`)
 	listPattern       = regexp.MustCompile(`^[\s,;]*(?:[-+.]?\d|to\b|\.\.|~)`)
 )
 
@@ -65,6 +67,12 @@ func settingsIn(line textLine) []setting {
 	text := fold(line.text)
 	if !strings.ContainsAny(text, ":=") {
 		cells := slices.DeleteFunc(slices.Clone(line.cells), func(cell string) bool { return nameKey(cell) == "" })
+		if len(cells) == 1 {
+			cells = splitBlanks(strings.TrimLeft(cells[0], "#%!*"), nil)
+			if len(cells) < 2 || !isNumber(cells[1]) || !parseHeading(cells[0]).role.isVoltage() {
+				return nil
+			}
+		}
 		switch {
 		case len(cells) == 2:
 			return []setting{{cells[0], cells[1]}}
@@ -86,10 +94,22 @@ func settingsIn(line textLine) []setting {
 			value, end = first, at[4]+len(first)
 		}
 		text = text[end:]
+		if unitText, length := unitApart(value, text); length > 0 {
+			value, text = value+unitText, text[length:]
+		}
 		if !listPattern.MatchString(text) {
 			found = append(found, setting{name, strings.TrimRight(value, ").")})
 		}
 	}
+}
+
+// unitApart finds the unit of a bare number in brackets after it, or in the next cell.
+func unitApart(value, after string) (unitText string, length int) {
+	match := apartPattern.FindStringSubmatch(after)
+	if n, ok := parseNumber(value, 0); !ok || n.unit != "" || match == nil || match[2] != "" || !isUnit(match[1]) {
+		return "", 0
+	}
+	return match[1], len(match[0])
 }
 
 // Words before a symbol that make it something other than the measurement's own value.
@@ -123,6 +143,10 @@ func readSettings(s *scanner, lines []textLine) error {
 			sweep.step(&s.facts)
 			continue
 		}
+		if line.setting {
+			continue // read with the names
+		}
+		s.facts.readUnitRemarks(line)
 		for _, setting := range settingsIn(line) {
 			s.readSetting(setting, &found)
 		}
@@ -264,4 +288,19 @@ func sizeFromName(text string) float64 {
 	}
 	value, _, _ := parseQuantity(text, metres, unit{})
 	return value
+}
+
+// isRowOfSettings reports whether a table is only names over one row of values, which make no curve.
+func (t *table) isRowOfSettings() bool {
+	return t.rows == 1 && len(t.names) > 0 && len(t.firstRow) == len(t.names) && t.header.units == nil &&
+		!slices.ContainsFunc(t.header.headings, func(h heading) bool { return h.role == drainI })
+}
+
+// takeRowOfSettings gives up the open table, and returns each of its columns as a line of "name, value".
+func (s *scanner) takeRowOfSettings() (lines []textLine) {
+	for i, name := range s.open.names {
+		lines = append(lines, textLine{number: s.open.place.Line, cells: []string{name, s.open.firstRow[i]}})
+	}
+	s.open, s.tables = nil, s.tables[:len(s.tables)-1]
+	return lines
 }

@@ -319,9 +319,21 @@ func (r *reading) curve(s *series, o *origin) extract.Curve {
 	return c
 }
 
+// setLevel is the roundest number that the scatter of a voltage cannot tell from its median: most likely the one that was set.
+func setLevel(values []float64) float64 {
+	level, scatter := median(values), typicalStep(values)
+	scatter = min(scatter, tolerance(drainV, level))
+	for scale := 1.0; scale <= 1e6 && scatter > 0; scale *= 10 {
+		if round := math.Round(level*scale)/scale + 0; math.Abs(round-level) <= scatter/2 {
+			return round
+		}
+	}
+	return level
+}
+
 // hold replaces a voltage that was read back by its level. Where it strays far, as it does in compliance, the point is flagged.
 func (r *reading) hold(of role, values []float64, flag func(int, extract.Flag)) {
-	level := median(values)
+	level := setLevel(values)
 	within, strays := 0.0, 0
 	for i, v := range values {
 		if v == level {

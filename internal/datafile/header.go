@@ -39,7 +39,11 @@ func (s *scanner) findHeader(lines []textLine, row []string) (header, bool) {
 			}
 		}
 		if namesCurve(headings) || s.options.Columns.namedIn(names) || s.tagged {
-			return header{at, headings, findUnits(lines[at+1:], len(headings))}, true
+			h := header{at, headings, findUnits(lines[at+1:], len(headings))}
+			if len(lines) > 1 && s.isSetting == nil {
+				h.borrowUnits(lines)
+			}
+			return h, true
 		}
 	}
 	return header{}, false
@@ -146,6 +150,9 @@ func namesBetweenBlanks(text string, words []string, columns int) []string {
 	}
 	if len(joined) == columns {
 		return joined
+	}
+	if at := slices.IndexFunc(joined, func(name string) bool { return nameKey(name) == "date" }); at >= 0 && len(joined) == columns+1 {
+		return slices.Delete(joined, at, at+1) // a date and its time are one cell
 	}
 	if len(words) == columns && !strings.Contains(text, ",") {
 		return words

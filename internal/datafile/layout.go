@@ -2,6 +2,7 @@ package datafile
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,7 +12,9 @@ import (
 type group [roleCount]*column
 
 // layOut gives the table's columns their roles and units. A header with no headings is a table with no names.
-func (t *table) layOut(h header) error {
+func (t *table) layOut(row []string) error {
+	h := t.header
+	t.readLabels(h.headings)
 	units := h.alignedUnits()
 	var byRole [roleCount][]*column
 	if err := t.applyChoices(h.headings, units, &byRole); err != nil {
@@ -31,12 +34,33 @@ func (t *table) layOut(h header) error {
 	if len(choices) == 0 && t.width == 2 && areNondescript(h.headings) {
 		t.takeTwoColumns(h, units, &byRole)
 	}
+	dropIdentifier(h, row, &byRole)
 	t.standInForDrain(&byRole)
 	t.takeOnlyCurrent(h, units, &byRole)
 	if err := t.checkRoles(&byRole); err != nil {
 		return err
 	}
-	return t.formGroups(&byRole)
+	err := t.formGroups(&byRole)
+	t.findUnitCells(row)
+	return err
+}
+
+// dropIdentifier knows the first column "ID" that numbers or names the rows, beside another that can be the current.
+func dropIdentifier(h header, row []string, byRole *[roleCount][]*column) {
+	currents := byRole[drainI]
+	if len(currents) == 0 || currents[0].index > 0 || currents[0].chosen || currents[0].unitText != "" || !strings.EqualFold(currents[0].name, "id") {
+		return
+	}
+	isReading := isMarker(row[0]) || isNumber(row[0]) && strings.ContainsFunc(row[0], func(c rune) bool { return c < '0' || c > '9' })
+	isOther := func(h heading) bool { return h.role == drainI && h.key != "id" || isPlainCurrent(h) }
+	if !isReading && slices.ContainsFunc(h.headings, isOther) {
+		byRole[drainI] = currents[1:]
+	}
+}
+
+func isPlainCurrent(h heading) bool {
+	name, _ := cutBrackets(h.name)
+	return nameKey(name) == "current" || name == "I"
 }
 
 // applyChoices takes the columns that the user named.
@@ -71,11 +95,16 @@ func (t *table) applyChoices(headings []heading, units []string, byRole *[roleCo
 	return nil
 }
 
+var transformedPattern = regexp.MustCompile(`(?i)(?:^|[^a-z])(?:log|ln\b|sqrt)|√|.[*^]\s*[(\d]`)
+
 func (t *table) chosenColumn(c choice, own heading, index int) *column {
 	h := heading{meaning: c.meaning, name: own.name, unitText: c.unitText, negated: c.negated, conditions: own.conditions}
 	col := &column{heading: h, index: index, chosen: true}
 	if own.role.isElectrical() && own.role != c.role {
 		t.doubts = append(t.doubts, fmt.Sprintf("--columns takes %s as %s, against its name", col.label(), c.role))
+	}
+	if c.unitText == "" && transformedPattern.MatchString(own.name) && own.unitText == "" {
+		t.doubts = append(t.doubts, fmt.Sprintf("--columns takes %s as %s itself, but its name says that it is scaled or transformed", col.label(), c.role))
 	}
 	if own.role == c.role {
 		col.magnitude, col.negated = own.magnitude, c.negated != own.negated
@@ -126,13 +155,13 @@ func (t *table) standInForDrain(byRole *[roleCount][]*column) {
 	byRole[sourceI] = nil
 }
 
-// takeOnlyCurrent takes a column that is called just "Current", beside a named gate voltage, for the drain's.
+// takeOnlyCurrent takes a column that is called just "Current" or "I", beside a named gate voltage, for the drain's.
 func (t *table) takeOnlyCurrent(h header, units []string, byRole *[roleCount][]*column) {
 	if len(byRole[gateV]) == 0 || len(byRole[drainI])+len(byRole[conductance]) > 0 {
 		return
 	}
 	for i, heading := range h.headings {
-		if name, _ := cutBrackets(heading.name); nameKey(name) == "current" {
+		if isPlainCurrent(heading) {
 			byRole[drainI] = append(byRole[drainI], guessedColumn(drainI, h, units, i))
 			t.assumptions = append(t.assumptions, quote(heading.name)+" is the drain current; --columns says otherwise")
 			byRole[drainI][len(byRole[drainI])-1].key = strconv.Itoa(i) // two of them are not a group, but a question
@@ -178,7 +207,7 @@ func (t *table) checkRoles(byRole *[roleCount][]*column) error {
 			WithFix("%s; say which is which, as in --columns vg=1,id=2", t.listColumns())
 	case len(byRole[drainI])+len(byRole[conductance]) == 0:
 		return t.errorf("no column is named as the drain current").
-			WithFix("%s; say which it is, as in --columns id=2", t.listColumns())
+			WithFix("%s; say which it is, as in --columns id=%d", t.listColumns(), t.firstUnknown())
 	}
 	return nil
 }
@@ -194,9 +223,10 @@ func bestColumns(columns []*column) []*column {
 		}
 		return 2 * c.rank
 	}
+	withoutUnit := func(c *column) string { return nameKey(strings.Replace(fold(c.name), c.unitText, "", 1)) }
 	best := slices.MinFunc(columns, func(a, b *column) int { return rank(a) - rank(b) })
 	return slices.DeleteFunc(columns, func(c *column) bool {
-		inOtherUnit := c.key == best.key && c.conditions == best.conditions && c.unit.exponent != best.unit.exponent
+		inOtherUnit := c.key == best.key && withoutUnit(c) == withoutUnit(best) && c.conditions == best.conditions && c.unit.exponent != best.unit.exponent
 		return rank(c) > rank(best) || inOtherUnit
 	})
 }
@@ -246,6 +276,16 @@ func (t *table) settleReversedNames() {
 			t.assumptions = append(t.assumptions, c.label()+" is the drain's voltage against the source")
 		}
 	}
+}
+
+// firstUnknown is the position, from 1, of a column after the first that has no role: one fit for an example.
+func (t *table) firstUnknown() int {
+	for i, h := range t.header.headings {
+		if i > 0 && h.role == noRole {
+			return i + 1
+		}
+	}
+	return 2
 }
 
 func (t *table) listColumns() string {

@@ -41,8 +41,10 @@ func (m *mdm) readSettings(s *scanner, lines []textLine) error {
 			for _, r := range m.varied {
 				s.facts.known[r] = fact{stepped: true}
 			}
-		case len(cells) == 1:
-			section = keyword
+		case len(cells) == 1: // a section's name, or a value that was left blank
+			if strings.HasPrefix(keyword, "ICCAP_") || strings.HasPrefix(keyword, "END_") || strings.HasSuffix(keyword, "_INPUTS") {
+				section = keyword
+			}
 		case (keyword == "ICCAP_VAR" || keyword == "USER_VAR") && len(cells) == 3:
 			if !s.readMDMValue(cells[1], cells[2]) {
 				return s.at(line.number).Errorf("%s is not a value of %s", quote(cells[2]), quote(cells[1]))

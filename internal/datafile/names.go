@@ -1,7 +1,6 @@
 package datafile
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -139,8 +138,6 @@ const longestName = 100
 
 const lastResort = 32 // the rank of a column that is not the quantity as measured
 
-var conditionPattern = regexp.MustCompile(`(?i)(?:v_?[dgbs]s?|temp|[lwt])\s*=\s*[-+]?[\d.]+(?:,\d+)?(?:e[-+]?\d+)?\s*[a-zμ°]{0,2}`)
-
 // parseHeading finds the role, unit and conditions in a column's name. The role is noRole if it is not a usual name.
 func parseHeading(name string) heading {
 	h := heading{name: name}
@@ -152,8 +149,11 @@ func parseHeading(name string) heading {
 		return h
 	}
 	text := strings.TrimLeft(fold(name), "#%!* ")
+	if strings.Contains(text, "-") {
+		text = withPrefix(text)
+	}
 	if strings.Contains(text, "=") {
-		h.conditions = strings.Join(conditionPattern.FindAllString(text, -1), "; ")
+		h.conditions = conditionsIn(text)
 		text = conditionPattern.ReplaceAllString(text, "")
 		if h.conditions != "" && nameKey(text) == "" {
 			text = "id" // a column for each bias

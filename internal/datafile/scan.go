@@ -178,13 +178,13 @@ func (s *scanner) begin(line *textLine) error {
 	if s.open != nil && s.open.isStray() {
 		s.open = nil
 	}
-	h, named := s.findHeader(lines, line.cells)
-	if !named {
-		h, named = s.findUnusualHeader(lines, line.cells, line.afterGap)
-	}
+	h, named := s.findNames(lines, line)
 	settings := lines
 	if named {
 		settings = slices.Delete(slices.Clone(lines), h.at, h.at+1)
+	}
+	if s.open != nil && s.open.isRowOfSettings() && s.isSetting == nil {
+		settings = append(s.takeRowOfSettings(), settings...)
 	}
 	if len(settings) > 0 {
 		if err := s.settings(s, settings); err != nil {
@@ -222,6 +222,19 @@ func (s *scanner) begin(line *textLine) error {
 	return s.openTable(h, line.cells, number)
 }
 
+func (s *scanner) findNames(lines []textLine, line *textLine) (header, bool) {
+	if h, named := s.findHeader(lines, line.cells); named {
+		h.readBiasRow(lines)
+		return h, true
+	}
+	if s.open == nil {
+		if h, named := s.findMatrixHeader(lines, line.cells); named {
+			return h, true
+		}
+	}
+	return s.findUnusualHeader(lines, line.cells, line.afterGap)
+}
+
 func isEmpty(s string) bool { return s == "" }
 
 func namesOf(headings []heading) []string {
@@ -253,7 +266,10 @@ func (s *scanner) openTable(h header, row []string, line int) error {
 	}
 	s.open, s.tables = t, append(s.tables, t)
 	if t.err = s.checkNames(t, row); t.err == nil {
-		t.err = t.layOut(t.header)
+		t.err = t.layOut(row)
+	}
+	if t.err != nil {
+		t.firstRow = slices.Clone(row)
 	}
 	if t.err == nil && len(s.tables) == 1 {
 		rows := min(s.left+1, s.bytes/(2*t.width)+1, maxValues/len(t.columns))
@@ -273,6 +289,9 @@ func (s *scanner) checkNames(t *table, row []string) error {
 	}
 	if s.sheet != "" {
 		return nil // a sheet's cells cannot slip
+	}
+	if len(row) == names+1 && len(row[names]) > 1 && isUnitOfReading(row[names]) {
+		return nil // the last column's unit
 	}
 	if len(s.options.Columns) > 0 && !s.options.Columns.namedIn(t.names) {
 		t.header, t.names, t.width = header{}, nil, len(row)
@@ -340,6 +359,11 @@ func (s *scanner) finish() error {
 		return err
 	}
 	tables := slices.DeleteFunc(slices.Clone(s.tables[s.first:]), (*table).isStray)
+	for _, t := range tables {
+		if t.facts.units == nil {
+			t.facts.units = s.facts.units
+		}
+	}
 	for r, fact := range s.facts.known {
 		switch {
 		case len(tables) == 0 || len(fact.values) == 0 || len(tables[0].facts.known[r].values) > 0:

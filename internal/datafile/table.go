@@ -14,18 +14,19 @@ import (
 // table is rows of data with the same columns and settings.
 type table struct {
 	*reading
-	place   badinput.Position // of its names, or else its first row
-	sheet   string
-	facts   facts
-	header  header
-	names   []string
-	width   int
-	rows    int
-	columns []*column // those that have a role
-	groups  []group
-	breaks  []int // the rows that follow a line of text
-	guessed bool  // its two columns were taken for VG and ID
-	err     error // why it cannot be used
+	place    badinput.Position // of its names, or else its first row
+	sheet    string
+	facts    facts
+	header   header
+	names    []string
+	width    int
+	rows     int
+	columns  []*column // those that have a role
+	groups   []group
+	breaks   []int    // the rows that follow a line of text
+	guessed  bool     // its two columns were taken for VG and ID
+	err      error    // why it cannot be used
+	firstRow []string // kept only beside an error
 
 	plain        []decimal // room for one row
 	lead         int       // the first column that is filled
@@ -43,15 +44,17 @@ type column struct {
 	chosen          bool // by the user
 	fromSource      bool // the source's current, standing for the drain's
 	hasUnit         bool
+	unitFollows     bool // in a cell of its own
 	checked, usable bool
 	values          []float64
 	lowest, highest float64
 	labels          []string
 
-	points, commas bool // decimal marks seen beyond doubt
-	doubtful       []cellAt
-	unreadable     int
-	firstBad       cellAt
+	points, commas     bool // decimal marks seen beyond doubt
+	doubtful           []cellAt
+	withUnit, prefixed int // cells that have a unit, and those such as "3 mA" among them
+	unreadable         int
+	firstBad           cellAt
 }
 
 // cellAt is a cell and where it is.
@@ -139,6 +142,9 @@ func (t *table) add(cells []string, line int) error {
 			if c.index < len(cells) {
 				cell = cells[c.index]
 			}
+			if c.unitFollows && c.index+1 < len(cells) && !isMarker(cell) {
+				cell += cells[c.index+1]
+			}
 			c.values = append(c.values, t.value(c, cellAt{t.rows, line, cell}))
 			if len(c.doubtful) > maxDoubtful {
 				return t.doubtfulMark(c.doubtful[0])
@@ -185,7 +191,9 @@ func (c *column) convert(n number, ok bool, cell cellAt) float64 {
 	u := c.unit
 	if ok && n.unit != "" {
 		u, ok = parseUnit(n.unit, c.role.dimension())
-		c.hasUnit = c.hasUnit || ok
+		if c.hasUnit, c.withUnit = c.hasUnit || ok, c.withUnit+1; u.named && u.exponent != 0 {
+			c.prefixed++
+		}
 	}
 	if ok {
 		return c.inSI(n.decimal, u)

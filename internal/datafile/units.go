@@ -47,12 +47,16 @@ var prefixes = map[string]int{
 	"femto": -15, "pico": -12, "nano": -9, "micro": -6, "milli": -3,
 }
 
+var fromCyrillic = strings.NewReplacer("мк", "u", "м", "m", "н", "n", "п", "p", "а", "a", "в", "v")
+
 // parseUnit reads a unit of the given dimension. No text at all is SI.
 func parseUnit(text string, of dimension) (unit, bool) {
 	if text == "" {
 		return unit{}, true
 	}
-	text = strings.ToLower(text)
+	if text = strings.ToLower(text); text[0] >= 0xd0 {
+		text = fromCyrillic.Replace(text)
+	}
 	switch {
 	case of == noDimension:
 		return unit{}, false

@@ -69,6 +69,7 @@ func (r *reading) scanWorkbook(format string, data []byte, read func([]byte) ([]
 			reading: r, file: r.place.File + "[" + sheet.name + "]", sheet: sheet.name,
 			dialect: dialect{separator: '\t'}, settings: readSettings, facts: settings.factsFor(r, sheet.name),
 		}
+		r.readConditions(conditionsIn(fold(sheet.name)), &s.facts)
 		if s.detectEasyExpert(openingOf(sheet.text)); s.isSetting != nil {
 			r.Input.Format = "EasyEXPERT data in " + format
 		}

@@ -14,6 +14,10 @@ import (
 	"github.com/richardlehane/mscfb"
 )
 
+// The records are read here because the Go libraries for .xls are not safe on damaged files. On a Keithley workbook,
+// extrame/xls 0.0.1 accepts a copy that is cut short, and shakinm/xlsReader 0.9.12 panicked on 56 of 100 copies with
+// eight bytes changed, and on others gave tens of thousands of rows for 52.
+
 const oleSignature = "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
 // The BIFF8 records that hold a workbook's values.
