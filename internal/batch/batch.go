@@ -40,7 +40,7 @@ type Part struct {
 func Run(ctx context.Context, sources []Source, request Request, emit func(*Part) error) error {
 	job := newJob(request)
 	var family []extract.Curve
-	warnings, doubted, earlier := map[string][]string{}, 0, given{}
+	warnings, doubted, earlier := map[string][]string{}, 0, results.Given{}
 	err := inOrder(ctx, sources, job.process, func(part *Part) error {
 		family = append(family, part.file.Curves...)
 		for i := range part.file.Curves {
@@ -50,7 +50,7 @@ func Run(ctx context.Context, sources []Source, request Request, emit func(*Part
 			doubted++
 		}
 		if len(job.families) > 0 {
-			earlier.add(part.Results)
+			earlier.Add(part.Results)
 		}
 		return emit(part)
 	})
@@ -58,7 +58,7 @@ func Run(ctx context.Context, sources []Source, request Request, emit func(*Part
 		if err != nil || len(family) == 0 {
 			break
 		}
-		part := Part{Results: earlier.onlyNew(extract.Run(method, family, request.Extract))}
+		part := Part{Results: earlier.OnlyNew(extract.Run(method, family, request.Extract))}
 		part.countFamily(method)
 		for i, result := range part.Results {
 			if own, ok := warnings[result.Source]; ok {

@@ -3,11 +3,10 @@ package batch
 import (
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/results"
 )
 
 // countResults is for methods that the user asked for: each refusal counts.
@@ -21,50 +20,13 @@ func (p *Part) countResults() {
 	}
 }
 
-// curveKey tells the curves of a file apart.
-type curveKey struct {
-	source, device string
-	conditions     [7]float64
-}
-
-func curveOf(r *extract.Result) curveKey {
-	known := func(value *float64) float64 {
-		if value == nil {
-			return math.Inf(1)
-		}
-		return *value
-	}
-	c := &r.Conditions
-	return curveKey{r.Source, r.Device, [...]float64{known(c.VDS), known(c.VBS), known(c.VG), c.Temperature, c.Width, c.Length, float64(c.Leg)}}
-}
-
-// given is the results so far. Each method for a family repeats those of its curves, which should be given once.
-type given map[resultKey]bool
-
-type resultKey struct {
-	curveKey
-	method string
-}
-
-func (g given) add(found []extract.Result) {
-	for i := range found {
-		g[resultKey{curveOf(&found[i]), found[i].Method}] = true
-	}
-}
-
-func (g given) onlyNew(found []extract.Result) []extract.Result {
-	found = slices.DeleteFunc(found, func(r extract.Result) bool { return g[resultKey{curveOf(&r), r.Method}] })
-	g.add(found)
-	return found
-}
-
 // countCurves is for methods that were only tried: a curve is answered if any of them gave a result.
 func (p *Part) countCurves() {
-	answered := map[curveKey]bool{}
+	answered := map[results.Curve]bool{}
 	for i := range p.Results {
 		r := &p.Results[i]
 		if method, _ := extract.Lookup(r.Method); !method.Family || r.Error == "" {
-			answered[curveOf(r)] = answered[curveOf(r)] || r.Error == ""
+			answered[results.CurveOf(r)] = answered[results.CurveOf(r)] || r.Error == ""
 		}
 	}
 	for _, ok := range answered {

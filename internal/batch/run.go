@@ -42,7 +42,7 @@ func (j *job) processRun(dir string) Part {
 		part.Warnings = append(part.Warnings, dir+": the run did not complete")
 	}
 	if run.Record.Simulated {
-		part.Input.Format = "simulated run"
+		part.Input.Format, part.Input.Simulated = "simulated run", true
 	}
 	return part
 }

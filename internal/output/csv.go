@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,14 +35,15 @@ const (
 // A row set aside has the leading columns, the trailing ones, and then the parameters met so far.
 type csvEncoder struct {
 	out        io.Writer
-	simulated  bool
+	simulated  bool            // some or all of the sources are
+	measured   map[string]bool // the others, among those
 	spool      spool
 	rows       *csv.Writer
 	parameters []string
 }
 
 func newCSVEncoder(out io.Writer, simulated bool) *csvEncoder {
-	e := &csvEncoder{out: out, simulated: simulated, parameters: []string{layout.Threshold}}
+	e := &csvEncoder{out: out, simulated: simulated, measured: map[string]bool{}, parameters: []string{layout.Threshold}}
 	e.rows = csv.NewWriter(&e.spool)
 	return e
 }
@@ -50,11 +52,14 @@ func (e *csvEncoder) add(part layout.Part) error {
 	var assumed []string
 	if part.Input != nil {
 		assumed = part.Input.Assumed
+		if e.simulated && !part.Input.Simulated {
+			e.measured[part.Input.Source] = true
+		}
 	}
 	for _, r := range part.Results {
 		c := r.Conditions
 		row := []string{
-			textCell(r.Source), textCell(r.Device), textCell(r.Method), textCell(r.Definition), strconv.FormatBool(e.simulated),
+			textCell(r.Source), textCell(r.Device), textCell(r.Method), textCell(r.Definition), strconv.FormatBool(e.isSimulated(part.Input, &r)),
 			textCell(string(r.Polarity)),
 			knownCell(c.VDS), knownCell(c.VBS), knownCell(c.VG),
 			statedCell(c.Temperature), statedCell(c.Width), statedCell(c.Length), knownCell(c.StressTime), knownCell(c.RecoveryTime),
@@ -66,6 +71,15 @@ func (e *csvEncoder) add(part layout.Part) error {
 		}
 	}
 	return nil
+}
+
+// isSimulated counts a result from several sources as simulated if any source is.
+func (e *csvEncoder) isSimulated(input *results.Input, r *extract.Result) bool {
+	if input != nil {
+		return input.Simulated
+	}
+	method, _ := extract.Lookup(r.Method)
+	return e.simulated && (method.Family || !e.measured[r.Source] && !e.measured[filepath.Dir(r.Source)])
 }
 
 func (e *csvEncoder) parameterCells(parameters extract.Parameters) []string {

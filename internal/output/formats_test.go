@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"encoding/xml"
+	"errors"
 	"math/rand"
 	"reflect"
 	"regexp"
@@ -159,4 +160,36 @@ func TestSpiceParams(t *testing.T) {
 		t.Error(diff)
 	}
 	wantAll(t, text, "SIMULATED", "450.0 +/- 0.4 mV")
+}
+
+func TestCSVMarksEachSimulatedSource(t *testing.T) {
+	var out strings.Builder
+	w := NewWriter(&out, CSV, results.Document{Simulated: true})
+	run, file := sample("run/01.csv", "tcr", 0.05, 0.5), sample("real.csv", "tcr", 0.05, 0.5)
+	err := errors.Join(
+		w.Add(&results.Input{Source: "run", Simulated: true}, []extract.Result{run}),
+		w.Add(&results.Input{Source: "real.csv"}, []extract.Result{file}),
+		w.Add(nil, []extract.Result{run, file, sample("real.csv", "matching", 0.05, 0.5)}),
+		w.Close(nil, nil),
+	)
+	rows, readErr := csv.NewReader(strings.NewReader(out.String())).ReadAll()
+	if err != nil || readErr != nil {
+		t.Fatal(err, readErr)
+	}
+	var got []string
+	for _, row := range rows[1:] {
+		got = append(got, row[slices.Index(rows[0], "simulated")])
+	}
+	if want := []string{"true", "false", "true", "false", "true"}; !slices.Equal(got, want) {
+		t.Errorf("simulated: %q, want %q", got, want)
+	}
+}
+
+func TestJUnitNamesTheCurve(t *testing.T) {
+	result := sample("a.csv", "tcr", 0.05, 0.5)
+	verdict, _ := results.Judge(result, "vt", new(0.4), nil)
+	cases := junitCases(results.Document{Results: []extract.Result{result}, Verdicts: []results.Verdict{verdict}})
+	if len(cases) != 2 || !strings.Contains(cases[0].Name, "VDS 50 mV") || !strings.Contains(cases[1].Name, "VDS 50 mV") {
+		t.Errorf("cases: %+v", cases)
+	}
 }

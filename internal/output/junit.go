@@ -7,6 +7,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/output/layout"
 	"github.com/vtstation/vtstation/internal/results"
 )
@@ -88,6 +89,14 @@ func JUnit(w io.Writer, doc results.Document) error {
 	return err
 }
 
+// under tells apart the cases of one file's curves.
+func under(conditions extract.Conditions) string {
+	if text := layout.Describe(extract.Result{Conditions: conditions}); text != "" {
+		return " (" + text + ")"
+	}
+	return ""
+}
+
 func junitCases(doc results.Document) []junitCase {
 	var cases []junitCase
 	for _, v := range doc.Verdicts {
@@ -95,7 +104,7 @@ func junitCases(doc results.Document) []junitCase {
 		if v.Marginal {
 			text += "; marginal"
 		}
-		c := junitCase{Class: layout.Subject(v), Name: v.Method + " " + v.Parameter + " within limits", Output: text}
+		c := junitCase{Class: layout.Subject(v), Name: v.Method + " " + v.Parameter + " within limits" + under(v.Conditions), Output: text}
 		if !v.Passed {
 			c.Failure = &junitProblem{"out of limits", text}
 		}
@@ -111,7 +120,7 @@ func junitCases(doc results.Document) []junitCase {
 		}
 		c := junitCase{
 			Class:  layout.Subject(results.Verdict{Source: r.Source, Device: r.Device}),
-			Name:   cmp.Or(r.Method, "the file") + " gives a result",
+			Name:   cmp.Or(r.Method, "the file") + " gives a result" + under(r.Conditions),
 			Output: strings.Join(lines, "\n"),
 		}
 		if r.Error != "" {

@@ -39,6 +39,7 @@ type Verdict struct {
 type Input struct {
 	Source     string   `json:"source"`
 	Format     string   `json:"format"`
+	Simulated  bool     `json:"simulated,omitempty"`
 	Curves     int      `json:"curves"`
 	Understood []string `json:"understood,omitempty"` // columns, biases, polarity, temperature, geometry
 	Assumed    []string `json:"assumed,omitempty"`

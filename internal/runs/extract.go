@@ -3,7 +3,6 @@ package runs
 import (
 	"cmp"
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -28,21 +27,14 @@ func (r *Run) Analyse(a Analysis) ([]extract.Result, error) {
 func (r *Run) Extract(plots bool) (results.Document, error) {
 	doc := r.summary()
 	var main []extract.Result
-	bySource := map[string][]extract.Result{}
+	given := results.Given{}
 	for _, a := range r.Analyses {
 		a.Options.Plots = plots
 		found, err := r.Analyse(a)
 		if err != nil {
 			return doc, err
 		}
-		// Two analyses of one family each bring the results of its curves.
-		fresh := slices.DeleteFunc(slices.Clone(found), func(result extract.Result) bool {
-			same := func(earlier extract.Result) bool { return sameResult(earlier, result) }
-			return slices.ContainsFunc(bySource[result.Source], same)
-		})
-		for _, result := range fresh {
-			bySource[result.Source] = append(bySource[result.Source], result)
-		}
+		fresh := given.OnlyNew(found)
 		if a.Main {
 			main = append(main, fresh...)
 		} else {
@@ -54,11 +46,6 @@ func (r *Run) Extract(plots bool) (results.Document, error) {
 	}
 	doc.Results = slices.Insert(doc.Results, 0, main...)
 	return doc, nil
-}
-
-func sameResult(a, b extract.Result) bool {
-	return a.Source == b.Source && a.Method == b.Method && a.Error == b.Error && slices.Equal(a.Parameters, b.Parameters) &&
-		reflect.DeepEqual(a.Conditions, b.Conditions)
 }
 
 // summary is the document without its results.
