@@ -24,7 +24,7 @@ const (
 
 // raiseAlarm runs the plan's alarm command, if the night holds what it asks to be told of.
 func (p *Plan) raiseAlarm(ctx context.Context, night Outcome) error {
-	if p.OnAlarm == nil || !slices.ContainsFunc(p.OnAlarm.When, func(state string) bool { return night.Holds(history.State(state)) }) {
+	if p.OnAlarm == nil || !slices.ContainsFunc(p.OnAlarm.When, func(state string) bool { return night.holds(history.State(state)) }) {
 		return nil
 	}
 	data, err := json.MarshalIndent(night, "", "  ")
@@ -37,11 +37,10 @@ func (p *Plan) raiseAlarm(ctx context.Context, night Outcome) error {
 	return nil
 }
 
-// Holds reports whether any device was in a state that night, even where another takes precedence.
-func (o Outcome) Holds(state history.State) bool {
+// holds reports whether any device was in a state that night, even where another takes precedence.
+func (o Outcome) holds(state history.State) bool {
 	return slices.ContainsFunc(o.Devices, func(d history.Device) bool {
-		outside := len(d.Violations) > 0 || slices.ContainsFunc(o.SeriesOf(d), history.Series.OutOfLimits)
-		return d.State == state || state == history.OutOfLimits && d.State == history.Drift && outside
+		return d.State == state || state == history.OutOfLimits && d.State == history.Drift && o.OutOfLimits(d)
 	})
 }
 

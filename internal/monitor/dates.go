@@ -8,6 +8,7 @@ import (
 	"os"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -18,12 +19,15 @@ import (
 // Dating says when the data file that a result came from was measured.
 type Dating func(source string) (time.Time, error)
 
-// ParseDate reads a date, year first, with or without a time. With no zone it is local.
+// ParseDate reads a date, with or without a time. With no zone it is local.
+// It refuses 03/04/2024, which is March in one country and April in the next.
 func ParseDate(text string) (time.Time, error) {
-	tidy := strings.NewReplacer("/", "-", " ", "T").Replace(strings.TrimSpace(text))
-	for _, layout := range []string{"2006-1-2", "2006-1-2T15:04", "2006-1-2T15:04:05", time.RFC3339} {
-		if t, err := time.ParseInLocation(layout, tidy, time.Local); err == nil {
-			return t, nil
+	tidy := strings.NewReplacer("/", "-", " ", "-").Replace(strings.TrimSpace(text))
+	for _, day := range []string{"2006-1-2", "2.1.2006", "2-Jan-2006", "2-January-2006"} {
+		for _, clock := range []string{"", "-15:04", "-15:04:05", "T15:04", "T15:04:05", "-15:04:05Z07:00", "T15:04:05Z07:00"} {
+			if t, err := time.ParseInLocation(day+clock, tidy, time.Local); err == nil {
+				return t, nil
+			}
 		}
 	}
 	return time.Time{}, badinput.Errorf("%q is not a date with the year first", text).WithFix("write it as 2024-03-31 or 2024-03-31 14:30")
@@ -65,7 +69,7 @@ func dateModified(source string) (time.Time, error) {
 	return info.ModTime(), nil
 }
 
-// DatingFrom reads a table of two columns: a data file's name or path, and its date.
+// DatingFrom reads a table of two columns, in either order: a data file's name or path, and its date.
 func DatingFrom(file string) (Dating, error) {
 	data, err := textfile.ReadLimited(file, largestImport)
 	if err != nil {
@@ -101,6 +105,10 @@ func readDates(file, text string) (map[string]time.Time, error) {
 		if err != nil {
 			return nil, badinput.Position{File: file}.Errorf("%v", err).WithFix("give two columns: file and date")
 		}
+		cells = slices.DeleteFunc(cells, func(cell string) bool { return strings.TrimSpace(cell) == "" })
+		if len(cells) >= 2 && isDate(cells[0]) && !isDate(cells[1]) {
+			cells[0], cells[1] = cells[1], cells[0]
+		}
 		if len(cells) < 2 || !strings.ContainsAny(cells[1], "0123456789") {
 			continue // a title, a header or an empty row; a file left without a date is refused when it is looked up
 		}
@@ -117,4 +125,9 @@ func readDates(file, text string) (map[string]time.Time, error) {
 		}
 		dates[name] = date
 	}
+}
+
+func isDate(text string) bool {
+	_, err := ParseDate(text)
+	return err == nil
 }

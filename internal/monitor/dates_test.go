@@ -1,6 +1,9 @@
 package monitor
 
-import "testing"
+import (
+	"testing"
+	"time"
+)
 
 func TestDateInName(t *testing.T) {
 	for name, want := range map[string]string{
@@ -19,5 +22,17 @@ func TestDateInName(t *testing.T) {
 		if got != want {
 			t.Errorf("%s gave %q, want %q", name, got, want)
 		}
+	}
+}
+
+func TestDatesAsSpreadsheetsSaveThem(t *testing.T) {
+	want := time.Date(2024, 5, 3, 0, 0, 0, 0, time.Local)
+	for _, text := range []string{"file,date\na.csv,2024-05-03", "date;file\n03.05.2024;a.csv", ",a.csv,,3 May 2024", "a.csv\t3-May-2024 00:00"} {
+		if dates, err := readDates("dates.csv", text); err != nil || !dates["a.csv"].Equal(want) {
+			t.Errorf("%q gives %v, %v", text, dates, err)
+		}
+	}
+	if dates, err := readDates("dates.csv", "a.csv,03/05/2024"); err == nil {
+		t.Errorf("an ambiguous date gives %v", dates)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -146,7 +147,7 @@ func (b *importBatch) read(path string) (doc results.Document, dating Dating, er
 	case doc.Format > results.Format:
 		err = at.Errorf("format %d is newer than this program reads", doc.Format).WithFix("upgrade vtstation")
 	case err != nil || doc.Format < 1:
-		err = at.Errorf("this is not the JSON that extract prints").WithFix("make it with 'vtstation extract FILES --json'")
+		err = at.Errorf("this is not the JSON that extract prints (%v)", cmp.Or(err, errors.New("it has no format"))).WithFix("make it with 'vtstation extract FILES --json'")
 	case b.Dating == nil:
 		err = at.Errorf("the results have no dates").WithFix("give --date 2024-03-31, --date name, --date modified or --dates FILE")
 	}

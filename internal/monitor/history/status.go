@@ -183,6 +183,11 @@ func (s Status) SeriesOf(d Device) []Series {
 	return found
 }
 
+// OutOfLimits reports whether a device's last good night broke a limit, even if it also drifted.
+func (s Status) OutOfLimits(d Device) bool {
+	return len(d.Violations) > 0 || slices.ContainsFunc(s.SeriesOf(d), Series.OutOfLimits)
+}
+
 // Idle returns the series that no plan feeds now: imported ones, and those left by a change of plan.
 func (s Status) Idle() []Series {
 	fed := map[int]bool{}

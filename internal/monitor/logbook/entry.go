@@ -3,6 +3,7 @@
 package logbook
 
 import (
+	"math"
 	"time"
 
 	"github.com/vtstation/vtstation/extract"
@@ -103,14 +104,14 @@ func (q Quantity) Same(other Quantity) bool {
 	a, b := q.Conditions, other.Conditions
 	return q.Method == other.Method && q.Parameter == other.Parameter && q.Definition == other.Definition &&
 		sameBias(a.VDS, b.VDS) && sameBias(a.VBS, b.VBS) && sameBias(a.VG, b.VG) &&
-		max(a.Temperature-b.Temperature, b.Temperature-a.Temperature) <= sameTemperature
+		math.Abs(a.Temperature-b.Temperature) <= sameTemperature
 }
 
 func sameBias(a, b *float64) bool {
 	if a == nil || b == nil {
 		return a == b
 	}
-	return max(*a-*b, *b-*a) <= 0.0005+0.005*max(*a, -*a)
+	return math.Abs(*a-*b) <= 0.0005+0.005*math.Abs(*a)
 }
 
 func (e Entry) kind() string {

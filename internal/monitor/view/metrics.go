@@ -60,13 +60,11 @@ func (c collector) Collect(into chan<- prometheus.Metric) {
 	}
 	for _, d := range c.Devices {
 		g := ofPlan(d.Plan, d.Station, d.Simulated).with(prometheus.Labels{"device": d.Name, "reference": strconv.FormatBool(d.Reference)})
-		outside := len(d.Violations) > 0
 		for _, s := range c.SeriesOf(d) {
 			g.setSeries(s)
-			outside = outside || s.OutOfLimits()
 		}
 		g.set("failed_nights", "Nights in a row on which the measurement failed.", float64(d.FailedNights))
-		g.set("out_of_limits", "1 if the last good reading was outside a limit.", truth(outside))
+		g.set("out_of_limits", "1 if the last good reading was outside a limit.", truth(c.OutOfLimits(d)))
 	}
 }
 

@@ -1,6 +1,7 @@
 package view
 
 import (
+	"math"
 	"strings"
 	"time"
 
@@ -60,7 +61,7 @@ func trendPlot(s history.Series, points []history.Point) (extract.Plot, bool) {
 			continue
 		}
 		addPoint(&trend, p.Time, p.Trend)
-		if p.State == history.Drift && max(p.Trend, -p.Trend) > p.TrendLimit {
+		if p.State == history.Drift && math.Abs(p.Trend) > p.TrendLimit {
 			addPoint(&alarms, p.Time, p.Trend)
 		}
 	}

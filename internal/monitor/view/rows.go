@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/internal/monitor/history"
+	"github.com/vtstation/vtstation/internal/output/layout"
 	"github.com/vtstation/vtstation/internal/quantity"
 )
 
@@ -67,7 +68,7 @@ func groupsOf(s history.Status) []group {
 }
 
 func summary(p history.Plan) string {
-	text := fmt.Sprintf("%s, the last at %s", count(p.Nights, "night"), p.LastNight.Local().Format("2006-01-02 15:04 MST"))
+	text := fmt.Sprintf("%s, the last at %s", layout.Count(p.Nights, "night"), p.LastNight.Local().Format("2006-01-02 15:04 MST"))
 	if p.DriftNights > 0 {
 		text += fmt.Sprintf("; %d with a drift alarm", p.DriftNights)
 	}
@@ -75,7 +76,7 @@ func summary(p history.Plan) string {
 		text += fmt.Sprintf("; %d missed", p.Missed-p.Overdue)
 	}
 	if p.Overdue > 0 {
-		text += fmt.Sprintf("; %s missed since then", count(p.Overdue, "night"))
+		text += fmt.Sprintf("; %s missed since then", layout.Count(p.Overdue, "night"))
 	}
 	return text
 }
@@ -167,7 +168,7 @@ func describeAlarm(s history.Series) string {
 	if s.Baseline != nil {
 		text = fmt.Sprintf("%s is %s from its baseline (smoothed: %s)", s.Parameter, signed(*s.Shift, s.Unit), signed(*s.Level, s.Unit))
 	}
-	return fmt.Sprintf("%s, in alarm since %s (%s)%s", text, day(s.Alarm.Since), count(s.Alarm.Nights, "night"), causes[s.Alarm.Cause])
+	return fmt.Sprintf("%s, in alarm since %s (%s)%s", text, day(s.Alarm.Since), layout.Count(s.Alarm.Nights, "night"), causes[s.Alarm.Cause])
 }
 
 func describeLimits(s history.Series) string {
@@ -180,7 +181,7 @@ func describeLimits(s history.Series) string {
 
 // rough prints two digits, and a voltage always in millivolts or more, so that a column can be read down.
 func rough(value float64, unit string) string {
-	if size := max(value, -value); unit == "V" && size < 1 {
+	if unit == "V" && math.Abs(value) < 1 {
 		return fmt.Sprintf("%.2f mV", 1000*value)
 	}
 	if unit == "" {
@@ -200,11 +201,4 @@ func signed(value float64, unit string) string {
 
 func day(t time.Time) string {
 	return t.Local().Format(time.DateOnly)
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }
