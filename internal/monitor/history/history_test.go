@@ -95,7 +95,7 @@ func (l *lab) dump() []string {
 func dump(t *testing.T, db *sql.DB) (lines []string) {
 	t.Helper()
 	for _, table := range []string{"nights", "visits", "series", "readings", "baselines"} {
-		rows, err := db.QueryContext(t.Context(), "SELECT * FROM "+table) //nolint:rowserrcheck // collect does
+		rows, err := db.QueryContext(t.Context(), "SELECT * FROM "+table)
 		lines = append(lines, must(collect(rows, err, func(line *string) error {
 			cells := make([]any, len(must(rows.Columns())))
 			into := make([]any, len(cells))
