@@ -107,3 +107,13 @@ func (r *reader) howToSkip(check scalar) string {
 	}
 	return "take the bulk_check step out"
 }
+
+// quickIntegration is short, unless the bus and ranging take so long that medium costs little more.
+func (w *walker) quickIntegration(probes []instruments.Probe) instruments.Integration {
+	const littleMore = 1.5
+	short, medium := w.setup.Analyzer.ReadTime(probes, instruments.Short), w.setup.Analyzer.ReadTime(probes, instruments.Medium)
+	if medium.Seconds() <= littleMore*short.Seconds() {
+		return instruments.Medium
+	}
+	return instruments.Short
+}

@@ -39,11 +39,10 @@ func (w *walker) locate(ctx context.Context, s *locateSyntax) error {
 	if err := w.checkLocatable(l.bias, s.Position); err != nil {
 		return err
 	}
-	l.integration = w.quickIntegration(l.probes)
 	l.bias.on(gate).adaptive = true
 	l.span = *l.bias.on(gate)
 
-	request, points := fmt.Sprintf("locate %s: %s", s.Name.Text, l.bias), usualPatternPoints
+	request, points := fmt.Sprintf("locate %s: %s", s.Name.Text, l.bias), patternPoints
 	if r.has(s.Start) {
 		start.Number *= w.sign()
 		l.start = &start.Number
@@ -87,23 +86,14 @@ func (w *walker) checkLocatable(b bias, where position) error {
 	return nil
 }
 
-// quickIntegration is short, unless the bus and ranging take so long that medium costs little more.
-func (w *walker) quickIntegration(probes []instruments.Probe) instruments.Integration {
-	const littleMore = 1.5
-	short, medium := w.setup.Analyzer.ReadTime(probes, instruments.Short), w.setup.Analyzer.ReadTime(probes, instruments.Medium)
-	if medium.Seconds() <= littleMore*short.Seconds() {
-		return instruments.Medium
-	}
-	return instruments.Short
-}
-
-// usualTime allows for half of all devices needing medium integration, and for a second pattern
-// on an analyzer whose sources are coarser than the uncertainty that is asked for.
+// usualTime allows for a second pattern on an analyzer whose sources are coarser than the uncertainty that is asked for.
 func (l *locator) usualTime(points int) time.Duration {
+	survey := time.Duration(points-patternPoints) * l.spec.ReadTime(l.probes, instruments.Short)
+	pattern := patternPoints * l.spec.ReadTime(l.probes, l.integration)
 	if l.uncertainty > 0 && l.uncertainty < l.spec.VoltageError(0) {
-		points += usualPatternPoints
+		pattern *= 2
 	}
-	return time.Duration(points) * (l.spec.ReadTime(l.probes, l.integration) + l.spec.ReadTime(l.probes, instruments.Medium)) / 2
+	return survey + pattern
 }
 
 // direction is +1 if the gate's voltage rises from off to on.

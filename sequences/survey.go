@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 )
@@ -32,7 +33,7 @@ func (l *locator) survey(ctx context.Context) (guess, error) {
 	var chords []chord
 	var lastX, lastCurrent float64
 	for x, stride := top, longest; len(l.samples) < maxLocatePoints; x = max(x-stride, bottom) {
-		taken, err := l.read(ctx, dir*x)
+		taken, err := l.read(ctx, instruments.Short, dir*x)
 		if err != nil {
 			return guess{}, err
 		}

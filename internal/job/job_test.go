@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
@@ -176,8 +177,37 @@ func TestQuickVTMeetsItsUncertaintyOrSaysWhyNot(t *testing.T) {
 		t.Errorf("u = %g, warnings %q", u, tight.Warnings)
 	}
 	hopeless := run(t, Request{Sequence: "quick-vt", Set: []string{"uncertainty=1uV", "timeout=3s"}})
-	if !strings.Contains(strings.Join(hopeless.Warnings, " "), "not the 1 µV asked for") || hopeless.BenchSeconds > 6 {
+	if !strings.Contains(strings.Join(hopeless.Warnings, " "), "not the 1 µV asked for") || hopeless.BenchSeconds > 4 {
 		t.Errorf("after %g s: %q", hopeless.BenchSeconds, hopeless.Warnings)
+	}
+}
+
+// likeBulk350 writes bulk-350nm with one setting changed.
+func likeBulk350(t *testing.T, old, replacement string) string {
+	t.Helper()
+	devices, err := configs.LoadDevices("bulk-350nm")
+	must(t, err)
+	if !strings.Contains(devices.Source.Text, old) {
+		t.Fatalf("the device has no %q", old)
+	}
+	return writeFile(t, "device.yaml", strings.Replace(devices.Source.Text, old, replacement, 1))
+}
+
+func TestQuickVTKeepsOneProcedureAsTheCurrentChanges(t *testing.T) {
+	for _, current := range []string{"0.1uA", "0.2uA", "0.4uA", "2uA", "20uA"} {
+		doc := run(t, warmStart(likeBulk350(t, "0.70uA", current), "", 0.522))
+		folder, err := runs.Open(doc.Run)
+		must(t, err)
+		if vt := values(doc, "gm-id", "vt")[0]; folder.Steps[0].Points != 14 || math.Abs(vt.Value-0.522) > 0.5e-3 {
+			t.Errorf("IS = %s: %+v from %d points", current, vt, folder.Steps[0].Points)
+		}
+	}
+}
+
+func TestQuickVTSpendsNoTimeOnWhatLeakageHides(t *testing.T) {
+	doc := run(t, Request{Sequence: "quick-vt", Device: likeBulk350(t, "2fA", "3nA")})
+	if !strings.Contains(strings.Join(doc.Warnings, " "), "more would not help") || doc.BenchSeconds > 5 {
+		t.Errorf("after %g s: %q", doc.BenchSeconds, doc.Warnings)
 	}
 }
 
