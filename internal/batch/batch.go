@@ -152,6 +152,8 @@ func (j *job) process(source Source) Part {
 		return j.processRun(source.Path)
 	case source.Path == Stdin:
 		file, err = datafile.ReadFrom("stdin", j.Stdin, j.Read)
+	case source.isRegular:
+		file, err = datafile.ReadRegular(source.Path, j.Read)
 	default:
 		file, err = datafile.Read(source.Path, j.Read)
 	}

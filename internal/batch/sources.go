@@ -18,9 +18,10 @@ const Stdin = "-"
 
 // Source is a data file, a run folder, or standard input.
 type Source struct {
-	Path  string
-	IsRun bool
-	err   error // why a folder could not be listed
+	Path      string
+	IsRun     bool
+	isRegular bool  // as its folder lists it
+	err       error // why a folder could not be listed
 }
 
 // Listing is what some paths hold.
@@ -109,7 +110,7 @@ func (l *Listing) addFolder(ctx context.Context, dir string) error {
 				return err
 			}
 		case isData(name) && isFile(entry, path):
-			l.Sources = append(l.Sources, Source{Path: path})
+			l.Sources = append(l.Sources, Source{Path: path, isRegular: entry.Type().IsRegular()})
 		default:
 			l.Skipped = append(l.Skipped, path)
 		}

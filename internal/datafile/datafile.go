@@ -67,10 +67,15 @@ type File struct {
 }
 
 // Read reads the file at path. Its errors, like those of [Parse], are bad input.
-func Read(path string, options Options) (File, error) {
+func Read(path string, options Options) (File, error) { return read(path, false, options) }
+
+// ReadRegular is a quicker [Read], for a path that a folder's listing has shown to be a regular file.
+func ReadRegular(path string, options Options) (File, error) { return read(path, true, options) }
+
+func read(path string, isRegular bool, options Options) (File, error) {
 	buffer, _ := buffers.Get().(*smallFile)
 	defer buffers.Put(buffer)
-	if data, ok := readSmallFile(path, buffer[:]); ok {
+	if data, ok := readSmallFile(path, isRegular, buffer[:]); ok {
 		return Parse(path, data, options)
 	}
 	data, err := textfile.ReadLimited(path, MaxBytes)

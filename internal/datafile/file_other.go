@@ -2,4 +2,4 @@
 
 package datafile
 
-func readSmallFile(string, []byte) ([]byte, bool) { return nil, false }
+func readSmallFile(string, bool, []byte) ([]byte, bool) { return nil, false }

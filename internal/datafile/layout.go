@@ -234,7 +234,7 @@ func bestColumns(columns []*column) []*column {
 // formGroups makes a group for each column of drain current. Another role has a column in each group, or one for all.
 func (t *table) formGroups(byRole *[roleCount][]*column) error {
 	count := max(len(byRole[drainI]), len(byRole[conductance]))
-	t.groups = make([]group, count)
+	t.groups, t.columns = make([]group, count), make([]*column, 0, t.width)
 	for r, columns := range byRole {
 		if len(columns) == 0 {
 			continue

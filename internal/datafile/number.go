@@ -42,6 +42,18 @@ func (d decimal) float(shift int) float64 {
 	return value
 }
 
+// quickFloat is float(0) for the usual number, and is small enough to be inlined. It reports false for any other.
+func (d decimal) quickFloat() (value float64, exact bool) {
+	if d.exponent > 0 || -d.exponent >= len(powersOfTen) || d.mantissa >= 1<<53 {
+		return 0, false
+	}
+	value = float64(int64(d.mantissa)) / powersOfTen[-d.exponent]
+	if d.negative {
+		value = 0 - value // never -0
+	}
+	return value, true
+}
+
 func isDigit(c byte) bool { return c-'0' <= 9 }
 
 // scanDecimal reads the plain number at the start of s, and returns its length: 0 if there is none.
@@ -71,6 +83,9 @@ func scanDecimal(s string) (d decimal, length int) {
 	}
 	if i == start {
 		return decimal{}, 0
+	}
+	if i == len(s) || s[i] < 'D' {
+		return d, i
 	}
 	exponent, n := scanExponent(s[i:])
 	d.exponent += exponent

@@ -23,8 +23,8 @@ func (t *table) addPlainRows(text string, separator byte) (rest string, rows int
 		}
 		for _, c := range t.columns {
 			d := t.plain[c.index]
-			value := d.float(0)
-			if c.unit.exponent != 0 || c.unit.celsius || c.negated || math.Abs(value) >= leastMarker {
+			value, exact := d.quickFloat()
+			if !exact || c.unit.exponent != 0 || c.unit.celsius || c.negated || math.Abs(value) >= leastMarker {
 				value = c.inSI(d, c.unit)
 			}
 			c.values = append(c.values, value)

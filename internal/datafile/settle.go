@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/quantity"
@@ -211,9 +212,28 @@ func listValues(values []float64, unit string) string {
 	}
 	texts := make([]string, len(values))
 	for i, v := range values {
-		texts[i] = quantity.Format(v, unit)
+		texts[i] = formatUsual(v, unit)
 	}
 	return strings.Join(texts, ", ")
+}
+
+type formatted struct {
+	value      float64
+	unit, text string
+}
+
+var lastFormatted [64]atomic.Pointer[formatted]
+
+// formatUsual remembers what it has formatted, as the files of a folder mostly share their biases.
+func formatUsual(value float64, unit string) string {
+	const goldenRatio = 0x9e3779b97f4a7c15 // spreads the bits
+	slot := &lastFormatted[math.Float64bits(value)*goldenRatio>>58]
+	last := slot.Load()
+	if last == nil || last.value != value || last.unit != unit {
+		last = &formatted{value, unit, quantity.Format(value, unit)}
+		slot.Store(last)
+	}
+	return last.text
 }
 
 // describe says what the curves are, and what is missing from them.
@@ -279,7 +299,7 @@ func (r *reading) describeSweep() string {
 	if lowest > highest {
 		return points
 	}
-	text := name + " from " + quantity.Format(lowest, "V") + " to " + quantity.Format(highest, "V") + " in " + points
+	text := name + " from " + formatUsual(lowest, "V") + " to " + formatUsual(highest, "V") + " in " + points
 	if name == "VG" && slices.Equal(first.VG, first.VD) {
 		text += ", gate tied to drain"
 	}

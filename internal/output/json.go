@@ -42,11 +42,8 @@ func (e *jsonEncoder) add(part layout.Part) error {
 	if part.Input == nil {
 		return nil
 	}
-	line, err := e.newLine(&e.inputs).marshal(part.Input)
-	if err != nil {
-		return err
-	}
-	_, err = e.inputLines.Write(line)
+	e.line = e.newLine(&e.inputs).input(part.Input)
+	_, err := e.inputLines.Write(e.line)
 	return err
 }
 
@@ -86,23 +83,32 @@ func (e *jsonEncoder) finish(doc results.Document) error {
 // object is JSON being appended to. Through extract.Parameters' marshaller, encoding/json takes several times as long.
 type object []byte
 
-// result leaves all but the parameters to encoding/json, so that a new field needs no change here.
+// result and input give what encoding/json would. A test fails if one of their types gains a field that they lack.
 func (o object) result(r *extract.Result) (object, error) {
-	rest := *r
-	rest.Parameters, rest.Warnings, rest.Error = nil, nil, ""
-	o, err := o.marshal(&rest)
-	if err != nil {
-		return nil, err
+	o = append(o, '{').key("source").text(r.Source).optional("device", r.Device).key("method").text(r.Method).
+		optional("definition", r.Definition).optional("polarity", string(r.Polarity))
+	if c := &r.Conditions; *c != (extract.Conditions{}) {
+		o = append(o.key("conditions"), '{').known("vds", c.VDS).known("vbs", c.VBS).known("vg", c.VG).
+			stated("temperature", c.Temperature).stated("width", c.Width).stated("length", c.Length).
+			known("stress_time", c.StressTime).known("recovery_time", c.RecoveryTime).count("leg", c.Leg)
+		o = append(o.optional("direction", c.Direction), '}')
 	}
-	o = o[:len(o)-1]
+	if f := &r.Fit; *f != (extract.Fit{}) {
+		o = append(append(o.key("fit"), '{').key("window"), '{').key("from").number(f.Window.From).key("to").number(f.Window.To)
+		o = append(o, '}').key("points").integer(f.Points).count("excluded", f.Excluded)
+		o = append(o.key("noise").number(f.Noise).key("floor").number(f.Floor), '}')
+	}
+	if r.Trend != nil {
+		var err error
+		if o, err = o.key("trend").marshal(r.Trend); err != nil {
+			return nil, err
+		}
+	}
 	if r.Parameters != nil {
 		o = append(o.key("parameters"), '{')
 		for _, p := range r.Parameters {
-			o = append(o.key(p.Name), '{').key("value").number(p.Value).key("u").number(p.U).key("unit").text(p.Unit)
-			if p.Systematic != 0 {
-				o = o.key("systematic").number(p.Systematic)
-			}
-			o = append(o, '}')
+			o = append(o.separate().text(p.Name), ':', '{').key("value").number(p.Value).key("u").number(p.U).key("unit").text(p.Unit)
+			o = append(o.stated("systematic", p.Systematic), '}')
 		}
 		o = append(o, '}')
 	}
@@ -112,17 +118,60 @@ func (o object) result(r *extract.Result) (object, error) {
 	return append(o.optional("error", r.Error), '}'), nil
 }
 
+func (o object) input(in *results.Input) object {
+	o = append(o, '{').key("source").text(in.Source).key("format").text(in.Format)
+	if in.Simulated {
+		o = append(o.key("simulated"), "true"...)
+	}
+	o = o.key("curves").integer(in.Curves)
+	if len(in.Understood) > 0 {
+		o = o.key("understood").texts(in.Understood)
+	}
+	if len(in.Assumed) > 0 {
+		o = o.key("assumed").texts(in.Assumed)
+	}
+	return append(o, '}')
+}
+
 func (o object) marshal(value any) (object, error) {
 	data, err := json.Marshal(value)
 	return append(o, data...), err
 }
 
-func (o object) key(name string) object {
+func (o object) separate() object {
 	if o[len(o)-1] != '{' {
 		o = append(o, ',')
 	}
-	return append(o.text(name), ':')
+	return o
 }
+
+// key takes only names that need no escapes.
+func (o object) key(name string) object {
+	return append(append(append(o.separate(), '"'), name...), '"', ':')
+}
+
+func (o object) known(name string, value *float64) object {
+	if value == nil {
+		return o
+	}
+	return o.key(name).number(*value)
+}
+
+func (o object) stated(name string, value float64) object {
+	if value == 0 {
+		return o
+	}
+	return o.key(name).number(value)
+}
+
+func (o object) count(name string, value int) object {
+	if value == 0 {
+		return o
+	}
+	return o.key(name).integer(value)
+}
+
+func (o object) integer(value int) object { return strconv.AppendInt(o, int64(value), 10) }
 
 func (o object) optional(name, text string) object {
 	if text == "" {

@@ -17,6 +17,9 @@ type spool struct {
 }
 
 func (s *spool) Write(data []byte) (int, error) {
+	if s.memory.Len() > spoolMemory/64 && s.memory.Cap() < spoolMemory {
+		s.memory.Grow(spoolMemory) // doubling its way there would touch twice the memory
+	}
 	s.memory.Write(data)
 	if s.memory.Len() < spoolMemory || s.fileless {
 		return len(data), nil
