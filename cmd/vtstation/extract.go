@@ -20,6 +20,7 @@ import (
 	"github.com/vtstation/vtstation/internal/report"
 	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/internal/textfile"
 )
 
 func init() { commands = append(commands, newExtractCommand) }
@@ -83,6 +84,7 @@ type extraction struct {
 
 	doc                           results.Document // holds results and inputs only if a file needs them
 	answered, refused, unreadable int
+	firstUnreadable               string
 }
 
 func newExtraction(cmd *cobra.Command, flags *extractFlags, paths []string) (e *extraction, err error) {
@@ -191,7 +193,7 @@ func (e *extraction) header() results.Document {
 func (e *extraction) take(part *batch.Part, keep bool) {
 	e.answered, e.refused = e.answered+part.Answered, e.refused+part.Refused
 	if part.Err != nil {
-		e.unreadable++
+		e.unreadable, e.firstUnreadable = e.unreadable+1, cmp.Or(e.firstUnreadable, part.Input.Source)
 	}
 	e.doc.Verdicts = append(append(e.doc.Verdicts, part.Verdicts...), e.limits.judge(part.Results)...)
 	e.doc.Warnings = append(e.doc.Warnings, part.Warnings...)
@@ -232,7 +234,8 @@ func (e *extraction) outcome() error {
 		return statusError{exitOutOfLimits, fmt.Errorf("outside the limits: %d of %d results", len(failed), len(e.doc.Verdicts))}
 	}
 	if e.unreadable > 0 {
-		fmt.Fprintf(e.cmd.ErrOrStderr(), "vtstation: %d of the %d files could not be read\n", e.unreadable, len(e.listing.Sources))
+		fmt.Fprintf(e.cmd.ErrOrStderr(), "vtstation: %d of the %d files could not be read; the first is %s\n",
+			e.unreadable, len(e.listing.Sources), textfile.Printable(e.firstUnreadable))
 	}
 	return nil
 }

@@ -20,6 +20,7 @@ const Stdin = "-"
 type Source struct {
 	Path      string
 	IsRun     bool
+	simulated bool  // a file that lies in a simulated run
 	isRegular bool  // as its folder lists it
 	err       error // why a folder could not be listed
 }
@@ -29,7 +30,7 @@ type Listing struct {
 	Sources   []Source
 	Named     bool     // every source was named itself, and none was found in a folder
 	Skipped   []string // files in folders that their names show not to be data
-	Simulated int      // how many of the sources are simulated runs
+	Simulated int      // how many of the sources are simulated runs, or files of one
 }
 
 // notData has the extensions of files that lie beside data. Any other file is tried.
@@ -50,7 +51,7 @@ func isData(name string) bool {
 // List finds the sources in the order given, and within a folder and its folders in order of name.
 func List(ctx context.Context, paths []string) (Listing, error) {
 	l := Listing{Named: true}
-	seen := map[string]bool{}
+	seen, simulated := map[string]bool{}, map[string]bool{}
 	for _, path := range paths {
 		if seen[filepath.Clean(path)] {
 			continue
@@ -67,7 +68,7 @@ func List(ctx context.Context, paths []string) (Listing, error) {
 		case err != nil:
 			return l, unreadable(path, err)
 		case !info.IsDir():
-			l.Sources = append(l.Sources, Source{Path: path})
+			l.addFile(path, simulated)
 		case runs.IsRun(path):
 			l.addRun(path)
 		default:
@@ -127,11 +128,28 @@ func isFile(entry fs.DirEntry, path string) bool {
 	return err != nil || info.Mode().IsRegular()
 }
 
-func (l *Listing) addRun(dir string) {
-	l.Sources = append(l.Sources, Source{Path: dir, IsRun: true})
-	if run, err := runs.Open(dir); err == nil && run.Record.Simulated {
+// addFile remembers in simulated what it has found out about each folder.
+func (l *Listing) addFile(path string, simulated map[string]bool) {
+	dir := filepath.Dir(path)
+	if _, known := simulated[dir]; !known {
+		simulated[dir] = runs.IsRun(dir) && isSimulated(dir)
+	}
+	l.Sources = append(l.Sources, Source{Path: path, simulated: simulated[dir]})
+	if simulated[dir] {
 		l.Simulated++
 	}
+}
+
+func (l *Listing) addRun(dir string) {
+	l.Sources = append(l.Sources, Source{Path: dir, IsRun: true})
+	if isSimulated(dir) {
+		l.Simulated++
+	}
+}
+
+func isSimulated(dir string) bool {
+	run, err := runs.Open(dir)
+	return err == nil && run.Record.Simulated
 }
 
 // CheckOutput refuses a path to write to if it is one of the sources, or a stored part of one of the runs.

@@ -13,7 +13,7 @@ var (
 	conditionPattern = regexp.MustCompile(`(?i)(?:\|?v_?\{?(?:drain|gate|sub|bulk|body|[dgbs][sdb]?)\}?\|?|temp|[lwt])` +
 		`\s*=\s*[-+]?[\d.]+(?:,\d+)?(?:e[-+]?\d+)?\s*[a-zμ°]{0,2}`)
 	// "Id_Vd0p05", "Id (Vd 0.1V)", "Id@50mV" or "Id (85C)": the name, the symbol, the number and its unit.
-	labelPattern = regexp.MustCompile(`^(.*?[^_ (\[@,])[_ (\[@,]+((?i:v[dgb]s?))?[_ ]?([-+]?\d+(?:[.p]\d+)?) ?(m?[vV]|°?C|K)?[)\]]?$`)
+	labelPattern = regexp.MustCompile(`^(.*?[^_ (\[@,])[_ (\[@,]+((?i:v[dgb]s?))?[_ ]?([-+]?\d+(?:[.p]\d+)?) ?((?i:m ?v|v)|°?C|K)?[)\]]?$`)
 )
 
 // conditionsIn returns those such as "Vd=0.1V" in a name.
@@ -39,7 +39,7 @@ func parseLabel(h heading) (label, bool) {
 		name += ")"
 	}
 	r := parseHeading(name).role
-	return label{name, match[2], strings.Replace(match[3], "p", ".", 1), match[4]}, r == drainI || r == gateI
+	return label{name, match[2], strings.Replace(match[3], "p", ".", 1), strings.ReplaceAll(match[4], " ", "")}, r == drainI || r == gateI
 }
 
 // readLabels gives the currents the conditions that their names end in.

@@ -185,7 +185,13 @@ func guessedColumn(r role, h header, units []string, index int) *column {
 func (t *table) checkRoles(byRole *[roleCount][]*column) error {
 	for r, columns := range byRole {
 		columns = slices.DeleteFunc(columns, func(c *column) bool { return !c.readUnit() && !c.role.isElectrical() })
-		byRole[r] = bestColumns(columns)
+		all := columns
+		if len(columns) > 1 {
+			columns = slices.Clone(columns)
+		}
+		if byRole[r] = bestColumns(columns); role(r) == drainI && len(byRole[r]) < len(all) {
+			t.notePassedOver(all, byRole[r])
+		}
 		for _, c := range byRole[r] {
 			if c.strange != "" {
 				return t.errorf("%q is not a unit of %s, in %s", c.strange, c.role, c.label()).
@@ -210,6 +216,19 @@ func (t *table) checkRoles(byRole *[roleCount][]*column) error {
 			WithFix("%s; say which it is, as in --columns id=%d", t.listColumns(), t.firstUnknown())
 	}
 	return nil
+}
+
+// notePassedOver tells of a current that may be a curve of its own, unlike "-Id" and "abs(Id)".
+func (t *table) notePassedOver(all, kept []*column) {
+	others := slices.DeleteFunc(all, func(c *column) bool { return c.negated || c.magnitude || slices.Contains(kept, c) })
+	if len(others) == 0 {
+		return
+	}
+	names := others[0].label()
+	if len(others) > 1 {
+		names += " and " + strconv.Itoa(len(others)-1) + " more"
+	}
+	t.assumptions = append(t.assumptions, fmt.Sprintf("%s could also be ID, and is not used; --columns id=%d chooses it", names, others[0].index+1))
 }
 
 // bestColumns keeps those of the lowest rank. Among them, one with a unit beats a bare name, as "ID" may be an identifier.

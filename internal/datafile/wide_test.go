@@ -10,7 +10,7 @@ import (
 
 func TestBiasOfEachColumn(t *testing.T) {
 	for _, names := range []string{
-		"Vg,Id@0.05V,Id@1V", "Vg,Id_50mV,Id_1V", "Vg,Id_Vd0.05,Id_Vd1", "Vg,Id_Vd0p05,Id_Vd1p0", "Vg,Id (A) 50 mV,Id (A) 1 V",
+		"Vg,Id@0.05V,Id@1V", "Vg,Id_50mV,Id_1V", "VG,ID_50MV,ID_1V", "Vg,Id_Vd0.05,Id_Vd1", "Vg,Id_Vd0p05,Id_Vd1p0", "Vg,Id (A) 50 mV,Id (A) 1 V",
 		"Vg,Id (Vdrain=50 mV),Id (V_{DS}=1)", "Vd (mV),50,1000\nVg,Id,Id", "Vg,Id,Id\nV,A,A\nVd,0.05,1", "Vg,0.05,1", `Vg\Vd,50 mV,1 V`,
 	} {
 		t.Run(names, func(t *testing.T) { wantCurves(t, parse(t, names+"\n"+rows("{g},{i},{i}"), Options{}), 0.05, 1) })
@@ -82,6 +82,12 @@ func TestDoubtfulUnitsWarn(t *testing.T) {
 	wantNote(t, parse(t, "Vg (mV),Vd,Id\n"+rows("{mV},50,{i}"), Options{}).Warnings, "vd=2:mV")
 	wantNote(t, parse(t, "Vg,Id\n-0.5,1e-6 uA\n"+rows("{g},{uA}"), Options{}).Warnings, "id=2:uA")
 	wantNote(t, parse(t, "Vg,log(Id)\n"+rows("{g},{i}"), columns(t, "id=2")).Warnings, "transformed")
+}
+
+func TestAnotherCurrentIsNamed(t *testing.T) {
+	file := parse(t, "Vg,Id,Id (light)\n"+rows("{g},{i},1"), Options{})
+	wantCurves(t, file, unknown)
+	wantNote(t, file.Input.Assumed, `"Id (light)" could also be ID`)
 }
 
 func TestReadBackBecomesTheSetLevel(t *testing.T) {

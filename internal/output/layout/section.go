@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/results"
 )
 
 // Section is one input, several small ones, or a run.
@@ -60,13 +61,19 @@ func (s *Section) describe(parts []Part) {
 	s.Title = fmt.Sprintf("%d files, %s to %s", len(parts), baseName(parts[0].Results[0].Source), baseName(parts[len(parts)-1].Results[0].Source))
 	var understood, assumed notebook
 	var files []string
+	unread := 0
 	for _, part := range parts {
-		if input := part.Input; input != nil {
+		if input := part.Input; input != nil && input.Format == results.NotRead {
+			unread++
+		} else if input != nil {
 			file := baseName(input.Source)
 			files = append(files, file)
 			understood.addAll(file, append([]string{input.Format}, input.Understood...))
 			assumed.addAll(file, input.Assumed)
 		}
+	}
+	if unread > 0 {
+		s.Title += fmt.Sprintf(" (%d not read)", unread)
 	}
 	s.Understood, s.Assumed = understood.tally(files), assumed.tally(files)
 }

@@ -70,6 +70,9 @@ func scaleOf(values []extract.Parameter) scale {
 	}
 	slices.Sort(sizes)
 	factor, unit := Prefixed(sizes[len(sizes)/2], values[0].Unit)
+	if largest := sizes[len(sizes)-1]; largest >= 1e4*factor && sizes[0] >= factor {
+		factor, unit = Prefixed(largest/10, values[0].Unit) // -22.595 mV reads better than -22595 µV
+	}
 	if values[0].Name == Threshold && sizes[len(sizes)/2] < 2 {
 		factor, unit = 1e-3, "mV" // so that the methods on either side of 1 V compare at a glance
 	}
