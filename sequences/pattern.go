@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/runs"
 )
 
@@ -21,9 +22,9 @@ const (
 	plateauSteps   = 5
 	plateauCurrent = 0.15e-9
 	// A device of small currents needs the same depth, whatever the lower ranges cost.
-	shortestPlateauStep = 1.1
+	usualPlateauStep    = 1.1
+	shortestPlateauStep = 0.5
 	longestPlateauStep  = 2.0
-	patternFloor        = 20e-12 // below this a 4145A's offset would bend the curve
 
 	patternPoints = 1 + kneeSteps + plateauSteps
 )
@@ -42,14 +43,31 @@ func (l *locator) readPattern(ctx context.Context, at guess, repeat int) error {
 			return err
 		}
 		current := math.Abs(l.of(runs.ID)(taken))
-		if place <= bottom || current < patternFloor {
+		if place <= bottom || current < l.leastCurrent()/3 {
 			break
 		}
 		step := kneeStep
 		if left <= plateauSteps && taken.status() == 0 {
-			step = min(max((math.Log(current/plateauCurrent)-shift*math.Ln2)/float64(left), shortestPlateauStep), longestPlateauStep)
+			step = l.plateauStep(current/math.Exp2(shift), left)
 		}
 		place -= step
 	}
 	return nil
+}
+
+// plateauStep shares out the way down from this current among the steps that are left.
+func (l *locator) plateauStep(current float64, left int) float64 {
+	towards := func(end float64) float64 { return math.Log(current/end) / float64(left) }
+	step := min(max(towards(plateauCurrent), usualPlateauStep), towards(l.leastCurrent()))
+	return min(max(step, shortestPlateauStep), longestPlateauStep)
+}
+
+// leastCurrent keeps the pattern clear of the analyzer's offset, which it has no off state to measure.
+// One whose steps are as coarse as a picoamp may be off by several.
+func (l *locator) leastCurrent() float64 {
+	const fine, coarse = 10e-12, 120e-12
+	if l.spec.Settable(instruments.Source{Unit: l.bias.on(drain).Unit, Force: instruments.Current, Level: 0.1e-12}) == 0 {
+		return coarse
+	}
+	return fine
 }
