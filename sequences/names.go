@@ -24,6 +24,7 @@ type names struct {
 	parameters []setting
 	variables  map[string]expr.Value // of let, for and search
 	outcomes   map[string][]field    // of named steps
+	parsed     map[string]*expr.Expr
 
 	evaluating []string // parameters being worked out, to find a cycle
 	lookups    int
@@ -37,6 +38,18 @@ type field struct {
 	value   expr.Value
 	signed  bool   // changes sign with polarity
 	missing string // why there is no value
+}
+
+// parse reads each text once, however often a loop comes back to it.
+func (n *names) parse(text string) (*expr.Expr, error) {
+	if e := n.parsed[text]; e != nil {
+		return e, nil
+	}
+	e, err := expr.Parse(text)
+	if err == nil {
+		n.parsed[text] = e
+	}
+	return e, err
 }
 
 func (n *names) parameter(name string) *setting {

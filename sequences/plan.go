@@ -88,7 +88,7 @@ func (s *Sequence) Compile(setup Setup) (*Plan, error) {
 	if plan.recorded, err = w.names.check(); err != nil {
 		return nil, err
 	}
-	if err := w.walk(context.Background(), s.syntax.Steps); err != nil {
+	if err := w.walkAll(context.Background()); err != nil {
 		return nil, err
 	}
 	return plan, nil

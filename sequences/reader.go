@@ -59,7 +59,7 @@ func (r *reader) anyUnit(s scalar) expr.Value {
 	if r.spend(len(s.Text), s.Position); r.err != nil {
 		return expr.Value{}
 	}
-	e, err := expr.Parse(s.Text)
+	e, err := r.names.parse(s.Text)
 	var value expr.Value
 	if err == nil {
 		value, err = e.Eval(r.names)

@@ -181,7 +181,7 @@ func (a *attempt) run(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	err = w.walk(ctx, a.plan.sequence.syntax.Steps)
+	err = w.walkAll(ctx)
 	// What is blamed on a line of the sequence follows from the stored steps.
 	a.folder.Record.Final = badinput.Is(err)
 	return err

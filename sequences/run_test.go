@@ -193,6 +193,36 @@ func TestResumingRepeatsNothingAndConfirmsTheDevice(t *testing.T) {
 	}
 }
 
+func TestACurveOfSpotsIsWholeAcrossAGap(t *testing.T) {
+	const steps = "- for: {each: x, from: 0V, to: 1V, step: 25mV, steps: [spot: {name: a, gate: x, drain: 50mV}]}\n- extract: {method: tcr, from: a}"
+	r := newRig(t, "bulk-350nm")
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	r.onBias = func(sources []instruments.Source) {
+		if sources[2].Level == 0.5 {
+			interrupt()
+		}
+	}
+	run, err := r.run(ctx, steps)
+	if !errors.Is(err, context.Canceled) {
+		t.Fatal(err)
+	}
+	_, err = r.plan(steps).Resume(t.Context(), run.Dir, r.session())
+	must(t, err)
+	if doc, err := run.Results(); err != nil || len(doc.Results) != 1 || doc.Error != "" {
+		t.Errorf("%v: %+v", err, doc)
+	}
+}
+
+func TestALastChangeIsAskedFor(t *testing.T) {
+	r := newRig(t, "bulk-350nm")
+	_, err := r.run(t.Context(), "- chuck: 85C\n"+threePoints+"- chuck: 25C")
+	must(t, err)
+	if len(r.prompted) != 2 || !strings.Contains(r.prompted[1], "25.0 °C") {
+		t.Errorf("prompts %q", r.prompted)
+	}
+}
+
 func TestLoopsScopeTheirMeasurementsAndStopEarly(t *testing.T) {
 	r := newRig(t, "bulk-350nm")
 	run, err := r.run(t.Context(), `- for:

@@ -67,7 +67,10 @@ type recorded struct {
 
 func newWalker(file *fileSyntax, setup Setup, settings []setting, e executor) *walker {
 	w := &walker{file: file, setup: setup, executor: e, named: map[string][]int{}}
-	w.names = names{walker: w, parameters: settings, variables: map[string]expr.Value{}, outcomes: map[string][]field{}}
+	w.names = names{
+		walker: w, parameters: settings,
+		variables: map[string]expr.Value{}, outcomes: map[string][]field{}, parsed: map[string]*expr.Expr{},
+	}
 	if contains(file.Steps, func(s stepSyntax) bool { return s.Stress != nil }) {
 		w.stressLogs = map[string]*stressLog{}
 	}
@@ -105,6 +108,18 @@ func (s *stepSyntax) kinds() []stepKind {
 		{"prompt", written(s.Prompt), func(c ctx, w *walker) error { return w.prompt(c, s.Prompt) }},
 		{"wait", written(s.Wait), func(c ctx, w *walker) error { return w.wait(c, s.Wait) }},
 	}
+}
+
+// walkAll goes through the sequence. A change that it asks for last, such as cooling the chuck, is asked for too.
+func (w *walker) walkAll(ctx context.Context) error {
+	steps := w.file.Steps
+	if err := w.walk(ctx, steps); err != nil {
+		return err
+	}
+	if last := steps[len(steps)-1]; written(last.Wire) || written(last.Chuck) {
+		return w.arrange(ctx)
+	}
+	return nil
 }
 
 func (w *walker) walk(ctx context.Context, steps []stepSyntax) error {

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"context"
 	"math"
 	"os"
 	"path/filepath"
@@ -230,6 +231,38 @@ simulation:
 	vt, vds := values(doc, "gm-id", "vt")[0], *doc.Results[0].Conditions.VDS
 	if math.Abs(vds-0.024) > 5e-4 || math.Abs(vt.Value-0.522) > 0.002 || strings.Contains(strings.Join(doc.Results[0].Warnings, ""), "offset") {
 		t.Errorf("VDS %g, %+v", vds, doc.Results[0])
+	}
+}
+
+func TestTheFilesInARunOfFormat1StillCompile(t *testing.T) {
+	sample, err := runs.Open("../runs/testdata/format-1")
+	must(t, err)
+	_, err = recorded(sample.Record, Request{})
+	must(t, err)
+}
+
+// A run is stopped before each of its steps in turn. Resumed, it must give what its raw files give, and the right answer.
+func TestResumingAtEveryStep(t *testing.T) {
+	for _, name := range []string{"vt-servo", "constant-current"} {
+		whole := run(t, Request{Sequence: name})
+		for stopAt := 1; ; stopAt++ {
+			ctx, interrupt := context.WithCancel(t.Context())
+			steps := 0
+			doc, err := Run(ctx, Request{Sequence: name, Out: t.TempDir(), NoReport: true, Progress: func(sequences.Progress) {
+				if steps++; steps == stopAt {
+					interrupt()
+				}
+			}})
+			if interrupt(); err == nil {
+				break
+			}
+			doc, err = Resume(t.Context(), doc.Run, Request{NoReport: true})
+			must(t, err)
+			checkReproduced(t, doc)
+			if vt := values(doc, "constant-current", "vt"); len(doc.Results) != len(whole.Results) || math.Abs(vt[0].Value-0.522) > 0.002 {
+				t.Errorf("%s, stopped at step %d: %+v", name, stopAt, doc.Results)
+			}
+		}
 	}
 }
 

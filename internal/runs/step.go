@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/vtstation/vtstation/configs"
 )
 
 // partialSuffix marks the file of a step that is not whole.
@@ -113,5 +115,6 @@ func (s *StepWriter) close() (err error) {
 // AddStep records a whole step, and returns it as recorded. A step with points goes through BeginStep.
 func (w *Writer) AddStep(step Step) (Step, error) {
 	step.Number = len(w.Steps) + 1
+	step.Device.Limits = configs.Limits{} // they are not stored, and a step must equal itself read back
 	return step, w.append(entry{Step: &step})
 }

@@ -53,7 +53,7 @@ func Reopen(dir string, size int64) (*Writer, error) {
 		return nil, err
 	}
 	return nil, badinput.Position{File: dir}.Errorf("cannot add to this run: %v", err).
-		WithFix("free some space, or copy the folder to where it can be written")
+		WithFix("copy the folder to where it can be written, or make room for it")
 }
 
 func (w *Writer) reopen(size int64) error {
@@ -78,7 +78,7 @@ func (w *Writer) reopen(size int64) error {
 
 func unwritable(root string, err error) error {
 	return badinput.Position{File: root}.Errorf("cannot store a run here: %v", err).
-		WithFix("free some space, or choose another folder with --out")
+		WithFix("choose another folder with --out, or make room in this one")
 }
 
 func (w *Writer) begin(size int64) (err error) {

@@ -70,6 +70,9 @@ func (e *Expr) apply(scope Scope) (Value, error) {
 
 // inherited is how far an operand's errors move the result of an operation.
 func inherited(operand Value, operation func(Value) (Value, error)) (u, systematic float64) {
+	if operand.U == 0 && operand.Systematic == 0 {
+		return 0, 0
+	}
 	moved := func(by float64) float64 {
 		shifted := operand
 		shifted.Number += by

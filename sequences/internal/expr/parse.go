@@ -46,9 +46,6 @@ func Parse(text string) (*Expr, error) {
 	return e, err
 }
 
-// Name returns the name that the expression consists of, if that is all it is.
-func (e *Expr) Name() (string, bool) { return e.name, e.name != "" }
-
 type parser struct{ text, rest string }
 
 func (p *parser) expected(what string) error {
@@ -62,7 +59,10 @@ func (p *parser) expected(what string) error {
 
 func (p *parser) take(token string) bool {
 	p.rest = strings.TrimSpace(p.rest)
-	if word := namePattern.FindString(p.rest); !strings.HasPrefix(p.rest, token) || word != "" && word != token {
+	if !strings.HasPrefix(p.rest, token) {
+		return false
+	}
+	if word := namePattern.FindString(p.rest); word != "" && word != token {
 		return false
 	}
 	p.rest = p.rest[len(token):]
@@ -154,7 +154,7 @@ func (p *parser) call(name string) (*Expr, error) {
 	if !p.take(")") {
 		return nil, p.expected(`")"`)
 	}
-	if _, named := call.operands[0].Name(); name == "given" && !named {
+	if name == "given" && call.operands[0].name == "" {
 		return nil, badinput.Errorf("given takes the name of a parameter").WithFix("write it like given(previous_vt)")
 	}
 	return call, nil
