@@ -196,7 +196,7 @@ func (j *job) failure(source string, err error) Part {
 		source = "stdin"
 	}
 	return Part{
-		Input: &results.Input{Source: source, Format: results.NotRead}, Err: err, Refused: 1,
+		Input: &results.Input{Source: source, Format: "not read"}, Err: err, Refused: 1,
 		Results: []extract.Result{{Source: source, Method: method, Error: withoutFile(err, source)}},
 	}
 }

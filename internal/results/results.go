@@ -35,9 +35,6 @@ type Verdict struct {
 	Marginal   bool               `json:"marginal,omitempty"` // within two standard uncertainties of a limit
 }
 
-// NotRead is the Format of an Input that could not be read.
-const NotRead = "not read"
-
 // Input is how one data file was read.
 type Input struct {
 	Source     string   `json:"source"`

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/results"
 )
 
 // Section is one input, several small ones, or a run.
@@ -63,7 +62,7 @@ func (s *Section) describe(parts []Part) {
 	var files []string
 	unread := 0
 	for _, part := range parts {
-		if input := part.Input; input != nil && input.Format == results.NotRead {
+		if input := part.Input; input == nil && part.Results[0].Method == "" {
 			unread++
 		} else if input != nil {
 			file := baseName(input.Source)
