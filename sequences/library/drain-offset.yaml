@@ -1,5 +1,6 @@
 # Repeats the small-signal sweep with the LCR meter's DC bias on the drain, which needs its
 # option 001. A short device falls below the long-channel expression. From Kong, Yeow and Yao.
+# Devices of several lengths give RT themselves; for one device, set series_resistance.
 format: 1
 name: drain-offset
 description: Small-signal conductance with a DC offset on the drain
@@ -11,7 +12,7 @@ parameters:
   vg_stop: {default: 3V, min: vg_start, description: Last gate voltage}
   vg_step: {default: 50mV, description: Gate step}
   offsets: {default: [0V, 50mV, 100mV, 150mV, 200mV], min: 0V, description: DC drain voltages; keep 0 V among them}
-  series_resistance: {unit: ohm, description: "RT, from length-series"}
+  series_resistance: {unit: ohm, description: "RT, if the devices are not a length series"}
   frequency: {default: 1MHz, description: Test frequency}
   level: {default: 10mV, description: "Test signal, rms"}
   correct: {default: true, description: Take the open and short correction first}
@@ -26,17 +27,18 @@ steps:
       condition: correct
       then:
         - correct: {frequency: frequency, level: level}
-  - contact_check: {gate_off: vg_start, gate_on: vg_stop}
-  - for:
-      each: offset
-      in: offsets
-      steps:
-        - sweep:
-            name: conductance
-            gate: {from: vg_start, to: vg_stop, step: vg_step}
-            drain: offset
-            measure: [gds]
-            lcr: {frequency: frequency, level: level}
-            integration: integration
-  - bulk_check: bulk_check
+  - for_each_device:
+      - contact_check: {gate_off: vg_start, gate_on: vg_stop}
+      - for:
+          each: offset
+          in: offsets
+          steps:
+            - sweep:
+                name: conductance
+                gate: {from: vg_start, to: vg_stop, step: vg_step}
+                drain: offset
+                measure: [gds]
+                lcr: {frequency: frequency, level: level}
+                integration: integration
+      - bulk_check: bulk_check
   - extract: {method: drain-offset, from: conductance, series_resistance: series_resistance}

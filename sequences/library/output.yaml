@@ -10,7 +10,7 @@ parameters:
   vg_stop: {default: 1.2V, min: vg_start, description: Highest gate voltage}
   curves: {default: 4, description: Number of gate voltages}
   vd_stop: {default: 1.5V, min: 0V, description: Last drain voltage}
-  vd_step: {default: 25mV, description: Drain step}
+  vd_step: {default: 10mV, description: Drain step}
   integration: {default: medium, choices: [short, medium, long], description: Integration time}
   max_current: {default: "min(10mA, device.max_current)", description: Drain compliance}
   bulk_check: {default: 0.3V, min: 0V, description: "Reverse bias that tests the bulk's contact; 0V for no test"}
