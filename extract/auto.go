@@ -10,13 +10,20 @@ func Auto(curves []Curve, o Options) (results []Result) {
 		return []Result{refusal(tcrMethod.Name, curves, err)}
 	}
 	var sourceSweeps, conductances, bulkTransfers []Curve
+	sweeps, bulkFiles := make([][]*sweep, len(curves)), map[string]bool{}
 	for i := range curves {
-		legs := splitLegs(&curves[i], o)
+		sweeps[i] = splitLegs(&curves[i], o)
+		// Noise must not send the like curves of one file to different methods.
+		if source := curves[i].Source; source != "" && slices.ContainsFunc(sweeps[i], (*sweep).isBulk) {
+			bulkFiles[source] = true
+		}
+	}
+	for i, legs := range sweeps {
 		if legs[0].kind == sourceSweep {
 			sourceSweeps = append(sourceSweeps, curves[i])
 			continue
 		}
-		suited := suitedMethods(legs)
+		suited := suitedMethods(legs, bulkFiles[curves[i].Source] || slices.ContainsFunc(legs, (*sweep).isBulk))
 		for _, m := range suited {
 			results = m.appendResults(results, legs)
 		}
@@ -47,7 +54,7 @@ func appendFamilies(results []Result, curves []Curve, o Options, analyses ...*me
 }
 
 // suitedMethods chooses by the bias and the shape of the longest leg that passes the screening.
-func suitedMethods(legs []*sweep) []*method {
+func suitedMethods(legs []*sweep, bulk bool) []*method {
 	first := legs[0]
 	switch {
 	case first.curve.Sampling != Swept:
@@ -59,25 +66,29 @@ func suitedMethods(legs []*sweep) []*method {
 	}
 	var s *sweep
 	for _, leg := range legs {
-		if leg.err == nil && leg.screen(&report{}) == nil && (s == nil || len(leg.x) > len(s.x)) {
+		if leg.isUsableGateSweep() && (s == nil || len(leg.x) > len(s.x)) {
 			s = leg
 		}
 	}
 	if s == nil {
 		return []*method{&tcrMethod}
 	}
-	suited := s.suitedThresholdMethods()
+	suited := s.suitedThresholdMethods(bulk)
 	if o := s.options; o.SpecificCurrent > 0 || o.Current > 0 || o.CurrentPerSquare > 0 {
 		suited = slices.Insert(suited, 0, &constantCurrentMethod)
 	}
 	return append(suited, &figuresMethod)
 }
 
-func (s *sweep) suitedThresholdMethods() (suited []*method) {
-	phit, least := s.thermalVoltage(), s.efold[s.steepest]
-	// A bulk MOSFET's current is exponential below threshold, with a slope near the thermal limit. A TFT's is not.
-	bulk := least < 1.2*largestSlopeFactor*phit
-	if bulk && s.hasVDS && s.vds <= saturated*phit {
+func (s *sweep) isUsableGateSweep() bool { return s.err == nil && s.needGateSweep(&report{}) == nil }
+
+// isBulk reports whether the current is exponential below threshold, with a slope near the thermal limit. A TFT's is not.
+func (s *sweep) isBulk() bool {
+	return s.isUsableGateSweep() && s.efold[s.steepest] < 1.2*largestSlopeFactor*s.thermalVoltage()
+}
+
+func (s *sweep) suitedThresholdMethods(bulk bool) (suited []*method) {
+	if bulk && s.hasVDS && s.vds <= saturated*s.thermalVoltage() {
 		suited = append(suited, &gmIDMethod)
 	}
 	if bulk && (s.hasVDS || s.kind == diode) {
@@ -87,16 +98,22 @@ func (s *sweep) suitedThresholdMethods() (suited []*method) {
 		return suited
 	}
 	peak := s.efold[s.highest(transconductance)]
+	if len(s.x)-s.on < fewestForTangent { // the peak of gm would jump from point to point as VDS changes
+		peak = s.span() / 4
+	}
 	linear := s.kind != diode && s.vds < 0.8*peak
 	if !s.hasVDS && s.kind != diode { // only the shape can tell: in saturation gm keeps rising
 		linear = peak < 0.7*s.efold[len(s.x)-1]
 	}
+	// A TFT's turn-on can be as steep as a bulk device's, but it is driven much further.
+	const farOn = 8 // volts
+	thinFilm := !bulk || s.x[len(s.x)-1]-s.x[s.on] > farOn
 	switch {
 	case linear && bulk:
 		return append(suited, &linearExtrapolationMethod, &yFunctionMethod)
 	case linear:
 		return append(suited, &linearExtrapolationMethod)
-	case !bulk && (!s.hasVDS || s.vds > peak):
+	case thinFilm && (!s.hasVDS || s.vds > peak):
 		return append(suited, &hFunctionMethod, &powerLawMethod, &sqrtExtrapolationMethod)
 	}
 	return append(suited, &sqrtExtrapolationMethod)

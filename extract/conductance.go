@@ -115,6 +115,11 @@ func (s *sweep) fitChannel(r *report) (channel, error) {
 		}
 		return channel{}, err
 	}
+	bent := fit.misfit > 0.005
+	rising := fit.parameters[2].X*(s.x[fit.hi-1]-fit.parameters[0].X) < -0.2
+	if bent || rising || fit.fewPoints() {
+		fit.allowForWindow(s.fitConductanceLaw)
+	}
 	c := channel{sweep: s, lo: fit.lo, hi: fit.hi, toSiemens: 1, intercept: fit.parameters[0], theta: fit.parameters[2]}
 	if !s.isConductance() && s.hasVDS {
 		c.toSiemens = 1 / s.vds
@@ -132,10 +137,11 @@ func (s *sweep) fitChannel(r *report) (channel, error) {
 	case s.vds > 0.3*least && s.vds > saturated*s.thermalVoltage() && !s.isConductance():
 		r.warn("VDS = %s is not small against the overdrive, so the correction for it is rough; use a smaller VDS", volts(s.vds))
 	}
-	if fit.misfit > 0.005 {
-		r.warn("the line is bent: the law misses the readings by %.1f %%, so the answer depends on the window; compare linear-extrapolation", 100*fit.misfit)
+	if bent {
+		r.warn("the line is bent: the law misses the readings by %.1f %%, so the answer depends on the window and its uncertainty was widened; "+
+			"compare linear-extrapolation", 100*fit.misfit)
 	}
-	if c.theta.X*(s.x[c.hi-1]-c.vt.X) < -0.2 {
+	if rising {
 		r.warn("θ* is negative: the mobility rises with the gate voltage, as in a TFT, or the device is saturated; compare power-law")
 	}
 	fit.noteFewPoints(r)

@@ -30,9 +30,13 @@ func ctcr(s *sweep, r *report) error {
 	peak := s.climb(s.reaches(s.steepest, 1.4*least), 3, fall)
 	top, found := peak.located()
 	// Below the peak of the fall, gm/ID levels off. If it is as steep where the data start, the peak is out of sight.
-	if first, _ := s.allowed(); !found || s.id[first] > top.current/8 {
+	first, _ := s.allowed()
+	if !found || s.id[first] > top.current/8 {
 		return errors.New("gm/ID falls fastest at the edge of the usable data: the device never turns off, or the floor or large steps hide weak inversion; " +
 			"sweep from further off, in smaller steps")
+	}
+	if max(s.id[first], aboveFloor*s.floor) > top.current/25 {
+		r.warn("the floor or a late start hides most of the weak-inversion plateau, so the peak may be misplaced; start further off, on a lower current range")
 	}
 	r.setThreshold(s, peak.read(voltageOf), 0)
 	s.noteSteps(r, top.x, least)

@@ -125,7 +125,7 @@ func distinct[M any](members []M, of func(M) float64) int {
 // groupSweeps sorts members into families. Where each device, or each file, holds a family of its own, they stay apart.
 func groupSweeps[M sweeper](members []M, v varying) [][]M {
 	families := partition(members, func(a, b M) bool { return v.alike(a.from(), b.from()) })
-	if v == lengthVaries || v == deviceVaries {
+	if v == deviceVaries {
 		return families
 	}
 	values := func(family []M) int { return distinct(family, func(m M) float64 { return v.of(m.from()) }) }
@@ -133,14 +133,20 @@ func groupSweeps[M sweeper](members []M, v varying) [][]M {
 		var finer [][]M
 		for _, family := range families {
 			parts := groupBy(family, func(m M) string { return name(m.from().curve) })
-			if (onlyRepeats && values(family) == len(family)) || !slices.ContainsFunc(parts, func(part []M) bool { return values(part) > 1 }) {
+			whole := slices.ContainsFunc(parts, func(part []M) bool { return values(part) > 1 })
+			if v == lengthVaries { // a file with a single device belongs to the others' series
+				whole = !slices.ContainsFunc(parts, func(part []M) bool { return values(part) == 1 })
+			}
+			if !whole || (onlyRepeats && values(family) == len(family)) {
 				parts = [][]M{family}
 			}
 			finer = append(finer, parts...)
 		}
 		families = finer
 	}
-	split(func(c *Curve) string { return c.Device }, false)
+	if v != lengthVaries {
+		split(func(c *Curve) string { return c.Device }, false)
+	}
 	split(func(c *Curve) string { return c.Source }, true)
 	return families
 }

@@ -77,6 +77,14 @@ func faults() []fault {
 			return withCurrent(c, func(vg, id float64) float64 { return id - vg/2e4 })
 		}, "gate leaks", true},
 		{"gate shorted to the drain", replace(func(vg, id float64) float64 { return id + (0.05-vg)/1e3 }), "leak|short", true},
+		{"gate leak, not measured", func(c extract.Curve) extract.Curve {
+			return withCurrent(c, func(vg, id float64) float64 { return id - 0.6*vg*c.ID[120] })
+		}, "gate leaks", true},
+		{"contact improves", replace(func(vg, id float64) float64 { return id * (1.1 + math.Copysign(0.1, vg-0.905)) }), `steps by \+2\d % at -?910 mV`, false},
+		{"range change", replace(func(vg, id float64) float64 { return id * (1 - math.Copysign(0.04, vg-0.505)) }), "steps by -[78] % at -?510 mV", false},
+		{"clamped below threshold", func(c extract.Curve) extract.Curve {
+			return withCurrent(c, func(_, id float64) float64 { return min(id, c.ID[42]) })
+		}, "compliance", false},
 		{"clamped", clamp, "compliance with no flag", false},
 		{"in compliance", func(c extract.Curve) extract.Curve {
 			c.Flags = slices.Concat(make([]extract.Flag, 95), slices.Repeat([]extract.Flag{extract.InCompliance}, 26))

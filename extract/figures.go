@@ -81,6 +81,9 @@ func (s *sweep) reportSwing(r *report) {
 			}
 		}
 		r.warn("few points lie between the floor and the threshold, so the swing is that of the steepest step and the real one may be less; use smaller steps")
+	} else if s.id[bent] < 5*s.id[lo] || swing.U() > swing.X/10 {
+		r.warn("a floor of noise or leakage at %s hides the subthreshold region, so the real swing may be far less; use a lower current range or a longer integration",
+			amperes(s.floor))
 	}
 	r.set("swing", swing.Times(math.Ln10))
 }

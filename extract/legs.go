@@ -87,9 +87,22 @@ func (c *Curve) placed(i int) bool {
 	return numeric.Finite(at(c.VG, i) + at(c.VD, i) + at(c.VS, i) + at(c.VB, i))
 }
 
+const overflow = 1e30 // instruments write about 9.9e37 in place of a reading
+
+// allBelow reports whether every magnitude is a number under the limit.
+func allBelow(limit float64, columns ...[]float64) bool {
+	for _, column := range columns {
+		for _, x := range column {
+			if !(math.Abs(x) < limit) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // doubt is the reason to leave point i out, or zero.
 func (c *Curve) doubt(i int) Flag {
-	const overflow = 1e30 // instruments write about 9.9e37 in place of a reading
 	var flag Flag
 	if c.Flags != nil {
 		flag = c.Flags[i]
@@ -228,8 +241,9 @@ const usualPoints = 256
 
 // appendTrusted adds the indexes of the points that carry no doubt.
 func (c *Curve) appendTrusted(points []int) []int {
+	sound := c.Flags == nil && allBelow(overflow, c.readings(), c.VG, c.VD, c.VS, c.VB) // the usual case, which is quicker to test by column
 	for i := range c.readings() {
-		if c.doubt(i) == 0 {
+		if sound || c.doubt(i) == 0 {
 			points = append(points, i)
 		}
 	}

@@ -33,7 +33,7 @@ func linearExtrapolation(s *sweep, r *report) error {
 	if !s.hasVDS {
 		r.warn("VDS is unknown: the linear region was assumed, and VDS/2 was not subtracted; give VDS (--vds)")
 	}
-	t.note(r, "gm")
+	t.note(s, r, "gm")
 	r.setThreshold(s, t.intercept.Plus(-s.vds/2), 0.5)
 	r.set("gm_max", t.slope)
 	r.used(s, t.lo, t.hi)

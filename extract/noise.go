@@ -97,7 +97,6 @@ func (s *sweep) clearOfFoot() int {
 
 // findNoise sets foot, y, noise, floor and leak, and drops outliers.
 func (s *sweep) findNoise() {
-	s.y = make([]float64, len(s.x))
 	scratch := make([]difference, 0, usualPoints/2)
 	for offsetRemoved := false; ; {
 		s.findFoot()
@@ -265,7 +264,7 @@ func (s *sweep) findSpike(all []difference) int {
 	)
 	spike, largest := -1, 0.0
 	for centre := s.clearOfFoot(); centre < len(all); centre++ {
-		if d := all[centre]; d.value*d.value < max(suspicious*s.variance(d), leastSpike*leastSpike/4) {
+		if d := all[centre]; math.Abs(d.value) < leastSpike/2 || d.value*d.value < suspicious*s.variance(d) {
 			continue
 		}
 		for i := centre + 2; i <= centre+3; i++ {
@@ -286,7 +285,7 @@ func (s *sweep) besideGap(i int) bool {
 func (s *sweep) spikeAt(all []difference, i int) float64 {
 	// At the foot, half of the pattern would match the turn-on itself.
 	from, to := i-stencilPoints+1, min(i+1, len(all))
-	if from < s.clearOfFoot() || to-from < 4 {
+	if from < s.clearOfFoot() || to-from < 4 || s.id[i-2] < aboveFloor*s.floor {
 		return 0
 	}
 	var along, norm, total, expected float64

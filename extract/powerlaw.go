@@ -1,6 +1,7 @@
 package extract
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
@@ -70,23 +71,33 @@ func (s *sweep) fitPower(r *report, fitter lawFitter) (lawFit, error) {
 	if err != nil {
 		return fit, err
 	}
-	vt, m := fit.parameters[0], fit.parameters[1]
-	if m.X < 0.7 || m.X > 8 || fit.misfit > 0.1 || vt.X >= s.x[fit.lo] {
+	vt, m := fit.parameters[0].X, fit.parameters[1].X
+	if m < 0.7 || m > 8 || fit.misfit > 0.1 || vt >= s.x[fit.lo] {
 		return fit, errNoLaw
 	}
-	switch overdrive := s.x[fit.hi-1] - vt.X; {
-	case s.hasVDS && s.vds < 0.8*overdrive:
+	overdrive := s.x[fit.hi-1] - vt
+	unsaturated := s.hasVDS && s.vds < 0.8*overdrive
+	if unsaturated && vt < s.x[0] {
+		return fit, fmt.Errorf("the device never turns off in this sweep and VDS = %s does not saturate it, so no power law can be traced back to a threshold; "+
+			"start further into the off state, with a larger VDS", volts(s.vds))
+	}
+	if unsaturated || fit.misfit > flatK || fit.fewPoints() {
+		fit.allowForWindow(fitter)
+	}
+	switch {
+	case unsaturated:
 		r.warn("VDS = %s does not saturate the device up to an overdrive of %s, so m and K are not those of saturation and VT is shifted; tie the gate to the drain",
 			volts(s.vds), volts(overdrive))
 	case !s.hasVDS && s.kind != diode:
 		r.warn("VDS is unknown, and saturation was assumed; give VDS (--vds) to have that checked")
 	}
 	if fit.misfit > flatK {
-		r.warn("K is not flat: the power law misses the readings by %.1f %%, so the answer depends on the window; check for contact resistance or drift", 100*fit.misfit)
+		r.warn("K is not flat: the power law misses the readings by %.1f %%, so the answer depends on the window and its uncertainty was widened; "+
+			"check for contact resistance or drift", 100*fit.misfit)
 	}
 	fit.noteFewPoints(r)
-	r.setThreshold(s, vt, 0)
-	r.set("m", m)
+	r.setThreshold(s, fit.parameters[0], 0)
+	r.set("m", fit.parameters[1])
 	k := math.Exp(fit.parameters[2].X)
 	r.set("k", numeric.Linear(k, []float64{k}, fit.parameters[2]))
 	r.used(s, fit.lo, fit.hi)

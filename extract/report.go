@@ -32,7 +32,12 @@ func (m *method) apply(s *sweep, run func(*sweep, *report) error) Result {
 		return r.finish(s.err)
 	}
 	r.Warnings = append(r.Warnings, s.warnings...)
-	return r.finish(run(s, r))
+	err := run(s, r)
+	if err != nil && s.screened && len(s.excluded) > len(s.x)/4 && len(s.warnings) > 0 {
+		// What took so many points away is the likelier cause, and a refusal has no warnings.
+		err = fmt.Errorf("%s. In what remains, %w", strings.Join(s.warnings[:min(len(s.warnings), 2)], ". "), err)
+	}
+	return r.finish(err)
 }
 
 // set adds a parameter that the method declares.

@@ -56,7 +56,9 @@ func (s *sweep) examine() error {
 	if lo, hi := s.allowed(); hi-lo < fewestPoints-1 {
 		return fmt.Errorf("the window holds only %s above the noise floor; widen it", countPoints(hi-lo))
 	}
-	s.noteFall(s.on)
+	if !s.noteFall(s.on) {
+		s.noteStep()
+	}
 	if s.leaks() {
 		s.warn("the device never turns fully off: it leaks %s, which shifts every threshold; check for a path between source and drain", s.amount(s.leak))
 	}
@@ -65,7 +67,15 @@ func (s *sweep) examine() error {
 
 func (s *sweep) leaks() bool { return s.leak > 0.01*s.id[len(s.id)-1] }
 
+// leastChannel is the current below which a curve may be only the cables' leakage.
+const leastChannel = 1e-10
+
+var errOpen = errors.New("the current never leaves the noise floor: the device is open or never turns on; check the probes and the wiring, or sweep further")
+
 func (s *sweep) errLeaks() error {
+	if s.id[len(s.id)-1] < leastChannel {
+		return errOpen
+	}
 	return fmt.Errorf("the device never turns off: it leaks %s against %s when on; check for a short between source and drain, or use another device",
 		s.amount(s.leak), s.amount(s.id[len(s.id)-1]))
 }
@@ -124,15 +134,33 @@ func (s *sweep) checkControl() error {
 	switch {
 	case math.Abs(high-low) > 100*noise && s.isOhmic():
 		return errors.New("the current is a straight line through zero, as through a resistor: the gate leaks or is shorted to the drain; check the wiring, or use another device")
+	case !s.isConductance() && s.reverses(max(20*noise, leastChannel)):
+		return errors.New("the drain current changes direction, which a channel's cannot: the gate leaks or the offset is large; measure the gate current, and check the wiring")
 	case high-low > 6*noise && high > 6*noise && high > leastRatio*low:
 		return nil
 	case low-high > 6*noise && low > 2*math.Abs(high):
 		return errors.New("the current falls as the gate is driven on; check the polarity (--polarity) and the wiring")
-	case high < 10*noise || high < 1e-10:
-		return errors.New("the current never leaves the noise floor: the device is open or never turns on; check the probes and the wiring, or sweep further")
+	case level(s.id[n/2-2:n/2+3]) > max(20*noise, leastChannel, 2*low, 2*high):
+		return errors.New("the current rises and then falls away, which a channel's cannot: the gate leaks or a contact was lost; measure the gate current, and check the probes")
+	case high < 10*noise || high < leastChannel:
+		return errOpen
 	}
 	return fmt.Errorf("the current stays near %s whatever the gate does: the device is shorted, in compliance or never turns off, or the gate is open; "+
 		"check the wiring, or start the sweep further into the off state", s.amount(high))
+}
+
+// reverses reports whether a fair part of the sweep carries a sizeable current in each direction.
+func (s *sweep) reverses(least float64) bool {
+	var samples [16]float64
+	for k := range samples {
+		samples[k] = s.id[k*(len(s.id)-1)/(len(samples)-1)]
+	}
+	if slices.Min(samples[:]) > -least {
+		return false
+	}
+	slices.Sort(samples[:])
+	backward, onward := -samples[2], samples[len(samples)-2]
+	return min(backward, onward) > max(least, 0.1*max(backward, onward))
 }
 
 // isOhmic reports whether the readings lie on one line that reaches zero within the sweep.
@@ -207,10 +235,33 @@ func (s *sweep) risesSteadily(lo, hi int) bool {
 }
 
 // noteFall warns of a sudden fall in the current from point lo on, which no transistor shows as it turns on.
-func (s *sweep) noteFall(lo int) {
+func (s *sweep) noteFall(lo int) (found bool) {
 	for i := lo + 1; i < len(s.id); i++ {
 		if fall := s.id[i-1] - s.id[i]; fall > 0.1*s.id[i-1] && fall > 8*s.deviation(i-1) {
 			s.warn("the current suddenly falls by %.0f %% at %s; check the contacts, and measure again", 100*fall/s.id[i-1], volts(s.real(s.x[i])))
+			return true
+		}
+	}
+	return false
+}
+
+// noteStep warns of one step that is out of line with the two on each side, as when a contact or a range changes.
+func (s *sweep) noteStep() {
+	const leastStep = 0.03 // smaller ones are telegraph noise
+	before, here, after := 0.0, s.logSlope(s.on+1, s.on+2), s.logSlope(s.on+2, s.on+3)
+	for i := s.on + 3; i < len(s.x)-2; i++ {
+		before, here, after = here, after, s.logSlope(i, i+1)
+		run := s.x[i] - s.x[i-1]
+		excess := run * (here - (before+after)/2)
+		if math.Abs(excess) < leastStep {
+			continue
+		}
+		earlier, later := s.logSlope(i-3, i-2), s.logSlope(i+1, i+2)
+		bend := run * (max(earlier, before, after, later) - min(earlier, before, after, later))
+		lever := max(1, run/min(s.x[i-1]-s.x[i-2], s.x[i+1]-s.x[i])) // short steps magnify their noise across a long one
+		if s.id[i-3] > 5*aboveFloor*s.floor && math.Abs(excess) > max(1.5*bend, 13*lever*s.sigma(i-2)) {
+			s.warn("the current steps by %+.0f %% at %s, as when a contact or the range changes; check the contacts, and measure again",
+				100*math.Expm1(excess), volts(s.real(s.x[i])))
 			return
 		}
 	}
@@ -225,7 +276,8 @@ func (s *sweep) dropOutlier(i int) {
 // The fits take their starting places and weights from it, never their answers.
 func (s *sweep) findShape() {
 	n := len(s.x)
-	s.efold = make([]float64, n)
+	s.efold = s.efold[:n]
+	clear(s.efold)
 	lo, hi := s.allowed()
 	s.steepest = min(lo, n-1)
 	// The floor is never well known, so on a tall curve the lowest readings do not get to say where it is steepest.

@@ -33,7 +33,7 @@ func sqrtExtrapolation(s *sweep, r *report) error {
 	case !s.hasVDS && s.kind != diode:
 		r.warn("VDS is unknown, and saturation was assumed; give VDS (--vds) to have that checked")
 	}
-	t.note(r, "the slope of √ID")
+	t.note(s, r, "the slope of √ID")
 	r.setThreshold(s, t.intercept, 0)
 	r.used(s, t.lo, t.hi)
 	if s.options.Plots {

@@ -17,7 +17,8 @@ var (
 		{"shift", "V", "shift of the threshold at the last stress read-out", true},
 	}
 	stressLifeInfo = []ParameterInfo{
-		{"time_to_shift", "s", "stress time at which the fit reaches the chosen shift", false},
+		{"target_shift", "V", "size of the shift that ends the device's life", false},
+		{"time_to_shift", "s", "stress time at which the fit reaches target_shift", false},
 		{"time_to_shift_low", "s", "lower end of its 95 % interval", false},
 		{"time_to_shift_high", "s", "upper end of its 95 % interval", false},
 		{"extrapolation", "", "time_to_shift over the longest stress measured", false},
@@ -157,9 +158,10 @@ func reportLife(r *report, fit stressFit, shift float64) float64 {
 	// The interval is symmetric in the logarithm, as the fit's error is.
 	factor := numeric.Linear(math.Exp(logTime.X), []float64{math.Exp(logTime.X)}, logTime)
 	time, spread := factor.Times(fit.longest), math.Exp(z95*logTime.U())
+	r.set("target_shift", numeric.Value{X: shift})
 	r.set("time_to_shift", time)
-	r.set("time_to_shift_low", time.Times(1/spread))
-	r.set("time_to_shift_high", time.Times(spread))
+	r.set("time_to_shift_low", numeric.Value{X: time.X / spread})
+	r.set("time_to_shift_high", numeric.Value{X: time.X * spread})
 	r.set("extrapolation", factor)
 	if factor.X > farOut {
 		r.warn("the time to a shift of %s is %.3g times the longest stress; its interval assumes that the law holds that far", volts(shift), factor.X)

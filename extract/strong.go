@@ -85,10 +85,28 @@ func (s *sweep) settleStart(w lawWindow, fitter lawFitter, lo, hi int) (fit lawF
 	return fit, true
 }
 
-// noteFewPoints warns if the window has too few points to show that the law holds.
+// fewPoints reports whether the window is too short to show that the law holds.
+func (fit *lawFit) fewPoints() bool { return fit.hi-fit.lo < 8 }
+
 func (fit *lawFit) noteFewPoints(r *report) {
-	if n := fit.hi - fit.lo; n < 8 {
-		r.warn("three parameters rest on only %s, which cannot show that the law holds, so the real error may be far above u; use smaller steps", countPoints(n))
+	if fit.fewPoints() {
+		r.warn("three parameters rest on only %s, which cannot show that the law holds; use smaller steps", countPoints(fit.hi-fit.lo))
+	}
+}
+
+// allowForWindow widens each parameter by how far it moves when the window loses its lower or its upper third.
+// Where the law is in doubt, that and not the noise limits the answer.
+func (fit *lawFit) allowForWindow(fitter lawFitter) {
+	third, moves := (fit.hi-fit.lo)/3, make([]float64, len(fit.parameters))
+	for _, window := range [...][2]int{{fit.lo + third, fit.hi}, {fit.lo, fit.hi - third}} {
+		if other, ok := fitter(window[0], window[1]); ok && numeric.Finite(other.misfit) {
+			for k, p := range other.parameters {
+				moves[k] = max(moves[k], math.Abs(p.X-fit.parameters[k].X))
+			}
+		}
+	}
+	for k, move := range moves {
+		fit.parameters[k] = fit.parameters[k].Widen(move)
 	}
 }
 

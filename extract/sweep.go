@@ -141,8 +141,8 @@ func (s *sweep) load(points []int, from, to int) {
 	flow = math.Copysign(1, flow)
 
 	n := len(points)
-	buffer := make([]float64, 2*n)
-	s.x, s.id = buffer[:0:n], buffer[n:n]
+	buffer := make([]float64, 4*n)
+	s.x, s.id, s.y, s.efold = buffer[:0:n], buffer[n:n:2*n], buffer[2*n:2*n:3*n], buffer[3*n:3*n]
 	jitter := s.jitter()
 	for k := 0; k < n; {
 		// Repeated readings at one voltage become their mean.

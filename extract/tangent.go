@@ -15,6 +15,8 @@ type tangent struct {
 	atStart, atEnd   bool
 }
 
+const fewestForTangent = 9
+
 func transconductance(here shape) float64 { return here.current / here.efold }
 
 // steepestTangent finds the tangent to ID, for a power of 1, or to √ID, for a power of 0.5.
@@ -26,7 +28,7 @@ func (s *sweep) steepestTangent(power float64) tangent {
 	}
 	lo, hi := s.allowed()
 	start := s.highest(slope)
-	if i := max(start, lo+1); hi-lo < 9 || power*(s.y[i]-s.y[i-1]) > 1 {
+	if i := max(start, lo+1); hi-lo < fewestForTangent || power*(s.y[i]-s.y[i-1]) > 1 {
 		return s.steepestChord(power)
 	}
 	peak := s.climb(start, reach, slope, lean...)
@@ -57,8 +59,12 @@ func (s *sweep) steepestChord(power float64) tangent {
 	return t
 }
 
-// note warns of a chord, and of a slope that is greatest where the data stop.
-func (t *tangent) note(r *report, slope string) {
+// note warns of leakage, of a chord, and of a slope that is greatest where the data stop.
+func (t *tangent) note(s *sweep, r *report, slope string) {
+	if share := s.leak / s.id[(t.lo+t.hi)/2]; share > 0.005 && !s.leaks() {
+		r.warn("the device leaks %s when off, %.1f %% of the current at the tangent, which moves the threshold towards off; check for a path between source and drain",
+			amperes(s.leak), 100*share)
+	}
 	if t.peak == nil {
 		r.warn("the steps are too large to show the peak of %s, so the line through the steepest step was used; use smaller steps", slope)
 	}

@@ -1,0 +1,92 @@
+package extract_test
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/vtstation/vtstation/extract"
+)
+
+func wantComplaint(t *testing.T, r extract.Result, cause string) {
+	t.Helper()
+	if !strings.Contains(complaint(r), cause) {
+		t.Errorf("%s should say %q: %v %q", r.Method, cause, r.Parameters, complaint(r))
+	}
+}
+
+func TestDoubtfulLawCoversAnotherWindow(t *testing.T) {
+	gates := steps(0, 20, 0.25)
+	for method, c := range map[string]extract.Curve{
+		"y-function": transfer(tft{vt: 3, m: 1.4, k: 1e-7, off: 1e-13}, 300, 0.1, gates),
+		"power-law":  transfer(typical, 300, 0.3, steps(0, 3, 0.02)),
+		"h-function": transfer(typical, 300, 0.3, steps(0, 3, 0.02)),
+	} {
+		r := last(method, one(c), none)
+		vt, window := get(t, r, "vt"), r.Fit.Window
+		window.From += (window.To - window.From) / 4
+		moved := get(t, last(method, one(c), extract.Options{Window: &window}), "vt")
+		if len(r.Warnings) == 0 || math.Abs(moved.Value-vt.Value) > 2*vt.U {
+			t.Errorf("%s gives %+v, and %g from higher up: %q", method, vt, moved.Value, r.Warnings)
+		}
+	}
+}
+
+func TestSmallCausesAreNamed(t *testing.T) {
+	linear := degraded.transfer(0.05)
+	wantComplaint(t, last("linear-extrapolation", one(withCurrent(linear, func(_, id float64) float64 { return id + linear.ID[120]/150 })), none),
+		"current at the tangent")
+	wantComplaint(t, last("tcr", one(noisy(withCurrent(linear, func(vg, _ float64) float64 { return 1e-12 + 3e-12*vg*vg }), 0, 1e-14, seeded(1))), none),
+		"device is open")
+	wantComplaint(t, last("figures", one(noisy(diode(paperTFT, 300, steps(0, 20, 0.1)), 0.001, 1e-7, seeded(1))), none), "hides the subthreshold")
+	wantComplaint(t, last("ctcr", one(part(linear, 33, 121)), none), "plateau")
+	wantComplaint(t, last("power-law", one(transfer(tft{vt: -10, m: 3, k: 1e-9}, 300, 2, steps(0, 20, 0.5))), none), "no power law can be traced")
+}
+
+func TestTurnOnOfAThinFilmHasNoOutlier(t *testing.T) {
+	c := diode(tft{vt: 4, m: 3.07, k: 3.2e-9}, 300, steps(0, 20, 0.5))
+	copy(c.ID, []float64{3e-14, 1.5e-13, 2.7e-13, 1.5e-13, 5e-14, 7e-14, 3.8e-13, 2.25e-12, 5.005e-11, 5.7205e-10})
+	for seed := range uint64(10) {
+		if r := last("h-function", one(noisy(c, 0.002, 0, seeded(seed))), none); complaint(r) != "" {
+			t.Errorf("seed %d: %s", seed, complaint(r))
+		}
+	}
+}
+
+func TestEachFileKeepsItsLengthSeries(t *testing.T) {
+	named := func(process ldd, source string) []extract.Curve {
+		return each(process.series(), func(c extract.Curve) extract.Curve {
+			c.Source = source
+			return c
+		})
+	}
+	other := kongProcess
+	other.rt, other.mu0 = 120, 0.03
+	results := extract.Run("length-series", slices.Concat(named(kongProcess, "a.csv"), named(other, "b.csv")), none)
+	want(t, results[len(results)-2], "rt", 60, 0.5)
+	want(t, results[len(results)-1], "rt", 120, 0.5)
+}
+
+func TestAutoTreatsLikeCurvesAlike(t *testing.T) {
+	count := func(method string, curves ...extract.Curve) (n int) {
+		for _, r := range extract.Auto(curves, none) {
+			if r.Method == method {
+				n++
+			}
+		}
+		return n
+	}
+	var borderline []extract.Curve
+	for _, n := range []float64{2.9, 3.1} {
+		c := transfer(typical.with(func(m *ekv) { m.n = n }), 300, 0.05, steps(-0.6, 2, 0.02))
+		c.Source = "one.csv"
+		borderline = append(borderline, c)
+	}
+	if alone, together := count("tcr", borderline[1]), count("tcr", borderline...); alone != 0 || together != 2 {
+		t.Errorf("tcr ran %d times on the shallower curve alone, and %d times on the file", alone, together)
+	}
+	if count("h-function", diode(paperTFT, 300, steps(0, 20, 0.05))) != 1 {
+		t.Error("a TFT with a steep turn-on did not get h-function")
+	}
+}
