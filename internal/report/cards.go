@@ -123,11 +123,8 @@ func stressCards(r extract.Result) (cards []card) {
 		return quantity.Format(p.Value, p.Unit)
 	}
 	c := card{
-		Head: "time to the chosen shift", Figure: layout.Estimate(lifetime),
+		Head: "time to a shift of " + format("target_shift"), Figure: layout.Estimate(lifetime),
 		Lines: []string{"95 % interval: " + format("time_to_shift_low") + " to " + format("time_to_shift_high")},
-	}
-	if _, ok := r.Parameters.Get("target_shift"); ok {
-		c.Head = "time to a shift of " + format("target_shift")
 	}
 	if reach, _ := r.Parameters.Get("extrapolation"); reach.Value > 1 {
 		c.Lines = append(c.Lines, fmt.Sprintf("extrapolated to %.3g times the longest stress", reach.Value))

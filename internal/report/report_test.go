@@ -131,10 +131,10 @@ func TestCards(t *testing.T) {
 	fit := extract.Result{Method: "stress-power-law", Parameters: extract.Parameters{
 		{Name: "exponent", Value: 0.2, U: 0.01}, {Name: "shift", Value: 0.05, U: 0.001, Unit: "V"},
 		{Name: "time_to_shift", Value: 50, U: 5, Unit: "s"}, {Name: "time_to_shift_low", Value: 41, Unit: "s"},
-		{Name: "time_to_shift_high", Value: 59, Unit: "s"}, {Name: "extrapolation", Value: 5},
+		{Name: "time_to_shift_high", Value: 59, Unit: "s"}, {Name: "extrapolation", Value: 5}, {Name: "target_shift", Value: 0.07, Unit: "V"},
 	}}
 	cards := cardsOf(slices.Concat(curves, []extract.Result{fit}), true)
-	if len(cards) != 4 || !cards[0].Lead || !strings.HasPrefix(cards[0].Head, "exponent") ||
+	if len(cards) != 4 || !cards[0].Lead || !strings.HasPrefix(cards[0].Head, "exponent") || cards[2].Head != "time to a shift of 70 mV" ||
 		!slices.Equal(cards[2].Lines, []string{"95 % interval: 41 s to 59 s", "extrapolated to 5 times the longest stress"}) {
 		t.Errorf("a stress run has the cards %+v", cards)
 	}
