@@ -10,8 +10,8 @@ import (
 	"github.com/vtstation/vtstation/internal/quantity"
 )
 
-// MaxLength bounds an expression, and with it the depth of the parser's recursion.
-const MaxLength = 500
+// maxLength bounds an expression, and with it the depth of the parser's recursion.
+const maxLength = 500
 
 // Expr is a parsed expression: a literal, a name, or an operator or function with its operands.
 type Expr struct {
@@ -31,8 +31,8 @@ var precedence = [][]string{{"or"}, {"and"}, {"<=", ">=", "==", "!=", "<", ">"},
 
 // Parse reads an expression.
 func Parse(text string) (*Expr, error) {
-	if len(text) > MaxLength {
-		return nil, badinput.Errorf("the expression is longer than %d characters", MaxLength).WithFix("split it with a let step")
+	if len(text) > maxLength {
+		return nil, badinput.Errorf("the expression is longer than %d characters", maxLength).WithFix("split it with a let step")
 	}
 	if decimalComma.MatchString(text) {
 		return nil, badinput.Errorf("%q has a comma in a number", text).
@@ -89,7 +89,7 @@ func (p *parser) binary(level int) (*Expr, error) {
 func (p *parser) unary() (*Expr, error) {
 	p.rest = strings.TrimSpace(p.rest)
 	// The sign belongs to the number: -40C is not the negative of 40C.
-	if digits := strings.TrimLeft(p.rest, "+-"); len(p.rest)-len(digits) <= 1 && digits != "" && strings.Contains("0123456789.", digits[:1]) {
+	if digits := strings.TrimLeft(p.rest, "+-"); len(p.rest)-len(digits) <= 1 && digits != "" && strings.ContainsAny(digits[:1], "0123456789.") {
 		return p.number()
 	}
 	switch {
