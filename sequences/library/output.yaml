@@ -6,7 +6,7 @@ simulated_device: bulk-350nm
 mirror: true # written for n-channel; every sign changes for p-channel
 
 parameters:
-  vg_start: {default: 0.6V, description: Lowest gate voltage}
+  vg_start: {default: 0.75V, description: Lowest gate voltage}
   vg_stop: {default: 1.2V, min: vg_start, description: Highest gate voltage}
   curves: {default: 4, description: Number of gate voltages}
   vd_stop: {default: 1.5V, min: 0V, description: Last drain voltage}
