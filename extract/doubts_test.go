@@ -90,3 +90,17 @@ func TestAutoTreatsLikeCurvesAlike(t *testing.T) {
 		t.Error("a TFT with a steep turn-on did not get h-function")
 	}
 }
+
+// The soft knee leaves gm/ID under its plateau four decades below threshold, where an offset could be taken for it.
+func TestSlowPlateauIsFollowedDown(t *testing.T) {
+	soft := transfer(softplus{vt: 0.6}, 300, 0.05, steps(0, 1.4, 0.01))
+	want(t, last("tcr", one(soft), none), "n", 1.25, 0.002)
+	want(t, last("tcr", one(noisy(soft, 0.0005, 5e-14, seeded(1))), none), "n", 1.25, 0.004)
+
+	whole := transfer(typical, 300, 0.05, steps(0, 1.2, 0.01))
+	for _, share := range []float64{0.01, 0.03, 0.1, 0.5} {
+		offset := withCurrent(whole, func(_, id float64) float64 { return id - share*whole.ID[0] })
+		r := last("tcr", one(offset), none)
+		want(t, r, "vt", typical.vt, min(max(2*get(t, r, "vt").U, 0.2e-3), 2e-3))
+	}
+}

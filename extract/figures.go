@@ -51,7 +51,7 @@ func figures(s *sweep, r *report) error {
 	if off.X > 0 {
 		r.set("on_off", numeric.Ratio(on, off))
 	}
-	if s.closesLoop() {
+	if s.closesLoop {
 		s.reportHysteresis(r)
 	}
 	r.used(s, lo, hi)

@@ -291,6 +291,7 @@ func splitLegs(c *Curve, o Options) []*sweep {
 		s.load(slices.Clone(leg), from, to)
 		if k > 0 {
 			s.previous = sweeps[k-1]
+			s.closesLoop = s.returns()
 		}
 		sweeps[k] = &s
 	}
@@ -343,8 +344,8 @@ func (s *sweep) sortPoints(points []int) {
 	if s.position(points[0]) > s.position(points[len(points)-1]) {
 		slices.Reverse(points)
 	}
-	for k := 1; k < len(points); k++ {
-		if s.position(points[k]) < s.position(points[k-1]) {
+	for k, swept, on := 1, s.swept, s.sign*s.sense; k < len(points); k++ {
+		if on*swept[points[k]] < on*swept[points[k-1]] {
 			slices.SortStableFunc(points, func(a, b int) int { return cmp.Compare(s.position(a), s.position(b)) })
 			return
 		}

@@ -123,8 +123,7 @@ func (f *localFit) grow(centre, lo, hi int) {
 		}
 		var row numeric.Row
 		f.row(&row, s.y[i], s.id[i])
-		spread := f.spread(i)
-		growing.stream.Add(&row, s.x[i]-s.x[centre], 1/(spread*spread))
+		growing.stream.Add(&row, s.x[i]-s.x[centre], f.weight(i))
 
 		full := growing.hi-growing.lo == hi-lo
 		if !full && growing.stream.Points < checkpoint {
@@ -160,12 +159,15 @@ func (s *sweep) fitNear(centre int, efolds float64, b basis) *localFit {
 
 // warp is w − 1, in a form that keeps its digits at small currents.
 func (s *sweep) warp(current float64) float64 {
-	i := current / s.knee
-	return i / (1 + math.Sqrt(1+i))
+	return current / (s.knee + math.Sqrt(s.knee*(s.knee+current)))
 }
 
-// spread is the noise of point i, as a voltage.
-func (f *localFit) spread(i int) float64 { return f.s.efold[i] * f.s.sigma(i) }
+// weight is one over the variance of point i, as a voltage.
+func (f *localFit) weight(i int) float64 {
+	s := f.s
+	id, relative := s.id[i], s.noise*s.id[i]
+	return id * id / (s.efold[i] * s.efold[i] * (relative*relative + s.floor*s.floor))
+}
 
 // priorFreedom is the weight of the whole curve's noise against a window's own residuals.
 func (s *sweep) priorFreedom() float64 {
@@ -274,7 +276,7 @@ func (f *localFit) propagate(value float64, gradient numeric.Row) numeric.Value 
 	for i := f.lo; i < f.hi; i++ {
 		var row numeric.Row
 		f.row(&row, f.s.y[i], f.s.id[i])
-		v.Terms[i-f.lo] = f.scale * row.Dot(&response) / f.spread(i)
+		v.Terms[i-f.lo] = f.scale * row.Dot(&response) * math.Sqrt(f.weight(i))
 	}
 	return v
 }

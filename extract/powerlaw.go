@@ -81,14 +81,15 @@ func (s *sweep) fitPower(r *report, fitter lawFitter) (lawFit, error) {
 		return fit, fmt.Errorf("the device never turns off in this sweep and VDS = %s does not saturate it, so no power law can be traced back to a threshold; "+
 			"start further into the off state, with a larger VDS", volts(s.vds))
 	}
-	if unsaturated || fit.misfit > flatK || fit.fewPoints() {
+	assumed := !s.hasVDS && s.kind != diode
+	if unsaturated || (assumed && m < 1.5) || fit.misfit > flatK || fit.fewPoints() {
 		fit.allowForWindow(fitter)
 	}
 	switch {
 	case unsaturated:
 		r.warn("VDS = %s does not saturate the device up to an overdrive of %s, so m and K are not those of saturation and VT is shifted; tie the gate to the drain",
 			volts(s.vds), volts(overdrive))
-	case !s.hasVDS && s.kind != diode:
+	case assumed:
 		r.warn("VDS is unknown, and saturation was assumed; give VDS (--vds) to have that checked")
 	}
 	if fit.misfit > flatK {

@@ -8,67 +8,6 @@ import (
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
-// plateau is the weak-inversion peak of gm/ID.
-type plateau struct {
-	fit   *localFit
-	efold numeric.Value // ID/gm at the peak, which is n·φt
-	y     float64
-}
-
-// These were set for coverage on generated curves, with those of the local fit.
-const (
-	plateauEnd  = 1.4 // the fit of the plateau ends where gm/ID has fallen by this factor
-	peakedDoubt = 1.0 // χ² that a tilt towards a real peak must exceed
-	softDoubt   = 2.5 // and one the other way, which would raise the peak
-	tiltShare   = 0.8 // of the tilt's uncertainty, which counts even if the tilt does not
-	caution     = 0.7 // standard deviations taken off gm/ID in the search for its peak
-	kneeReach   = 3.0 // e-fold voltages on each side of the threshold
-)
-
-// findPlateau fits weak inversion as a whole and takes the fit's peak. The greatest of the raw slopes would be too high.
-func (s *sweep) findPlateau() plateau {
-	end := s.reaches(s.steepest, plateauEnd*s.efold[s.steepest])
-	// Four decades below threshold the plateau is reached, and lower readings add only their floors and offsets.
-	start, _ := s.allowed()
-	for s.options.Window == nil && start < end-peakedBasis.used-1 && s.id[start] < 3e-4*s.knee {
-		start++
-	}
-	centre := max(s.steepest, start)
-	f := s.fitAround(centre, start, end, peakedBasis)
-	// In a real device gm/ID sags below its peak, as the depletion layer thins; in others it nears its plateau slowly.
-	// Noise alone always gives one tilt or the other, so a tilt counts only as far as it stands out.
-	if tilt := peakedBasis.used - 1; f.basis.used > tilt {
-		doubt := peakedDoubt
-		if f.stream.Z[tilt] > 0 {
-			if doubt = softDoubt; f.stream.Explained(tilt, tilt+1) > f.scale*f.scale {
-				f = s.fitAround(centre, start, end, softBasis)
-			}
-		}
-		if s.id[start] > 0.03*s.knee { // so short a plateau cannot tell a tilt from the start of the knee
-			doubt *= 10
-		}
-		keep := max(0, 1-doubt*f.scale*f.scale/f.stream.Explained(tilt, tilt+1))
-		f.stream.Z[tilt] *= keep
-		f.lastShare = max(math.Sqrt(keep), tiltShare)
-		f.coefficients = f.stream.Coefficients(f.stream.Z, f.basis.used)
-	}
-	// The peak is where gm/ID is most surely high, which keeps it away from the window's uncertain ends.
-	lo, hi := f.limits()
-	y := numeric.Maximise(func(y float64) float64 {
-		p := f.at(y)
-		efold := p.slope.Dot(&f.coefficients)
-		f.stream.Orthogonal(&p.slope)
-		p.slope[f.basis.used-1] *= f.lastShare
-		variance := 0.0
-		for k := range f.basis.used {
-			variance += p.slope[k] * p.slope[k] / f.stream.Weight[k]
-		}
-		return -efold - caution*f.scale*math.Sqrt(variance)
-	}, lo, hi, 2)
-	p := f.at(y)
-	return plateau{f, f.estimate(p.slope.Dot(&f.coefficients), p.slope), y}
-}
-
 // crossing is the place where ID/gm has risen to some target.
 type crossing struct {
 	fit *localFit
@@ -78,6 +17,7 @@ type crossing struct {
 
 // findCrossing solves ID/gm = target on a local fit, above the point from.
 func (s *sweep) findCrossing(from int, target numeric.Value) (crossing, bool) {
+	const kneeReach = 3 // e-fold voltages on each side of the threshold
 	_, end := s.allowed()
 	centre := min(s.reaches(from, target.X), end-1)
 	f := s.fitNear(centre, kneeReach, kneeBasis)
@@ -213,18 +153,6 @@ func (s *sweep) checkPlateau(r *report, t *ratioThreshold) error {
 	t.voltage, t.n = t.voltage.Widen(shift*t.efold), t.n.Widen(shortfall*t.n.X)
 	t.specific = t.specific.Widen(shift * t.specific.X)
 	return nil
-}
-
-// riseToCome is how much higher gm/ID may go, if it is clearly still rising at the first usable point.
-// At its slowest it nears the plateau as √ID does zero, which leaves twice its slope against ln ID.
-func (p *plateau) riseToCome(first int) float64 {
-	f := p.fit
-	if f.lo > first {
-		return 0
-	}
-	edge := f.at(f.s.y[first])
-	bend := f.estimate(edge.bend.Dot(&f.coefficients), edge.bend)
-	return 2 * max(bend.X-3*bend.U(), 0) / p.efold.X
 }
 
 // noteJump warns of a step that is steeper than any transistor's, as when a probe lands during the sweep.

@@ -158,7 +158,7 @@ func survive(name string, curves []Curve, results *[]Result) {
 func (m *method) appendResults(results []Result, legs []*sweep) []Result {
 	for i, s := range legs {
 		results = append(results, m.apply(s, m.leg))
-		if last := len(results) - 1; i > 0 && s.closesLoop() {
+		if last := len(results) - 1; i > 0 && s.closesLoop {
 			addHysteresis(&results[last-1], &results[last])
 		}
 	}

@@ -248,9 +248,10 @@ func (s *sweep) noteFall(lo int) (found bool) {
 // noteStep warns of one step that is out of line with the two on each side, as when a contact or a range changes.
 func (s *sweep) noteStep() {
 	const leastStep = 0.03 // smaller ones are telegraph noise
-	before, here, after := 0.0, s.logSlope(s.on+1, s.on+2), s.logSlope(s.on+2, s.on+3)
+	here, after := s.logSlope(s.on+1, s.on+2), s.logSlope(s.on+2, s.on+3)
 	for i := s.on + 3; i < len(s.x)-2; i++ {
-		before, here, after = here, after, s.logSlope(i, i+1)
+		before := here
+		here, after = after, s.logSlope(i, i+1)
 		run := s.x[i] - s.x[i-1]
 		excess := run * (here - (before+after)/2)
 		if math.Abs(excess) < leastStep {

@@ -22,7 +22,8 @@ type sweep struct {
 	conditions Conditions
 	sign       float64 // +1 for n-channel, −1 for p-channel
 	previous   *sweep  // the leg before this one
-	err        error   // why no method can use it
+	closesLoop bool
+	err        error // why no method can use it
 	warnings   []string
 
 	x        []float64 // VGS; or −VSB when the source is swept, or VDS when the drain is
@@ -65,8 +66,8 @@ func (s *sweep) amount(x float64) string {
 	return amperes(x)
 }
 
-// closesLoop reports whether this leg comes back over the one before, and that one did not itself close a loop.
-func (s *sweep) closesLoop() bool {
+// returns reports whether this leg comes back over the one before, and that one did not itself close a loop.
+func (s *sweep) returns() bool {
 	p := s.previous
 	if p == nil || p.conditions.Direction == s.conditions.Direction || len(p.x) == 0 || len(s.x) == 0 {
 		return false
@@ -75,7 +76,7 @@ func (s *sweep) closesLoop() bool {
 	if p.conditions.Direction == reverse && p.span() < 0.75*s.span() {
 		return false
 	}
-	return !p.closesLoop()
+	return !p.closesLoop
 }
 
 // thermalVoltage is kT/q.
@@ -150,7 +151,10 @@ func (s *sweep) load(points []int, from, to int) {
 		for k++; k < n && c.Sampling == Swept && s.position(points[k])-x <= jitter; k++ {
 			sum += readings[points[k]]
 		}
-		s.x, s.id = append(s.x, x), append(s.id, flow*sum/float64(k-first))
+		if k-first > 1 {
+			sum /= float64(k - first)
+		}
+		s.x, s.id = append(s.x, x), append(s.id, flow*sum)
 		if c.IG != nil && c.ID != nil {
 			s.ig = append(s.ig, c.IG[points[first]])
 		}
