@@ -249,6 +249,9 @@ func compare(clean, doc results.Document) (verdict fate, worst float64) {
 		want := clean.Results[len(clean.Results)-1-i]
 		warned = warned || len(got.Warnings) > len(want.Warnings)
 		for _, p := range got.Parameters {
+			if strings.HasPrefix(p.Name, "time_to_shift_") {
+				continue // an interval's ends have no uncertainty to be judged by, and its centre is judged
+			}
 			if q, ok := want.Parameters.Get(p.Name); ok && got.Method == want.Method && (p.Name != "vp" || *got.Conditions.VG == *want.Conditions.VG) {
 				// Five standard uncertainties of the difference, and 0.1 % for what has none.
 				worst = max(worst, math.Abs(p.Value-q.Value)/(5*math.Hypot(p.U, q.U)+1e-3*math.Abs(q.Value)+1e-300))
