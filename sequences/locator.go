@@ -154,6 +154,7 @@ func (l *locator) estimate() estimate {
 		}
 	}
 	for _, result := range extract.Run("gm-id", []extract.Curve{curve}, extract.Options{}) {
+		runs.WidenSparse(result.Parameters, len(l.samples))
 		vt, hasVT := result.Parameters.Get("vt")
 		if n, hasN := result.Parameters.Get("n"); hasVT && hasN {
 			// The result is against the source, and the pattern against ground.

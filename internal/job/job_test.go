@@ -163,6 +163,22 @@ func TestQuickVTIsQuickAndAgrees(t *testing.T) {
 	}
 }
 
+func TestQuickVTsUncertaintyCoversTheDenseSweep(t *testing.T) {
+	covered, all := 0, 0
+	for _, device := range []string{"bulk-180nm", "pmos-350nm", "halo-110nm"} {
+		want := values(run(t, Request{Sequence: "gm-id", Device: device}), "gm-id", "vt")[0].Value
+		for seed := range uint64(10) {
+			vt := values(run(t, Request{Sequence: "quick-vt", Device: device, Seed: seed}), "gm-id", "vt")[0]
+			if all++; math.Abs(vt.Value-want) < 2*vt.U {
+				covered++
+			}
+		}
+	}
+	if covered < all*9/10 {
+		t.Errorf("%d of %d are within two uncertainties", covered, all)
+	}
+}
+
 func TestQuickVTRecoversFromAWrongStart(t *testing.T) {
 	for _, start := range []string{"0.05V", "0.44V", "0.6V", "1.1V", "5V"} {
 		doc := run(t, Request{Sequence: "quick-vt", Device: "bulk-350nm", Set: []string{"previous_vt=" + start}})

@@ -20,7 +20,33 @@ func (r *Run) Analyse(a Analysis) ([]extract.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return extract.Run(a.Method, curves, a.Options), nil
+	points := map[string]int{}
+	for _, c := range curves {
+		points[c.Source] = len(c.VG)
+	}
+	adaptive := map[string]bool{}
+	for _, step := range steps {
+		adaptive[step.File] = step.Sampling == Adaptive
+	}
+	found := extract.Run(a.Method, curves, a.Options)
+	for _, result := range found {
+		if adaptive[result.Source] && result.Method == "gm-id" {
+			WidenSparse(result.Parameters, points[result.Source])
+		}
+	}
+	return found, nil
+}
+
+// WidenSparse keeps the uncertainties of an adaptive measurement honest where it is a single pattern.
+// So few points often understate their own scatter, and cannot show where between them gm/ID has its peak.
+// The least uncertainty is the usual difference from a dense sweep, on the simulator's devices.
+func WidenSparse(parameters extract.Parameters, points int) {
+	const fewPoints, leastUncertainty = 20, 0.2e-3
+	if vt, ok := parameters.Get("vt"); ok && points < fewPoints && vt.U > 0 && vt.U < leastUncertainty {
+		for i := range parameters {
+			parameters[i].U *= leastUncertainty / vt.U
+		}
+	}
 }
 
 // Extract works out the run's results from its raw files. Without plots, it is what results.json holds.
