@@ -145,6 +145,7 @@ func (s *sweep) fitChannel(r *report) (channel, error) {
 		r.warn("θ* is negative: the mobility rises with the gate voltage, as in a TFT, or the device is saturated; compare power-law")
 	}
 	fit.noteFewPoints(r)
+	s.noteLateStart(r, fit, func(x float64) float64 { return c.law(x) / c.toSiemens })
 	r.used(s, c.lo, c.hi)
 	return c, nil
 }

@@ -104,3 +104,23 @@ func TestSlowPlateauIsFollowedDown(t *testing.T) {
 		want(t, r, "vt", typical.vt, min(max(2*get(t, r, "vt").U, 0.2e-3), 2e-3))
 	}
 }
+
+func TestProbeLiftedAcrossTheThreshold(t *testing.T) {
+	film := diode(paperTFT, 300, steps(0, 20, 0.5))
+	clear(film.ID[:10])
+	wantComplaint(t, last("h-function", one(noisy(film, 0.001, 1e-13, seeded(1))), none), "contact was open")
+
+	// A lifted gate keeps its charge, and with it the reading.
+	healthy := kongProcess.curve(1e-6, 0, 0, steps(0, 3, 0.05))
+	for from := 4; from < 45; from++ {
+		for _, length := range []int{6, 14} {
+			c := healthy
+			c.GDS = slices.Clone(c.GDS)
+			copy(c.GDS[from:], constant(c.GDS[from], length))
+			r := last("conductance", one(noisy(c, 0.0005, 1e-7, seeded(1))), none)
+			if vt, _ := r.Parameters.Get("vt"); complaint(r) == "" && math.Abs(vt.Value-kongProcess.vt) > 4*vt.U {
+				t.Errorf("lifted for %d points from point %d: %+v", length, from, vt)
+			}
+		}
+	}
+}

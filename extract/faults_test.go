@@ -185,8 +185,8 @@ func TestSmallLeakageOrOffsetLeavesTheThreshold(t *testing.T) {
 }
 
 func TestLiftedProbeOnAnOutputCurve(t *testing.T) {
-	healthy := outputCurve(typical, 0.05)
-	for from := 0; from < len(healthy.ID); from += 3 {
+	healthy := outputCurve(typical.with(func(m *ekv) { m.vt = -0.6 }), 0.05)
+	for from := range healthy.ID {
 		c := noisy(healthy, 0.0005, 0, seeded(1))
 		clear(c.ID[from:min(from+6, len(c.ID))])
 		if r := last("figures", one(noisy(c, 0, 1e-12, seeded(1))), none); !regexp.MustCompile("probes|contacts").MatchString(complaint(r)) {

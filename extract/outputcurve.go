@@ -22,7 +22,8 @@ func outputFigures(s *sweep, r *report) error {
 		return errors.New("the current never leaves the noise floor: the device is off at this gate voltage, or open; raise the gate voltage, and check the probes")
 	}
 	s.findOutputNoise(min(n/2, n-fewestPoints))
-	s.noteFall(slices.IndexFunc(s.id, func(id float64) bool { return id > 0.05*last }))
+	sure := min(max(0.002*last, 10*scatter(s.id[n/2:])), 0.05*last)
+	s.noteFall(slices.IndexFunc(s.id, func(id float64) bool { return id > sure }))
 	r.Warnings = append(r.Warnings, s.warnings[known:]...)
 	saturation, ok := s.fitReadings(tail, n, end, 1)
 	if !ok {

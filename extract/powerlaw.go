@@ -101,6 +101,7 @@ func (s *sweep) fitPower(r *report, fitter lawFitter) (lawFit, error) {
 	r.set("m", fit.parameters[1])
 	k := math.Exp(fit.parameters[2].X)
 	r.set("k", numeric.Linear(k, []float64{k}, fit.parameters[2]))
+	s.noteLateStart(r, fit, func(x float64) float64 { return k * math.Pow(x-vt, m) })
 	r.used(s, fit.lo, fit.hi)
 	return fit, nil
 }

@@ -94,6 +94,16 @@ func (fit *lawFit) noteFewPoints(r *report) {
 	}
 }
 
+// noteLateStart warns if the device is still off well above its threshold, where the law has it on.
+func (s *sweep) noteLateStart(r *report, fit lawFit, law func(x float64) float64) {
+	for i := fit.lo - 1; i >= 0 && s.x[i] > fit.parameters[0].X+4*s.thermalVoltage(); i-- {
+		if expected := law(s.x[i]); s.id[i] < 0.1*expected && expected > aboveFloor*s.floor {
+			r.warn("the device is still off at %s, above its threshold, so a contact was open until then; check the probes, and measure again", volts(s.real(s.x[i])))
+			return
+		}
+	}
+}
+
 // allowForWindow widens each parameter by how far it moves when the window loses its lower or its upper third.
 // Where the law is in doubt, that and not the noise limits the answer.
 func (fit *lawFit) allowForWindow(fitter lawFitter) {
