@@ -149,7 +149,8 @@ func drainTrend(family []threshold, r *report) error {
 		r.set("halo_rise", rise)
 		const leastRise = 3e-3 // a uniform channel's threshold can move this much
 		if rise.X > leastRise+2*rise.U() && r.Definition == definitionEKV {
-			r.warn("the threshold rises by %s below VDS = 4·φt, the signature of a halo implant; quote it with its VDS", volts(rise.X))
+			r.warn("the threshold rises by %s below VDS = 4·φt, the signature of a halo implant, though series resistance or velocity saturation can do the same; "+
+				"quote it with its VDS", volts(rise.X))
 		}
 	}
 	r.set("vt_low", low)
