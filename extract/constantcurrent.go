@@ -38,6 +38,7 @@ func constantCurrent(s *sweep, r *report) error {
 	switch s.curve.Sampling {
 	case Forced:
 		err = s.thresholdForced(r, target)
+		target.current = stat.Mean(s.id, nil) // what was forced may differ a little from the criterion
 	case Searched:
 		err = s.thresholdSearched(r, target)
 	default:

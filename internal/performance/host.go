@@ -13,22 +13,25 @@ import (
 	"slices"
 	"sync"
 	"syscall"
-	"time"
 
+	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/sequences"
 )
 
-// hostOverhead runs the library's fixed sweeps in real time. They all run at once, since each mostly waits.
+// hostOverhead runs the library's fixed sweeps in real time, each on one device: those for several only repeat
+// the same steps. The two stations go side by side, since each mostly waits.
 func (w workshop) hostOverhead() error {
-	names := []string{"gm-id", "gch-id", "tcr", "output", "tft-diode", "temperature", "constant-current", "matching"}
-	withMeter := []string{"small-signal", "length-series", "drain-offset"}
+	names := []string{"gm-id", "gch-id", "tcr", "output", "tft-diode", "temperature", "constant-current"}
+	withMeter := []string{"small-signal", "drain-offset"}
 	names = append(names, withMeter...)
-	stations := []string{"sim", "sim-4145"}
 	cells, errs := make([]string, 2*len(names)), make([]error, 2*len(names))
 	var running sync.WaitGroup
-	for i := range cells {
-		running.Go(func() { cells[i], errs[i] = w.overheadOf(names[i/2], stations[i%2]) })
-		time.Sleep(250 * time.Millisecond) // so that they do not start up against each other
+	for column, station := range []string{"sim", "sim-4145"} {
+		running.Go(func() {
+			for i, name := range names {
+				cells[2*i+column], errs[2*i+column] = w.overheadOf(name, station)
+			}
+		})
 	}
 	running.Wait()
 	fmt.Println("| Sequence | 4156C's own time | Host adds | 4145A's own time | Host adds |\n|---|---|---|---|---|")
@@ -48,6 +51,10 @@ func (w workshop) overheadOf(name, station string) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	devices, err := configs.LoadDevices(sequence.SimulatedDevice)
+	if err != nil {
+		return "", err
+	}
 	link := filepath.Join(w.dir, name+"-"+station)
 	simulator := exec.Command(w.program, "simulate", "--station", station, "--device", sequence.SimulatedDevice,
 		"--speed", "1", "--pty", link, "--state", link+".json")
@@ -61,7 +68,8 @@ func (w workshop) overheadOf(name, station string) (string, error) {
 	_, err = bufio.NewReader(ready).ReadString('\n')
 	var run usage
 	if err == nil {
-		run, err = timed(w.program, "run", name, "--station", station, "--port", link, "--quiet", "--out", link+"-runs")
+		run, err = timed(w.program, "run", name, "--station", station, "--port", link,
+			"--device-id", devices.Devices[0].ID, "--quiet", "--out", link+"-runs")
 	}
 	_ = simulator.Process.Signal(syscall.SIGTERM)
 	_ = simulator.Wait()
