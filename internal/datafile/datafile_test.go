@@ -274,6 +274,7 @@ func TestTwoUnnamedColumns(t *testing.T) {
 		wantCurves(t, file, unknown)
 		wantNote(t, file.Input.Assumed, "VG and ID")
 		wantNote(t, file.Input.Assumed, "VDS is unknown")
+		wantNote(t, file.Input.Assumed, "any bulk is at 0 V")
 	}
 }
 

@@ -266,6 +266,9 @@ func (r *reading) describe() {
 	if len(temperatures) == 0 {
 		r.assume("300 K, where a method needs the temperature; give --temperature")
 	}
+	if r.Curves[0].VB == nil {
+		r.assume("any bulk is at 0 V; --vbs says otherwise")
+	}
 }
 
 func (r *reading) distinct(of func(*extract.Curve) float64) (values []float64) {
