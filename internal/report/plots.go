@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"html/template"
-	"io"
 	"os"
 	"path/filepath"
 
@@ -21,17 +20,6 @@ const (
 	// Alarm is the style of points to be ringed in red.
 	Alarm = figure.Alarm
 )
-
-// SVG writes a plot as an SVG file.
-func SVG(w io.Writer, p extract.Plot) error {
-	_, err := w.Write(figure.SVG(p, ""))
-	return err
-}
-
-// PNG writes a plot as a PNG file.
-func PNG(w io.Writer, p extract.Plot) error {
-	return figure.PNG(w, p, "")
-}
 
 // Figure is a plot to stand in a page.
 func Figure(p extract.Plot) template.HTML {

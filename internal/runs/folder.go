@@ -15,6 +15,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/textfile"
 )
 
 const (
@@ -40,18 +41,10 @@ func makeFolder(root string, record Record) (string, error) {
 	for n := 2; ; n++ {
 		err := os.Mkdir(dir, folderPermissions)
 		if !errors.Is(err, fs.ErrExist) || n > mostPerSecond {
-			syncFolder(root)
+			textfile.SyncFolder(root)
 			return dir, err
 		}
 		dir = filepath.Join(root, fmt.Sprintf("%s-%03d", name, n))
-	}
-}
-
-// syncFolder makes a new or renamed entry survive a power cut, on the systems that allow it.
-func syncFolder(dir string) {
-	if folder, err := os.Open(dir); err == nil {
-		_ = folder.Sync()
-		_ = folder.Close()
 	}
 }
 

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/vtstation/vtstation/internal/textfile"
+
 	"github.com/vtstation/vtstation/configs"
 )
 
@@ -97,7 +99,7 @@ func (s *StepWriter) Commit(step Step) (Step, error) {
 	if err := os.Rename(path+partialSuffix, path); err != nil {
 		return step, err
 	}
-	syncFolder(filepath.Dir(path))
+	textfile.SyncFolder(filepath.Dir(path))
 	step.File, step.Points, step.Checksum = s.name, len(s.Table.Rows), fmt.Sprintf("%x", s.sum.Sum(nil))
 	return s.run.AddStep(step)
 }

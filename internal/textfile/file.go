@@ -87,7 +87,7 @@ func WriteAtomic(path string, data []byte) error {
 		}
 		return &fs.PathError{Op: "write", Path: path, Err: err}
 	}
-	syncFolder(filepath.Dir(path))
+	SyncFolder(filepath.Dir(path))
 	return nil
 }
 
@@ -105,8 +105,8 @@ func writeSynced(path string, data []byte, mode fs.FileMode) error {
 	return err
 }
 
-// syncFolder makes a rename durable where it can: Windows and some network drives cannot sync a folder.
-func syncFolder(dir string) {
+// SyncFolder makes a rename durable where it can: Windows and some network drives cannot sync a folder.
+func SyncFolder(dir string) {
 	if folder, err := os.Open(dir); err == nil {
 		_ = folder.Sync()
 		_ = folder.Close()
