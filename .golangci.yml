@@ -45,7 +45,6 @@ linters:
           allow:
             - bytes$
             - cmp$
-            - encoding/json$
             - container/
             - encoding/json$
             - errors$
