@@ -60,8 +60,11 @@ linters:
             - unicode
             - gonum.org/v1/gonum/
             - github.com/vtstation/vtstation/extract
-            - github.com/vtstation/vtstation/internal/badinput$
-            - github.com/vtstation/vtstation/internal/quantity$
+            - github.com/vtstation/vtstation/internal/base/badinput$
+            - github.com/vtstation/vtstation/internal/base/quantity$
+            - github.com/vtstation/vtstation/internal/base/codes$
+            - github.com/vtstation/vtstation/internal/base/option$
+            - github.com/vtstation/vtstation/diagnostic$
         # Tests may put the simulator behind the code that they test.
         no-simulator:
           files: ["${base-path}/instruments/**", "${base-path}/sequences/**", "${base-path}/extract/**", "${base-path}/internal/bench/**", "!$test"]
@@ -95,7 +98,7 @@ linters:
       # A deferred Close of something only read has no error worth handling.
       - {linters: [errcheck], source: '^\s*defer .*\.Close\(\)'}
       - {linters: [errcheck], path: _test\.go, text: '\.Close` is not checked'}
-      - {linters: [forbidigo], path: '(_test|/main)\.go$|^internal/performance/'}
+      - {linters: [forbidigo], path: '(_test|/main)\.go$|^internal/dev/'}
       # Comments are required on what other modules can import.
       - {linters: [revive], path: '(^|/)internal/', text: 'should have (a )?comment'}
 

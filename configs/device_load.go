@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/yamlfile"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/yamlfile"
 )
 
 // deviceYAML is a device file as it is written.

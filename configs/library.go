@@ -5,9 +5,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/textfile"
-	"github.com/vtstation/vtstation/internal/yamlfile"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/textfile"
+	"github.com/vtstation/vtstation/internal/base/yamlfile"
 )
 
 //go:embed stations/*.yaml devices/*.yaml

@@ -4,8 +4,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // Validate reports the first setting of the model that is missing, out of range or at odds with the device.

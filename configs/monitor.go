@@ -4,7 +4,7 @@ import (
 	"embed"
 	"time"
 
-	"github.com/vtstation/vtstation/internal/yamlfile"
+	"github.com/vtstation/vtstation/internal/base/yamlfile"
 )
 
 //go:embed monitors/*.yaml

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/vtstation/vtstation/internal/yamlfile"
+	"github.com/vtstation/vtstation/internal/base/yamlfile"
 )
 
 func (m *Monitor) complete(doc *yamlfile.Doc) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 )
 
 func loadMonitorText(t *testing.T, text string) (Monitor, error) {

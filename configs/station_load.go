@@ -8,10 +8,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/quantity"
-	"github.com/vtstation/vtstation/internal/textfile"
-	"github.com/vtstation/vtstation/internal/yamlfile"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/quantity"
+	"github.com/vtstation/vtstation/internal/base/textfile"
+	"github.com/vtstation/vtstation/internal/base/yamlfile"
 )
 
 const defaultBaud = 115200

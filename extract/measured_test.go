@@ -10,7 +10,7 @@ import (
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/datafile"
-	"github.com/vtstation/vtstation/internal/testenv"
+	"github.com/vtstation/vtstation/internal/dev/testenv"
 )
 
 func TestFoundryTransistors(t *testing.T) {

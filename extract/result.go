@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+
+	"github.com/vtstation/vtstation/diagnostic"
 )
 
 // Result is one method's answer for one curve or family: parameters, or the reason for a refusal.
@@ -20,6 +22,9 @@ type Result struct {
 	Warnings   []string   `json:"warnings,omitzero"` // empty but not nil beside parameters
 	Error      string     `json:"error,omitempty"`   // the cause, and what to measure instead
 	Plots      []Plot     `json:"-"`
+
+	// Diagnostics has each of Warnings, or Error, with its code, and the notes as well.
+	Diagnostics diagnostic.List `json:"diagnostics,omitempty"`
 }
 
 // Conditions are what was held while the curve was measured. What varies or is unknown is left out.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
 )

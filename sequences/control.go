@@ -7,7 +7,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/vtstation/vtstation/internal/yamlfile"
+	"github.com/vtstation/vtstation/internal/base/yamlfile"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // limits are the tighter of the device's and the station's, and infinite where neither states one.

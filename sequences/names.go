@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
 )

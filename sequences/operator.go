@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // Fixture is one way of wiring the instruments to the device.

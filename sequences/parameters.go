@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
 )

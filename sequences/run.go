@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/version"
 	"github.com/vtstation/vtstation/internal/runs"
-	"github.com/vtstation/vtstation/internal/version"
 )
 
 // ErrOutputsUnknown is part of a run's error when the outputs could not be confirmed to be zero.

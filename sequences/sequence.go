@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/yamlfile"
+	"github.com/vtstation/vtstation/internal/base/yamlfile"
 )
 
 //go:embed library/*.yaml

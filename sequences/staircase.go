@@ -3,7 +3,7 @@ package sequences
 import (
 	"math"
 
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
 )
 

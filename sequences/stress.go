@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 )
 

@@ -1,8 +1,8 @@
 package sequences
 
 import (
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/yamlfile"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/yamlfile"
 )
 
 // These types are the grammar of a sequence file; their tags also make its JSON Schema.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/vtstation/vtstation/internal/yamlfile"
+	"github.com/vtstation/vtstation/internal/base/yamlfile"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/simulator/internal/clock"
 	"github.com/vtstation/vtstation/simulator/internal/gpib"
 	"github.com/vtstation/vtstation/simulator/internal/physics"

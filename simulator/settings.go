@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/simulator/internal/quirk"
 	"github.com/vtstation/vtstation/simulator/internal/rig"
 )

@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/vtstation/vtstation/internal/base/quantity"
+	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/job"
-	"github.com/vtstation/vtstation/internal/quantity"
 	"github.com/vtstation/vtstation/internal/results"
-	"github.com/vtstation/vtstation/internal/textfile"
 	"github.com/vtstation/vtstation/sequences"
 )
 

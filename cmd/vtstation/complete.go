@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/catalog"
+	"github.com/vtstation/vtstation/internal/present/catalog"
 	"github.com/vtstation/vtstation/sequences"
 )
 

@@ -16,7 +16,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/vtstation/vtstation/internal/textfile"
+	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/sequences"
 )
 

@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/internal/bench/doctor"
-	"github.com/vtstation/vtstation/internal/textfile"
 	"github.com/vtstation/vtstation/simulator"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 )
 
 const (

@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/batch"
+	"github.com/vtstation/vtstation/internal/analysis/batch"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/datafile"
-	"github.com/vtstation/vtstation/internal/quantity"
 	"github.com/vtstation/vtstation/internal/results"
 )
 

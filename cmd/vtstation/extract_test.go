@@ -13,10 +13,10 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/vtstation/vtstation/internal/dev/testenv"
 	"github.com/vtstation/vtstation/internal/job"
 	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
-	"github.com/vtstation/vtstation/internal/testenv"
 )
 
 func TestExtractMeetsTheReferenceValues(t *testing.T) {

@@ -7,12 +7,14 @@ package main
 import (
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/version"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
+	"github.com/vtstation/vtstation/internal/base/version"
 )
 
 // commands is filled by each command's own file.
@@ -23,6 +25,7 @@ func main() {
 }
 
 func execute() int {
+	option.SetSpelling(asFlag)
 	ctx, stop := watchSignals()
 	defer stop()
 
@@ -47,6 +50,11 @@ func execute() int {
 		fmt.Fprintln(os.Stderr, "vtstation:", err)
 	}
 	return exitStatus(ctx, err)
+}
+
+// asFlag spells a setting that a message advises as this command's flag.
+func asFlag(name, value string) string {
+	return strings.TrimSpace("--" + name + " " + value)
 }
 
 func newRootCommand() *cobra.Command {

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra/doc"
 	"github.com/spf13/pflag"
 
-	"github.com/vtstation/vtstation/internal/version"
+	"github.com/vtstation/vtstation/internal/base/version"
 )
 
 func init() { commands = append(commands, newManPagesCommand) }

@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/view"
-	"github.com/vtstation/vtstation/internal/textfile"
 )
 
 func init() { commands = append(commands, newMonitorCommand) }

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/monitor"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
 )

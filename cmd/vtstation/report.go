@@ -10,13 +10,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/batch"
+	"github.com/vtstation/vtstation/internal/analysis/batch"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/job"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
-	"github.com/vtstation/vtstation/internal/report"
+	"github.com/vtstation/vtstation/internal/present/report"
 	"github.com/vtstation/vtstation/internal/runs"
-	"github.com/vtstation/vtstation/internal/textfile"
 )
 
 func init() { commands = append(commands, newReportCommand) }

@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/job"
 	"github.com/vtstation/vtstation/internal/monitor/view"
+	"github.com/vtstation/vtstation/internal/present/serve"
 	"github.com/vtstation/vtstation/internal/runs"
-	"github.com/vtstation/vtstation/internal/serve"
 )
 
 func init() { commands = append(commands, newServeCommand) }

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/vtstation/vtstation/internal/report/reporttest"
+	"github.com/vtstation/vtstation/internal/present/report/reporttest"
 )
 
 func TestServeAnswersUntilItIsSignalled(t *testing.T) {

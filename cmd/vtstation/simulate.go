@@ -6,9 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/simserver"
-	"github.com/vtstation/vtstation/internal/textfile"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/textfile"
+	"github.com/vtstation/vtstation/internal/bench/simserver"
 	"github.com/vtstation/vtstation/simulator"
 )
 

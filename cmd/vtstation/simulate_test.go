@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/vtstation/vtstation/internal/testenv"
+	"github.com/vtstation/vtstation/internal/dev/testenv"
 )
 
 // simulation is "vtstation simulate" in a process of its own.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/vtstation/vtstation/internal/version"
+	"github.com/vtstation/vtstation/internal/base/version"
 )
 
 func init() { commands = append(commands, newVersionCommand) }

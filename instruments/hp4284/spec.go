@@ -9,7 +9,7 @@ import (
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/instruments/internal/driver"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 const (

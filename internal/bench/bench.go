@@ -17,7 +17,7 @@ import (
 	"github.com/vtstation/vtstation/instruments/gpib"
 	"github.com/vtstation/vtstation/instruments/hp4145"
 	"github.com/vtstation/vtstation/instruments/hp4284"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 )
 
 // The instruments, as a station file names them.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 )
 
 // piece is a series and where it came from.

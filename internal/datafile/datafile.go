@@ -17,9 +17,9 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/results"
-	"github.com/vtstation/vtstation/internal/textfile"
 )
 
 // MaxBytes is the largest file that is read, and the most that a workbook may unpack to.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // facts are what a file states outside its columns. Tables keep copies, so the slices and the maps are never changed.

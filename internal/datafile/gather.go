@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // factsOf returns what the file states for one group of a table's columns.

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/testenv"
+	"github.com/vtstation/vtstation/internal/dev/testenv"
 )
 
 // numbersIn reads a cell of the manifest that lists numbers.

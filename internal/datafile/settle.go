@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // settle applies the user's options to the curves, and describes them.

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/sequences"
 	"github.com/vtstation/vtstation/simulator"

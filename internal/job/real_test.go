@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/simulator"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
 )

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/textfile"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/textfile"
 )
 
 // Dating says when the data file that a result came from was measured.

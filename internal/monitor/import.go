@@ -16,12 +16,12 @@ import (
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
 	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
-	"github.com/vtstation/vtstation/internal/textfile"
 )
 
 const largestImport = 256 << 20

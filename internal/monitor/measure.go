@@ -15,9 +15,9 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/job"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
-	"github.com/vtstation/vtstation/internal/quantity"
 	"github.com/vtstation/vtstation/internal/results"
 )
 

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/job"
 	"github.com/vtstation/vtstation/internal/monitor/chart"
 	"github.com/vtstation/vtstation/sequences"

@@ -9,11 +9,11 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
 	"github.com/vtstation/vtstation/internal/monitor/view"
-	"github.com/vtstation/vtstation/internal/textfile"
 )
 
 // The files that each night replaces, in the folder of runs.

@@ -9,10 +9,10 @@ import (
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/monitor/chart"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
-	"github.com/vtstation/vtstation/internal/quantity"
 )
 
 // tracked is one charted parameter, with its limits as numbers.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 )
 
 func must(t *testing.T, err error) {

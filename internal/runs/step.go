@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/vtstation/vtstation/internal/textfile"
+	"github.com/vtstation/vtstation/internal/base/textfile"
 
 	"github.com/vtstation/vtstation/configs"
 )

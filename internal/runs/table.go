@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 )
 
 // Column is the name of a column of a step's CSV file. Values are in SI base units.

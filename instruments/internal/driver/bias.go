@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // Transition lists what to set, in order, to go from the held sources to the wanted ones:

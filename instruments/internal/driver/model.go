@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // Limits that the two analyzers share.

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // Staircase is a sweep whose levels are all whole steps of the ranges it will run on.

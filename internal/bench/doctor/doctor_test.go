@@ -9,7 +9,7 @@ import (
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/bench"
-	"github.com/vtstation/vtstation/internal/testenv"
+	"github.com/vtstation/vtstation/internal/dev/testenv"
 	"github.com/vtstation/vtstation/simulator"
 )
 

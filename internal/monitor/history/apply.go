@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/monitor/chart"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
-	"github.com/vtstation/vtstation/internal/quantity"
 )
 
 // indexer takes entries into the ledger and the tables.

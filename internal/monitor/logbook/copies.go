@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/vtstation/vtstation/internal/textfile"
+	"github.com/vtstation/vtstation/internal/base/textfile"
 )
 
 // copyPrefix starts the name of an entry's copy in a run folder. The copies let the run folders alone give the history back.

@@ -12,8 +12,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/monitor/chart"
-	"github.com/vtstation/vtstation/internal/textfile"
 )
 
 // Folder holds the entries, inside the folder of runs.

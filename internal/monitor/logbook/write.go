@@ -11,8 +11,8 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/vtstation/vtstation/internal/textfile"
-	"github.com/vtstation/vtstation/internal/version"
+	"github.com/vtstation/vtstation/internal/base/textfile"
+	"github.com/vtstation/vtstation/internal/base/version"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/internal/monitor/history"
-	"github.com/vtstation/vtstation/internal/report"
+	"github.com/vtstation/vtstation/internal/present/report"
 )
 
 // UsualReadings is how far back a chart goes unless asked otherwise.

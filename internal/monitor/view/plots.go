@@ -7,7 +7,7 @@ import (
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/monitor/history"
-	"github.com/vtstation/vtstation/internal/report"
+	"github.com/vtstation/vtstation/internal/present/report"
 )
 
 var dates = extract.Axis{Label: "Date", Unit: report.UnixTime}

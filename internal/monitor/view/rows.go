@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/monitor/history"
-	"github.com/vtstation/vtstation/internal/output/layout"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/present/layout"
 )
 
 // legend explains history.Device.Recent.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/monitor/history"
-	"github.com/vtstation/vtstation/internal/textfile"
 )
 
 // Table writes the status for a terminal.

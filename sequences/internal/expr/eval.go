@@ -3,7 +3,7 @@ package expr
 import (
 	"math"
 
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 )
 
 // Scope gives names their values.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/vtstation/vtstation/internal/badinput"
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // maxLength bounds an expression, and with it the depth of the parser's recursion.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/vtstation/vtstation/internal/quantity"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // Value is a number with a dimension. A condition is the plain number 1 or 0.

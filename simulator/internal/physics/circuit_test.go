@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 )
 
 func amperes(current, compliance float64) Drive {

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/testenv"
+	"github.com/vtstation/vtstation/internal/dev/testenv"
 )
 
 // referenceRows reads one of the computed curves. A column that the file lacks reads as zero.

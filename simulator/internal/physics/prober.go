@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/badinput"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 )
 
 // The correction standards, which every prober has beside its devices.

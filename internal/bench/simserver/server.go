@@ -1,0 +1,129 @@
+// Package simserver offers a simulated bench to other programs, on a pseudo-terminal or a TCP port.
+package simserver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/simulator"
+)
+
+// refresh is how often the bench is looked at while the host says nothing.
+const refresh = 20 * time.Millisecond
+
+// Options say where and how to serve. One of Link and Address is set.
+type Options struct {
+	Link      string // the symlink to make to a pseudo-terminal
+	Address   string // host:port
+	Speed     float64
+	StateFile string // empty for none
+	// Ready is called with the link or the address, once clients can connect.
+	Ready func(where string)
+	// Note is told of things that a person watching would want to know.
+	Note func(text string)
+}
+
+type server struct {
+	Options
+	bench *simulator.Bench
+	state *stateFile
+}
+
+// Run serves the bench until the context is done.
+func Run(parent context.Context, bench *simulator.Bench, options Options) error {
+	if !(options.Speed > 0 && options.Speed <= simulator.MaxSpeed) {
+		return badinput.Errorf("--speed %g is out of range", options.Speed).WithFix("give 1 for real time, or up to %d", int(simulator.MaxSpeed))
+	}
+	state, err := newStateFile(options.StateFile, bench)
+	if err != nil {
+		return err
+	}
+	s := &server{Options: options, bench: bench, state: state}
+	ctx, stop := context.WithCancelCause(parent)
+	var watcher sync.WaitGroup
+	watcher.Go(func() { stop(state.follow(ctx)) })
+	if options.Link != "" {
+		stop(s.serveTerminal(ctx))
+	} else {
+		stop(s.serveNetwork(ctx))
+	}
+	watcher.Wait()
+	if parent.Err() != nil {
+		return state.update(true)
+	}
+	return context.Cause(ctx)
+}
+
+// serve connects one client. The state file is brought up to date before the client hears anything.
+func (s *server) serve(ctx context.Context, stream io.ReadWriteCloser) error {
+	err := s.bench.Serve(ctx, truthful{stream, s.state}, s.Speed)
+	if errors.Is(err, simulator.ErrUnplugged) {
+		s.Note("the adapter is unplugged")
+	}
+	return err
+}
+
+type truthful struct {
+	io.ReadWriteCloser
+	state *stateFile
+}
+
+func (t truthful) Write(data []byte) (int, error) {
+	if err := t.state.update(false); err != nil {
+		return 0, err
+	}
+	return t.ReadWriteCloser.Write(data)
+}
+
+func (s *server) serveNetwork(ctx context.Context) error {
+	_, port, err := net.SplitHostPort(s.Address)
+	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
+		return badinput.Errorf("--listen %q is not an address", s.Address).WithFix("write host:port, such as 127.0.0.1:1234")
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.Address)
+	if err != nil {
+		return fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	defer listener.Close()
+	defer context.AfterFunc(ctx, func() { _ = listener.Close() })()
+	if bound, ok := listener.Addr().(*net.TCPAddr); ok && !bound.IP.IsLoopback() {
+		s.Note("warning: anyone who can reach this machine can drive the simulated bench")
+	}
+	s.Ready(listener.Addr().String())
+	for {
+		client, err := listener.Accept()
+		if err != nil {
+			return err
+		}
+		// However one client's connection ends, the next is served.
+		_ = s.serve(ctx, client)
+	}
+}
+
+// serveTerminal takes the terminal away while the adapter is unplugged, as the system does with a real one.
+func (s *server) serveTerminal(ctx context.Context) error {
+	for announce := s.Ready; ; announce = func(string) { s.Note("the adapter is plugged in again") } {
+		terminal, err := openTerminal(s.Link)
+		if err != nil {
+			return err
+		}
+		announce(s.Link)
+		if err := s.serve(ctx, terminal); !errors.Is(err, simulator.ErrUnplugged) {
+			return err
+		}
+		for s.bench.State().Unplugged {
+			select {
+			case <-ctx.Done():
+				return nil
+			case <-time.After(refresh):
+			}
+		}
+	}
+}

@@ -1,0 +1,224 @@
+package output
+
+import (
+	"encoding/csv"
+	"errors"
+	"io"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/textfile"
+	"github.com/vtstation/vtstation/internal/present/layout"
+	"github.com/vtstation/vtstation/internal/results"
+)
+
+var (
+	leadingColumns = []string{
+		"source", "device", "method", "definition", "simulated", "polarity",
+		"vds", "vbs", "vg", "temperature", "width", "length", "stress_time", "recovery_time", "leg",
+	}
+	trailingColumns   = []string{"verdict", "warnings", "error", "assumed"}
+	parameterSuffixes = []string{"", "_u", "_systematic", "_unit"}
+)
+
+// Places in leadingColumns and trailingColumns.
+const (
+	methodColumn   = 2
+	verdictColumn  = 0
+	warningsColumn = 1
+)
+
+// csvEncoder sets its rows aside until the end, when it is known which parameters need columns.
+// A row set aside has the leading columns, the trailing ones, and then the parameters met so far.
+type csvEncoder struct {
+	out        io.Writer
+	simulated  bool            // some or all of the sources are
+	measured   map[string]bool // the others, among those
+	spool      spool
+	rows       *csv.Writer
+	parameters []string
+}
+
+func newCSVEncoder(out io.Writer, simulated bool) *csvEncoder {
+	e := &csvEncoder{out: out, simulated: simulated, measured: map[string]bool{}, parameters: []string{layout.Threshold}}
+	e.rows = csv.NewWriter(&e.spool)
+	return e
+}
+
+func (e *csvEncoder) add(part layout.Part) error {
+	var assumed []string
+	if part.Input != nil {
+		assumed = part.Input.Assumed
+		if e.simulated && !part.Input.Simulated {
+			e.measured[part.Input.Source] = true
+		}
+	}
+	for _, r := range part.Results {
+		c := r.Conditions
+		row := []string{
+			textCell(r.Source), textCell(r.Device), textCell(r.Method), textCell(r.Definition), strconv.FormatBool(e.isSimulated(part.Input, &r)),
+			textCell(string(r.Polarity)),
+			knownCell(c.VDS), knownCell(c.VBS), knownCell(c.VG),
+			statedCell(c.Temperature), statedCell(c.Width), statedCell(c.Length), knownCell(c.StressTime), knownCell(c.RecoveryTime),
+			statedCell(float64(c.Leg)),
+			"", listCell(r.Warnings), textCell(r.Error), listCell(assumed),
+		}
+		if err := e.rows.Write(append(row, e.parameterCells(r.Parameters)...)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isSimulated counts a result from several sources as simulated if any source is.
+func (e *csvEncoder) isSimulated(input *results.Input, r *extract.Result) bool {
+	if input != nil {
+		return input.Simulated
+	}
+	method, _ := extract.Lookup(r.Method)
+	return e.simulated && (method.Family || !e.measured[r.Source] && !e.measured[filepath.Dir(r.Source)])
+}
+
+func (e *csvEncoder) parameterCells(parameters extract.Parameters) []string {
+	for _, p := range parameters {
+		if !slices.Contains(e.parameters, p.Name) {
+			e.parameters = append(e.parameters, p.Name)
+		}
+	}
+	cells := make([]string, len(e.parameters)*len(parameterSuffixes))
+	for _, p := range parameters {
+		copy(cells[slices.Index(e.parameters, p.Name)*len(parameterSuffixes):],
+			[]string{numberCell(p.Value), numberCell(p.U), statedCell(p.Systematic), textCell(p.Unit)})
+	}
+	return cells
+}
+
+func (e *csvEncoder) finish(doc results.Document) error {
+	defer e.spool.close()
+	if e.rows.Flush(); e.rows.Error() != nil {
+		return e.rows.Error()
+	}
+	out := csv.NewWriter(e.out)
+	_ = out.Write(e.head())
+	aboutRun := doc.Warnings
+	if doc.Error != "" {
+		aboutRun = append([]string{"the run did not finish: " + doc.Error}, aboutRun...)
+	}
+	verdicts := e.indexVerdicts(doc.Verdicts)
+	in := csv.NewReader(e.spool.reader())
+	in.FieldsPerRecord, in.ReuseRecord = -1, true
+	parameters := make([]string, len(e.parameters)*len(parameterSuffixes))
+	for {
+		row, err := in.Read()
+		if errors.Is(err, io.EOF) {
+			out.Flush()
+			return out.Error()
+		} else if err != nil {
+			return err
+		}
+		leading, trailing := row[:len(leadingColumns)], row[len(leadingColumns):][:len(trailingColumns)]
+		clear(parameters[copy(parameters, row[len(leading)+len(trailing):]):])
+		trailing[verdictColumn] = verdicts.of(leading, parameters)
+		if own := trailing[warningsColumn]; own == "" {
+			trailing[warningsColumn] = listCell(aboutRun)
+		} else {
+			trailing[warningsColumn] = listCell(append([]string{own}, aboutRun...))
+		}
+		if err := out.Write(slices.Concat(leading, parameters, trailing)); err != nil {
+			return err
+		}
+	}
+}
+
+func (e *csvEncoder) head() []string {
+	head := slices.Clone(leadingColumns)
+	for _, name := range e.parameters {
+		if slices.Contains(leadingColumns, name) || slices.Contains(trailingColumns, name) {
+			name = "parameter_" + name
+		}
+		for _, suffix := range parameterSuffixes {
+			head = append(head, textCell(name+suffix))
+		}
+	}
+	return append(head, trailingColumns...)
+}
+
+// judgedCell finds a verdict's row. Curves may share a source, so the value is part of it.
+type judgedCell struct {
+	subject [methodColumn + 1]string
+	column  int
+	value   string
+}
+
+type verdictIndex map[judgedCell]bool
+
+func (e *csvEncoder) indexVerdicts(verdicts []results.Verdict) verdictIndex {
+	index := verdictIndex{}
+	for _, v := range verdicts {
+		cell := judgedCell{
+			subject: [...]string{textCell(v.Source), textCell(v.Device), textCell(v.Method)},
+			column:  slices.Index(e.parameters, v.Parameter) * len(parameterSuffixes),
+			value:   numberCell(v.Value),
+		}
+		passedBefore, judged := index[cell]
+		index[cell] = v.Passed && (passedBefore || !judged)
+	}
+	return index
+}
+
+func (index verdictIndex) of(leading, parameters []string) string {
+	verdict := ""
+	for column := 0; column < len(parameters) && len(index) > 0; column += len(parameterSuffixes) {
+		passed, judged := index[judgedCell{[methodColumn + 1]string(leading), column, parameters[column]}]
+		switch {
+		case judged && !passed:
+			return "fail"
+		case judged:
+			verdict = "pass"
+		}
+	}
+	return verdict
+}
+
+// textCell keeps a spreadsheet from taking text for a formula, by the apostrophe that marks text.
+func textCell(text string) string {
+	text = textfile.Printable(text)
+	if startsFormula(text) {
+		text = "'" + text
+	}
+	// Where the list separator is a semicolon, a spreadsheet starts a new cell after each.
+	if pieces := strings.Split(text, ";"); slices.ContainsFunc(pieces[1:], startsFormula) {
+		for i, piece := range pieces {
+			if startsFormula(piece) {
+				pieces[i] = "'" + piece
+			}
+		}
+		return strings.Join(pieces, ";")
+	}
+	return text
+}
+
+func startsFormula(text string) bool {
+	return strings.IndexAny(strings.TrimLeft(text, ` "`), "=+-@＝＋－＠") == 0
+}
+
+func listCell(texts []string) string { return textCell(strings.Join(texts, " | ")) }
+
+func numberCell(value float64) string { return strconv.FormatFloat(value, 'g', -1, 64) }
+
+func knownCell(value *float64) string {
+	if value == nil {
+		return ""
+	}
+	return numberCell(*value)
+}
+
+func statedCell(value float64) string {
+	if value == 0 {
+		return ""
+	}
+	return numberCell(value)
+}

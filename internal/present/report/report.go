@@ -1,0 +1,155 @@
+// Package report writes results as one HTML file that needs nothing else, and plots as SVG and PNG.
+package report
+
+import (
+	"bytes"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+
+	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/textfile"
+	"github.com/vtstation/vtstation/internal/present/layout"
+	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/internal/runs"
+)
+
+// What a report shows at most, so that it stays small enough to mail. It says what it left out.
+const (
+	MostResults  = 2000
+	MostPlots    = 60
+	mostListed   = 200 // of verdicts, steps, events or inputs
+	mostWarnings = 30
+)
+
+// Page is what a report shows. For data files, only Document is set.
+type Page struct {
+	Document results.Document // its results have their plots
+	Record   *runs.Record
+	Events   []runs.Event
+	Steps    []runs.Step
+
+	Active   bool           // a program is still writing the run
+	Arriving []extract.Plot // the step in progress, or the one that was cut short
+	Raw      []extract.Plot // the steps that no result's plots show
+	// Undrawn counts the plots of Raw that were not made.
+	Undrawn int
+}
+
+// HTML writes the report.
+func HTML(w io.Writer, page Page) error {
+	frame, err := page.Frame()
+	if err != nil {
+		return err
+	}
+	return frame.Write(w)
+}
+
+// WriteFile writes the report whole or not at all.
+func WriteFile(path string, page Page) error {
+	var text bytes.Buffer
+	if err := HTML(&text, page); err != nil {
+		return err
+	}
+	return textfile.WriteAtomic(path, text.Bytes())
+}
+
+// view is what assets/report.html prints.
+type view struct {
+	Title, Subtitle string
+	Banners         []banner
+	Cards           []card
+	Arriving        []template.HTML
+	Overview        template.HTML
+	Verdicts        *layout.Table
+	Sections        []section
+	OmittedResults  string
+	Definitions     []fact
+	Galleries       []gallery
+	OmittedPlots    string
+	Warnings        []string
+	Provenance      []fact
+	Lists           []attachment
+	Attachments     []attachment
+}
+
+type section struct {
+	layout.Section
+	Breakdown []layout.Table
+	Folded    bool
+}
+
+// Frame renders the report, for a caller that adds to the page around it.
+func (p Page) Frame() (Frame, error) {
+	v := view{Banners: p.banners(), Cards: cardsOf(p.Document.Results, p.Record != nil), Provenance: p.provenance()}
+	v.Title, v.Subtitle = p.titles()
+	if verdicts := p.Document.Verdicts; len(verdicts) > 0 {
+		v.Verdicts = new(layout.VerdictTable(verdicts, mostListed))
+	}
+	v.Overview = overviewOf(p.Document)
+	v.Sections, v.OmittedResults = sectionsOf(p.Document)
+	v.Definitions = definitionsOf(p.Document.Results)
+	v.Galleries, v.OmittedPlots = p.galleries()
+	v.Warnings = abridge(p.Document.Warnings, mostWarnings, verbatim)
+	v.Lists, v.Attachments = p.details()
+	for _, plot := range p.Arriving {
+		v.Arriving = append(v.Arriving, Figure(plot))
+	}
+	body, err := Render(templates().Lookup("report.html"), v)
+	frame := Frame{Title: v.Title, Body: body}
+	if p.Document.Simulated {
+		frame.Title += " (simulated)"
+	}
+	return frame, err
+}
+
+func sectionsOf(doc results.Document) (sections []section, omitted string) {
+	all := len(doc.Results)
+	if all > MostResults {
+		// Analyses of families come last, and sum up the rest.
+		rest := doc.Results[MostResults:]
+		doc.Results = slices.Clone(doc.Results[:MostResults])
+		for _, r := range rest {
+			if layout.IsFamily(r) && len(doc.Results) < MostResults+mostListed {
+				doc.Results = append(doc.Results, r)
+			}
+		}
+		omitted = fmt.Sprintf("The tables show %d of %d results. --csv and --json have them all.", len(doc.Results), all)
+	}
+	const mostUnfoldedRows = 40
+	rows := 0
+	for _, s := range layout.Sections(doc) {
+		if len(s.Tables) == 0 {
+			continue
+		}
+		rows += len(s.Tables[0].Rows)
+		shown := section{Section: s, Folded: rows > mostUnfoldedRows && s.Title != "" && len(doc.Inputs) > 1}
+		if len(doc.Inputs) == 1 {
+			shown.Title = "" // the page's own title
+		}
+		if s.Breakdown != nil {
+			shown.Breakdown = s.Breakdown()
+		}
+		sections = append(sections, shown)
+	}
+	return sections, omitted
+}
+
+func definitionsOf(found []extract.Result) []fact {
+	var facts []fact
+	for _, name := range layout.Definitions(nil, found) {
+		facts = append(facts, fact{name, []string{extract.DefinitionText(name)}})
+	}
+	return facts
+}
+
+func verbatim(text string) string { return text }
+
+// abridge keeps the first items, and ends with one that counts the rest.
+func abridge[T any](items []T, most int, counting func(more string) T) []T {
+	if len(items) <= most {
+		return items
+	}
+	return append(items[:most:most], counting(fmt.Sprintf("and %d more", len(items)-most)))
+}
