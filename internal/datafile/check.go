@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // settleMarks decides cells such as "1,200" by the rest of their column, or else by the rest of the table.
@@ -66,13 +68,13 @@ func (t *table) checkValues() error {
 			return t.errorf("%s reaches %g and has no unit", c.label(), size).
 				WithFix("give the unit, as in --columns %s", c.example())
 		case !c.hasUnit && c.role == drainI && size > highestCurrent:
-			t.doubt(fmt.Sprintf("%s reaches %g and has no unit, so it is taken as amperes; --columns %s says otherwise", c.label(), size, c.example()))
+			t.doubt(codes.UnitUnknown, fmt.Sprintf("%s reaches %g and has no unit, so it is taken as amperes; --columns %s says otherwise", c.label(), size, c.example()))
 		}
 		if c.role.isElectrical() {
 			t.doubtUnits(c, size)
 		}
 		if c.role.isElectrical() && c.unreadable > 0 {
-			t.doubt(fmt.Sprintf("%s of %s could not be read, the first %s on line %d",
+			t.doubt(codes.UnreadableCells, fmt.Sprintf("%s of %s could not be read, the first %s on line %d",
 				plural(c.unreadable, "cell"), c.label(), quote(c.firstBad.text), c.firstBad.line))
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // piece is a series and where it came from.
@@ -113,7 +114,7 @@ func (t *table) prepare() error {
 		t.assume(note)
 	}
 	for _, note := range t.doubts {
-		t.doubt(note)
+		t.doubt(codes.OptionAgainstFile, note)
 	}
 	if t.sheet != "" {
 		t.understand("sheet " + quote(t.sheet))

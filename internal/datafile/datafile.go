@@ -16,8 +16,10 @@ import (
 
 	"golang.org/x/text/encoding/htmlindex"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/results"
 )
@@ -62,8 +64,8 @@ type Bias func(kelvin float64) float64
 type File struct {
 	Curves []extract.Curve
 	Input  results.Input
-	// Warnings belong with every result from the file: a flag contradicts it, or part of it was lost.
-	Warnings []string
+	// Diagnostics belong with every result from the file: an option contradicts it, or part of it was lost.
+	Diagnostics diagnostic.List
 }
 
 // Read reads the file at path. Its errors, like those of [Parse], are bad input.
@@ -165,9 +167,16 @@ func (r *reading) understand(note string) { r.Input.Understood = addNote(r.Input
 func (r *reading) assume(note string)     { r.Input.Assumed = addNote(r.Input.Assumed, note) }
 
 // doubt is an assumption that could change the results.
-func (r *reading) doubt(note string) {
+func (r *reading) doubt(code codes.Entry, note string) {
 	r.assume(note)
-	r.Warnings = addNote(r.Warnings, note)
+	warning := code.Warnf("%s", note)
+	switch {
+	case len(r.Diagnostics) > maxNotes || slices.Contains(r.Diagnostics, warning):
+	case len(r.Diagnostics) == maxNotes:
+		r.Diagnostics = append(r.Diagnostics, code.Warnf("and more"))
+	default:
+		r.Diagnostics = append(r.Diagnostics, warning)
+	}
 }
 
 func addNote(notes []string, note string) []string {
@@ -216,7 +225,7 @@ func (r *reading) scanText(data []byte) error {
 		return err
 	}
 	if s.open != nil && len(s.pending) == 0 && !strings.HasSuffix(text, "\n") && s.open.endsOnLeap() {
-		r.doubt("the last row seems to be cut short, and is left out")
+		r.doubt(codes.FileDamaged, "the last row seems to be cut short, and is left out")
 		r.dropLastRow()
 	}
 	return nil

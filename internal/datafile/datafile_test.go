@@ -11,6 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 )
@@ -179,8 +180,8 @@ func TestSpellingsGiveTheSameCurve(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			file := parse(t, text, Options{})
 			wantCurves(t, file, 0.05)
-			if len(file.Warnings) > 0 {
-				t.Errorf("warnings: %q", file.Warnings)
+			if len(file.Diagnostics) > 0 {
+				t.Errorf("warnings: %q", file.Diagnostics)
 			}
 		})
 	}
@@ -250,8 +251,8 @@ func TestFlagsSettleAmbiguity(t *testing.T) {
 	t.Run("against the file", func(t *testing.T) {
 		file := parse(t, "VD,ID (mA)\n"+rows("{g},{i}"), columns(t, "vg=VD,id=2:A"))
 		wantCurves(t, file, unknown)
-		wantNote(t, file.Warnings, `takes "VD" as VG`)
-		wantNote(t, file.Warnings, "the file says mA")
+		wantNote(t, file.Diagnostics.Messages(diagnostic.Warning), `takes "VD" as VG`)
+		wantNote(t, file.Diagnostics.Messages(diagnostic.Warning), "the file says mA")
 	})
 }
 
@@ -285,8 +286,8 @@ func TestInvalidValuesAreFlagged(t *testing.T) {
 		if c := file.Curves[0]; len(c.ID) != 7 || !math.IsNaN(c.ID[3]) {
 			t.Errorf("%q: ID = %v", marker, c.ID)
 		}
-		if told := len(file.Warnings) > 0; told != (marker == "about 3") {
-			t.Errorf("%q: warnings %q", marker, file.Warnings)
+		if told := len(file.Diagnostics) > 0; told != (marker == "about 3") {
+			t.Errorf("%q: warnings %q", marker, file.Diagnostics.Messages(diagnostic.Warning))
 		}
 	}
 }
@@ -294,7 +295,7 @@ func TestInvalidValuesAreFlagged(t *testing.T) {
 func TestLastRowCutShort(t *testing.T) {
 	file := parse(t, "VG,VD,ID\n"+rows("{g},0.05,{i}")+"1.5,0.05,3.2", Options{})
 	wantCurves(t, file, 0.05)
-	wantNote(t, file.Warnings, "cut short")
+	wantNote(t, file.Diagnostics.Messages(diagnostic.Warning), "cut short")
 }
 
 func TestStepOfARun(t *testing.T) {
@@ -342,13 +343,13 @@ func TestTemperatureAndGeometry(t *testing.T) {
 
 func TestFlagsAgainstTheFile(t *testing.T) {
 	text := "T = 300 K\nType: nmos\nVG,VD,ID\n" + rows("{g},0.05,{i}")
-	if file := parse(t, text, Options{Temperature: 300.15, VDS: biases(0.0502), Polarity: extract.NChannel}); len(file.Warnings) > 0 {
-		t.Errorf("flags that agree gave %q", file.Warnings)
+	if file := parse(t, text, Options{Temperature: 300.15, VDS: biases(0.0502), Polarity: extract.NChannel}); len(file.Diagnostics) > 0 {
+		t.Errorf("flags that agree gave %q", file.Diagnostics)
 	}
 	file := parse(t, text, Options{Temperature: 350, VDS: biases(1), Polarity: extract.PChannel})
 	wantCurves(t, file, -1)
 	for _, want := range []string{"--temperature 350 K is used, but the file says 300 K", "but the file says 50 mV", "--polarity p"} {
-		wantNote(t, file.Warnings, want)
+		wantNote(t, file.Diagnostics.Messages(diagnostic.Warning), want)
 	}
 
 	family := "VG,VD,ID\n" + rows("{g},0.05,{i}") + rows("{g},0.6,{i}") + rows("{g},1.2,{i}")

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // detectEasyExpert sets the scanner up for either of EasyEXPERT's layouts, given the file's opening in lower case.
@@ -204,7 +206,7 @@ func (s *scanner) guessTerminals(channels []channel) {
 	swept := slices.IndexFunc(channels, func(c channel) bool { return c.function == "VAR1" })
 	if swept >= 0 && channels[swept].terminal == noRole && !has(gateV) {
 		channels[swept].terminal = gateV
-		s.doubt(quote(channels[swept].voltage) + " is taken for the gate voltage, as it is the swept one; --columns says otherwise")
+		s.doubt(codes.ColumnsGuessed, quote(channels[swept].voltage)+" is taken for the gate voltage, as it is the swept one; --columns says otherwise")
 	}
 	var driven []int
 	for i, c := range channels {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
@@ -219,7 +220,7 @@ func (r *reading) guessTemperatureUnit(lowest, highest float64) (offset float64,
 	switch {
 	case r.options.Temperature != 0:
 	case !ok:
-		r.doubt(fmt.Sprintf("the file's temperature, %g, could be in °C or kelvin and is not used; give --temperature", lowest))
+		r.doubt(codes.UnitUnknown, fmt.Sprintf("the file's temperature, %g, could be in °C or kelvin and is not used; give --temperature", lowest))
 	case offset == 0:
 		r.assume("the temperature has no unit, and is in kelvin")
 	default:

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 )
 
@@ -93,7 +94,7 @@ func TestMDMHeader(t *testing.T) {
 	wantError(t, err, "varies VD")
 	cut, _, _ := strings.Cut(mdmHeader+mdmBlock("1"), "5 \nEND_DB")
 	file := parse(t, cut, Options{})
-	wantNote(t, file.Warnings, "cut short")
+	wantNote(t, file.Diagnostics.Messages(diagnostic.Warning), "cut short")
 	if got := len(file.Curves[0].ID); got != 6 {
 		t.Errorf("%d points, want the damaged one left out", got)
 	}
@@ -108,7 +109,7 @@ func TestSteppedVoltageIsRebuilt(t *testing.T) {
 	}
 	aborted := parse(t, header+sweep+sweep, Options{})
 	wantCurves(t, aborted, 1, 2)
-	wantNote(t, aborted.Warnings, "3 steps of VD, but there are 2 sweeps")
+	wantNote(t, aborted.Diagnostics.Messages(diagnostic.Warning), "3 steps of VD, but there are 2 sweeps")
 	_, err := Parse("data.txt", []byte(header+strings.Repeat(sweep, 4)), Options{})
 	wantError(t, err, "4 sweeps", "--vds")
 	wantCurves(t, parse(t, header+strings.Repeat(sweep, 4), Options{VDS: biases(4, 3, 2, 1)}), 4, 3, 2, 1)

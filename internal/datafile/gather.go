@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
@@ -174,7 +175,7 @@ func (t *table) stepped(s *series, r role, steps []float64) ([]float64, error) {
 	switch {
 	case len(starts) == len(steps):
 	case len(starts) < len(steps) && even && (len(starts) == 1 || s.len()-starts[len(starts)-1] <= starts[1]):
-		t.doubt(fmt.Sprintf("the header has %d steps of %s, but there are %s; they are taken for the first",
+		t.doubt(codes.BiasUnknown, fmt.Sprintf("the header has %d steps of %s, but there are %s; they are taken for the first",
 			len(steps), r, plural(len(starts), "sweep")))
 	case r == drainV && len(t.options.VDS) > 0:
 		return nil, nil
@@ -204,7 +205,7 @@ func (t *table) scalePerWidth(c *column, s *series) {
 			w = s.of[width][i]
 		}
 		if w == 0 {
-			t.doubt(fmt.Sprintf("%s is a current per width, so currents are those of a device 1 %s wide; give --width", c.label(), c.perWidth))
+			t.doubt(codes.UnitUnknown, fmt.Sprintf("%s is a current per width, so currents are those of a device 1 %s wide; give --width", c.label(), c.perWidth))
 			return
 		}
 		s.of[drainI][i] *= w / math.Pow10(per.exponent)
@@ -239,7 +240,7 @@ func (t *table) dropUnplaced(s *series) (breaks []int) {
 		}
 	}
 	if lost > 0 {
-		t.doubt(plural(lost, "row") + " with no value of " + s.swept.String() + " left out")
+		t.doubt(codes.UnreadableCells, plural(lost, "row")+" with no value of "+s.swept.String()+" left out")
 	}
 	for _, row := range t.breaks {
 		at, _ := slices.BinarySearch(rows, row)
@@ -349,6 +350,6 @@ func (r *reading) hold(of role, values []float64, flag func(int, extract.Flag)) 
 		values[i] = level
 	}
 	if strays > 0 {
-		r.doubt(of.String() + " strays from " + quantity.Format(level, "V") + " at " + strconv.Itoa(strays) + " of a curve's points, which are left out")
+		r.doubt(codes.BiasStrays, of.String()+" strays from "+quantity.Format(level, "V")+" at "+strconv.Itoa(strays)+" of a curve's points, which are left out")
 	}
 }

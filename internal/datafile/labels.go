@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // This file finds the conditions that tell a wide table's columns apart.
@@ -139,6 +141,6 @@ func (s *scanner) findMatrixHeader(lines []textLine, row []string) (header, bool
 	if start, _, _ := parseQuantity(row[0], volts, unit{}); !slices.IsSorted(sizes) || max(start, -start) == sizes[0] {
 		return header{}, false
 	}
-	s.doubt("the numbers beside " + quote(cells[0]) + " are taken for the VDS of a current in each column; --columns says otherwise")
+	s.doubt(codes.ColumnsGuessed, "the numbers beside "+quote(cells[0])+" are taken for the VDS of a current in each column; --columns says otherwise")
 	return h, true
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // mdm reads the settings of an IC-CAP file. Terminals go by their names, since the node letters are often wrong.
@@ -95,7 +96,7 @@ func (s *scanner) readMDMValue(name, text string) bool {
 func (r *reading) checkMDMEnd(text string) {
 	const closing = 256
 	if !strings.Contains(strings.ToUpper(text[max(0, len(text)-closing):]), "END_DB") {
-		r.doubt("the file ends before END_DB, so its last curve is cut short")
+		r.doubt(codes.FileDamaged, "the file ends before END_DB, so its last curve is cut short")
 		r.dropLastRow()
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/dev/testenv"
 )
@@ -82,8 +83,8 @@ func checkMeasured(t *testing.T, entry map[string]string) {
 		vds = numbersIn(t, entry["vds values"])
 	}
 	vbs := numbersIn(t, entry["vbs values"])
-	if want := max(len(vds), 1) * max(len(vbs), 1) * loops; len(file.Curves) != want || len(file.Warnings) > 0 {
-		t.Fatalf("%d curves, want %d; warnings %q", len(file.Curves), want, file.Warnings)
+	if want := max(len(vds), 1) * max(len(vbs), 1) * loops; len(file.Curves) != want || len(file.Diagnostics) > 0 {
+		t.Fatalf("%d curves, want %d; warnings %q", len(file.Curves), want, file.Diagnostics.Messages(diagnostic.Warning))
 	}
 	wantNote(t, file.Input.Understood, entry["polarity"]+"-channel")
 	seen := map[[2]int]int{}

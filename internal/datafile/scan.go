@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // scanner finds the tables in a text, or in a sheet written out as text.
@@ -325,7 +326,7 @@ func (s *scanner) checkWidth(line textLine) (usable bool, err error) {
 	default:
 		s.shortRows++
 		if s.shortRows == 1 {
-			s.doubt(fmt.Sprintf("rows with a cell missing are left out, as blanks do not show which; the first is line %d", line.number))
+			s.doubt(codes.UnreadableCells, fmt.Sprintf("rows with a cell missing are left out, as blanks do not show which; the first is line %d", line.number))
 		}
 		return false, nil
 	}

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
@@ -44,7 +45,7 @@ func (r *reading) overrule(flag, unit string, value *float64, given, within floa
 }
 
 func (r *reading) contradict(flag, given, stated string) {
-	r.doubt(fmt.Sprintf("%s %s is used, but the file says %s", flag, given, stated))
+	r.doubt(codes.OptionAgainstFile, fmt.Sprintf("%s %s is used, but the file says %s", flag, given, stated))
 }
 
 // settlePolarity returns the file's channel type, if it can be told. Where the user and the file are silent,
@@ -75,7 +76,7 @@ func (r *reading) settlePolarity() extract.Polarity {
 		if stated != "" && stated != given {
 			r.contradict("--polarity", string(given), string(stated))
 		} else if found != "" && found != given {
-			r.doubt(fmt.Sprintf("--polarity %s is used, but the curves look %s-channel", given, found))
+			r.doubt(codes.PolarityAgainstCurves, fmt.Sprintf("--polarity %s is used, but the curves look %s-channel", given, found))
 		}
 		for i := range r.Curves {
 			r.Curves[i].Polarity = given
@@ -84,7 +85,7 @@ func (r *reading) settlePolarity() extract.Polarity {
 		return given
 	case stated != "":
 		if found != "" && found != stated {
-			r.doubt(fmt.Sprintf("the file says %s-channel, but the curves look %s-channel; --polarity settles it", stated, found))
+			r.doubt(codes.PolarityAgainstCurves, fmt.Sprintf("the file says %s-channel, but the curves look %s-channel; --polarity settles it", stated, found))
 		}
 		r.understand(string(stated) + "-channel, as the file says")
 		return stated
@@ -153,7 +154,7 @@ func (r *reading) settleBias(of role, given []Bias, polarity extract.Polarity) e
 	case len(levels) > 1 || len(levels) == 1 && len(given) > 1:
 		return r.chooseCurves(of, flag, given, levels)
 	case swept:
-		r.doubt(flag + " is not used, as that voltage changes along the file's curves")
+		r.doubt(codes.OptionAgainstFile, flag+" is not used, as that voltage changes along the file's curves")
 		return nil
 	case len(given) > 1 && len(given) != len(r.Curves):
 		return r.place.Errorf("%s gives %d voltages, but the file has %s", flag, len(given), plural(len(r.Curves), "curve")).
@@ -198,7 +199,7 @@ func (r *reading) chooseCurves(of role, flag string, given []Bias, levels []floa
 	}
 	for _, b := range given {
 		if v := b(r.Curves[0].Temperature); !slices.ContainsFunc(levels, func(level float64) bool { return agrees(of, level, v) }) {
-			r.doubt(fmt.Sprintf("%s %s matches none of the file's curves", flag, quantity.Format(v, "V")))
+			r.doubt(codes.OptionAgainstFile, fmt.Sprintf("%s %s matches none of the file's curves", flag, quantity.Format(v, "V")))
 		}
 	}
 	r.understand(fmt.Sprintf("%s chooses %d of the %s", flag, len(r.Curves), plural(all, "curve")))

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // This file finds units that stand apart from a column's name. One that is missed puts a current out by thousands.
@@ -113,7 +115,7 @@ func (t *table) applyUnitRemarks() {
 		for i := range c.values {
 			c.values[i] /= math.Pow10(-u.exponent)
 		}
-		t.doubt(fmt.Sprintf("%s is taken in %s, as line %d says; a unit in --columns settles it", c.label(), remark.text, remark.line))
+		t.doubt(codes.UnitUnknown, fmt.Sprintf("%s is taken in %s, as line %d says; a unit in --columns settles it", c.label(), remark.text, remark.line))
 	}
 }
 
@@ -133,9 +135,9 @@ func (t *table) doubtUnits(c *column, size float64) {
 	inMillivolts := func(other *column) bool { return other.role.isVoltage() && other.unit.exponent != 0 }
 	switch {
 	case c.unitText == "" && c.prefixed > 0 && 2*c.withUnit < t.rows && c.role != gateI:
-		t.doubt(fmt.Sprintf("only %d of the cells of %s have a unit, and the others are taken with no prefix; --columns %s says otherwise",
+		t.doubt(codes.UnitUnknown, fmt.Sprintf("only %d of the cells of %s have a unit, and the others are taken with no prefix; --columns %s says otherwise",
 			c.withUnit, c.label(), c.example()))
 	case !c.hasUnit && c.role.isVoltage() && size >= largeBias && slices.ContainsFunc(t.columns, inMillivolts):
-		t.doubt(fmt.Sprintf("%s reaches %g and has no unit, so it is taken as volts; --columns %s says otherwise", c.label(), size, c.example()))
+		t.doubt(codes.UnitUnknown, fmt.Sprintf("%s reaches %g and has no unit, so it is taken as volts; --columns %s says otherwise", c.label(), size, c.example()))
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/vtstation/vtstation/diagnostic"
 )
 
 func TestBiasOfEachColumn(t *testing.T) {
@@ -64,8 +66,8 @@ func TestUnitsApartFromTheNames(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			file := parse(t, text, Options{})
-			if wantCurves(t, file, 0.05); len(file.Warnings) > 0 {
-				t.Errorf("warnings: %q", file.Warnings)
+			if wantCurves(t, file, 0.05); len(file.Diagnostics) > 0 {
+				t.Errorf("warnings: %q", file.Diagnostics)
 			}
 		})
 	}
@@ -74,14 +76,14 @@ func TestUnitsApartFromTheNames(t *testing.T) {
 		if got := file.Curves[0].ID[6]; math.Abs(got/currents[6]-1) > 1e-12 {
 			t.Errorf("ID = %g in\n%s", got, text)
 		}
-		wantNote(t, file.Warnings, "is taken in uA")
+		wantNote(t, file.Diagnostics.Messages(diagnostic.Warning), "is taken in uA")
 	}
 }
 
 func TestDoubtfulUnitsWarn(t *testing.T) {
-	wantNote(t, parse(t, "Vg (mV),Vd,Id\n"+rows("{mV},50,{i}"), Options{}).Warnings, "vd=2:mV")
-	wantNote(t, parse(t, "Vg,Id\n-0.5,1e-6 uA\n"+rows("{g},{uA}"), Options{}).Warnings, "id=2:uA")
-	wantNote(t, parse(t, "Vg,log(Id)\n"+rows("{g},{i}"), columns(t, "id=2")).Warnings, "transformed")
+	wantNote(t, parse(t, "Vg (mV),Vd,Id\n"+rows("{mV},50,{i}"), Options{}).Diagnostics.Messages(diagnostic.Warning), "vd=2:mV")
+	wantNote(t, parse(t, "Vg,Id\n-0.5,1e-6 uA\n"+rows("{g},{uA}"), Options{}).Diagnostics.Messages(diagnostic.Warning), "id=2:uA")
+	wantNote(t, parse(t, "Vg,log(Id)\n"+rows("{g},{i}"), columns(t, "id=2")).Diagnostics.Messages(diagnostic.Warning), "transformed")
 }
 
 func TestAnotherCurrentIsNamed(t *testing.T) {

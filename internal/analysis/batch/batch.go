@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/datafile"
 	"github.com/vtstation/vtstation/internal/results"
@@ -44,9 +45,9 @@ func Run(ctx context.Context, sources []Source, request Request, emit func(*Part
 	err := inOrder(ctx, sources, job.process, func(part *Part) error {
 		family = append(family, part.file.Curves...)
 		for i := range part.file.Curves {
-			warnings[part.file.Curves[i].Source] = part.file.Warnings
+			warnings[part.file.Curves[i].Source] = part.file.Diagnostics.Messages(diagnostic.Warning)
 		}
-		if len(part.file.Warnings) > 0 {
+		if len(part.file.Diagnostics) > 0 {
 			doubted++
 		}
 		if len(job.families) > 0 {
@@ -180,7 +181,7 @@ func (j *job) extractFrom(file datafile.File) Part {
 	} else {
 		part.countResults()
 	}
-	warn(part.Results, file.Warnings)
+	warn(part.Results, file.Diagnostics.Messages(diagnostic.Warning))
 	if len(j.families) > 0 {
 		part.file = file
 	}

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/datafile"
 	"github.com/vtstation/vtstation/internal/results"
@@ -80,7 +81,7 @@ func (j *job) reanalyse(run *runs.Run) (Part, error) {
 			continue // --vds chose none of this analysis's curves
 		}
 		found := extract.Run(analysis.Method, file.Curves, overlay(analysis.Options, j.Extract))
-		warn(found, file.Warnings)
+		warn(found, file.Diagnostics.Messages(diagnostic.Warning))
 		part.Results = append(part.Results, found...)
 	}
 	part.countCurves()
