@@ -55,3 +55,21 @@ func (spec) TimesStress(d time.Duration) bool { return timesStress(d) }
 func timesStress(d time.Duration) bool {
 	return d >= 500*time.Microsecond && d <= 31_536_000*time.Second
 }
+
+var _ instruments.LowCurrentSpec = spec{}
+
+// The offsets of a reading on the two lowest ranges that the driver uses (data sheet, page 2).
+const (
+	offsetOn1nA  = 0.4e-12
+	offsetOn10nA = 2e-12
+)
+
+func (spec) CurrentOffset(integration instruments.Integration) float64 {
+	if integration == instruments.Long {
+		return offsetOn1nA
+	}
+	return offsetOn10nA
+}
+
+// LeastCurrent is five times the offset of the 10 nA range.
+func (spec) LeastCurrent() float64 { return 10e-12 }

@@ -66,3 +66,11 @@ func (spec) ReadTime(probes []instruments.Probe, integration instruments.Integra
 }
 
 func (spec) TimesStress(time.Duration) bool { return false }
+
+var _ instruments.LowCurrentSpec = spec{}
+
+// CurrentOffset is that of the 1 nA range, which is assumed to be 5 pA and 0.1 % of the range.
+func (spec) CurrentOffset(instruments.Integration) float64 { return 6e-12 }
+
+// LeastCurrent is some ten times the noise of the 1 nA range, 13 pA peak to peak (manual, specifications).
+func (spec) LeastCurrent() float64 { return 120e-12 }
