@@ -1,10 +1,10 @@
 package extract
 
 import (
-	"errors"
 	"math"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // chern: at one overdrive, 1/g = RT + A·(L − ΔL). The lines of several overdrives meet at (ΔL, RT),
@@ -24,7 +24,7 @@ func chern(family []channel, r *report) error {
 		least, most = max(least, c.x[c.lo]-c.intercept.X), min(most, c.x[c.hi-1]-c.intercept.X)
 	}
 	if most < 1.3*least {
-		return errors.New("the devices share too little range of overdrive for the lines to meet; sweep each further into strong inversion")
+		return codes.SweepEndsEarly.Errorf("the devices share too little range of overdrive for the lines to meet; sweep each further into strong inversion")
 	}
 	p := Plot{Title: "Resistance against drawn length", X: Axis{Label: "L", Unit: "m"}, Y: Axis{Label: "1/g", Unit: "ohm"}}
 	measured := Series{Label: "measured"}

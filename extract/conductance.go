@@ -1,11 +1,11 @@
 package extract
 
 import (
-	"errors"
-	"fmt"
 	"math"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 // conductance: g = β·Vov/(1 + θ*·Vov) with θ* = θ + β·RT, so g/√g′ = √β·Vov is a line.
@@ -44,7 +44,7 @@ type channel struct {
 
 func conductance(s *sweep, r *report) (channel, error) {
 	if !s.isConductance() && !s.hasVDS && s.kind == transfer && s.curve.Sampling == Swept {
-		return channel{}, errors.New("VDS is unknown, so ID cannot be turned into a conductance; give VDS (--vds), or use y-function")
+		return channel{}, codes.VDSUnknown.Errorf("VDS is unknown, so ID cannot be turned into a conductance; give VDS (%s), or use y-function", option.Name("vds"))
 	}
 	c, err := s.fitChannel(r)
 	if err != nil {
@@ -57,13 +57,13 @@ func conductance(s *sweep, r *report) (channel, error) {
 		theta := numeric.Linear(c.theta.X-c.beta.X*o.SeriesResistance, []float64{1, -o.SeriesResistance}, c.theta, c.beta)
 		r.set("theta", theta)
 		if theta.X < -2*theta.U() {
-			r.warn("the given RT explains more than all of θ*, which leaves θ negative; check RT with a length series")
+			r.warn(codes.ParasiticsTooLarge, "the given RT explains more than all of θ*, which leaves θ negative; check RT with a length series")
 		}
 	case o.Theta != 0:
 		rt := numeric.Ratio(c.theta.Plus(-o.Theta), c.beta)
 		r.set("rt", rt)
 		if rt.X < -2*rt.U() {
-			r.warn("the given θ exceeds θ*, which leaves RT negative; check θ with a length series")
+			r.warn(codes.ParasiticsTooLarge, "the given θ exceeds θ*, which leaves RT negative; check θ with a length series")
 		}
 	}
 	if o.Plots {
@@ -133,16 +133,16 @@ func (s *sweep) fitChannel(r *report) (channel, error) {
 	case fit.misfit > 0.05:
 		return c, errNoLaw
 	case least < 4*s.thermalVoltage():
-		return c, fmt.Errorf("the window starts only %s above threshold, in moderate inversion; sweep further into strong inversion", volts(least))
+		return c, codes.SweepEndsEarly.Errorf("the window starts only %s above threshold, in moderate inversion; sweep further into strong inversion", volts(least))
 	case s.vds > 0.3*least && s.vds > saturated*s.thermalVoltage() && !s.isConductance():
-		r.warn("VDS = %s is not small against the overdrive, so the correction for it is rough; use a smaller VDS", volts(s.vds))
+		r.warn(codes.NotLinearRegion, "VDS = %s is not small against the overdrive, so the correction for it is rough; use a smaller VDS", volts(s.vds))
 	}
 	if bent {
-		r.warn("the line is bent: the law misses the readings by %.1f %%, so the answer depends on the window and its uncertainty was widened; "+
+		r.warn(codes.LawMisfit, "the line is bent: the law misses the readings by %.1f %%, so the answer depends on the window and its uncertainty was widened; "+
 			"compare linear-extrapolation", 100*fit.misfit)
 	}
 	if rising {
-		r.warn("θ* is negative: the mobility rises with the gate voltage, as in a TFT, or the device is saturated; compare power-law")
+		r.warn(codes.MobilityRises, "θ* is negative: the mobility rises with the gate voltage, as in a TFT, or the device is saturated; compare power-law")
 	}
 	fit.noteFewPoints(r)
 	s.noteLateStart(r, fit, func(x float64) float64 { return c.law(x) / c.toSiemens })

@@ -1,14 +1,14 @@
 package extract
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 // constant-current: VT is the gate voltage at one current. Given IS, that current is IS·(3 − ir) for the curve's VDS:
@@ -62,7 +62,7 @@ func (s *sweep) chooseCurrent(r *report) (target goal, err error) {
 	vds, offsetShare := math.Inf(1), 0.0
 	if s.hasVDS {
 		if vds = s.vds; vds < 1e-4 {
-			return target, errors.New("VDS is 0, so any current is leakage or offset; apply a drain bias")
+			return target, codes.VDSZero.Errorf("VDS is 0, so any current is leakage or offset; apply a drain bias")
 		}
 		offsetShare = acmCriterion((vds+c.drainError())/phit).current/acmCriterion(vds/phit).current - 1
 		if vds < saturated*phit {
@@ -74,7 +74,7 @@ func (s *sweep) chooseCurrent(r *report) (target goal, err error) {
 	case o.SpecificCurrent > 0:
 		r.Definition = definitionACM
 		if !s.hasVDS && s.kind != diode {
-			r.warn("VDS is unknown, and saturation was assumed, so the criterion is 3·IS; give VDS (--vds)")
+			r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed, so the criterion is 3·IS; give VDS (%s)", option.Name("vds"))
 		} else if vds < saturated*phit {
 			s.noteTemperature(r)
 		}
@@ -84,12 +84,12 @@ func (s *sweep) chooseCurrent(r *report) (target goal, err error) {
 	case o.CurrentPerSquare == 0 && c.Sampling == Forced:
 		target.current = stat.Mean(s.id, nil)
 	case c.Width == 0 || c.Length == 0:
-		err = errors.New("no current to read VT at; give one (--current), or IS (--specific-current), or the width and length for I0·W/L")
+		err = codes.CriterionUnknown.Errorf("no current to read VT at; give one (%s), or IS (%s), or the width and length for I0·W/L", option.Name("current"), option.Name("specific-current"))
 	case o.CurrentPerSquare > 0:
 		target.current = o.CurrentPerSquare * c.Width / c.Length
 	default:
 		target.current = usualCurrentPerSquare * c.Width / c.Length
-		r.warn("no current was given, so the common 100 nA·W/L = %s was used; give one (--current), or IS (--specific-current)", amperes(target.current))
+		r.warn(codes.CriterionUnknown, "no current was given, so the common 100 nA·W/L = %s was used; give one (%s), or IS (%s)", amperes(target.current), option.Name("current"), option.Name("specific-current"))
 	}
 	target.systematic += offsetShare
 	return target, err
@@ -108,14 +108,14 @@ func (s *sweep) thresholdAtCurrent(r *report, target goal) error {
 	if !ok {
 		lo, hi := s.allowed()
 		if current > s.id[lo] {
-			return fmt.Errorf("the current reaches only %s, short of the criterion of %s; sweep further on, or choose a lower current",
+			return codes.SweepEndsEarly.Errorf("the current reaches only %s, short of the criterion of %s; sweep further on, or choose a lower current",
 				amperes(slices.Max(s.id[lo:hi])), amperes(current))
 		}
-		return fmt.Errorf("the usable readings start at %s, above the criterion of %s: the device never turns off, or the floor is too high; "+
+		return codes.CriterionNotMet.Errorf("the usable readings start at %s, above the criterion of %s: the device never turns off, or the floor is too high; "+
 			"start further into the off state, or choose a higher current", amperes(s.id[lo]), amperes(current))
 	}
 	if math.Abs(s.leak) > 0.03*current {
-		r.warn("leakage of %s is a fair part of the criterion; choose a higher current", amperes(math.Abs(s.leak)))
+		r.warn(codes.OffLeakage, "leakage of %s is a fair part of the criterion; choose a higher current", amperes(math.Abs(s.leak)))
 	}
 	s.setCurrentThreshold(r, f.voltageAt(current), target, f.shapeAt(math.Log(current)).efold)
 	r.used(s, f.lo, f.hi)

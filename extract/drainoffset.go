@@ -2,11 +2,11 @@ package extract
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // drain-offset: with a DC offset on the drain, the intrinsic conductance gi = g·(1 + gm·RT/2)/(1 − g·RT) is compared
@@ -45,7 +45,7 @@ func drainOffset(curves []Curve, o Options) []Result {
 
 const noOffset = 2e-3
 
-var errNoOffsets = errors.New("this analysis needs one device's small-signal conductance against gate voltage at a drain offset of 0 and at others; measure those")
+var errNoOffsets = codes.NoFamily.Errorf("this analysis needs one device's small-signal conductance against gate voltage at a drain offset of 0 and at others; measure those")
 
 func compareOffsets(family []channel, r *report, p parasitics) error {
 	base := family[0]
@@ -53,14 +53,14 @@ func compareOffsets(family []channel, r *report, p parasitics) error {
 		return errNoOffsets
 	}
 	if !p.knownRT {
-		r.warn("RT is unknown and was taken as zero, so the comparison is of the terminals and not the channel; give RT, or add devices of other lengths")
+		r.warn(codes.ParasiticsUnknown, "RT is unknown and was taken as zero, so the comparison is of the terminals and not the channel; give RT, or add devices of other lengths")
 	}
 	from, to := math.Inf(-1), math.Inf(1)
 	for _, c := range family {
 		from, to = max(from, c.x[c.lo]), min(to, c.x[c.hi-1])
 	}
 	if from >= to {
-		return errors.New("the curves share no gate voltages in the linear region; sweep each over the same range, well above threshold")
+		return codes.NoSharedRange.Errorf("the curves share no gate voltages in the linear region; sweep each over the same range, well above threshold")
 	}
 	gate, step := (base.x[base.lo]+base.x[base.hi-1])/2, (to-from)/100
 	gate = min(max(gate, from+(to-from)/4), to-(to-from)/4)
@@ -92,7 +92,7 @@ func compareOffsets(family []channel, r *report, p parasitics) error {
 		gi, predicted = numeric.Derive(intrinsic, inputs...), numeric.Derive(law, inputs...)
 		ratio = numeric.Derive(func(v []float64) float64 { return intrinsic(v) / law(v) }, inputs...)
 		if !(gi.X > 0 && predicted.X > 0) {
-			return errors.New("RT or the offset leaves nothing of the channel's conductance; check RT, and use smaller offsets")
+			return codes.ParasiticsTooLarge.Errorf("RT or the offset leaves nothing of the channel's conductance; check RT, and use smaller offsets")
 		}
 		inner := signed(r.sign, c.vds-current.X*(p.rt.X+bias))
 		measured.add(inner, gi)

@@ -2,11 +2,11 @@ package extract
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // varying is the condition that differs between the members of a family.
@@ -198,7 +198,7 @@ func baseThresholds(curves []Curve, o Options, fallback string) (results []Resul
 	}
 	base := find(name)
 	if base == nil || base.leg == nil || !slices.Contains(base.Parameters, vtInfo) {
-		return nil, nil, fmt.Errorf("the base method %q does not give a threshold from one curve; use one such as tcr, gm-id, constant-current or linear-extrapolation", name)
+		return nil, nil, codes.UnsuitableBase.Errorf("the base method %q does not give a threshold from one curve; use one such as tcr, gm-id, constant-current or linear-extrapolation", name)
 	}
 	for i := range curves {
 		legs := splitLegs(&curves[i], o)
@@ -262,7 +262,7 @@ func (t trend) run(m *method, curves []Curve, o Options) []Result {
 	}
 	if len(results) == perCurve {
 		results = append(results, refusal(m.Name, curves,
-			fmt.Errorf("no family among the %d usable thresholds; this analysis needs %s, with all else equal", len(found), t.needs)))
+			codes.NoFamily.Errorf("no family among the %d usable thresholds; this analysis needs %s, with all else equal", len(found), t.needs)))
 	}
 	return results
 }
@@ -276,9 +276,9 @@ func (r *report) noteMembers(family []threshold, refused int) {
 		}
 	}
 	if warned > 0 {
-		r.warn("%d of its %d thresholds carry warnings, such as: %s", warned, len(family), example)
+		r.warn(codes.MembersWarned, "%d of its %d thresholds carry warnings, such as: %s", warned, len(family), example)
 	}
 	if refused > 0 {
-		r.warn("%d of the curves given have no threshold, or lack the condition that varies, and were left out; see those results", refused)
+		r.warn(codes.MembersLeftOut, "%d of the curves given have no threshold, or lack the condition that varies, and were left out; see those results", refused)
 	}
 }

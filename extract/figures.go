@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // figures: the figures of merit of a transfer curve, or of an output curve.
@@ -45,7 +46,7 @@ func figures(s *sweep, r *report) error {
 	r.set("i_on", on)
 	r.set("i_off", off)
 	if least := 2 * off.U(); off.X < least {
-		r.warn("the off current is within the noise of %s, so on_off is a lower bound; use a lower range or a longer integration", amperes(off.U()))
+		r.warn(codes.OffCurrentInNoise, "the off current is within the noise of %s, so on_off is a lower bound; use a lower range or a longer integration", amperes(off.U()))
 		off.X = least
 	}
 	if off.X > 0 {
@@ -66,7 +67,7 @@ func (s *sweep) reportSwing(r *report) {
 	lo, hi := s.allowed()
 	bent := min(s.reaches(s.steepest, 1.5*s.efold[s.steepest]), hi-1)
 	if s.foot < 0 && s.id[bent] < 5*s.id[lo] {
-		r.warn("the device never turns off in this sweep, so there is no swing; start further into the off state")
+		r.warn(codes.SweepStartsOn, "the device never turns off in this sweep, so there is no swing; start further into the off state")
 		return
 	}
 	peak := s.findPlateau()
@@ -80,9 +81,9 @@ func (s *sweep) reportSwing(r *report) {
 				swing = numeric.Value{X: efold, Extra: efold * math.Hypot(s.sigma(i), s.sigma(i-1)) / (s.y[i] - s.y[i-1])}
 			}
 		}
-		r.warn("few points lie between the floor and the threshold, so the swing is that of the steepest step and the real one may be less; use smaller steps")
+		r.warn(codes.TooFewPoints, "few points lie between the floor and the threshold, so the swing is that of the steepest step and the real one may be less; use smaller steps")
 	} else if s.id[bent] < 5*s.id[lo] || swing.U() > swing.X/10 {
-		r.warn("a floor of noise or leakage at %s hides the subthreshold region, so the real swing may be far less; use a lower current range or a longer integration",
+		r.warn(codes.FloorHidesPlateau, "a floor of noise or leakage at %s hides the subthreshold region, so the real swing may be far less; use a lower current range or a longer integration",
 			amperes(s.floor))
 	}
 	r.set("swing", swing.Times(math.Ln10))

@@ -1,8 +1,10 @@
 package extract
 
 import (
-	"fmt"
 	"math"
+
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 // gcc: in saturation, VT is the gate voltage at which ID = (qs² + qs)·Ispec = 0.608·Ispec.
@@ -23,7 +25,7 @@ func gcc(s *sweep, r *report) error {
 	}
 	// 100 mV passes at room temperature: the criterion is then within 4 % of its limit.
 	if least := 0.95 * saturated * s.thermalVoltage(); s.hasVDS && s.vds < least {
-		return fmt.Errorf("at VDS = %s the device is not saturated; apply at least %s, or use tcr", volts(s.vds), volts(least))
+		return codes.NotSaturated.Errorf("at VDS = %s the device is not saturated; apply at least %s, or use tcr", volts(s.vds), volts(least))
 	}
 	if s.options.SpecificCurrent == 0 {
 		return gccFromCurve(s, r)
@@ -32,7 +34,7 @@ func gcc(s *sweep, r *report) error {
 	if s.hasVDS {
 		vds = s.vds
 	} else if s.kind != diode {
-		r.warn("VDS is unknown, and saturation was assumed")
+		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed")
 	}
 	return s.thresholdAtCurrent(r, s.options.goalFromIS(4*ekvCriterion(vds/s.thermalVoltage()).current))
 }
@@ -42,7 +44,7 @@ func gccFromCurve(s *sweep, r *report) error {
 	if err != nil {
 		return err
 	}
-	r.warn("Ispec was taken from this curve's gm/ID, so VT equals that of tcr; give IS = Ispec/4 (--specific-current) for an independent criterion")
+	r.warn(codes.CriterionUnknown, "Ispec was taken from this curve's gm/ID, so VT equals that of tcr; give IS = Ispec/4 (%s) for an independent criterion", option.Name("specific-current"))
 	r.setThreshold(s, t.voltage, t.perVDS)
 	r.setBounded("ispec", t.specific, t.specificErr)
 	if s.options.Plots {

@@ -2,12 +2,11 @@ package extract
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // gch-id: with the gate held, VP is the source voltage at which −φt·d(ln ID)/dVS = R, the ratio of gm-id.
@@ -50,17 +49,17 @@ func gchID(curves []Curve, o Options) []Result {
 		}
 	}
 	if len(results) == 1 && results[0].Error == "" && o.SlopeFactor == 0 {
-		results[0].Warnings = append(results[0].Warnings, "one curve gives VP only; for VT, measure at several gate voltages or give the slope factor")
+		results[0].diagnose(codes.NoFamily.Warnf("one curve gives VP only; for VT, measure at several gate voltages or give the slope factor"))
 	}
 	return results
 }
 
 func (p *pinchOff) find(s *sweep, r *report) error {
 	if s.kind != sourceSweep || s.isConductance() {
-		return errors.New("this method needs source and drain swept together at a fixed gate voltage; for a gate sweep use gm-id")
+		return codes.WrongKindOfCurve.Errorf("this method needs source and drain swept together at a fixed gate voltage; for a gate sweep use gm-id")
 	}
 	if !s.hasVDS {
-		return errNoVDS
+		return errNoVDS()
 	}
 	if err := s.screen(r); err != nil {
 		return err
@@ -69,7 +68,7 @@ func (p *pinchOff) find(s *sweep, r *report) error {
 	model := acmCriterion(s.vds / phit)
 	c, ok := s.findCrossing(s.steepest, numeric.Value{X: phit / model.ratio})
 	if !ok {
-		return fmt.Errorf("−φt·d(ln ID)/dVS does not pass through %.3f, so the sweep misses the pinch-off voltage; widen it, or move the gate voltage towards VT", model.ratio)
+		return codes.CriterionNotMet.Errorf("−φt·d(ln ID)/dVS does not pass through %.3f, so the sweep misses the pinch-off voltage; widen it, or move the gate voltage towards VT", model.ratio)
 	}
 	*p = pinchOff{sweep: s, gate: s.sign * (s.vg - s.vb), vp: c.voltage.Times(-1), is: c.currentOver(model.current)}
 	var specificErr float64
@@ -82,7 +81,7 @@ func (p *pinchOff) find(s *sweep, r *report) error {
 	r.setBounded("is", p.is, specificErr)
 	const safeForwardBias = 0.35
 	if s.x[c.fit.hi-1] > safeForwardBias {
-		r.warn("the source junction is forward-biased by up to %s, and its current adds to the channel's; raise the gate voltage and keep VS near 0", volts(s.x[c.fit.hi-1]))
+		r.warn(codes.JunctionForwardBiased, "the source junction is forward-biased by up to %s, and its current adds to the channel's; raise the gate voltage and keep VS near 0", volts(s.x[c.fit.hi-1]))
 	}
 	s.noteTemperature(r)
 	s.noteOffset(r, "the specific current and to VP")
@@ -124,14 +123,14 @@ func thresholdFromPinchOff(family []pinchOff, r *report) error {
 	line, ok := numeric.FitPolynomial(gates, vp, nil, degree)
 	currents, _ := numeric.FitPolynomial(gates, is, nil, 1)
 	if !ok || len(currents.Coefficients) == 0 || line.Coefficients[1].X < 3*line.Coefficients[1].U() {
-		return errors.New("VP does not clearly rise with the gate voltage; space the gate voltages 20 mV or more apart")
+		return codes.FamilyTooNarrow.Errorf("VP does not clearly rise with the gate voltage; space the gate voltages 20 mV or more apart")
 	}
 	line.AllowForScatter(gates, vp)
 	slopeAtZero := func(c []float64) float64 { return math.Sqrt(c[1]*c[1] - 4*c[0]*at(c, degree)*float64(degree-1)) }
 	zero := numeric.Derive(func(c []float64) float64 { return -2 * c[0] / (c[1] + slopeAtZero(c)) }, line.Coefficients...)
 	n := numeric.Derive(func(c []float64) float64 { return 1 / slopeAtZero(c) }, line.Coefficients...)
 	if beyond := max(lo-zero.X, zero.X-hi); beyond > straight/4 {
-		r.warn("VP does not change sign, and VT is extrapolated by %s; measure at gate voltages on both sides of it", volts(beyond))
+		r.warn(codes.FamilyTooNarrow, "VP does not change sign, and VT is extrapolated by %s; measure at gate voltages on both sides of it", volts(beyond))
 	}
 	r.setBounded("vt", zero.Plus(nearest.gate), nearest.curve.VoltageError+n.X*nearest.curve.thresholdError(nearest.perVDS))
 	r.set("is", numeric.Linear(currents.At(zero.X), []float64{1, zero.X}, currents.Coefficients...))

@@ -1,6 +1,6 @@
 package extract
 
-import "errors"
+import "github.com/vtstation/vtstation/internal/base/codes"
 
 // gm-id: VT is where gm/ID has fallen to R = 2/(2 + √(1+ir)) of its peak, with ir solved from the VDS really applied.
 // There IS = ID/(3 − ir), and n = 1/(φt·peak). At VDS = φt/2, R = 0.531 and ID = 0.880·IS.
@@ -33,10 +33,10 @@ func (s *sweep) findACMThreshold(r *report) (*ratioThreshold, error) {
 		return nil, err
 	}
 	if s.kind == diode {
-		return nil, errors.New("the gate is tied to the drain, and this method needs the linear region; hold VDS at φt/2, or use constant-current")
+		return nil, codes.NotLinearRegion.Errorf("the gate is tied to the drain, and this method needs the linear region; hold VDS at φt/2, or use constant-current")
 	}
 	if s.vds > saturated*s.thermalVoltage() {
-		r.warn("at VDS = %s the device is saturated, where DIBL and velocity saturation move this threshold; hold VDS at φt/2, or use tcr", volts(s.vds))
+		r.warn(codes.NotLinearRegion, "at VDS = %s the device is saturated, where DIBL and velocity saturation move this threshold; hold VDS at φt/2, or use tcr", volts(s.vds))
 	}
 	return s.findRatioThreshold(r, acmCriterion)
 }

@@ -1,11 +1,11 @@
 package extract
 
 import (
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // h-function: if ID = K·(VG − VT)^m, then H = (∫ ID dVG)/ID = (VG − VT)/(m + 1), a line. The integral runs from the
@@ -41,10 +41,10 @@ func hFunction(s *sweep, r *report) error {
 	case share > 0.2:
 		return errNeverOff
 	case share > 0.02:
-		r.warn("the device is not fully off where the sweep starts, or it leaks, which changes the integral by %.0f %%; start further into the off state, or use power-law", 100*share)
+		r.warn(codes.SweepStartsOn, "the device is not fully off where the sweep starts, or it leaks, which changes the integral by %.0f %%; start further into the off state, or use power-law", 100*share)
 	}
 	if slices.ContainsFunc(s.excluded, func(e point) bool { return e.x > s.x[s.on] && e.x < s.x[fit.lo] }) {
-		r.warn("the integral bridges readings that were left out below the window; compare power-law")
+		r.warn(codes.IntegralBridgesGap, "the integral bridges readings that were left out below the window; compare power-law")
 	}
 	if s.options.Plots {
 		r.Plots = h.plots(r, fit)
@@ -52,7 +52,7 @@ func hFunction(s *sweep, r *report) error {
 	return nil
 }
 
-var errNeverOff = errors.New("the device never turns off, and the integral must start from the off state; start further off, below 0 V if need be, or use power-law")
+var errNeverOff = codes.SweepStartsOn.Errorf("the device never turns off, and the integral must start from the off state; start further off, below 0 V if need be, or use power-law")
 
 // integral is ∫ ID dVG from the foot of the curve.
 type integral struct {

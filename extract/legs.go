@@ -2,12 +2,11 @@ package extract
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // kind is what was swept.
@@ -45,26 +44,26 @@ func (c *Curve) readings() []float64 {
 func (c *Curve) check() error {
 	n := len(c.readings())
 	if n == 0 {
-		return errors.New("the curve has no readings of drain current or conductance; check which columns were read")
+		return codes.CurveLacksColumn.Errorf("the curve has no readings of drain current or conductance; check which columns were read")
 	}
 	for _, column := range [...][]float64{c.VG, c.VD, c.VS, c.VB, c.IG, c.GDS} {
 		if column != nil && len(column) != n {
-			return fmt.Errorf("the columns differ in length (%d and %d); each needs a value for every point", n, len(column))
+			return codes.MalformedCurve.Errorf("the columns differ in length (%d and %d); each needs a value for every point", n, len(column))
 		}
 	}
 	if c.Flags != nil && len(c.Flags) != n {
-		return fmt.Errorf("there are %d flags for %d points; give one for every point, or none", len(c.Flags), n)
+		return codes.MalformedCurve.Errorf("there are %d flags for %d points; give one for every point, or none", len(c.Flags), n)
 	}
 	for _, x := range [...]float64{c.Temperature, c.Width, c.Length, c.Tox, c.VoltageError, c.BiasResistance} {
 		if x < 0 || !numeric.Finite(x) {
-			return fmt.Errorf("temperature, geometry, voltage error and bias resistance must be positive, or zero if unknown, not %g", x)
+			return codes.MalformedCurve.Errorf("temperature, geometry, voltage error and bias resistance must be positive, or zero if unknown, not %g", x)
 		}
 	}
 	if c.Sampling < Swept || c.Sampling > Searched {
-		return fmt.Errorf("the sampling is %d; use Swept, Forced or Searched", c.Sampling)
+		return codes.MalformedCurve.Errorf("the sampling is %d; use Swept, Forced or Searched", c.Sampling)
 	}
 	if c.Polarity != "" && c.Polarity != NChannel && c.Polarity != PChannel {
-		return fmt.Errorf("the polarity is %q; use n or p", c.Polarity)
+		return codes.MalformedCurve.Errorf("the polarity is %q; use n or p", c.Polarity)
 	}
 	return nil
 }
@@ -156,7 +155,7 @@ func findBias(c *Curve, points []int) (bias, error) {
 	}
 	if c.Sampling != Swept {
 		if c.VG == nil {
-			return b, errors.New("the curve has no gate voltage; check which columns were read")
+			return b, codes.CurveLacksColumn.Errorf("the curve has no gate voltage; check which columns were read")
 		}
 		if tied := spreadOf(c.VD, c.VG, points); b.hasVDS && math.Abs(tied.mean)+tied.width < 2e-3 {
 			b.kind, b.hasVDS = diode, false
@@ -167,9 +166,9 @@ func findBias(c *Curve, points []int) (bias, error) {
 	held := func(s spread) bool { return s.width <= min(0.02*widest, max(2e-3, 0.05*math.Abs(s.mean))) }
 	switch {
 	case widest == 0 || !numeric.Finite(widest):
-		return b, errors.New("no voltage is swept; sweep the gate, and check which columns were read")
+		return b, codes.NothingSwept.Errorf("no voltage is swept; sweep the gate, and check which columns were read")
 	case !held(bulk):
-		return b, errors.New("the bulk voltage changes along the curve; hold it, and give each VBS as a curve of its own")
+		return b, codes.SeveralSwept.Errorf("the bulk voltage changes along the curve; hold it, and give each VBS as a curve of its own")
 	case held(gate) && held(source):
 		b.kind, b.swept, b.width, b.hasVDS = output, c.VD, vds.width, false
 	case held(gate) && (!b.hasVDS || held(vds)):
@@ -178,7 +177,7 @@ func findBias(c *Curve, points []int) (bias, error) {
 	case held(source) && held(spreadOf(c.VD, c.VG, points)):
 		b.kind, b.hasVDS = diode, false
 	default:
-		return b, errors.New("several voltages change along the curve; sweep the gate at a fixed VDS, and give each bias as a curve of its own")
+		return b, codes.SeveralSwept.Errorf("several voltages change along the curve; sweep the gate at a fixed VDS, and give each bias as a curve of its own")
 	}
 	return b, nil
 }
@@ -259,7 +258,7 @@ func splitLegs(c *Curve, o Options) []*sweep {
 	whole.conditions = c.conditions()
 	points := c.appendTrusted(make([]int, 0, usualPoints))
 	if len(points) == 0 {
-		whole.err = errors.New("every point is in compliance or invalid; check for a short, or raise the compliance")
+		whole.err = codes.PointsInCompliance.Errorf("every point is in compliance or invalid; check for a short, or raise the compliance")
 		return []*sweep{whole}
 	}
 	if whole.bias, whole.err = findBias(c, points); whole.err != nil {

@@ -2,12 +2,12 @@ package extract
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 // length-series: 1/β = (L − ΔL)/(μ0·Cox·W) gives ΔL and μ0, and θ* = θ + β·RT gives θ and RT.
@@ -71,16 +71,15 @@ func (m *method) overLengths(analyse func(family []channel, r *report) error) {
 		for _, family := range families {
 			r := m.newFamilyReport(sweepsOf(family))
 			if refused > 0 {
-				r.warn("%d of the curves given have no result and were left out; see those results", refused)
+				r.warn(codes.MembersLeftOut, "%d of the curves given have no result and were left out; see those results", refused)
 			}
 			if distinct(family, lengthOf) == 2 {
-				r.warn("two lengths cannot show whether the lines are straight; measure four or more")
+				r.warn(codes.FamilyTooNarrow, "two lengths cannot show whether the lines are straight; measure four or more")
 			}
 			results = append(results, r.finish(analyse(family, r)))
 		}
 		if len(families) == 0 {
-			results = append(results, refusal(m.Name, curves, fmt.Errorf(
-				"no length series among the %d usable curves, and one device cannot separate θ from RT; measure two or more known lengths at equal width, bias and temperature",
+			results = append(results, refusal(m.Name, curves, codes.NoFamily.Errorf("no length series among the %d usable curves, and one device cannot separate θ from RT; measure two or more known lengths at equal width, bias and temperature",
 				len(channels))))
 		}
 		return results
@@ -116,7 +115,7 @@ func fitAgainstLength(family []channel, y []numeric.Value) (line numeric.Polynom
 	return line, lengths, ok && line.Coefficients[1].X > 0
 }
 
-var errNotLonger = errors.New("the resistance does not grow with the drawn length; check each device's length")
+var errNotLonger = codes.LengthsInconsistent.Errorf("the resistance does not grow with the drawn length; check each device's length")
 
 func fitProcess(family []channel) (p process, err error) {
 	inverse := renumbered(family, inverseGain)
@@ -151,10 +150,10 @@ func fitProcess(family []channel) (p process, err error) {
 // noteDoubts warns if the series breaks the premise of one μ0, θ and RT for all lengths.
 func (p *process) noteDoubts(r *report, shortest float64) {
 	if p.bend > 0.02 {
-		r.warn("1/β lies up to %.0f %% from its line, so the lengths do not share one mobility, as in a halo process, and ΔL and RT are unreliable; "+
+		r.warn(codes.MobilityVariesWithLength, "1/β lies up to %.0f %% from its line, so the lengths do not share one mobility, as in a halo process, and ΔL and RT are unreliable; "+
 			"use only the longer devices", 100*p.bend)
 	} else if p.deltaL.X > 0.9*shortest || p.rt.X < -2*p.rt.U() {
-		r.warn("ΔL is nearly the shortest length or RT is negative, so the lengths do not share one mobility; use only the longer devices")
+		r.warn(codes.MobilityVariesWithLength, "ΔL is nearly the shortest length or RT is negative, so the lengths do not share one mobility; use only the longer devices")
 	}
 }
 
@@ -167,7 +166,7 @@ func lengthSeries(family []channel, r *report) error {
 	if gate := family[0].gatePerLength(); gate > 0 {
 		r.set("mu0", numeric.Ratio(numeric.Value{X: 1 / gate}, p.gainLine.Coefficients[1]))
 	} else {
-		r.warn("there is no μ0 without the width and the oxide thickness; give them (--width, --tox)")
+		r.warn(codes.GeometryUnknown, "there is no μ0 without the width and the oxide thickness; give them (%s, %s)", option.Name("width"), option.Name("tox"))
 	}
 	r.set("rt", p.rt)
 	r.set("theta", p.theta)

@@ -1,8 +1,8 @@
 package extract
 
 import (
-	"errors"
-	"fmt"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 // linear-extrapolation: VT = VG − ID/gm − VDS/2 at the peak of gm, where the tangent to ID meets zero.
@@ -28,10 +28,10 @@ func linearExtrapolation(s *sweep, r *report) error {
 		return s.errNotLinear()
 	}
 	if s.vds > 0.7*t.overdrive {
-		r.warn("VDS = %s is not small against the overdrive at peak gm, so the VDS/2 correction is rough; use a smaller VDS", volts(s.vds))
+		r.warn(codes.NotLinearRegion, "VDS = %s is not small against the overdrive at peak gm, so the VDS/2 correction is rough; use a smaller VDS", volts(s.vds))
 	}
 	if !s.hasVDS {
-		r.warn("VDS is unknown: the linear region was assumed, and VDS/2 was not subtracted; give VDS (--vds)")
+		r.warn(codes.VDSUnknown, "VDS is unknown: the linear region was assumed, and VDS/2 was not subtracted; give VDS (%s)", option.Name("vds"))
 	}
 	t.note(s, r, "gm")
 	r.setThreshold(s, t.intercept.Plus(-s.vds/2), 0.5)
@@ -58,10 +58,10 @@ func (s *sweep) needLinearSweep(r *report) error {
 	return s.needStrongInversion()
 }
 
-var errDiodeIsSaturated = errors.New("the gate is tied to the drain, so the device is saturated, and this method needs the linear region; " +
+var errDiodeIsSaturated = codes.NotLinearRegion.Errorf("the gate is tied to the drain, so the device is saturated, and this method needs the linear region; " +
 	"hold VDS at 50 mV or so, or use sqrt-extrapolation or h-function")
 
 func (s *sweep) errNotLinear() error {
-	return fmt.Errorf("at VDS = %s the device is saturated or nearly so, and this method needs the linear region; use a smaller VDS, or tcr or sqrt-extrapolation",
+	return codes.NotLinearRegion.Errorf("at VDS = %s the device is saturated or nearly so, and this method needs the linear region; use a smaller VDS, or tcr or sqrt-extrapolation",
 		volts(s.vds))
 }

@@ -1,13 +1,13 @@
 package extract
 
 import (
-	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // matching: the mean and standard deviation of VT over devices of one size. Repeated curves of a device count once.
@@ -26,7 +26,7 @@ var matchingMethod = method{Method: Method{
 func matching(family []threshold, r *report) error {
 	devices := thresholdsByDevice(family)
 	if len(devices) < 3 {
-		return errors.New("the curves come from fewer than three devices; measure more, and give each its own name or file")
+		return codes.NoFamily.Errorf("the curves come from fewer than three devices; measure more, and give each its own name or file")
 	}
 	values, n := numeric.Centres(devices), float64(len(devices))
 	mean, deviation := stat.MeanStdDev(values, nil)
@@ -41,10 +41,10 @@ func matching(family []threshold, r *report) error {
 	}
 	r.set("count", numeric.Value{X: n})
 	if noise := numeric.Mean(devices).U() * math.Sqrt(n); noise > deviation/3 {
-		r.warn("each threshold is itself uncertain by %s, a fair part of sigma; use a longer integration", volts(noise))
+		r.warn(codes.ThresholdUncertain, "each threshold is itself uncertain by %s, a fair part of sigma; use a longer integration", volts(noise))
 	}
 	if strays := countStrays(values); strays > 0 {
-		r.warn("%d of the devices lie far from the rest and inflate sigma; look at their curves", strays)
+		r.warn(codes.StrayDevices, "%d of the devices lie far from the rest and inflate sigma; look at their curves", strays)
 	}
 	if family[0].options.Plots {
 		measured := Series{Label: family[0].result.Method}

@@ -1,9 +1,9 @@
 package extract
 
 import (
-	"errors"
-
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 // mobility: μeff = gi·Leff/(Cox·W·Vov), with the intrinsic conductance gi = g/(1 − g·RT) and Leff = L − ΔL.
@@ -60,24 +60,24 @@ func mobility(curves []Curve, o Options) []Result {
 	return results
 }
 
-var errNoChannel = errors.New("no curve gives a conductance; sweep the gate into strong inversion with no drain bias or a small one")
+var errNoChannel = codes.NoFamily.Errorf("no curve gives a conductance; sweep the gate into strong inversion with no drain bias or a small one")
 
 func (c *channel) mobility(r *report, p parasitics) error {
 	gate := c.gatePerLength()
 	if gate == 0 || c.curve.Length == 0 {
-		return errors.New("mobility needs the width, the length and the oxide thickness; give them (--width, --length, --tox)")
+		return codes.GeometryUnknown.Errorf("mobility needs the width, the length and the oxide thickness; give them (%s, %s, %s)", option.Name("width"), option.Name("length"), option.Name("tox"))
 	}
 	length := p.deltaL.Times(-1).Plus(c.curve.Length)
 	if length.X <= 0 || c.law(c.x[c.hi-1])*p.rt.X > 0.95 {
-		return errors.New("ΔL or RT leaves nothing of this device's channel; check them, or use a longer device")
+		return codes.ParasiticsTooLarge.Errorf("ΔL or RT leaves nothing of this device's channel; check them, or use a longer device")
 	}
 	switch {
 	case p.series != nil:
 		p.series.noteDoubts(r, c.curve.Length)
 	case p.knownRT:
-		r.warn("ΔL is unknown, and the drawn length was used; add devices of other lengths")
+		r.warn(codes.ParasiticsUnknown, "ΔL is unknown, and the drawn length was used; add devices of other lengths")
 	default:
-		r.warn("ΔL and RT are unknown and were taken as zero, which misstates a short device's mobility; add devices of other lengths, or give RT")
+		r.warn(codes.ParasiticsUnknown, "ΔL and RT are unknown and were taken as zero, which misstates a short device's mobility; add devices of other lengths, or give RT")
 	}
 	effective := func(x float64, g numeric.Value) numeric.Value {
 		return numeric.Derive(func(v []float64) float64 {

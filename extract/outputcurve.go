@@ -1,11 +1,11 @@
 package extract
 
 import (
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // outputFigures reads an output curve at its two ends.
@@ -19,12 +19,12 @@ func outputFigures(s *sweep, r *report) error {
 	n := len(s.x)
 	tail, end, last := min(n-n/4, n-3), s.x[n-1], s.id[n-1]
 	if !(last > 10*scatter(s.id[n/2:])) {
-		return errors.New("the current never leaves the noise floor: the device is off at this gate voltage, or open; raise the gate voltage, and check the probes")
+		return codes.NoChannelCurrent.Errorf("the current never leaves the noise floor: the device is off at this gate voltage, or open; raise the gate voltage, and check the probes")
 	}
 	s.findOutputNoise(min(n/2, n-fewestPoints))
 	sure := min(max(0.002*last, 10*scatter(s.id[n/2:])), 0.05*last)
 	s.noteFall(slices.IndexFunc(s.id, func(id float64) bool { return id > sure }))
-	r.Warnings = append(r.Warnings, s.warnings[known:]...)
+	r.Diagnostics = append(r.Diagnostics, s.warnings[known:]...)
 	saturation, ok := s.fitReadings(tail, n, end, 1)
 	if !ok {
 		return errNotFinite
@@ -37,7 +37,7 @@ func outputFigures(s *sweep, r *report) error {
 	r.set("g_out", saturation.Coefficients[1])
 	r.set("i_on", s.reading(n-1))
 	if saturation.Coefficients[1].X > 0.5*last/end {
-		r.warn("the current does not saturate, so g_out is not that of saturation; sweep VDS further, or check for a short")
+		r.warn(codes.NotSaturated, "the current does not saturate, so g_out is not that of saturation; sweep VDS further, or check for a short")
 	}
 	r.used(s, 0, n)
 	if s.options.Plots {
@@ -65,7 +65,7 @@ func (s *sweep) findOutputNoise(from int) {
 func (s *sweep) slopeAtZero(r *report) (numeric.Value, bool) {
 	n, zero := len(s.x), s.index(-s.jitter())
 	if zero >= n-3 || s.x[zero] > 0.1*s.x[n-1] {
-		r.warn("the sweep does not start near VDS = 0, so there is no r_on; start it there")
+		r.warn(codes.NoOnResistance, "the sweep does not start near VDS = 0, so there is no r_on; start it there")
 		return numeric.Value{}, false
 	}
 	knee := zero
@@ -73,15 +73,15 @@ func (s *sweep) slopeAtZero(r *report) (numeric.Value, bool) {
 		knee++
 	}
 	if i := slices.IndexFunc(s.id, func(id float64) bool { return id > 0.02*s.id[n-1] }); i > zero+1 && s.id[i-1] < 0.05*s.id[i] {
-		r.warn("the current jumps from nothing at %s, so there is no r_on; check the probes, and measure again", volts(s.real(s.x[i])))
+		r.warn(codes.ContactLate, "the current jumps from nothing at %s, so there is no r_on; check the probes, and measure again", volts(s.real(s.x[i])))
 		return numeric.Value{}, false
 	}
 	if knee-zero < 3 {
-		r.warn("the linear region holds only %s, so r_on is rough; use smaller steps of VDS", countPoints(knee-zero))
+		r.warn(codes.TooFewPoints, "the linear region holds only %s, so r_on is rough; use smaller steps of VDS", countPoints(knee-zero))
 	}
 	fit, ok := s.fitReadings(zero, max(knee, zero+3), 0, min(max(knee-zero-2, 2), 3))
 	if !ok || fit.Coefficients[1].X <= 0 {
-		r.warn("the current does not rise from VDS = 0, so there is no r_on; check for a barrier at the contacts")
+		r.warn(codes.NoOnResistance, "the current does not rise from VDS = 0, so there is no r_on; check for a barrier at the contacts")
 		return numeric.Value{}, false
 	}
 	return fit.Coefficients[1], true
@@ -95,7 +95,7 @@ func (s *sweep) dropClampedOutput() {
 		first--
 	}
 	if n-first >= 3 && first > 1 && s.id[first]-s.id[first-2] > 0.02*s.id[first] {
-		s.warn("%s clamped at %s left out, as compliance with no flag; raise the compliance", countPoints(n-first), amperes(s.id[n-1]))
+		s.warn(codes.PointsInCompliance, "%s clamped at %s left out, as compliance with no flag; raise the compliance", countPoints(n-first), amperes(s.id[n-1]))
 		s.exclude(first, n)
 	}
 }

@@ -1,10 +1,11 @@
 package extract
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 // power-law: ID = K·(VG − VT)^m, with the m that makes ID^(1/m) straightest, judged by relative residuals.
@@ -78,7 +79,7 @@ func (s *sweep) fitPower(r *report, fitter lawFitter) (lawFit, error) {
 	overdrive := s.x[fit.hi-1] - vt
 	unsaturated := s.hasVDS && s.vds < 0.8*overdrive
 	if unsaturated && vt < s.x[0] {
-		return fit, fmt.Errorf("the device never turns off in this sweep and VDS = %s does not saturate it, so no power law can be traced back to a threshold; "+
+		return fit, codes.SweepStartsOn.Errorf("the device never turns off in this sweep and VDS = %s does not saturate it, so no power law can be traced back to a threshold; "+
 			"start further into the off state, with a larger VDS", volts(s.vds))
 	}
 	assumed := !s.hasVDS && s.kind != diode
@@ -87,13 +88,13 @@ func (s *sweep) fitPower(r *report, fitter lawFitter) (lawFit, error) {
 	}
 	switch {
 	case unsaturated:
-		r.warn("VDS = %s does not saturate the device up to an overdrive of %s, so m and K are not those of saturation and VT is shifted; tie the gate to the drain",
+		r.warn(codes.NotSaturated, "VDS = %s does not saturate the device up to an overdrive of %s, so m and K are not those of saturation and VT is shifted; tie the gate to the drain",
 			volts(s.vds), volts(overdrive))
 	case assumed:
-		r.warn("VDS is unknown, and saturation was assumed; give VDS (--vds) to have that checked")
+		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed; give VDS (%s) to have that checked", option.Name("vds"))
 	}
 	if fit.misfit > flatK {
-		r.warn("K is not flat: the power law misses the readings by %.1f %%, so the answer depends on the window and its uncertainty was widened; "+
+		r.warn(codes.LawMisfit, "K is not flat: the power law misses the readings by %.1f %%, so the answer depends on the window and its uncertainty was widened; "+
 			"check for contact resistance or drift", 100*fit.misfit)
 	}
 	fit.noteFewPoints(r)

@@ -1,11 +1,11 @@
 package extract
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // crossing is the place where ID/gm has risen to some target.
@@ -77,7 +77,7 @@ func (s *sweep) findRatioThreshold(r *report, model func(vdsOverPhit float64) cr
 	if s.kind == diode {
 		vds = math.Inf(1)
 	} else if !s.hasVDS {
-		return nil, errNoVDS
+		return nil, errNoVDS()
 	}
 	t := &ratioThreshold{plateau: s.findPlateau(), criterion: model(vds / phit)}
 	if !(t.plateau.efold.X > 0) {
@@ -85,11 +85,11 @@ func (s *sweep) findRatioThreshold(r *report, model func(vdsOverPhit float64) cr
 	}
 	var found bool
 	if t.crossing, found = s.findCrossing(s.steepest, t.plateau.efold.Times(1/t.criterion.ratio)); !found {
-		return nil, fmt.Errorf("gm/ID does not fall cleanly to %.3f of its peak, so the device never turns on in this sweep or the curve is too noisy; "+
+		return nil, codes.CriterionNotMet.Errorf("gm/ID does not fall cleanly to %.3f of its peak, so the device never turns on in this sweep or the curve is too noisy; "+
 			"sweep further above threshold, with a longer integration", t.criterion.ratio)
 	}
 	if s.kind == diode && t.x < saturated*phit {
-		return nil, errors.New("with gate tied to drain, this device is not saturated at its threshold; sweep the gate at a fixed VDS")
+		return nil, codes.NotSaturated.Errorf("with gate tied to drain, this device is not saturated at its threshold; sweep the gate at a fixed VDS")
 	}
 	t.n, t.specific = t.plateau.efold.Times(1/phit), t.currentOver(t.criterion.current)
 	t.perVDS, t.specificErr = s.offsetEffects(&t.crossing, model, vds)
@@ -120,13 +120,13 @@ func (s *sweep) offsetEffects(c *crossing, model func(float64) criterion, vds fl
 // saturated is the VDS, in thermal voltages, from which a device at threshold is in saturation.
 const saturated = 4
 
-var errNoPlateau = errors.New("gm/ID shows no weak-inversion plateau; start the sweep further into the off state, in smaller steps")
+var errNoPlateau = codes.NoPlateau.Errorf("gm/ID shows no weak-inversion plateau; start the sweep further into the off state, in smaller steps")
 
 // checkPlateau judges whether enough of weak inversion was seen, and widens the uncertainties if it was not.
 func (s *sweep) checkPlateau(r *report, t *ratioThreshold) error {
 	first, _ := s.allowed()
 	if s.index(t.x)-first < 3 && s.id[first] < 0.1*t.current {
-		return errors.New("too few points lie between the noise floor and the threshold to show the weak-inversion plateau; use smaller steps")
+		return codes.TooFewPoints.Errorf("too few points lie between the noise floor and the threshold to show the weak-inversion plateau; use smaller steps")
 	}
 	// Below threshold gm/ID falls short of its plateau in proportion to the current; leakage takes its share from the other side.
 	perCurrent := (1/t.criterion.ratio - 1) / t.current
@@ -139,15 +139,16 @@ func (s *sweep) checkPlateau(r *report, t *ratioThreshold) error {
 	}
 	shortfall = max(shortfall, perCurrent*math.Exp(t.plateau.y))
 	cause := fmt.Sprintf("the sweep starts at %s and never turns the device off, which hides the weak-inversion plateau", amperes(s.id[first]))
-	remedy := "start further into the off state"
+	code, remedy := codes.StartHidesPlateau, "start further into the off state"
 	if first > 0 && first == s.on || leak != 0 || hidden > shortfall {
+		code = codes.FloorHidesPlateau
 		cause = fmt.Sprintf("a floor of noise or leakage at %s hides the weak-inversion plateau", amperes(max(s.floor, leak)))
 		remedy = "use a lower current range or a longer integration, check for gate or junction leakage, or use linear-extrapolation"
 	}
 	if shortfall > 0.12 {
-		return errors.New(cause + "; " + remedy)
+		return code.Errorf("%s; %s", cause, remedy)
 	}
-	r.warn("%s, so VT may be too far on and its uncertainty was widened; %s", cause, remedy)
+	r.warn(code, "%s, so VT may be too far on and its uncertainty was widened; %s", cause, remedy)
 	shortfall = max(shortfall, min(hidden, 0.12))
 	shift := shortfall * t.efold / t.bend
 	t.voltage, t.n = t.voltage.Widen(shift*t.efold), t.n.Widen(shortfall*t.n.X)
@@ -161,7 +162,7 @@ func (s *sweep) noteJump(r *report) {
 		const leastJump = 3
 		before := max(s.id[i-1], aboveFloor*s.floor)
 		if s.id[i] > leastJump*before && before > 0 && math.Log(s.id[i]/before) > 1.5*(s.x[i]-s.x[i-1])/s.thermalVoltage() {
-			r.warn("the current jumps at %s faster than the thermal limit, so a contact was open until then; check the probes, and the temperature",
+			r.warn(codes.ContactLate, "the current jumps at %s faster than the thermal limit, so a contact was open until then; check the probes, and the temperature",
 				volts(s.real(s.x[i])))
 			return
 		}
@@ -192,9 +193,9 @@ func (s *sweep) leakBelow(p *plateau) float64 {
 func (s *sweep) noteSlopeFactor(r *report, n numeric.Value) {
 	switch {
 	case n.X+2*n.U() < 0.98:
-		r.warn("the slope factor is %.2f, and below 1 is impossible; check the temperature, and for an offset in the current", n.X)
+		r.warn(codes.SlopeFactorBelowOne, "the slope factor is %.2f, and below 1 is impossible; check the temperature, and for an offset in the current", n.X)
 	case n.X > largestSlopeFactor:
-		r.warn("the slope factor is %.3g, so this is not the weak inversion of a bulk MOSFET and the criterion may not apply; "+
+		r.warn(codes.SlopeFactorLarge, "the slope factor is %.3g, so this is not the weak inversion of a bulk MOSFET and the criterion may not apply; "+
 			"check for leakage, or use h-function for a TFT", n.X)
 	}
 }
@@ -205,6 +206,6 @@ const largestSlopeFactor = 2.5
 func (s *sweep) noteSteps(r *report, x, efold float64) {
 	i := min(max(s.index(x), 1), len(s.x)-1)
 	if step := s.x[i] - s.x[i-1]; step > 1.2*efold {
-		r.warn("steps of %s are coarse around the threshold, so it rests on interpolation; use steps under %s", volts(step), volts(efold/2))
+		r.warn(codes.CoarseSteps, "steps of %s are coarse around the threshold, so it rests on interpolation; use steps under %s", volts(step), volts(efold/2))
 	}
 }

@@ -1,9 +1,10 @@
 package extract
 
 import (
-	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // Method describes one way to extract parameters.
@@ -132,7 +133,7 @@ func Run(name string, curves []Curve, o Options) (results []Result) {
 		for i, known := range registry {
 			names[i] = known.Name
 		}
-		return []Result{refusal(name, curves, fmt.Errorf("there is no method %q; choose from %s", name, strings.Join(names, ", ")))}
+		return []Result{refusal(name, curves, codes.UnknownMethod.Errorf("there is no method %q; choose from %s", name, strings.Join(names, ", ")))}
 	}
 	if err := o.check(); err != nil {
 		return []Result{refusal(name, curves, err)}
@@ -150,7 +151,7 @@ func Run(name string, curves []Curve, o Options) (results []Result) {
 // survive turns a bug into a refusal, so that one strange curve cannot end a night's run or a folder's extraction.
 func survive(name string, curves []Curve, results *[]Result) {
 	if cause := recover(); cause != nil {
-		*results = append(*results, refusal(name, curves, fmt.Errorf("internal error: %v; please report it, with the data", cause)))
+		*results = append(*results, refusal(name, curves, codes.Internal.Errorf("internal error: %v; please report it, with the data", cause)))
 	}
 }
 

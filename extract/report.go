@@ -1,14 +1,15 @@
 package extract
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // report is a Result in the making. Methods give it n-channel values, and it restores the real signs.
@@ -21,7 +22,7 @@ type report struct {
 func (m *method) newReport(source, device string, conditions Conditions, sign float64) *report {
 	return &report{method: m, sign: sign, Result: Result{
 		Source: source, Device: device, Method: m.Name, Definition: m.Definition, Conditions: conditions,
-		Parameters: make(Parameters, 0, len(m.Parameters)), Warnings: []string{},
+		Parameters: make(Parameters, 0, len(m.Parameters)),
 	}}
 }
 
@@ -31,11 +32,13 @@ func (m *method) apply(s *sweep, run func(*sweep, *report) error) Result {
 	if s.err != nil {
 		return r.finish(s.err)
 	}
-	r.Warnings = append(r.Warnings, s.warnings...)
+	r.Diagnostics = append(r.Diagnostics, s.warnings...)
 	err := run(s, r)
 	if err != nil && s.screened && len(s.excluded) > len(s.x)/4 && len(s.warnings) > 0 {
 		// What took so many points away is the likelier cause, and a refusal has no warnings.
-		err = fmt.Errorf("%s. In what remains, %w", strings.Join(s.warnings[:min(len(s.warnings), 2)], ". "), err)
+		causes := s.warnings[:min(len(s.warnings), 2)]
+		message := strings.Join(causes.Messages(diagnostic.Warning), ". ") + ". In what remains, " + err.Error()
+		err = diagnostic.Diagnostic{Code: causes[0].Code, Level: diagnostic.Error, Message: message}
 	}
 	return r.finish(err)
 }
@@ -66,15 +69,15 @@ func (r *report) setThreshold(s *sweep, vt numeric.Value, perVDS float64) {
 		return
 	}
 	if vt.X < s.x[0] && !s.isConductance() { // a meter cannot read the off state anyway
-		r.warn("the threshold lies before the start of the sweep, in which the device never turns off; start further into the off state")
+		r.warn(codes.SweepStartsOn, "the threshold lies before the start of the sweep, in which the device never turns off; start further into the off state")
 	}
 	if u := vt.U(); u > s.span()/20 {
-		r.warn("the threshold is uncertain by %s, a large part of the sweep; use a longer integration or smaller steps", volts(u))
+		r.warn(codes.ThresholdUncertain, "the threshold is uncertain by %s, a large part of the sweep; use a longer integration or smaller steps", volts(u))
 	}
 }
 
-func (r *report) warn(format string, args ...any) {
-	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+func (r *report) warn(code codes.Entry, format string, args ...any) {
+	r.Diagnostics = append(r.Diagnostics, code.Warnf(format, args...))
 }
 
 // used records the points lo..hi-1 as the window, and checks the gate current there.
@@ -83,7 +86,7 @@ func (r *report) used(s *sweep, lo, hi int) {
 	s.checkGateCurrent(r, lo, hi)
 }
 
-var errNotFinite = errors.New("the fit has no finite answer on these data; check the columns and their units, and look at the curve")
+var errNotFinite = codes.NoFiniteAnswer.Errorf("the fit has no finite answer on these data; check the columns and their units, and look at the curve")
 
 // finish gives the Result, or a refusal if err is set or a number is not finite.
 func (r *report) finish(err error) Result {
@@ -91,7 +94,7 @@ func (r *report) finish(err error) Result {
 		err = errNotFinite
 	}
 	if err != nil {
-		return Result{Source: r.Source, Device: r.Device, Method: r.Method, Conditions: r.Conditions, Error: err.Error()}
+		return Result{Source: r.Source, Device: r.Device, Method: r.Method, Conditions: r.Conditions}.refused(err)
 	}
 	if r.Polarity = NChannel; r.sign < 0 {
 		r.Polarity = PChannel
@@ -99,6 +102,7 @@ func (r *report) finish(err error) Result {
 	for i := range r.Plots {
 		r.Plots[i].dropNonFinite()
 	}
+	r.diagnose()
 	return r.Result
 }
 
@@ -121,7 +125,7 @@ func refusal(method string, curves []Curve, err error) Result {
 	for i := range curves {
 		sources[i] = curves[i].Source
 	}
-	return Result{Source: joinSources(sources), Method: method, Error: err.Error()}
+	return Result{Source: joinSources(sources), Method: method}.refused(err)
 }
 
 // joinSources names a family's origin briefly.
@@ -154,11 +158,11 @@ func (o Options) check() error {
 	for _, x := range [...]float64{o.Current, o.CurrentPerSquare, o.SpecificCurrent, o.SlopeFactor, o.SeriesResistance, o.Noise, o.Floor,
 		o.SpecificCurrentU, o.SpecificCurrentSystematic} {
 		if x < 0 || !numeric.Finite(x) {
-			return fmt.Errorf("an option is %g; currents, the slope factor, resistance, noise and floor are finite magnitudes", x)
+			return codes.BadExtractionOption.Errorf("an option is %g; currents, the slope factor, resistance, noise and floor are finite magnitudes", x)
 		}
 	}
 	if w := o.Window; w != nil && (w.From == w.To || !numeric.Finite(w.From-w.To)) {
-		return errors.New("the window is empty; give two different voltages")
+		return codes.BadExtractionOption.Errorf("the window is empty; give two different voltages")
 	}
 	return nil
 }

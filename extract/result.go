@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/vtstation/vtstation/diagnostic"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // Result is one method's answer for one curve or family: parameters, or the reason for a refusal.
@@ -25,6 +26,22 @@ type Result struct {
 
 	// Diagnostics has each of Warnings, or Error, with its code, and the notes as well.
 	Diagnostics diagnostic.List `json:"diagnostics,omitempty"`
+}
+
+// diagnose adds diagnostics, and derives Warnings and Error from the whole list. Nothing else sets those two.
+func (r *Result) diagnose(more ...diagnostic.Diagnostic) {
+	r.Diagnostics = append(r.Diagnostics, more...)
+	if refusals := r.Diagnostics.At(diagnostic.Error); len(refusals) > 0 {
+		r.Error, r.Warnings = refusals[0].Message, nil
+		return
+	}
+	r.Warnings = r.Diagnostics.Messages(diagnostic.Warning)
+}
+
+// refused returns the result as a refusal, with the code that err carries.
+func (r Result) refused(err error) Result {
+	r.diagnose(codes.Of(err, codes.Internal))
+	return r
 }
 
 // Conditions are what was held while the curve was measured. What varies or is unknown is left out.

@@ -1,12 +1,12 @@
 package extract
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 const (
@@ -20,14 +20,14 @@ func (s *sweep) screen(r *report) error {
 		s.screened = true
 		known := len(s.warnings)
 		s.err = s.examine()
-		r.Warnings = append(r.Warnings, s.warnings[known:]...)
+		r.Diagnostics = append(r.Diagnostics, s.warnings[known:]...)
 	}
 	return s.err
 }
 
 func (s *sweep) examine() error {
 	if s.hasVDS && !s.isConductance() && s.vds < 1e-4 {
-		return errors.New("VDS is 0, so any current is leakage or offset and not the channel's; apply a drain bias")
+		return codes.VDSZero.Errorf("VDS is 0, so any current is leakage or offset and not the channel's; apply a drain bias")
 	}
 	s.dropDropouts()
 	if err := s.checkCount(); err != nil {
@@ -50,17 +50,17 @@ func (s *sweep) examine() error {
 		return s.errLeaks()
 	}
 	if n-s.on < fewestPoints-1 {
-		return fmt.Errorf("only %s above the noise floor of %s, so the device never turns on or the steps are too large; sweep further, in smaller steps",
+		return codes.TooFewPoints.Errorf("only %s above the noise floor of %s, so the device never turns on or the steps are too large; sweep further, in smaller steps",
 			countPoints(n-s.on), s.amount(s.floor))
 	}
 	if lo, hi := s.allowed(); hi-lo < fewestPoints-1 {
-		return fmt.Errorf("the window holds only %s above the noise floor; widen it", countPoints(hi-lo))
+		return codes.WindowTooNarrow.Errorf("the window holds only %s above the noise floor; widen it", countPoints(hi-lo))
 	}
 	if !s.noteFall(s.on) {
 		s.noteStep()
 	}
 	if s.leaks() {
-		s.warn("the device never turns fully off: it leaks %s, which shifts every threshold; check for a path between source and drain", s.amount(s.leak))
+		s.warn(codes.OffLeakage, "the device never turns fully off: it leaks %s, which shifts every threshold; check for a path between source and drain", s.amount(s.leak))
 	}
 	return nil
 }
@@ -70,13 +70,13 @@ func (s *sweep) leaks() bool { return s.leak > 0.01*s.id[len(s.id)-1] }
 // leastChannel is the current below which a curve may be only the cables' leakage.
 const leastChannel = 1e-10
 
-var errOpen = errors.New("the current never leaves the noise floor: the device is open or never turns on; check the probes and the wiring, or sweep further")
+var errOpen = codes.NoChannelCurrent.Errorf("the current never leaves the noise floor: the device is open or never turns on; check the probes and the wiring, or sweep further")
 
 func (s *sweep) errLeaks() error {
 	if s.id[len(s.id)-1] < leastChannel {
 		return errOpen
 	}
-	return fmt.Errorf("the device never turns off: it leaks %s against %s when on; check for a short between source and drain, or use another device",
+	return codes.OffLeakage.Errorf("the device never turns off: it leaks %s against %s when on; check for a short between source and drain, or use another device",
 		s.amount(s.leak), s.amount(s.id[len(s.id)-1]))
 }
 
@@ -91,9 +91,9 @@ func (s *sweep) checkCount() error {
 	case n >= fewestPoints:
 		return nil
 	case len(s.excluded) > 0:
-		return fmt.Errorf("too few points: %d remain once %d in compliance or invalid are left out; check for a short, or raise the compliance", n, len(s.excluded))
+		return codes.PointsInCompliance.Errorf("too few points: %d remain once %d in compliance or invalid are left out; check for a short, or raise the compliance", n, len(s.excluded))
 	default:
-		return fmt.Errorf("too few points: %d, and at least %d are needed; sweep from off to on in 20 steps or more", n, fewestPoints)
+		return codes.TooFewPoints.Errorf("too few points: %d, and at least %d are needed; sweep from off to on in 20 steps or more", n, fewestPoints)
 	}
 }
 
@@ -122,7 +122,7 @@ func (s *sweep) checkControl() error {
 	low, high := level(s.id[:end]), level(s.id[n-end:])
 	if s.ig != nil {
 		if gate := math.Abs(level(s.ig[n-end:])); gate > 0.5*math.Abs(high) && gate > 10*scatter(s.ig) {
-			return fmt.Errorf("the gate leaks: it carries %s against %s in the drain; the oxide may be broken, so check the gate's wiring or use another device",
+			return codes.GateCurrent.Errorf("the gate leaks: it carries %s against %s in the drain; the oxide may be broken, so check the gate's wiring or use another device",
 				amperes(gate), amperes(math.Abs(high)))
 		}
 	}
@@ -133,19 +133,19 @@ func (s *sweep) checkControl() error {
 	const leastRatio = 1.1
 	switch {
 	case math.Abs(high-low) > 100*noise && s.isOhmic():
-		return errors.New("the current is a straight line through zero, as through a resistor: the gate leaks or is shorted to the drain; check the wiring, or use another device")
+		return codes.NotChannelCurrent.Errorf("the current is a straight line through zero, as through a resistor: the gate leaks or is shorted to the drain; check the wiring, or use another device")
 	case !s.isConductance() && s.reverses(max(20*noise, leastChannel)):
-		return errors.New("the drain current changes direction, which a channel's cannot: the gate leaks or the offset is large; measure the gate current, and check the wiring")
+		return codes.NotChannelCurrent.Errorf("the drain current changes direction, which a channel's cannot: the gate leaks or the offset is large; measure the gate current, and check the wiring")
 	case high-low > 6*noise && high > 6*noise && high > leastRatio*low:
 		return nil
 	case low-high > 6*noise && low > 2*math.Abs(high):
-		return errors.New("the current falls as the gate is driven on; check the polarity (--polarity) and the wiring")
+		return codes.WrongPolarity.Errorf("the current falls as the gate is driven on; check the polarity (%s) and the wiring", option.Name("polarity"))
 	case level(s.id[n/2-2:n/2+3]) > max(20*noise, leastChannel, 2*low, 2*high):
-		return errors.New("the current rises and then falls away, which a channel's cannot: the gate leaks or a contact was lost; measure the gate current, and check the probes")
+		return codes.NotChannelCurrent.Errorf("the current rises and then falls away, which a channel's cannot: the gate leaks or a contact was lost; measure the gate current, and check the probes")
 	case high < 10*noise || high < leastChannel:
 		return errOpen
 	}
-	return fmt.Errorf("the current stays near %s whatever the gate does: the device is shorted, in compliance or never turns off, or the gate is open; "+
+	return codes.NoGateControl.Errorf("the current stays near %s whatever the gate does: the device is shorted, in compliance or never turns off, or the gate is open; "+
 		"check the wiring, or start the sweep further into the off state", s.amount(high))
 }
 
@@ -197,7 +197,7 @@ func (s *sweep) dropClamped() {
 	slope := (s.id[first] - s.id[from]) / (s.x[first] - s.x[from])
 	rise := max(s.id[n-1]-s.id[first], 0)
 	if expected := slope * (s.x[n-1] - s.x[first]); expected > 8*tolerance && expected > 15*rise {
-		s.warn("%s clamped at %s left out, as compliance with no flag; raise the compliance or end the sweep sooner",
+		s.warn(codes.PointsInCompliance, "%s clamped at %s left out, as compliance with no flag; raise the compliance or end the sweep sooner",
 			countPoints(n-first), s.amount(limit))
 		s.exclude(first, n)
 	}
@@ -219,7 +219,7 @@ func (s *sweep) dropDropouts() {
 			s.dropOutlier(i)
 			continue
 		}
-		s.warn("the current drops to nothing at %s, and %s left out: a contact was lost or the device failed; check the probes, and measure again",
+		s.warn(codes.ContactLost, "the current drops to nothing at %s, and %s left out: a contact was lost or the device failed; check the probes, and measure again",
 			volts(s.real(s.x[i])), countPoints(end-i))
 		s.exclude(i, end)
 	}
@@ -238,7 +238,7 @@ func (s *sweep) risesSteadily(lo, hi int) bool {
 func (s *sweep) noteFall(lo int) (found bool) {
 	for i := lo + 1; i < len(s.id); i++ {
 		if fall := s.id[i-1] - s.id[i]; fall > 0.1*s.id[i-1] && fall > 8*s.deviation(i-1) {
-			s.warn("the current suddenly falls by %.0f %% at %s; check the contacts, and measure again", 100*fall/s.id[i-1], volts(s.real(s.x[i])))
+			s.warn(codes.CurrentStep, "the current suddenly falls by %.0f %% at %s; check the contacts, and measure again", 100*fall/s.id[i-1], volts(s.real(s.x[i])))
 			return true
 		}
 	}
@@ -261,7 +261,7 @@ func (s *sweep) noteStep() {
 		bend := run * (max(earlier, before, after, later) - min(earlier, before, after, later))
 		lever := max(1, run/min(s.x[i-1]-s.x[i-2], s.x[i+1]-s.x[i])) // short steps magnify their noise across a long one
 		if s.id[i-3] > 5*aboveFloor*s.floor && math.Abs(excess) > max(1.5*bend, 13*lever*s.sigma(i-2)) {
-			s.warn("the current steps by %+.0f %% at %s, as when a contact or the range changes; check the contacts, and measure again",
+			s.warn(codes.CurrentStep, "the current steps by %+.0f %% at %s, as when a contact or the range changes; check the contacts, and measure again",
 				100*math.Expm1(excess), volts(s.real(s.x[i])))
 			return
 		}
@@ -269,7 +269,7 @@ func (s *sweep) noteStep() {
 }
 
 func (s *sweep) dropOutlier(i int) {
-	s.warn("the reading at %s is far from its neighbours and was left out as an outlier; check the contacts, and measure again", volts(s.real(s.x[i])))
+	s.warn(codes.OutlierLeftOut, "the reading at %s is far from its neighbours and was left out as an outlier; check the contacts, and measure again", volts(s.real(s.x[i])))
 	s.exclude(i, i+1)
 }
 
@@ -323,7 +323,7 @@ func (s *sweep) needStrongInversion() error {
 		if s.leaks() {
 			return s.errLeaks()
 		}
-		return fmt.Errorf("the sweep ends at %s with gm/ID still over half its peak, so the device never turns fully on; sweep further into strong inversion",
+		return codes.SweepEndsEarly.Errorf("the sweep ends at %s with gm/ID still over half its peak, so the device never turns fully on; sweep further into strong inversion",
 			volts(s.real(s.x[last])))
 	}
 	return nil
@@ -341,7 +341,7 @@ func (s *sweep) checkGateCurrent(r *report, lo, hi int) {
 		}
 	}
 	if count >= 2 {
-		r.warn("the gate leaks up to %s, over 5 %% of the drain current at %s of the window; check the gate's insulation, or use a larger VDS",
+		r.warn(codes.GateCurrent, "the gate leaks up to %s, over 5 %% of the drain current at %s of the window; check the gate's insulation, or use a larger VDS",
 			amperes(worst), countPoints(count))
 	}
 }

@@ -1,8 +1,6 @@
 package extract
 
-import (
-	"errors"
-)
+import "github.com/vtstation/vtstation/internal/base/codes"
 
 // second-derivative: VT is where gm rises fastest, the peak of dgm/dVG, located on a local fit.
 var secondDerivativeMethod = method{
@@ -35,7 +33,7 @@ func secondDerivative(s *sweep, r *report) error {
 	peak := s.climb(start, 2.5, rise)
 	top, found := peak.located()
 	if first, _ := s.allowed(); !found || top.x > s.x[steepest] || s.id[first] > top.current/4 {
-		return errors.New("dgm/dVG has no peak inside the sweep; sweep from off to well above threshold, in smaller steps")
+		return codes.PeakNotFound.Errorf("dgm/dVG has no peak inside the sweep; sweep from off to well above threshold, in smaller steps")
 	}
 	r.setThreshold(s, peak.read(voltageOf), 0.5)
 	s.noteSteps(r, top.x, least)

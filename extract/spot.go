@@ -2,14 +2,13 @@ package extract
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // typicalEfold is ID/gm at the ACM threshold, for readings that cannot show their own slope.
@@ -27,24 +26,24 @@ func (s *sweep) thresholdForced(r *report, target goal) error {
 	forced := stat.Mean(s.id, nil)
 	mismatch := math.Abs(forced/current - 1)
 	if !(mismatch < 0.2) {
-		return fmt.Errorf("%s was forced, but the criterion is %s; force that current", amperes(forced), amperes(current))
+		return codes.ForcedCurrentDiffers.Errorf("%s was forced, but the criterion is %s; force that current", amperes(forced), amperes(current))
 	}
 	if mismatch > 0.01 {
-		r.warn("%s was forced, but the criterion is %s, which moves VT by about %s; force that current",
+		r.warn(codes.ForcedCurrentDiffers, "%s was forced, but the criterion is %s, which moves VT by about %s; force that current",
 			amperes(forced), amperes(current), volts(mismatch*s.typicalEfold()))
 	}
 	if s.kind == diode && math.Abs(level(s.x)) < s.thermalVoltage() {
-		return errors.New("the gate stays near 0 V with the current forced: the device is shorted or never turns off; check the wiring, or sweep the gate at a fixed VDS")
+		return codes.NoGateControl.Errorf("the gate stays near 0 V with the current forced: the device is shorted or never turns off; check the wiring, or sweep the gate at a fixed VDS")
 	}
 	vt := numeric.Value{X: stat.Mean(s.x, nil)}
 	if n := len(s.x); n > 1 {
 		deviation := stat.StdDev(s.x, nil)
 		vt.Extra = stat.StdErr(deviation, float64(n))
 		if deviation > s.typicalEfold()/10 {
-			r.warn("the gate voltage scatters by %s; check for oscillation or a poor contact, and allow longer to settle", volts(deviation))
+			r.warn(codes.GateVoltageScatters, "the gate voltage scatters by %s; check for oscillation or a poor contact, and allow longer to settle", volts(deviation))
 		}
 	} else {
-		r.warn("one reading shows no scatter, so the uncertainty is unknown; repeat it")
+		r.warn(codes.SingleReading, "one reading shows no scatter, so the uncertainty is unknown; repeat it")
 	}
 	if mismatch > 0.01 {
 		vt = vt.Widen(mismatch * s.typicalEfold())
@@ -75,10 +74,10 @@ func (s *sweep) thresholdSearched(r *report, target goal) error {
 		}
 	}
 	if nearest < 0 || (math.Abs(miss[nearest]) > 0.3 && slices.Min(miss)*slices.Max(miss) > 0) {
-		return fmt.Errorf("the search never came near the criterion of %s; check for an open or a short, or allow it more steps and a wider range", amperes(current))
+		return codes.CriterionNotMet.Errorf("the search never came near the criterion of %s; check for an open or a short, or allow it more steps and a wider range", amperes(current))
 	}
 	if math.Abs(miss[nearest]) > 0.3 {
-		r.warn("no reading is within 30 %% of the criterion, so VT rests on interpolation; allow the search more steps")
+		r.warn(codes.CoarseSteps, "no reading is within 30 %% of the criterion, so VT rests on interpolation; allow the search more steps")
 	}
 	origin := x[nearest]
 	for i := range x {
@@ -86,7 +85,7 @@ func (s *sweep) thresholdSearched(r *report, target goal) error {
 	}
 	offset, efold, noise, ok := s.interpolateSearch(x, miss)
 	if !ok {
-		return errors.New("the current does not rise with the gate voltage near the criterion; check the polarity and the wiring")
+		return codes.WrongPolarity.Errorf("the current does not rise with the gate voltage near the criterion; check the polarity and the wiring")
 	}
 	s.setCurrentThreshold(r, offset.Plus(origin), target, efold)
 	a, b := s.real(slices.Min(s.x)), s.real(slices.Max(s.x))

@@ -1,8 +1,10 @@
 package extract
 
 import (
-	"fmt"
 	"math"
+
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 // sqrt-extrapolation: VT = VG − 2·ID/gm where √ID is steepest, which is where its tangent meets zero.
@@ -27,11 +29,11 @@ func sqrtExtrapolation(s *sweep, r *report) error {
 	overdrive := t.overdrive
 	switch {
 	case s.hasVDS && s.vds < max(0.5*overdrive, 2*saturated*s.thermalVoltage()):
-		return fmt.Errorf("at VDS = %s the device is not saturated in strong inversion; raise VDS above the overdrive, or use linear-extrapolation", volts(s.vds))
+		return codes.NotSaturated.Errorf("at VDS = %s the device is not saturated in strong inversion; raise VDS above the overdrive, or use linear-extrapolation", volts(s.vds))
 	case s.hasVDS && s.vds < 0.8*overdrive:
-		r.warn("√ID is steepest at an overdrive of %s, where VDS = %s barely saturates the device; use a larger VDS", volts(overdrive), volts(s.vds))
+		r.warn(codes.NotSaturated, "√ID is steepest at an overdrive of %s, where VDS = %s barely saturates the device; use a larger VDS", volts(overdrive), volts(s.vds))
 	case !s.hasVDS && s.kind != diode:
-		r.warn("VDS is unknown, and saturation was assumed; give VDS (--vds) to have that checked")
+		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed; give VDS (%s) to have that checked", option.Name("vds"))
 	}
 	t.note(s, r, "the slope of √ID")
 	r.setThreshold(s, t.intercept, 0)

@@ -3,11 +3,11 @@ package extract
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // The parameters that both stress fits give, beside those of their laws.
@@ -48,11 +48,11 @@ func runStress(name string, law stressLaw, all []Curve, o Options) []Result {
 	switch {
 	case err != nil:
 	case !numeric.Finite(o.Shift):
-		err = errors.New("the shift that ends life is not a number")
+		err = codes.BadExtractionOption.Errorf("the shift that ends life is not a number")
 	case len(curves) == 0:
-		err = errors.New("the curves have no stress times; give the run folder of a stress sequence such as bti")
+		err = codes.WrongKindOfCurve.Errorf("the curves have no stress times; give the run folder of a stress sequence such as bti")
 	case len(found) == 0:
-		err = errors.New("none of the read-outs gave a threshold; see their results")
+		err = codes.NoFamily.Errorf("none of the read-outs gave a threshold; see their results")
 	}
 	if err != nil {
 		return append(results, refusal(name, all, err))
@@ -121,7 +121,7 @@ func (t *stressTest) last() readout {
 // check refuses a test that is too short for the law.
 func (t *stressTest) check(law stressLaw) error {
 	if len(t.stressed) == 0 || t.stressed[0].Stressed > 0 {
-		return errors.New("there is no threshold from before the stress, so no shift is known; begin with an unstressed read-out")
+		return codes.NoUnstressedReadout.Errorf("there is no threshold from before the stress, so no shift is known; begin with an unstressed read-out")
 	}
 	var times []float64
 	for _, r := range t.stressed {
@@ -129,10 +129,10 @@ func (t *stressTest) check(law stressLaw) error {
 	}
 	times = slices.Compact(times)[1:]
 	if needed := len(law.starts[0]) + 3; len(times) < needed {
-		return fmt.Errorf("there are %d read-outs under stress, and the fit needs %d; stress for longer, or more gently if it stopped early", len(times), needed)
+		return codes.StressTooShort.Errorf("there are %d read-outs under stress, and the fit needs %d; stress for longer, or more gently if it stopped early", len(times), needed)
 	}
 	if from, to := times[0], times[len(times)-1]; to < 9*from {
-		return fmt.Errorf("the stress times span only %s to %s; they must cover a decade or more", seconds(from), seconds(to))
+		return codes.StressTooShort.Errorf("the stress times span only %s to %s; they must cover a decade or more", seconds(from), seconds(to))
 	}
 	return nil
 }
@@ -152,7 +152,7 @@ func reportLife(r *report, fit stressFit, shift float64) float64 {
 		err = errors.New("its interval would span more than three decades; stress for longer or harder")
 	}
 	if err != nil {
-		r.warn("no time to a shift of %s is given: %v", volts(shift), err)
+		r.warn(codes.NoLifetime, "no time to a shift of %s is given: %v", volts(shift), err)
 		return 0
 	}
 	// The interval is symmetric in the logarithm, as the fit's error is.
@@ -164,7 +164,7 @@ func reportLife(r *report, fit stressFit, shift float64) float64 {
 	r.set("time_to_shift_high", numeric.Value{X: time.X * spread})
 	r.set("extrapolation", factor)
 	if factor.X > farOut {
-		r.warn("the time to a shift of %s is %.3g times the longest stress; its interval assumes that the law holds that far", volts(shift), factor.X)
+		r.warn(codes.LifetimeExtrapolated, "the time to a shift of %s is %.3g times the longest stress; its interval assumes that the law holds that far", volts(shift), factor.X)
 	}
 	return time.X
 }
@@ -175,7 +175,7 @@ func (t *stressTest) reportRecovery(r *report, shift numeric.Value) {
 	}
 	end := t.recovering[len(t.recovering)-1]
 	if end.Stressed > 1.01*t.last().Stressed {
-		r.warn("no recovered fraction is given: the read-out at the end of the stress gave no threshold")
+		r.warn(codes.MembersLeftOut, "no recovered fraction is given: the read-out at the end of the stress gave no threshold")
 		return
 	}
 	r.set("recovered_fraction", numeric.Ratio(numeric.Difference(t.last().vt, end.vt), shift))
@@ -183,11 +183,11 @@ func (t *stressTest) reportRecovery(r *report, shift numeric.Value) {
 
 func (t *stressTest) warn(r *report, fit stressFit) {
 	if fit.misfit {
-		r.warn("the read-outs lie %s RMS from the law, more than their uncertainty explains; do not trust it beyond the times measured", volts(fit.rms))
+		r.warn(codes.LawMisfit, "the read-outs lie %s RMS from the law, more than their uncertainty explains; do not trust it beyond the times measured", volts(fit.rms))
 	}
 	r.noteMembers(t.members, t.refused)
 	if slices.ContainsFunc(t.members, func(x threshold) bool { return x.curve.Stress.Resumed }) {
-		r.warn("the run was interrupted and resumed: the device recovered in the gap, and the stress time around it is uncertain")
+		r.warn(codes.StressInterrupted, "the run was interrupted and resumed: the device recovered in the gap, and the stress time around it is uncertain")
 	}
 	shortest, longest := math.Inf(1), 0.0
 	for _, x := range t.stressed {
@@ -196,7 +196,7 @@ func (t *stressTest) warn(r *report, fit stressFit) {
 		}
 	}
 	if longest > 2*shortest && longest-shortest > 0.01 {
-		r.warn("the delay from stress to reading runs from %s to %s, so some read-outs recovered more than others; keep the read-out the same throughout",
+		r.warn(codes.ReadoutDelayVaries, "the delay from stress to reading runs from %s to %s, so some read-outs recovered more than others; keep the read-out the same throughout",
 			seconds(shortest), seconds(longest))
 	}
 }

@@ -1,8 +1,6 @@
 package extract
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -10,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // stressLaw is VT = vt0 + size·shape(x), where x is the stress time over the longest one.
@@ -79,7 +78,7 @@ func (t *stressTest) fit(law stressLaw) (stressFit, error) {
 		f.misfit = f.rms > 0.002*moved
 	}
 	if f.misfit && f.rms > 0.15*moved {
-		return f, fmt.Errorf("the read-outs lie %s RMS from the law, against a shift of %s; look at them for a turn-round or a failed contact",
+		return f, codes.LawMisfit.Errorf("the read-outs lie %s RMS from the law, against a shift of %s; look at them for a turn-round or a failed contact",
 			volts(f.rms), volts(moved))
 	}
 	for k := range p {
@@ -120,7 +119,7 @@ func (t *stressTest) checkMoved(sigmas []float64) error {
 	const significant = 5
 	shift, u := t.last().vt.X-t.stressed[0].vt.X, math.Hypot(sigmas[0], sigmas[len(sigmas)-1])
 	if math.Abs(shift) < max(significant*u, 1e-6) {
-		return fmt.Errorf("the threshold moved by %s, which is within the noise of %s; stress harder or longer, or read out more finely", volts(shift), volts(u))
+		return codes.ShiftInNoise.Errorf("the threshold moved by %s, which is within the noise of %s; stress harder or longer, or read out more finely", volts(shift), volts(u))
 	}
 	return nil
 }
@@ -152,7 +151,7 @@ func (t *stressTest) bestStart(law stressLaw, sigmas []float64) []float64 {
 func checkExponent(exponent numeric.Value) error {
 	const loosest = 0.25
 	if !(exponent.U() < loosest*exponent.X) {
-		return errors.New("the read-outs do not fix the exponent of time: the shift is too small beside their noise, or does not grow; " +
+		return codes.ShiftInNoise.Errorf("the read-outs do not fix the exponent of time: the shift is too small beside their noise, or does not grow; " +
 			"stress harder or longer, or start at shorter times")
 	}
 	return nil

@@ -1,11 +1,11 @@
 package extract
 
 import (
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // stress-power-law fits VT = vt0 + amplitude·(t / 1 s)^exponent, the usual law of BTI and hot-carrier wear.
@@ -31,7 +31,7 @@ var powerOfTime = stressLaw{
 		return power
 	},
 	starts:  [][]float64{{0.05}, {0.1}, {0.2}, {0.3}, {0.45}, {0.7}, {1}, {1.5}},
-	unfixed: errors.New("no power of time fits the read-outs; look at them for a turn-round or a failed contact"),
+	unfixed: codes.LawMisfit.Errorf("no power of time fits the read-outs; look at them for a turn-round or a failed contact"),
 	report: func(f stressFit, r *report) error {
 		r.set("exponent", f.own[0])
 		r.set("amplitude", numeric.Derive(func(p []float64) float64 { return p[0] * math.Pow(f.longest, -p[1]) }, f.size, f.own[0]))

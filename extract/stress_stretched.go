@@ -1,12 +1,12 @@
 package extract
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // stress-stretched fits VT = vt0 + saturation_shift·(1 − exp(−(t/tau)^beta)), the usual law of charge trapping in a TFT.
@@ -28,7 +28,7 @@ var stressStretchedMethod = method{
 	},
 }
 
-var errNoSaturation = errors.New("the shift shows too little saturation to tell tau from the final shift; stress for longer, or use stress-power-law")
+var errNoSaturation = codes.StressTooShort.Errorf("the shift shows too little saturation to tell tau from the final shift; stress for longer, or use stress-power-law")
 
 // Its own parameters are beta and the logarithm of tau over the longest stress.
 var stretchedExponential = stressLaw{
@@ -59,7 +59,7 @@ func reportStretched(f stressFit, r *report) error {
 	beta, logTau := f.own[0], f.own[1]
 	if !(logTau.U() < loosestTau) {
 		if logTau.X < -3 {
-			return errors.New("the shift had all but saturated by the first read-outs; start at shorter times, or stress more gently")
+			return codes.StressSaturatedEarly.Errorf("the shift had all but saturated by the first read-outs; start at shorter times, or stress more gently")
 		}
 		return errNoSaturation
 	}

@@ -1,10 +1,10 @@
 package extract
 
 import (
-	"errors"
 	"math"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // A law describes the curve above threshold. Its window is chosen from the curve's shape and not from its noise,
@@ -28,7 +28,7 @@ type lawWindow struct {
 	tolerance float64 // misfit beyond which the top of the window is given up
 }
 
-var errNoLaw = errors.New("the curve does not follow this method's law above threshold, or has too few points there; sweep further on, in smaller steps")
+var errNoLaw = codes.LawMisfit.Errorf("the curve does not follow this method's law above threshold, or has too few points there; sweep further on, in smaller steps")
 
 // fitLaw moves the window's start until it lies the right distance above the VT that it gives,
 // and lowers its end until the law fits.
@@ -90,7 +90,7 @@ func (fit *lawFit) fewPoints() bool { return fit.hi-fit.lo < 8 }
 
 func (fit *lawFit) noteFewPoints(r *report) {
 	if fit.fewPoints() {
-		r.warn("three parameters rest on only %s, which cannot show that the law holds; use smaller steps", countPoints(fit.hi-fit.lo))
+		r.warn(codes.TooFewPoints, "three parameters rest on only %s, which cannot show that the law holds; use smaller steps", countPoints(fit.hi-fit.lo))
 	}
 }
 
@@ -98,7 +98,7 @@ func (fit *lawFit) noteFewPoints(r *report) {
 func (s *sweep) noteLateStart(r *report, fit lawFit, law func(x float64) float64) {
 	for i := fit.lo - 1; i >= 0 && s.x[i] > fit.parameters[0].X+4*s.thermalVoltage(); i-- {
 		if expected := law(s.x[i]); s.id[i] < 0.1*expected && expected > aboveFloor*s.floor {
-			r.warn("the device is still off at %s, above its threshold, so a contact was open until then; check the probes, and measure again", volts(s.real(s.x[i])))
+			r.warn(codes.ContactLate, "the device is still off at %s, above its threshold, so a contact was open until then; check the probes, and measure again", volts(s.real(s.x[i])))
 			return
 		}
 	}

@@ -1,12 +1,14 @@
 package extract
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"sort"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 const (
@@ -24,7 +26,7 @@ type sweep struct {
 	previous   *sweep  // the leg before this one
 	closesLoop bool
 	err        error // why no method can use it
-	warnings   []string
+	warnings   diagnostic.List
 
 	x        []float64 // VGS; or −VSB when the source is swept, or VDS when the drain is
 	id       []float64 // the current or the conductance, positive when on
@@ -87,8 +89,8 @@ func (s *sweep) thermalVoltage() float64 {
 	return boltzmann * s.curve.Temperature
 }
 
-func (s *sweep) warn(format string, args ...any) {
-	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
+func (s *sweep) warn(code codes.Entry, format string, args ...any) {
+	s.warnings = append(s.warnings, code.Warnf(format, args...))
 }
 
 // orient settles the polarity, records the real biases and mirrors them.
@@ -122,7 +124,7 @@ func (s *sweep) orient(points []int) {
 		s.conditions.VG = condition(s.vg)
 	}
 	if s.hasVDS && s.sign*s.vds < -1e-3 {
-		s.warn("VDS is %s, the wrong sign for this channel type, and its magnitude was used; "+
+		s.warn(codes.VDSWrongSign, "VDS is %s, the wrong sign for this channel type, and its magnitude was used; "+
 			"if source and drain were really swapped, the threshold is off by VDS", volts(s.vds))
 	}
 	s.vds = math.Abs(s.vds)
@@ -180,10 +182,10 @@ func (s *sweep) noteDoubts(from, to int, flow float64) {
 		s.excluded = append(s.excluded, point{s.position(i), reading})
 	}
 	if limited > 0 {
-		s.warn("%s in compliance left out; raise the compliance or end the sweep sooner", countPoints(limited))
+		s.warn(codes.PointsInCompliance, "%s in compliance left out; raise the compliance or end the sweep sooner", countPoints(limited))
 	}
 	if invalid > 0 {
-		s.warn("%s left out as invalid (NaN, overflow or oscillation); check the range and the contacts", countPoints(invalid))
+		s.warn(codes.InvalidPoints, "%s left out as invalid (NaN, overflow or oscillation); check the range and the contacts", countPoints(invalid))
 	}
 }
 
@@ -239,7 +241,7 @@ func (s *sweep) deviation(i int) float64 {
 // needGateSweep screens a curve for a method that takes drain current against gate voltage.
 func (s *sweep) needGateSweep(r *report) error {
 	if s.isConductance() {
-		return errors.New("the curve holds conductance, not drain current; use the conductance method, or measure ID against VG")
+		return codes.WrongKindOfCurve.Errorf("the curve holds conductance, not drain current; use the conductance method, or measure ID against VG")
 	}
 	return s.needGateSweepOfEither(r)
 }
@@ -248,28 +250,30 @@ func (s *sweep) needGateSweep(r *report) error {
 func (s *sweep) needGateSweepOfEither(r *report) error {
 	switch {
 	case s.curve.Sampling != Swept:
-		return errors.New("the points are readings at one current, not a sweep; use constant-current, or sweep the gate")
+		return codes.WrongKindOfCurve.Errorf("the points are readings at one current, not a sweep; use constant-current, or sweep the gate")
 	case s.kind == output:
-		return errors.New("this is an output curve (ID against VD), which holds no threshold; sweep the gate at a fixed VDS")
+		return codes.WrongKindOfCurve.Errorf("this is an output curve (ID against VD), which holds no threshold; sweep the gate at a fixed VDS")
 	case s.kind == sourceSweep:
-		return errors.New("the source is swept at a fixed gate voltage; use gch-id, or sweep the gate at a fixed VDS")
+		return codes.WrongKindOfCurve.Errorf("the source is swept at a fixed gate voltage; use gch-id, or sweep the gate at a fixed VDS")
 	}
 	return s.screen(r)
 }
 
-var errNoVDS = errors.New("VDS is unknown, and this method's criterion depends on it; give VDS (--vds), or use a method that does without, such as linear-extrapolation")
+func errNoVDS() error {
+	return codes.VDSUnknown.Errorf("VDS is unknown, and this method's criterion depends on it; give VDS (%s), or use a method that does without, such as linear-extrapolation", option.Name("vds"))
+}
 
 // noteTemperature says that the temperature was assumed, for a method that depends on it.
 func (s *sweep) noteTemperature(r *report) {
 	if s.curve.Temperature == 0 {
-		r.Warnings = append(r.Warnings, "the temperature is unknown and 300 K was assumed; give it (--temperature) if it was different")
+		r.warn(codes.TemperatureAssumed, "the temperature is unknown and 300 K was assumed; give it (%s) if it was different", option.Name("temperature"))
 	}
 }
 
 // noteOffset warns if the instrument's error is a large part of VDS.
 func (s *sweep) noteOffset(r *report, affected string) {
 	if offset := s.curve.drainError(); s.hasVDS && offset > 0.2*s.vds {
-		r.warn("the instrument's offset may be %s against a VDS of %s, which matters to %s; wire voltage monitors to the drain and source, or use a larger VDS",
+		r.warn(codes.VDSOffset, "the instrument's offset may be %s against a VDS of %s, which matters to %s; wire voltage monitors to the drain and source, or use a larger VDS",
 			volts(offset), volts(s.vds), affected)
 	}
 }

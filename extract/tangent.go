@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // tangent is the steepest tangent to some power of the current.
@@ -62,16 +63,16 @@ func (s *sweep) steepestChord(power float64) tangent {
 // note warns of leakage, of a chord, and of a slope that is greatest where the data stop.
 func (t *tangent) note(s *sweep, r *report, slope string) {
 	if share := s.leak / s.id[(t.lo+t.hi)/2]; share > 0.005 && !s.leaks() {
-		r.warn("the device leaks %s when off, %.1f %% of the current at the tangent, which moves the threshold towards off; check for a path between source and drain",
+		r.warn(codes.OffLeakage, "the device leaks %s when off, %.1f %% of the current at the tangent, which moves the threshold towards off; check for a path between source and drain",
 			amperes(s.leak), 100*share)
 	}
 	if t.peak == nil {
-		r.warn("the steps are too large to show the peak of %s, so the line through the steepest step was used; use smaller steps", slope)
+		r.warn(codes.CoarseSteps, "the steps are too large to show the peak of %s, so the line through the steepest step was used; use smaller steps", slope)
 	}
 	if t.atEnd {
-		r.warn("%s is still rising where the usable sweep ends, so the answer depends on where that is; sweep further on", slope)
+		r.warn(codes.SweepEndsEarly, "%s is still rising where the usable sweep ends, so the answer depends on where that is; sweep further on", slope)
 	} else if t.atStart {
-		r.warn("%s is greatest where the sweep starts, so its peak was missed and the device never turns off; start further into the off state", slope)
+		r.warn(codes.SweepStartsOn, "%s is greatest where the sweep starts, so its peak was missed and the device never turns off; start further into the off state", slope)
 	}
 }
 

@@ -1,11 +1,11 @@
 package extract
 
 import (
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // vt-vds: VT against VDS. DIBL is the fall of VT in saturation; a rise below 4·φt marks a halo implant.
@@ -64,7 +64,7 @@ func (m *method) follow(t trend) {
 	m.family = func(curves []Curve, o Options) []Result { return t.run(m, curves, o) }
 }
 
-var errNoTrend = errors.New("the conditions are too close together to give a slope; spread them further")
+var errNoTrend = codes.FamilyTooNarrow.Errorf("the conditions are too close together to give a slope; spread them further")
 
 // fitThresholds fits a line through the thresholds, with equal weights: devices and models differ by more than the noise.
 func fitThresholds(family []threshold, against func(*sweep) float64) (numeric.Polynomial, bool) {
@@ -137,7 +137,7 @@ func drainTrend(family []threshold, r *report) error {
 	inSaturation := count(upper) >= 2
 	if !inSaturation {
 		upper = family
-		r.warn("fewer than two curves are saturated, so dibl is the slope over all of them and includes any halo rise; add curves above %s", volts(edge))
+		r.warn(codes.NotSaturated, "fewer than two curves are saturated, so dibl is the slope over all of them and includes any halo rise; add curves above %s", volts(edge))
 	}
 	line, ok := fitThresholds(upper, drainVaries.of)
 	if !ok {
@@ -149,14 +149,14 @@ func drainTrend(family []threshold, r *report) error {
 		r.set("halo_rise", rise)
 		const leastRise = 3e-3 // a uniform channel's threshold can move this much
 		if rise.X > leastRise+2*rise.U() && r.Definition == definitionEKV {
-			r.warn("the threshold rises by %s below VDS = 4·φt, the signature of a halo implant, though series resistance or velocity saturation can do the same; "+
+			r.warn(codes.HaloRise, "the threshold rises by %s below VDS = 4·φt, the signature of a halo implant, though series resistance or velocity saturation can do the same; "+
 				"quote it with its VDS", volts(rise.X))
 		}
 	}
 	r.set("vt_low", low)
 	r.set("vt_high", thresholdAt(family, drainVaries, highest))
 	if r.Definition != definitionEKV && r.Definition != definitionACM {
-		r.warn("this threshold's definition itself changes with VDS, which adds to the trend; use tcr as the base")
+		r.warn(codes.UnsuitableBase, "this threshold's definition itself changes with VDS, which adds to the trend; use tcr as the base")
 	}
 	plotTrend(r, family, drainVaries, Axis{Label: "VDS", Unit: "V"}, lowest.vds, line.At)
 	for i := range r.Plots {
@@ -178,7 +178,7 @@ func bulkTrend(family []threshold, r *report) error {
 	const surfacePotential = 0.8
 	depletion := func(vbs float64) float64 { return math.Sqrt(surfacePotential-vbs) - math.Sqrt(surfacePotential) }
 	if bulkVaries.of(family[len(family)-1].sweep) > 0.6 {
-		return errors.New("the bulk is forward-biased by over 0.6 V, where its junction conducts; check the sign of VBS, and leave that curve out")
+		return codes.JunctionForwardBiased.Errorf("the bulk is forward-biased by over 0.6 V, where its junction conducts; check the sign of VBS, and leave that curve out")
 	}
 	law, ok := fitThresholds(family, func(s *sweep) float64 { return depletion(bulkVaries.of(s)) })
 	if !ok {
@@ -200,7 +200,7 @@ func temperatureTrend(family []threshold, r *report) error {
 	r.set("dvt_dt", line.Coefficients[1])
 	r.set("vt_300k", line.Coefficients[0])
 	if first := family[0]; first.result.Method == constantCurrentMethod.Name && first.curve.Sampling == Swept {
-		r.warn("one criterion current served at every temperature, though IS changes with it, which adds to the slope; use gm-id or tcr as the base")
+		r.warn(codes.UnsuitableBase, "one criterion current served at every temperature, though IS changes with it, which adds to the slope; use gm-id or tcr as the base")
 	}
 	plotTrend(r, family, temperatureVaries, Axis{Label: "temperature", Unit: "K"}, family[0].curve.Temperature,
 		func(kelvin float64) float64 { return line.At(kelvin - defaultTemperature) })

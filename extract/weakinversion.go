@@ -1,12 +1,12 @@
 package extract
 
 import (
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // weak-inversion: checks the VT, IS and n of gm-id against the current below threshold,
@@ -42,7 +42,7 @@ func weakInversion(s *sweep, r *report) error {
 	top := t.x + efold*(math.Log(t.current/100)-predicted(t.x))
 	lo, hi := max(s.index(top-math.Ln10*efold), first), s.index(top)
 	if hi-lo < 2 {
-		return errors.New("too few points lie in weak inversion above the floor; start further into the off state, in smaller steps")
+		return codes.TooFewPoints.Errorf("too few points lie in weak inversion above the floor; start further into the off state, in smaller steps")
 	}
 	r.set("deviation", numeric.Derive(func(v []float64) float64 {
 		return math.Expm1(v[0] - logLaw(stat.Mean(s.x[lo:hi], nil), v[1], v[2], v[3]))
@@ -57,7 +57,7 @@ func weakInversion(s *sweep, r *report) error {
 	}
 	r.set("decades", decades)
 	if from > first && decades.X < 3 || to-from < 2 {
-		r.warn("the weak-inversion law holds within 5 %% over only %.1f decades; check for leakage, a parasitic edge device, or a wrong temperature", decades.X)
+		r.warn(codes.LawMisfit, "the weak-inversion law holds within 5 %% over only %.1f decades; check for leakage, a parasitic edge device, or a wrong temperature", decades.X)
 	}
 	r.setThreshold(s, t.voltage, t.perVDS)
 	r.setBounded("is", t.specific, t.specificErr)

@@ -1,5 +1,10 @@
 package extract
 
+import (
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
+)
+
 // y-function: Y = ID/√gm = √(β·VDS)·(VG − VT − VDS/2) is a line whatever the mobility reduction and series resistance.
 // It is the DC form of conductance, and is fitted in the same way.
 var yFunctionMethod = method{
@@ -21,7 +26,7 @@ func yFunction(s *sweep, r *report) error {
 		return err
 	}
 	if !s.hasVDS {
-		r.warn("VDS is unknown: the linear region was assumed, VDS/2 was not subtracted, and there is no β; give VDS (--vds)")
+		r.warn(codes.VDSUnknown, "VDS is unknown: the linear region was assumed, VDS/2 was not subtracted, and there is no β; give VDS (%s)", option.Name("vds"))
 	}
 	c.report(r)
 	if s.options.Plots {
