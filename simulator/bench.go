@@ -77,19 +77,21 @@ func New(station configs.Station, devices configs.DeviceFile, seed uint64) (*Ben
 	}
 	b := &Bench{clock: clock.New(), epoch: time.Now().Round(0)}
 	b.rig = rig.New(b.clock, prober, station, settings.Calibration)
-	b.instruments = []*instrument{b.newAnalyzer(station, settings, randomStream(seed, analyzerStream))}
-	if station.Meter != nil {
-		b.instruments = append(b.instruments, b.newMeter(*station.Meter, settings, randomStream(seed, meterStream)))
+	for _, place := range slots(station, settings) {
+		if err := b.install(place, station, settings, seed); err != nil {
+			return nil, err
+		}
 	}
 	var sockets []*gpib.Socket
 	for _, i := range b.instruments {
 		sockets = append(sockets, &i.Socket)
 	}
 	b.adapter = gpib.New(b.clock, settings.Adapter == "ar488", settings.Quirks, sockets,
-		gpib.Hooks{Exchange: b.exchange, Tamper: b.tamper, Operate: b.operate})
+		gpib.Hooks{Exchange: b.exchange, Corrupt: b.corruptReply, Operate: b.operate})
 	for _, line := range settings.LeftOver {
 		if err := b.adapter.LeaveOver(line); err != nil {
-			return nil, badinput.Position(settings.Position).Errorf("left_over: %v", err).WithFix("write a setting such as \"++auto 1\"")
+			at := badinput.Position(settings.Position)
+			return nil, at.Errorf("left_over: %v", err).WithFix("write a setting such as \"++auto 1\"")
 		}
 	}
 	b.scheduleFaults(settings.Faults, randomStream(seed, faultStream))

@@ -22,12 +22,19 @@ func TestVirtualClock(t *testing.T) {
 	h := connect(t, "sim")
 	night := time.Date(2030, 1, 1, 2, 0, 0, 0, time.UTC)
 	h.bench.SetTime(night)
-	if n, err := h.port.Read(make([]byte, 1)); n != 0 || err != nil || !h.bench.Now().Equal(night.Add(100*time.Millisecond)) {
+	if n, err := h.port.Read(
+		make([]byte, 1),
+	); n != 0 || err != nil ||
+		!h.bench.Now().Equal(night.Add(100*time.Millisecond)) {
 		t.Errorf("an empty read gave %d, %v at %v", n, err, h.bench.Now())
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if err := h.bench.Sleep(ctx, time.Hour); !errors.Is(err, context.Canceled) || h.bench.Now().Sub(night) > time.Second {
+	if err := h.bench.Sleep(
+		ctx,
+		time.Hour,
+	); !errors.Is(err, context.Canceled) ||
+		h.bench.Now().Sub(night) > time.Second {
 		t.Errorf("a cancelled sleep gave %v at %v", err, h.bench.Now())
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/simulator/internal/chassis"
 	"github.com/vtstation/vtstation/simulator/internal/clock"
 	"github.com/vtstation/vtstation/simulator/internal/gpib"
 	"github.com/vtstation/vtstation/simulator/internal/physics"
@@ -19,11 +20,11 @@ type Strike struct {
 	Exchange int // the last line from the host by then
 }
 
-// faultKind either spoils one reply or starts a condition.
+// faultKind either corrupts one reply or starts a condition.
 type faultKind struct {
 	name string
-	// spoil reports whether the reply was one that it could spoil.
-	spoil func(f *faults, reply *gpib.Reply, duration time.Duration) bool
+	// corrupt reports whether the reply was one that it could corrupt.
+	corrupt func(f *faults, reply *gpib.Reply, duration time.Duration) bool
 	// start returns what ends the condition, if anything has to.
 	start        func(b *Bench, fault configs.Fault) (end func())
 	duration     time.Duration // if the station gives none; zero is for good
@@ -34,19 +35,19 @@ type faultKind struct {
 
 func faultKinds() []faultKind {
 	return []faultKind{
-		{name: "late", spoil: (*faults).delay, duration: 5 * time.Second},
-		{name: "split", spoil: (*faults).split, duration: 300 * time.Millisecond},
-		{name: "truncated", spoil: (*faults).truncate},
-		{name: "garbled", spoil: (*faults).garble},
-		{name: "digit", spoil: (*faults).changeDigit},
-		{name: "stale", spoil: (*faults).repeatLast},
-		{name: "nul", spoil: (*faults).insertNULs},
-		{name: "lost-poll", spoil: (*faults).losePoll},
+		{name: "late", corrupt: (*faults).delay, duration: 5 * time.Second},
+		{name: "split", corrupt: (*faults).split, duration: 300 * time.Millisecond},
+		{name: "truncated", corrupt: (*faults).truncate},
+		{name: "garbled", corrupt: (*faults).garble},
+		{name: "digit", corrupt: (*faults).changeDigit},
+		{name: "stale", corrupt: (*faults).repeatLast},
+		{name: "nul", corrupt: (*faults).insertNULs},
+		{name: "lost-poll", corrupt: (*faults).losePoll},
 		{name: "restart", start: (*Bench).restartAdapter, instant: true},
 		{name: "unplug", start: (*Bench).unplug},
-		{name: "power-off", start: func(b *Bench, f configs.Fault) func() { return b.target(f).switchOff() }, onInstrument: true},
-		{name: "busy", start: (*Bench).stick, onInstrument: true},
-		{name: "calibration", start: func(b *Bench, f configs.Fault) func() { return b.target(f).stall() }, duration: 45 * time.Second, onInstrument: true},
+		{name: "power-off", start: (*Bench).cutPower, onInstrument: true},
+		{name: "busy", start: (*Bench).hang, onInstrument: true},
+		{name: "calibration", start: (*Bench).calibrate, duration: 45 * time.Second, onInstrument: true},
 		{name: "interlock", start: (*Bench).openInterlock},
 		{name: "lifted-probe", start: (*Bench).liftProbe, onTerminal: true},
 		{name: "oscillation", start: (*Bench).oscillate, onTerminal: true},
@@ -64,7 +65,8 @@ func FaultKinds() []string {
 
 func kindNamed(name string) faultKind { return faultKinds()[slices.Index(FaultKinds(), name)] }
 
-type appointment struct {
+// event is something that a fault will do at a set time.
+type event struct {
 	at time.Duration
 	do func()
 }
@@ -73,9 +75,9 @@ type appointment struct {
 type faults struct {
 	random     *rand.Rand
 	byExchange []configs.Fault // yet to strike, in order
-	agenda     []appointment   // in order
+	events     []event         // in order
 	timer      *clock.Timer
-	armed      []configs.Fault // waiting for a reply
+	waiting    []configs.Fault // waiting for a reply
 	lastReply  []byte
 	struck     []Strike
 
@@ -96,22 +98,29 @@ func (b *Bench) scheduleFaults(list []configs.Fault, random *rand.Rand) {
 			b.strike(fault)
 		}
 	}
-	slices.SortStableFunc(b.faults.byExchange, func(x, y configs.Fault) int { return cmp.Compare(x.Exchange, y.Exchange) })
+	slices.SortStableFunc(
+		b.faults.byExchange,
+		func(x, y configs.Fault) int { return cmp.Compare(x.Exchange, y.Exchange) },
+	)
 }
 
 func (b *Bench) schedule(after time.Duration, do func()) {
-	f, at := &b.faults, b.clock.After(after)
-	place, _ := slices.BinarySearchFunc(f.agenda, at+1, func(a appointment, t time.Duration) int { return cmp.Compare(a.at, t) })
-	f.agenda = slices.Insert(f.agenda, place, appointment{at, do})
-	b.awaitAgenda()
+	f := &b.faults
+	at := b.clock.After(after)
+	// Events that are due at one time keep the order in which they were scheduled.
+	place, _ := slices.BinarySearchFunc(f.events, at+1, func(e event, t time.Duration) int {
+		return cmp.Compare(e.at, t)
+	})
+	f.events = slices.Insert(f.events, place, event{at, do})
+	b.awaitEvents()
 }
 
-func (b *Bench) awaitAgenda() {
-	if f := &b.faults; len(f.agenda) > 0 {
-		f.timer.Wait(f.agenda[0].at-b.clock.Now(), func() {
-			do := f.agenda[0].do
-			f.agenda = f.agenda[1:]
-			b.awaitAgenda()
+func (b *Bench) awaitEvents() {
+	if f := &b.faults; len(f.events) > 0 {
+		f.timer.Wait(f.events[0].at-b.clock.Now(), func() {
+			do := f.events[0].do
+			f.events = f.events[1:]
+			b.awaitEvents()
 			do()
 		})
 	}
@@ -131,8 +140,8 @@ func (b *Bench) strikeAtExchange() bool {
 
 func (b *Bench) strike(fault configs.Fault) {
 	kind := kindNamed(fault.Kind)
-	if kind.spoil != nil {
-		b.faults.armed = append(b.faults.armed, fault)
+	if kind.corrupt != nil {
+		b.faults.waiting = append(b.faults.waiting, fault)
 		return
 	}
 	b.faults.struck = append(b.faults.struck, Strike{fault.Kind, b.exchanges})
@@ -142,20 +151,21 @@ func (b *Bench) strike(fault configs.Fault) {
 	}
 }
 
-// tamper lets each armed fault have a go at a reply.
-func (b *Bench) tamper(reply gpib.Reply) gpib.Reply {
-	f, original := &b.faults, reply.Data
-	f.armed = slices.DeleteFunc(f.armed, func(fault configs.Fault) bool {
+// corruptReply applies the waiting faults to a reply. One that cannot change this reply waits for the next.
+func (b *Bench) corruptReply(reply gpib.Reply) gpib.Reply {
+	f := &b.faults
+	original := reply.Data
+	f.waiting = slices.DeleteFunc(f.waiting, func(fault configs.Fault) bool {
 		if len(reply.Data) == 0 || fault.Instrument != "" && reply.From != &b.target(fault).Socket {
 			return false
 		}
 		kind := kindNamed(fault.Kind)
 		reply.Data = slices.Clone(reply.Data)
-		spoiled := kind.spoil(f, &reply, cmp.Or(clock.Seconds(fault.Duration), kind.duration))
-		if spoiled {
+		corrupted := kind.corrupt(f, &reply, cmp.Or(clock.Seconds(fault.Duration), kind.duration))
+		if corrupted {
 			f.struck = append(f.struck, Strike{fault.Kind, b.exchanges})
 		}
-		return spoiled
+		return corrupted
 	})
 	f.lastReply = original
 	reply.PauseAt = min(reply.PauseAt, len(reply.Data))
@@ -175,15 +185,20 @@ func (b *Bench) restartAdapter(configs.Fault) func() {
 
 func (b *Bench) unplug(configs.Fault) func() {
 	f := &b.faults
-	f.lineLost, f.lastUnplugged = true, b.connection
+	f.lineLost = true
+	f.lastUnplugged = b.connection
 	f.unplugged++
 	b.connection++
 	b.adapter.Unplug()
 	return func() { f.unplugged-- }
 }
 
-// stick leaves an instrument busy. With no duration, a device clear frees it.
-func (b *Bench) stick(fault configs.Fault) func() {
+func (b *Bench) cutPower(fault configs.Fault) func() { return b.target(fault).switchOff() }
+
+func (b *Bench) calibrate(fault configs.Fault) func() { return b.target(fault).stall() }
+
+// hang leaves an instrument busy. With no duration, a device clear frees it.
+func (b *Bench) hang(fault configs.Fault) func() {
 	i := b.target(fault)
 	resume := i.stall()
 	if fault.Duration > 0 {
@@ -202,7 +217,11 @@ func (b *Bench) stick(fault configs.Fault) func() {
 
 func (b *Bench) openInterlock(configs.Fault) func() {
 	b.rig.InterlockOpen = true
-	b.instruments[0].interlock()
+	for _, i := range b.instruments {
+		if box, watches := i.box.(chassis.Interlocked); watches {
+			box.InterlockOpened()
+		}
+	}
 	return func() { b.rig.InterlockOpen = false }
 }
 

@@ -33,7 +33,7 @@ func differences(a, b string) (places []int) {
 	return places
 }
 
-func TestSpoiledReplies(t *testing.T) {
+func TestCorruptedReplies(t *testing.T) {
 	isDigit := func(b byte) bool { return b >= '0' && b <= '9' }
 	for kind, fits := range map[string]func(got string, changed []int) bool{
 		"truncated": func(got string, _ []int) bool { return got != "" && strings.HasPrefix(identity[:len(identity)-2], got) },
@@ -73,7 +73,13 @@ func TestDelayedReplies(t *testing.T) {
 }
 
 func TestReplyFaultWaitsForItsInstrument(t *testing.T) {
-	connect(t, "sim", faults(configs.Fault{Kind: "digit", Instrument: "lcr"})).play("++addr -> 17\n*OPC? -> 1\n++addr 18\n*OPC? -> [02-9]")
+	connect(
+		t,
+		"sim",
+		faults(configs.Fault{Kind: "digit", Instrument: "lcr"}),
+	).play(
+		"++addr -> 17\n*OPC? -> 1\n++addr 18\n*OPC? -> [02-9]",
+	)
 }
 
 func TestLostPollLosesTheOnlyNotice(t *testing.T) {
@@ -200,7 +206,12 @@ func TestBadSettings(t *testing.T) {
 	} {
 		station, devices := load(t, "sim", "bulk-350nm")
 		set(station.Simulation)
-		if _, err := simulator.New(station, devices, 1); !badinput.Is(err) || !regexp.MustCompile(want).MatchString(err.Error()) {
+		if _, err := simulator.New(
+			station,
+			devices,
+			1,
+		); !badinput.Is(err) ||
+			!regexp.MustCompile(want).MatchString(err.Error()) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

@@ -26,7 +26,8 @@ func (b *Bench) Dial() (io.ReadWriteCloser, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.catchUp()
-	b.wallOrigin, b.clock.Speed = time.Time{}, 1
+	b.wallOrigin = time.Time{}
+	b.clock.Speed = 1
 	p, err := b.connect()
 	if err != nil {
 		return nil, err
@@ -76,7 +77,7 @@ func (p *port) Read(data []byte) (int, error) {
 			until = min(until, next)
 		}
 		if before := b.clock.Now(); !b.clock.Step(until) && b.clock.Now() == before {
-			return 0, nil // the end of time
+			return 0, nil // The clock has reached the last time that it can hold.
 		}
 	}
 }
@@ -106,15 +107,15 @@ func (p *port) Close() error {
 	if p.closed {
 		return os.ErrClosed
 	}
-	for until := b.clock.After(drainTime); p.usable() == nil && b.digesting() && b.clock.Step(until); {
+	for until := b.clock.After(drainTime); p.usable() == nil && b.inputPending() && b.clock.Step(until); {
 		continue
 	}
 	p.closed = true
 	return nil
 }
 
-// digesting reports whether some of the host's input has yet to be acted on.
-func (b *Bench) digesting() bool {
+// inputPending reports whether some of the host's input has yet to be acted on.
+func (b *Bench) inputPending() bool {
 	for _, i := range b.instruments {
 		if i.parser.Pending() && !i.parser.Held() {
 			return true

@@ -14,6 +14,8 @@ import (
 // MaxSpeed is the greatest speed that Serve takes.
 const MaxSpeed = 1e6
 
+const streamBuffer = 4096
+
 // Serve connects the adapter to a stream on the real clock, until the stream ends, the context is done, or
 // the adapter is unplugged (ErrUnplugged). It closes the stream, which must interrupt a Read or Write in progress.
 // The bench carries on afterwards, as real instruments do, and can be served again.
@@ -27,9 +29,9 @@ func (b *Bench) Serve(ctx context.Context, stream io.ReadWriteCloser, speed floa
 	defer stop(nil)
 	tasks.Go(func() {
 		<-ctx.Done()
-		_ = stream.Close() // nothing is left to lose
+		_ = stream.Close() // The session is over, so an error here changes nothing.
 	})
-	p, err := b.goLive(speed)
+	p, err := b.useWallClock(speed)
 	if err != nil {
 		return err
 	}
@@ -42,14 +44,15 @@ func (b *Bench) Serve(ctx context.Context, stream io.ReadWriteCloser, speed floa
 	return nil
 }
 
-func (b *Bench) goLive(speed float64) (*port, error) {
+func (b *Bench) useWallClock(speed float64) (*port, error) {
 	if !(speed > 0 && speed <= MaxSpeed) {
 		return nil, fmt.Errorf("the speed must be above 0 and at most %d", int(MaxSpeed))
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.catchUp()
-	b.wallOrigin, b.clock.Speed = time.Now().Add(-b.clock.Now()), speed
+	b.wallOrigin = time.Now().Add(-b.clock.Now())
+	b.clock.Speed = speed
 	b.adapter.Discard()
 	return b.connect()
 }
@@ -57,12 +60,12 @@ func (b *Bench) goLive(speed float64) (*port, error) {
 // catchUp brings a bench that has been served up to the wall clock. If the computer cannot
 // keep up, the bench falls behind for good rather than shut everyone out.
 func (b *Bench) catchUp() {
-	const mostSteps = 20000
+	const maxSteps = 20000
 	if b.wallOrigin.IsZero() {
 		return
 	}
 	now := time.Since(b.wallOrigin)
-	for range mostSteps {
+	for range maxSteps {
 		if !b.clock.Step(now) {
 			return
 		}
@@ -73,7 +76,7 @@ func (b *Bench) catchUp() {
 // receive passes the host's bytes to the adapter, and signals each arrival.
 func (p *port) receive(ctx context.Context, stream io.Reader, input chan<- struct{}) error {
 	const pause = 10 * time.Millisecond
-	buffer := make([]byte, 4096)
+	buffer := make([]byte, streamBuffer)
 	for first := true; ; {
 		n, err := stream.Read(buffer)
 		for n > 0 && !p.offer(buffer[:n], first) {
@@ -89,7 +92,7 @@ func (p *port) receive(ctx context.Context, stream io.Reader, input chan<- struc
 		default:
 		}
 		if errors.Is(err, io.EOF) {
-			p.linger(ctx)
+			p.awaitAnswers(ctx)
 		}
 		if err != nil {
 			return err
@@ -107,20 +110,20 @@ func (p *port) offer(data []byte, first bool) bool {
 		return false
 	}
 	if first {
-		b.adapter.Open() // a stream shows no other sign of being opened
+		b.adapter.Open() // A stream shows no other sign of being opened.
 	}
 	b.adapter.FromHost(data)
 	return true
 }
 
-// linger waits until what the host last sent has been answered, for a client that closes only its own half.
-func (p *port) linger(ctx context.Context) {
+// awaitAnswers waits until what the host last sent has been answered, for a client that closes only its own half.
+func (p *port) awaitAnswers(ctx context.Context) {
 	b := p.bench
 	for deadline := time.Now().Add(drainTime); ctx.Err() == nil && time.Now().Before(deadline); {
 		b.mu.Lock()
 		b.catchUp()
 		_, coming := b.adapter.NextToHost()
-		busy := coming || b.digesting() || p.sending
+		busy := coming || b.inputPending() || p.sending
 		b.mu.Unlock()
 		if !busy {
 			return
@@ -131,7 +134,7 @@ func (p *port) linger(ctx context.Context) {
 
 // transmit passes the adapter's bytes to the host as they fall due.
 func (p *port) transmit(ctx context.Context, stream io.Writer, input <-chan struct{}) error {
-	buffer := make([]byte, 4096)
+	buffer := make([]byte, streamBuffer)
 	for ctx.Err() == nil {
 		n, wait, err := p.due(buffer)
 		if err == nil && n > 0 {

@@ -12,17 +12,18 @@ import (
 )
 
 const (
-	model4156 = "4156C"
-	model4145 = "4145A"
-
 	lastAddress = 30
+
+	// A calibration error beyond these is more likely a slip of the pen than a unit that is out of calibration.
+	maxGainError     = 0.5
+	maxVoltageOffset = 1
+	maxCurrentOffset = 1e-3
 )
 
 // checkSettings refuses what would otherwise be ignored, or make no sense. A station need not have come from a file.
 func checkSettings(station configs.Station, s configs.Simulation) error {
-	at, is4145 := badinput.Position(s.Position), station.Analyzer.Model == model4145
+	at := badinput.Position(s.Position)
 	err := cmp.Or(
-		suggest(at, "analyzer", station.Analyzer.Model, []string{model4156, model4145}),
 		suggest(at, "adapter", cmp.Or(s.Adapter, "prologix"), []string{"prologix", "ar488"}),
 		suggest(at, "language", cmp.Or(s.Language, "scpi"), []string{"scpi", "flex", "4145"}),
 		suggest(at, "delimiter", cmp.Or(s.Delimiter, "comma"), []string{"comma", "crlf"}),
@@ -34,10 +35,6 @@ func checkSettings(station configs.Station, s configs.Simulation) error {
 		return at.Errorf("a simulated instrument's address is out of range").WithFix("use 1 to %d", lastAddress)
 	case s.MeterAddress != 0 && station.Meter == nil:
 		return at.Errorf("lcr_address is set, but the station has no LCR meter").WithFix("remove it")
-	case is4145 && s.Language != "":
-		return at.Errorf("a 4145A has only one language").WithFix("remove the language")
-	case !is4145 && s.Language != "4145" && (s.Delimiter == "crlf" || s.NoEOI):
-		return at.Errorf("delimiter and no_eoi are switches of the 4145A").WithFix("remove them")
 	}
 	for _, name := range s.Quirks {
 		err = cmp.Or(err, suggest(at, "quirk", name, quirk.Names()))
@@ -52,15 +49,17 @@ func checkSettings(station configs.Station, s configs.Simulation) error {
 }
 
 func checkCalibration(c configs.Calibration, earlier []configs.Calibration) error {
+	at := badinput.Position(c.Position)
 	switch _, known := rig.UnitNamed(c.Unit); {
 	case !known:
-		return badinput.Position(c.Position).Errorf("unknown unit %q", c.Unit).WithFix("use a name such as SMU2, VSU1, VMU1 or lcr")
+		return at.Errorf("unknown unit %q", c.Unit).WithFix("use a name such as SMU2, VSU1, VMU1 or lcr")
 	case slices.ContainsFunc(earlier, func(other configs.Calibration) bool { return other.Unit == c.Unit }):
-		return badinput.Position(c.Position).Errorf("%s has two calibration entries", c.Unit).WithFix("join them")
-	case !(max(math.Abs(c.VoltageGain), math.Abs(c.CurrentGain)) <= 0.5):
-		return badinput.Position(c.Position).Errorf("a gain error of %s is beyond ±0.5", c.Unit).WithFix("give the error alone: 0.001 for 0.1 %% high")
-	case !(math.Abs(c.VoltageOffset) <= 1 && math.Abs(c.CurrentOffset) <= 1e-3):
-		return badinput.Position(c.Position).Errorf("an offset of %s is too large", c.Unit).WithFix("keep it within 1V or 1mA")
+		return at.Errorf("%s has two calibration entries", c.Unit).WithFix("join them")
+	case !(max(math.Abs(c.VoltageGain), math.Abs(c.CurrentGain)) <= maxGainError):
+		return at.Errorf("a gain error of %s is beyond ±0.5", c.Unit).
+			WithFix("give the error alone: 0.001 for 0.1 %% high")
+	case !(math.Abs(c.VoltageOffset) <= maxVoltageOffset && math.Abs(c.CurrentOffset) <= maxCurrentOffset):
+		return at.Errorf("an offset of %s is too large", c.Unit).WithFix("keep it within 1V or 1mA")
 	}
 	return nil
 }
@@ -73,16 +72,17 @@ func checkFault(f configs.Fault, station configs.Station) error {
 	_, isTerminal := rig.TerminalNamed(f.Terminal)
 	switch kind := kindNamed(f.Kind); {
 	case f.Exchange < 0 || !(f.Time >= 0) || !(f.Duration >= 0):
-		return at.Errorf("a fault's exchange, time and duration cannot be negative").WithFix("count from the start of the simulation")
+		return at.Errorf("a fault's exchange, time and duration cannot be negative").
+			WithFix("count from the start of the simulation")
 	case f.Exchange > 0 && f.Time > 0:
 		return at.Errorf("the fault has both an exchange and a time").WithFix("keep one")
 	case f.Terminal != "" && !isTerminal:
 		return at.Errorf("unknown terminal %q", f.Terminal).WithFix("use source, drain, gate or bulk")
 	case f.Terminal != "" && !kind.onTerminal:
 		return at.Errorf("a fault of kind %s strikes no terminal", f.Kind).WithFix("remove the terminal")
-	case f.Instrument != "" && kind.spoil == nil && !kind.onInstrument:
+	case f.Instrument != "" && kind.corrupt == nil && !kind.onInstrument:
 		return at.Errorf("a fault of kind %s strikes no instrument", f.Kind).WithFix("remove the instrument")
-	case f.Duration > 0 && kind.duration == 0 && (kind.spoil != nil || kind.instant):
+	case f.Duration > 0 && kind.duration == 0 && (kind.corrupt != nil || kind.instant):
 		return at.Errorf("a fault of kind %s has no duration", f.Kind).WithFix("remove the duration")
 	case f.Instrument == meterRole && station.Meter == nil:
 		return at.Errorf("the fault strikes the LCR meter, but the station has none").WithFix("remove the instrument")

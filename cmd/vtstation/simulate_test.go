@@ -86,7 +86,12 @@ func (s *simulation) open(lines ...string) *os.File {
 
 func (s *simulation) runClient(python, script string) {
 	s.Helper()
-	output, err := exec.CommandContext(s.Context(), python, filepath.Join("testdata", "clients", script), s.where).CombinedOutput()
+	output, err := exec.CommandContext(
+		s.Context(),
+		python,
+		filepath.Join("testdata", "clients", script),
+		s.where,
+	).CombinedOutput()
 	if err != nil || !strings.Contains(string(output), ": ok") {
 		s.Fatalf("%s: %v\n%s", script, err, output)
 	}

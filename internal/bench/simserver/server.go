@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/simulator"
 )
 
@@ -39,7 +40,8 @@ type server struct {
 // Run serves the bench until the context is done.
 func Run(parent context.Context, bench *simulator.Bench, options Options) error {
 	if !(options.Speed > 0 && options.Speed <= simulator.MaxSpeed) {
-		return badinput.Errorf("--speed %g is out of range", options.Speed).WithFix("give 1 for real time, or up to %d", int(simulator.MaxSpeed))
+		return badinput.Errorf("%s is out of range", option.Name("speed").With(fmt.Sprint(options.Speed))).
+			WithFix("give 1 for real time, or up to %d", int(simulator.MaxSpeed))
 	}
 	state, err := newStateFile(options.StateFile, bench)
 	if err != nil {
@@ -63,19 +65,20 @@ func Run(parent context.Context, bench *simulator.Bench, options Options) error 
 
 // serve connects one client. The state file is brought up to date before the client hears anything.
 func (s *server) serve(ctx context.Context, stream io.ReadWriteCloser) error {
-	err := s.bench.Serve(ctx, truthful{stream, s.state}, s.Speed)
+	err := s.bench.Serve(ctx, syncedStream{stream, s.state}, s.Speed)
 	if errors.Is(err, simulator.ErrUnplugged) {
 		s.Note("the adapter is unplugged")
 	}
 	return err
 }
 
-type truthful struct {
+// syncedStream updates the state file before each write to the client.
+type syncedStream struct {
 	io.ReadWriteCloser
 	state *stateFile
 }
 
-func (t truthful) Write(data []byte) (int, error) {
+func (t syncedStream) Write(data []byte) (int, error) {
 	if err := t.state.update(false); err != nil {
 		return 0, err
 	}
@@ -85,11 +88,12 @@ func (t truthful) Write(data []byte) (int, error) {
 func (s *server) serveNetwork(ctx context.Context) error {
 	_, port, err := net.SplitHostPort(s.Address)
 	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
-		return badinput.Errorf("--listen %q is not an address", s.Address).WithFix("write host:port, such as 127.0.0.1:1234")
+		return badinput.Errorf("%s is not an address", option.Name("listen").With(strconv.Quote(s.Address))).
+			WithFix("write host:port, such as 127.0.0.1:1234")
 	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.Address)
 	if err != nil {
-		return fmt.Errorf("%w; choose another address with --listen", err)
+		return fmt.Errorf("%w; choose another address with %s", err, option.Name("listen"))
 	}
 	defer listener.Close()
 	defer context.AfterFunc(ctx, func() { _ = listener.Close() })()

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/simulator"
 )
 
@@ -42,9 +43,17 @@ func snapshotOf(s simulator.State) snapshot {
 		faults[i] = strike(struck)
 	}
 	return snapshot{
-		Format: 1, OutputsLive: s.OutputsLive, PeakVoltage: s.PeakVoltage, PeakCurrent: s.PeakCurrent, MeterSignal: s.MeterSignal,
-		InstrumentSeconds: s.InstrumentTime.Seconds(), Exchanges: s.Exchanges, EEPROMWrites: s.EEPROMWrites,
-		DroppedBytes: s.DroppedBytes, Unplugged: s.Unplugged, Faults: faults,
+		Format:            1,
+		OutputsLive:       s.OutputsLive,
+		PeakVoltage:       s.PeakVoltage,
+		PeakCurrent:       s.PeakCurrent,
+		MeterSignal:       s.MeterSignal,
+		InstrumentSeconds: s.InstrumentTime.Seconds(),
+		Exchanges:         s.Exchanges,
+		EEPROMWrites:      s.EEPROMWrites,
+		DroppedBytes:      s.DroppedBytes,
+		Unplugged:         s.Unplugged,
+		Faults:            faults,
 	}
 }
 
@@ -61,11 +70,13 @@ func newStateFile(path string, bench *simulator.Bench) (*stateFile, error) {
 		path = target
 	}
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return nil, badinput.Errorf("--state %s is not a regular file", path).WithFix("name a file, such as state.json")
+		return nil, badinput.Errorf("%s is not a regular file", option.Name("state").With(path)).
+			WithFix("name a file, such as state.json")
 	}
 	f := &stateFile{path: path, bench: bench}
 	if err := f.update(true); err != nil {
-		return nil, badinput.Errorf("%v", err).WithFix("give --state a file in a folder that you can write to")
+		return nil, badinput.Errorf("%v", err).
+			WithFix("give %s a file in a folder that you can write to", option.Name("state"))
 	}
 	return f, nil
 }
@@ -114,7 +125,8 @@ func replace(path string, text []byte) error {
 	err := os.WriteFile(temporary, text, 0o666)
 	if err == nil {
 		// Windows refuses the rename while someone has the old file open.
-		for range 50 {
+		const attempts = 50
+		for range attempts {
 			if err = os.Rename(temporary, path); err == nil {
 				return nil
 			}
@@ -122,5 +134,5 @@ func replace(path string, text []byte) error {
 		}
 	}
 	_ = os.Remove(temporary)
-	return errors.Unwrap(err) // without the temporary name
+	return errors.Unwrap(err) // The temporary name would mean nothing to the user.
 }

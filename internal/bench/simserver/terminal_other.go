@@ -6,8 +6,10 @@ import (
 	"io"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 func openTerminal(string) (io.ReadWriteCloser, error) {
-	return nil, badinput.Errorf("this system has no pseudo-terminals").WithFix("use --listen 127.0.0.1:1234")
+	return nil, badinput.Errorf("this system has no pseudo-terminals").
+		WithFix("use %s", option.Name("listen").With("127.0.0.1:1234"))
 }

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 // terminal is the master side of a pseudo-terminal. The slave is kept open, or reads would fail between clients.
@@ -31,7 +32,7 @@ func openTerminal(link string) (io.ReadWriteCloser, error) {
 	}
 	master, slave, err := pty.Open()
 	if err != nil {
-		return nil, fmt.Errorf("cannot make a pseudo-terminal: %w; try --listen", err)
+		return nil, fmt.Errorf("cannot make a pseudo-terminal: %w; try %s", err, option.Name("listen"))
 	}
 	defer master.Close()
 	t := &terminal{slave: slave}
@@ -40,7 +41,8 @@ func openTerminal(link string) (io.ReadWriteCloser, error) {
 	}
 	if err == nil {
 		if err = os.Symlink(slave.Name(), link); err != nil {
-			err = badinput.Errorf("cannot make the link %s: %v", link, errors.Unwrap(err)).WithFix("give --pty a name in a folder that you can write to")
+			err = badinput.Errorf("cannot make the link %s: %v", link, errors.Unwrap(err)).
+				WithFix("give %s a name in a folder that you can write to", option.Name("pty"))
 		}
 	}
 	if err != nil {
@@ -69,7 +71,8 @@ func removeStaleLink(link string) error {
 	}
 	target, _ := os.Readlink(link)
 	if !strings.HasPrefix(target, "/dev/pts/") && !strings.HasPrefix(target, "/dev/ttys") {
-		return badinput.Errorf("%s exists, and is not a link to a pseudo-terminal", link).WithFix("give --pty another name")
+		return badinput.Errorf("%s exists, and is not a link to a pseudo-terminal", link).
+			WithFix("give %s another name", option.Name("pty"))
 	}
 	return os.Remove(link)
 }

@@ -19,8 +19,8 @@ const (
 // Analyzer is one 4156C. It is a gpib.Device.
 type Analyzer struct {
 	*scpi.Port
-	// OnCompatible is called when the host selects the 4145 language, which another package speaks.
-	OnCompatible func()
+	// onCompatible is called when the host selects the 4145 language, which another package speaks.
+	onCompatible func()
 
 	hardware *analog.Analyzer
 	quirks   quirk.Set
@@ -33,8 +33,8 @@ type Analyzer struct {
 	flex *flex // nil in SCPI
 }
 
-// New switches an analyzer on. It parses on timer.
-func New(hardware *analog.Analyzer, timer *clock.Timer, quirks quirk.Set) *Analyzer {
+// newAnalyzer switches an analyzer on. It parses on timer.
+func newAnalyzer(hardware *analog.Analyzer, timer *clock.Timer, quirks quirk.Set) *Analyzer {
 	a := &Analyzer{Port: scpi.NewPort(timer, errorQueue), hardware: hardware, quirks: quirks}
 	a.Busy = hardware.Running
 	a.enterSCPI()
@@ -68,8 +68,8 @@ func (a *Analyzer) Clear() {
 // Trigger does nothing: the analyzer is not known to act on it.
 func (a *Analyzer) Trigger() {}
 
-// Interlock shuts the outputs down if the interlock has opened on a dangerous voltage.
-func (a *Analyzer) Interlock() {
+// InterlockOpened shuts the outputs down if the interlock has opened on a dangerous voltage.
+func (a *Analyzer) InterlockOpened() {
 	if !a.hardware.Tripped() {
 		return
 	}
@@ -88,16 +88,20 @@ func (a *Analyzer) Interlock() {
 // enterSCPI resets the analyzer, and leaves it idle in SCPI.
 func (a *Analyzer) enterSCPI() {
 	a.hardware.Abort()
-	a.flex, a.setup, a.data, a.standby = nil, defaultSetup(), record{}, false
+	a.flex = nil
+	a.setup = defaultSetup()
+	a.data = record{}
+	a.standby = false
 	a.Dialect = scpi.Dialect{Execute: func(command string) error { return pageCommands().Execute(a, command) }}
 	a.hardware.SwitchOff(a.hardware.Idle)
 }
 
-// EnterFlex resets the analyzer, and leaves it in FLEX with every output switch open.
-func (a *Analyzer) EnterFlex() {
+// enterFlex resets the analyzer, and leaves it in FLEX with every output switch open.
+func (a *Analyzer) enterFlex() {
 	a.hardware.Abort()
 	a.hardware.SwitchOff(analog.Open)
 	a.hardware.Integration = analog.DefaultIntegration()
-	a.flex, a.standby = newFlex(a), false
+	a.flex = newFlex(a)
+	a.standby = false
 	a.Dialect = scpi.Dialect{Execute: a.flex.execute, Whole: !a.quirks.Has(quirk.JoinedCommands), Queued: true}
 }

@@ -32,7 +32,8 @@ const (
 func addControl(t *table) {
 	const page = ":PAGE:SCONtrol"
 	for name, kind := range map[string]trigger{":SINGle": single, ":APPend": appending, ":REPeat": repeating} {
-		t.Add(page+"[:MEASurement]"+name, command{Set: scpi.Plain(func(a *Analyzer) error { return refusal(a.measure(kind)) })})
+		measure := func(a *Analyzer) error { return refusal(a.measure(kind)) }
+		t.Add(page+"[:MEASurement]"+name, command{Set: scpi.Plain(measure)})
 	}
 	t.Add(page+":STRess[:STARt]", command{Set: scpi.Plain(func(a *Analyzer) error { return refusal(a.stress()) })})
 	t.Add(page+":STOP", scpi.Action((*Analyzer).stop))
@@ -81,17 +82,18 @@ func (a *Analyzer) measure(kind trigger) error {
 	if err != nil {
 		return err
 	}
-	if kind != appending || !slices.EqualFunc(columns, a.data.columns, func(x, y column) bool { return x.name == y.name }) {
+	sameName := func(x, y column) bool { return x.name == y.name }
+	if kind != appending || !slices.EqualFunc(columns, a.data.columns, sameName) {
 		a.data = record{columns: columns}
-	} else if len(a.data.columns[0].values)+program.Points > mostPoints {
+	} else if len(a.data.columns[0].values)+program.Points > maxPoints {
 		return errBufferFull
 	}
 	a.hardware.Integration = a.setup.integrationTimes()
 	a.recordInto(&program, a.data.extend(columns, program.Points))
-	program.Done = a.rest
+	program.Done = a.goIdle
 	if kind == repeating {
 		program.Done = func() {
-			program.Endless = true
+			program.RealTime = true
 			a.hardware.Start(program)
 		}
 	}
@@ -101,7 +103,8 @@ func (a *Analyzer) measure(kind trigger) error {
 
 // recordInto makes the program store its points from a row of the data on.
 func (a *Analyzer) recordInto(program *analog.Program, first int) {
-	tracks, stopOn := program.Tracks, a.setup.stopFlags()
+	tracks := program.Tracks
+	stopOn := a.setup.stopFlags()
 	store := func(row, point int, began time.Duration, readings []analog.Reading) bool {
 		var flags analog.Flags
 		for _, r := range readings {
@@ -111,7 +114,8 @@ func (a *Analyzer) recordInto(program *analog.Program, first int) {
 		if flags&anyCompliance != 0 {
 			a.Measurement.Event |= int(analog.Compliance)
 		}
-		a.data.store(first+row, began, readings, func(track int) float64 { return a.hardware.At(tracks[track], point).Value })
+		level := func(track int) float64 { return a.hardware.At(tracks[track], point).Value }
+		a.data.store(first+row, began, readings, level)
 		return flags&stopOn == 0
 	}
 	program.Record = func(point int, began time.Duration, readings []analog.Reading) bool {
@@ -121,11 +125,13 @@ func (a *Analyzer) recordInto(program *analog.Program, first int) {
 		return
 	}
 	s := a.setup.sampling
-	if program.Due = func(point int) time.Duration { return clock.Seconds(s.hold + float64(point)*s.interval) }; s.autoPeriod {
+	program.Due = func(point int) time.Duration { return clock.Seconds(s.hold + float64(point)*s.interval) }
+	if s.autoPeriod {
 		return
 	}
 	// With a total time, a full buffer loses every other sample and the interval doubles.
-	row, interval, total := 0, s.interval, min(s.period, longestSampling)
+	row, interval := 0, s.interval
+	total := min(s.period, longestSampling)
 	program.Points = math.MaxInt
 	program.Due = func(point int) time.Duration {
 		if point == 0 {
@@ -135,11 +141,13 @@ func (a *Analyzer) recordInto(program *analog.Program, first int) {
 	}
 	program.Record = func(point int, began time.Duration, readings []analog.Reading) bool {
 		store(row, point, began, readings)
-		if row++; float64(row)*interval > total || began.Seconds()-s.hold >= total || s.points == 1 {
+		row++
+		if float64(row)*interval > total || began.Seconds()-s.hold >= total || s.points == 1 {
 			return false
 		}
 		if row == s.points {
-			row, interval = a.data.thin(first), 2*interval
+			row = a.data.thin(first)
+			interval *= 2
 		}
 		return true
 	}
@@ -163,7 +171,7 @@ func (a *Analyzer) stress() error {
 	}
 	program, err := a.planStress()
 	if err == nil {
-		program.Done = a.rest
+		program.Done = a.goIdle
 		a.start(program, "STR")
 	}
 	return err
@@ -182,16 +190,16 @@ func (a *Analyzer) stop() {
 		a.standby = false
 	}
 	a.hardware.Abort()
-	a.rest()
+	a.goIdle()
 }
 
-// rest puts the outputs where they stay between runs.
-func (a *Analyzer) rest() {
-	a.hardware.SwitchOff(a.restingOutputs())
+// goIdle puts the outputs where they stay between runs.
+func (a *Analyzer) goIdle() {
+	a.hardware.SwitchOff(a.idleOutputs())
 	a.Wake()
 }
 
-func (a *Analyzer) restingOutputs() func(rig.Unit) physics.Drive {
+func (a *Analyzer) idleOutputs() func(rig.Unit) physics.Drive {
 	if !a.standby {
 		return a.hardware.Idle
 	}
@@ -215,15 +223,16 @@ func (a *Analyzer) setStandby(on bool) error {
 			return err
 		}
 	}
-	switch a.standby = on; {
+	a.standby = on
+	switch {
 	case a.hardware.Running():
 	case on:
-		outputs := a.restingOutputs()
+		outputs := a.idleOutputs()
 		for u := range rig.Sources {
 			a.hardware.Rig.Set(rig.Setting{Unit: u, Drive: outputs(u)})
 		}
 	default:
-		a.rest()
+		a.goIdle()
 	}
 	return nil
 }

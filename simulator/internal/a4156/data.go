@@ -20,6 +20,8 @@ const (
 	statusNoData = 4
 	// statusShift moves a reading's flags to their place in :DATA:STATus?.
 	statusShift = 4
+	// timeStep is the resolution of @TIME, in seconds.
+	timeStep = 10e-6
 )
 
 type columnKind int
@@ -63,7 +65,8 @@ func (r *record) store(row int, began time.Duration, readings []analog.Reading, 
 		switch c.kind {
 		case measured:
 			reading := readings[c.index]
-			c.values[row], c.status[row] = reading.Value, uint16(reading.Flags)<<statusShift
+			c.values[row] = reading.Value
+			c.status[row] = uint16(reading.Flags) << statusShift
 			if reading.Flags&analog.Overflow != 0 {
 				c.values[row] = math.NaN()
 			}
@@ -72,7 +75,7 @@ func (r *record) store(row int, began time.Duration, readings []analog.Reading, 
 		case counted:
 			c.values[row] = float64(row + 1)
 		case timed:
-			c.values[row] = analog.Quantise(began.Seconds(), 10e-6)
+			c.values[row] = analog.Quantize(began.Seconds(), timeStep)
 		}
 	}
 }
@@ -126,7 +129,8 @@ func (a *Analyzer) setFormat(args []scpi.Arg) error {
 	}
 	bits := 64
 	if len(args) == 2 {
-		if bits, _ = strconv.Atoi(args[1].Text); bits != 32 && bits != 64 {
+		bits, _ = strconv.Atoi(args[1].Text)
+		if bits != 32 && bits != 64 {
 			return scpi.ErrIllegal
 		}
 	}

@@ -60,17 +60,18 @@ type flex struct {
 func newFlex(a *Analyzer) *flex {
 	f := &flex{Analyzer: a, format: 1, sweep: flexSweep{endsAtStop: a.quirks.Has(quirk.EndsAtStop)}}
 	for u := range rig.Channels {
-		f.ranges[u].voltage, f.ranges[u].current = analog.Probe{Unit: u}, analog.Probe{Unit: u, Current: true, Range: 1e-9}
+		f.ranges[u].voltage = analog.Probe{Unit: u}
+		f.ranges[u].current = analog.Probe{Unit: u, Current: true, Range: defaultCurrentRange}
 	}
 	return f
 }
 
 // flexCommand is a header's handler and how many numbers it takes.
 type flexCommand struct {
-	least, most int
-	do          func(*flex, numbers) error
-	// prompt commands are carried out during a measurement. The others wait for its end.
-	prompt bool
+	lowest, highest int
+	do              func(*flex, numbers) error
+	// immediate marks a command that is carried out during a measurement. The others wait for its end.
+	immediate bool
 }
 
 var flexCommands map[string]flexCommand
@@ -124,11 +125,11 @@ func init() {
 		"NUB?": {0, 0, func(f *flex, _ numbers) error { return f.answer(strconv.Itoa(len(f.items))) }, true},
 		"CMD?": {0, 0, func(f *flex, _ numbers) error { return f.answer("+1") }, true},
 		"ERR?": {0, 0, (*flex).readErrors, true},
-		"AB":   {0, 0, func(f *flex, _ numbers) error { f.abort(); return nil }, true},
+		"AB":   {0, 0, (*flex).abortCommand, true},
 
-		"US":    {0, 0, func(f *flex, _ numbers) error { f.ResetMasks(); f.EnterFlex(); return nil }, false},
-		"*RST":  {0, 0, func(f *flex, _ numbers) error { return f.leaveIf(f.quirks.Has(quirk.ResetLeavesFlex)) }, true},
-		":PAGE": {0, 0, func(f *flex, _ numbers) error { return f.leaveIf(!f.quirks.Has(quirk.PageStaysInFlex)) }, false},
+		"US":    {0, 0, (*flex).restart, false},
+		"*RST":  {0, 0, (*flex).reset, true},
+		":PAGE": {0, 0, (*flex).leave, false},
 	}
 }
 
@@ -137,16 +138,17 @@ func (f *flex) execute(text string) error {
 	header = strings.ToUpper(header)
 	c, known := flexCommands[header]
 	if !known {
-		if strings.HasPrefix(header, "*") || strings.HasPrefix(strings.TrimPrefix(header, ":"), "SYST") && strings.HasSuffix(header, "?") {
+		systemQuery := strings.HasPrefix(strings.TrimPrefix(header, ":"), "SYST") && strings.HasSuffix(header, "?")
+		if strings.HasPrefix(header, "*") || systemQuery {
 			return pageCommands().Execute(f.Analyzer, text)
 		}
 		return scpi.ErrHeader
 	}
 	n, ok := parseNumbers(rest)
-	if !ok || len(n) < c.least || len(n) > c.most {
+	if !ok || len(n) < c.lowest || len(n) > c.highest {
 		return errParameter
 	}
-	if c.prompt {
+	if c.immediate {
 		return c.do(f, n)
 	}
 	return f.AwaitIdle(func() error { return c.do(f, n) })
@@ -171,8 +173,8 @@ func parseNumbers(text string) (numbers, bool) {
 }
 
 // within checks that a parameter, if it was given, is a whole number in a range.
-func (n numbers) within(i, least, most int) error {
-	if i < len(n) && (n[i] != math.Trunc(n[i]) || n[i] < float64(least) || n[i] > float64(most)) {
+func (n numbers) within(i, lowest, highest int) error {
+	if i < len(n) && (n[i] != math.Trunc(n[i]) || n[i] < float64(lowest) || n[i] > float64(highest)) {
 		return errParameter
 	}
 	return nil
@@ -213,16 +215,22 @@ func (n numbers) units() ([]rig.Unit, error) {
 	return units, nil
 }
 
+// A current's range code is 20 plus the range's power of ten. A voltage's counts voltageScales from 11.
+const (
+	firstCurrentCode, lastCurrentCode, oneAmpCode = 9, 19, 20
+	firstVoltageCode, lastVoltageCode             = 11, 14
+)
+
 // fullScale returns the range that a code stands for, or zero for auto.
 func fullScale(code float64, isCurrent bool) (float64, bool) {
 	switch {
 	case code == 0:
 		return 0, true
 	case code != math.Trunc(code):
-	case isCurrent && code >= 9 && code <= 19:
-		return math.Pow10(int(code) - 20), true
-	case !isCurrent && code >= 11 && code <= 14:
-		return voltageScales[int(code)-11], true
+	case isCurrent && code >= firstCurrentCode && code <= lastCurrentCode:
+		return math.Pow10(int(code) - oneAmpCode), true
+	case !isCurrent && code >= firstVoltageCode && code <= lastVoltageCode:
+		return voltageScales[int(code)-firstVoltageCode], true
 	}
 	return 0, false
 }
@@ -234,17 +242,34 @@ func (f *flex) answer(text string) error {
 	return nil
 }
 
+func (f *flex) abortCommand(numbers) error {
+	f.abort()
+	return nil
+}
+
+func (f *flex) restart(numbers) error {
+	f.ResetMasks()
+	f.enterFlex()
+	return nil
+}
+
+func (f *flex) reset(numbers) error { return f.leaveIf(f.quirks.Has(quirk.ResetLeavesFlex)) }
+
+func (f *flex) leave(numbers) error { return f.leaveIf(!f.quirks.Has(quirk.PageStaysInFlex)) }
+
+// leaveIf resets the analyzer, and returns it to SCPI if leave is set.
 func (f *flex) leaveIf(leave bool) error {
 	if leave {
 		f.enterSCPI()
 	} else {
-		f.EnterFlex()
+		f.enterFlex()
 	}
 	return nil
 }
 
 func (f *flex) readErrors(numbers) error {
-	codes := make([]string, 7)
+	const listed = 7
+	codes := make([]string, listed)
 	for i := range codes {
 		codes[i] = strconv.Itoa(f.NextError().Code)
 	}
@@ -265,7 +290,7 @@ func (f *flex) selectIntegration(n numbers) error {
 func (f *flex) setIntegration(n numbers) error {
 	switch in := &f.hardware.Integration; {
 	case n[0] == 1 && n[1] >= 80e-6 && n[1] <= 10.16e-3:
-		in.Short = clock.Seconds(analog.Quantise(n[1], 80e-6))
+		in.Short = clock.Seconds(analog.Quantize(n[1], 80e-6))
 	case n[0] == 3 && n[1] >= 16.7e-3 && n[1] <= 2:
 		in.Long = clock.Seconds(n[1]).Round(analog.LineCycle)
 	default:

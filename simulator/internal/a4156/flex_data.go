@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// mostItems is the most that RMD? can ask for, taken as the buffer's size.
-	mostItems = 20002
+	// maxItems is the most that RMD? can ask for, taken as the buffer's size.
+	maxItems = 20002
 
 	statusStopped   = 32
 	statusInvalid   = 64
@@ -51,7 +51,7 @@ func readingItem(p analog.Probe, r analog.Reading) item {
 func (it item) invalid() bool { return it.status&(int(analog.Overflow)|statusInvalid) != 0 }
 
 func (f *flex) buffer(items ...item) error {
-	if len(f.items)+len(items) > mostItems {
+	if len(f.items)+len(items) > maxItems {
 		return errFull
 	}
 	f.items = append(f.items, items...)
@@ -73,13 +73,14 @@ func (f *flex) clearData(numbers) error {
 
 // readData is RMD?. It waits for the values that a measurement in progress has yet to give.
 func (f *flex) readData(n numbers) error {
-	if err := n.within(0, 0, mostItems); err != nil {
+	if err := n.within(0, 0, maxItems); err != nil {
 		return err
 	}
-	wanted := cmp.Or(int(n.or(0, 0)), mostItems)
+	wanted := cmp.Or(int(n.or(0, 0)), maxItems)
 	return f.Await(func() bool { return len(f.items) >= wanted || !f.hardware.Running() }, func() error {
 		count := min(wanted, len(f.items))
-		if count > 0 && count == len(f.items) && f.items[count-1].kind == measuredItem && f.quirks.Has(quirk.EndOfDataStatus) {
+		if count > 0 && count == len(f.items) && f.items[count-1].kind == measuredItem &&
+			f.quirks.Has(quirk.EndOfDataStatus) {
 			f.items[count-1].status |= statusEndOfData
 		}
 		f.sendItems(f.items[:count])
@@ -95,7 +96,8 @@ func (f *flex) sendItems(items []item) {
 			data = it.appendBinary(data)
 			continue
 		}
-		if data = it.appendText(data, f.format != formatBare); i < len(items)-1 || f.format == formatComma {
+		data = it.appendText(data, f.format != formatBare)
+		if i < len(items)-1 || f.format == formatComma {
 			data = append(data, ',')
 		}
 	}
@@ -131,26 +133,41 @@ func (it item) appendText(data []byte, header bool) []byte {
 	return scpi.AppendNR3(data, it.value, 6, 2)
 }
 
+// appendBinary writes an item in six bytes. From the top, their bits are: measured (1), kind (3), range (5),
+// count (26), status (8) and channel (5).
 func (it item) appendBinary(data []byte) []byte {
-	const invalidRange, indexType, countMask = 31, 6, 1<<26 - 1
-	isMeasured, kind, scale := 1, 0, 1e6
-	code, status, channel := 11+slices.Index(voltageScales, it.full), it.status, int(channelNumbers[it.unit])
+	const (
+		voltageKind, currentKind, indexKind = 0, 1, 6
+		stepStatus, lastStepStatus          = 1, 2
+		invalidRange                        = 31
+		countMask                           = 1<<26 - 1
+		sourceCounts                        = 20000
+	)
+	kind, code := voltageKind, firstVoltageCode+slices.Index(voltageScales, it.full)
 	if it.current {
-		kind, code = 1, 20+int(math.Round(math.Log10(it.full)))
+		kind, code = currentKind, oneAmpCode+int(math.Round(math.Log10(it.full)))
 	}
+	isMeasured, counts := 1, readingCounts
+	status := it.status
 	if it.kind == sourceItem {
-		if isMeasured, scale, status = 0, 20000, 1; it.last {
-			status = 2
+		isMeasured, counts = 0, sourceCounts
+		status = stepStatus
+		if it.last {
+			status = lastStepStatus
 		}
 	}
-	count := math.Round(it.value / it.full * scale)
+	count := math.Round(it.value / it.full * counts)
+	channel := int(channelNumbers[it.unit])
 	switch {
 	case it.kind == indexItem:
-		kind, code, count, channel = indexType, 0, it.value, 0
+		kind, code = indexKind, 0
+		count = it.value
+		channel = 0
 	case it.invalid():
 		code = invalidRange
 	}
-	bits := int64(isMeasured)<<47 | int64(kind)<<44 | int64(code)<<39 | int64(count)&countMask<<13 | int64(status)<<5 | int64(channel)
+	bits := int64(isMeasured)<<47 | int64(kind)<<44 | int64(code)<<39
+	bits |= int64(count)&countMask<<13 | int64(status)<<5 | int64(channel)
 	for shift := 40; shift >= 0; shift -= 8 {
 		data = append(data, byte(bits>>shift))
 	}

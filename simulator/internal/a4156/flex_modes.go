@@ -28,11 +28,11 @@ type ramp struct {
 }
 
 type flexSweep struct {
-	ramps               []ramp // the primary, then the synchronous one
-	points              int
-	logarithmic, double bool
-	hold, delay, linger time.Duration
-	aborts, endsAtStop  bool
+	ramps                  []ramp // the primary, then the synchronous one
+	points                 int
+	logarithmic, double    bool
+	hold, delay, stepDelay time.Duration
+	aborts, endsAtStop     bool
 }
 
 // pulse is a source that leaves its base level for a sampling run or a stress.
@@ -57,17 +57,23 @@ func (f *flex) setSweep(n numbers, isCurrent bool) error {
 		return err
 	case n.within(1, 1, 4) != nil, logarithmic && !(n[3]*n[4] > 0):
 		return errParameter
-	case n.within(5, 1, mostSweepPoints) != nil:
+	case n.within(5, 1, maxSweepPoints) != nil:
 		return errPoints
 	}
-	if step := math.Abs(n[4]-n[3]) / (n[5] - 1); !logarithmic && step > 0 && step*(1+1e-6) < f.hardware.Resolution(s, max(math.Abs(n[3]), math.Abs(n[4]))) {
+	const rounding = 1e-6
+	step := math.Abs(n[4]-n[3]) / (n[5] - 1)
+	resolution := f.hardware.Resolution(s, max(math.Abs(n[3]), math.Abs(n[4])))
+	if !logarithmic && step > 0 && step*(1+rounding) < resolution {
 		return errSmallStep
 	}
 	ramps := []ramp{{s, n[3], n[4]}}
 	if old := f.sweep.ramps; len(old) == 2 && f.quirks.Has(quirk.KeepsFollower) && old[1].Unit != s.Unit {
 		ramps = append(ramps, old[1])
 	}
-	f.sweep.ramps, f.sweep.points, f.sweep.logarithmic, f.sweep.double = ramps, int(n[5]), logarithmic, n[1] >= 3
+	f.sweep.ramps = ramps
+	f.sweep.points = int(n[5])
+	f.sweep.logarithmic = logarithmic
+	f.sweep.double = n[1] >= 3
 	return nil
 }
 
@@ -91,11 +97,12 @@ func (f *flex) setFollower(n numbers, isCurrent bool) error {
 }
 
 func (f *flex) setSweepTimes(n numbers) error {
-	if slices.Min(n) < 0 || n[0] > holdSpan.Most || n[1] > delaySpan.Most || n.or(2, 0) > 1 {
+	if slices.Min(n) < 0 || n[0] > holdSpan.Max || n[1] > delaySpan.Max || n.or(2, 0) > 1 {
 		return errParameter
 	}
-	f.sweep.hold = clock.Seconds(analog.Quantise(n[0], holdSpan.Step))
-	f.sweep.delay, f.sweep.linger = clock.Seconds(analog.Quantise(n[1], delaySpan.Step)), clock.Seconds(n.or(2, 0))
+	f.sweep.hold = clock.Seconds(analog.Quantize(n[0], holdSpan.Step))
+	f.sweep.delay = clock.Seconds(analog.Quantize(n[1], delaySpan.Step))
+	f.sweep.stepDelay = clock.Seconds(n.or(2, 0))
 	return nil
 }
 
@@ -103,12 +110,13 @@ func (f *flex) setSweepEnd(n numbers) error {
 	if err := cmp.Or(n.within(0, 1, 2), n.within(1, 1, 2)); err != nil {
 		return err
 	}
-	f.sweep.aborts, f.sweep.endsAtStop = n[0] == 2, (n.or(1, 1) == 2) != f.quirks.Has(quirk.EndsAtStop)
+	f.sweep.aborts = n[0] == 2
+	f.sweep.endsAtStop = (n.or(1, 1) == 2) != f.quirks.Has(quirk.EndsAtStop)
 	return nil
 }
 
 func (f *flex) setSampling(n numbers) error {
-	if n[0] < 0 || n[0] > holdSpan.Most || n[1] < 60e-6 || n[1] > delaySpan.Most || n.within(2, 1, mostPoints) != nil {
+	if n[0] < 0 || n[0] > holdSpan.Max || n[1] < 60e-6 || n[1] > delaySpan.Max || n.within(2, 1, maxPoints) != nil {
 		return errParameter
 	}
 	f.timed.hold, f.timed.interval, f.timed.samples = n[0], n[1], int(n[2])
@@ -119,13 +127,14 @@ func (f *flex) setSampling(n numbers) error {
 func (f *flex) addTimed(pulses *[]pulse, n numbers, isCurrent bool) error {
 	s, err := f.source(n[0], n[1], isCurrent, n[4:], n[2], n[3])
 	if err == nil {
-		*pulses = append(slices.DeleteFunc(*pulses, func(p pulse) bool { return p.Unit == s.Unit }), pulse{s, n[2], n[3]})
+		others := slices.DeleteFunc(*pulses, func(p pulse) bool { return p.Unit == s.Unit })
+		*pulses = slices.Concat(others, []pulse{{s, n[2], n[3]}})
 	}
 	return err
 }
 
 func (f *flex) setStressTime(n numbers) error {
-	if n[0] < 0 || n[0] > holdSpan.Most || n[1] != 2 || n[2] < 500e-6 || n[2] > 655 {
+	if n[0] < 0 || n[0] > holdSpan.Max || n[1] != 2 || n[2] < 500e-6 || n[2] > 655 {
 		return errParameter
 	}
 	f.timed.stress = clock.Seconds(n[2])
@@ -138,7 +147,8 @@ func (f *flex) clearStress(numbers) error {
 }
 
 func (f *flex) setMode(n numbers) error {
-	if !slices.Contains([]float64{modeSpot, modeSweep, modeSampling, modeStress}, n[0]) || (n[0] == modeStress) != (len(n) == 1) {
+	if !slices.Contains([]float64{modeSpot, modeSweep, modeSampling, modeStress}, n[0]) ||
+		(n[0] == modeStress) != (len(n) == 1) {
 		return errParameter
 	}
 	var units []rig.Unit
@@ -202,14 +212,16 @@ func (f *flex) planMode() (program analog.Program, after []rig.Setting, err erro
 			return clock.Seconds(t.hold + float64(point)*t.interval)
 		}}
 	case f.mode == modeStress && t.stress > 0 && len(t.stressed) > 0:
-		pulses, program = t.stressed, analog.Program{Hold: t.stress, Endured: true}
+		pulses = t.stressed
+		program = analog.Program{Hold: t.stress, RealTimeHold: true}
 	case f.mode == 0:
 		err = errNoMode
 	default:
 		err = errParameter
 	}
 	for _, p := range pulses {
-		program.Tracks, after = append(program.Tracks, analog.Constant(p.Source, p.level)), append(after, f.hardware.Force(p.Source, p.base))
+		program.Tracks = append(program.Tracks, analog.Constant(p.Source, p.level))
+		after = append(after, f.hardware.Force(p.Source, p.base))
 	}
 	return program, after, err
 }
@@ -219,7 +231,7 @@ func (f *flex) planFlexSweep() (program analog.Program, after []rig.Setting, err
 	if len(s.ramps) == 0 {
 		return program, nil, errNoSweep
 	}
-	program = analog.Program{Hold: s.hold, Delay: s.delay, Linger: s.linger}
+	program = analog.Program{Hold: s.hold, Delay: s.delay, StepDelay: s.stepDelay}
 	steps := float64(max(s.points-1, 1))
 	for _, r := range s.ramps {
 		track := analog.Staircase(r.Source, analog.Linear(r.start, (r.stop-r.start)/steps, s.points))
@@ -227,7 +239,8 @@ func (f *flex) planFlexSweep() (program analog.Program, after []rig.Setting, err
 			if !(r.start*r.stop > 0) {
 				return program, nil, errParameter
 			}
-			track.Source, track.Levels = r.Source, analog.Geometric(r.start, math.Log10(r.stop/r.start)/steps, s.points)
+			track.Source = r.Source
+			track.Levels = analog.Geometric(r.start, math.Log10(r.stop/r.start)/steps, s.points)
 		}
 		rest := 0
 		if s.endsAtStop {
@@ -236,7 +249,9 @@ func (f *flex) planFlexSweep() (program analog.Program, after []rig.Setting, err
 		if s.double {
 			track.Levels = analog.Doubled(track.Levels)
 		}
-		program.Tracks, program.Points, after = append(program.Tracks, track), len(track.Levels), append(after, f.hardware.At(track, rest))
+		program.Tracks = append(program.Tracks, track)
+		program.Points = len(track.Levels)
+		after = append(after, f.hardware.At(track, rest))
 	}
 	return program, after, nil
 }
@@ -252,7 +267,9 @@ func (f *flex) planProbes(tracks []analog.Track) ([]analog.Probe, error) {
 		}
 		forcesCurrent := output.Mode == physics.Current
 		p := f.ranges[u].voltage
-		if u.IsSMU() && [...]bool{!forcesCurrent, true, false, forcesCurrent}[f.side[u]] {
+		// CMM chooses the compliance side, the current, the voltage or the forced side.
+		readsCurrent := [...]bool{!forcesCurrent, true, false, forcesCurrent}[f.side[u]]
+		if u.IsSMU() && readsCurrent {
 			p = f.ranges[u].current
 		}
 		if err := f.checkProbe(p, output); err != nil {
@@ -265,7 +282,8 @@ func (f *flex) planProbes(tracks []analog.Track) ([]analog.Probe, error) {
 
 // recordPoint buffers a point's items, and reports whether the measurement goes on.
 func (f *flex) recordPoint(program *analog.Program, point int, readings []analog.Reading) bool {
-	stopped := f.mode == modeSweep && f.sweep.aborts && slices.ContainsFunc(readings, func(r analog.Reading) bool { return r.Flags != 0 })
+	abnormal := slices.ContainsFunc(readings, func(r analog.Reading) bool { return r.Flags != 0 })
+	stopped := f.mode == modeSweep && f.sweep.aborts && abnormal
 	var items []item
 	if f.mode == modeSampling && f.sourceData > 0 {
 		items = append(items, item{kind: indexItem, value: float64(point + 1)})

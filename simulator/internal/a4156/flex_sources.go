@@ -81,13 +81,24 @@ func (f *flex) restore(n numbers) error {
 
 // source checks what DV, WV and their kin have in common. compliance has the compliance and then
 // the power compliance, as far as they were given.
-func (f *flex) source(channel, rangeCode float64, isCurrent bool, compliance numbers, levels ...float64) (analog.Source, error) {
+func (f *flex) source(
+	channel, rangeCode float64,
+	isCurrent bool,
+	compliance numbers,
+	levels ...float64,
+) (analog.Source, error) {
 	u, err := unitOn(channel)
 	if err != nil {
 		return analog.Source{}, err
 	}
 	full, known := fullScale(rangeCode, isCurrent)
-	s := analog.Source{Unit: u, Current: isCurrent, Range: full, Compliance: compliance.or(0, f.output(u).Compliance), Power: compliance.or(1, 0)}
+	s := analog.Source{
+		Unit:       u,
+		Current:    isCurrent,
+		Range:      full,
+		Compliance: compliance.or(0, f.output(u).Compliance),
+		Power:      compliance.or(1, 0),
+	}
 	switch {
 	case u >= rig.Sources, isCurrent && !u.IsSMU():
 		return s, errChannel
@@ -95,7 +106,7 @@ func (f *flex) source(channel, rangeCode float64, isCurrent bool, compliance num
 		return s, errSwitchOff
 	case !known:
 		return s, errOutput
-	case len(compliance) > 1 && (s.Power < powerSpan.Least || s.Power > powerSpan.Most):
+	case len(compliance) > 1 && (s.Power < powerSpan.Min || s.Power > powerSpan.Max):
 		return s, errCompliance
 	case len(compliance) == 0 && isCurrent != (f.output(u).Mode == physics.Current):
 		return s, errNoCompliance
@@ -133,7 +144,7 @@ func probeFor(n numbers, isCurrent bool) (analog.Probe, error) {
 	case err != nil:
 	case !u.IsSMU() && (isCurrent || u < rig.Sources):
 		err = errChannel
-	case !known, !u.IsSMU() && full > analog.MostSupplyVolts:
+	case !known, !u.IsSMU() && full > analog.MaxSupplyVolts:
 		err = errMeasureRange
 	}
 	return analog.Probe{Unit: u, Current: isCurrent, Range: full, Fixed: code < 0}, err
@@ -183,7 +194,7 @@ func (f *flex) spot(n numbers, isCurrent, direct bool) error {
 	if err != nil {
 		return err
 	}
-	result := item{unit: p.Unit, current: isCurrent, status: statusInvalid} // should the reading be cut short
+	result := item{unit: p.Unit, current: isCurrent, status: statusInvalid} // This stands if the reading is cut short.
 	f.hardware.Start(analog.Program{Probes: []analog.Probe{p}, Points: 1, Done: f.Wake,
 		Record: func(_ int, _ time.Duration, readings []analog.Reading) bool {
 			result = readingItem(p, readings[0])

@@ -17,12 +17,15 @@ import (
 // so whatever is wrong with them as a whole shows only here, at the trigger.
 
 const (
-	mostSweepPoints = 1001
-	mostPoints      = 10001
-	// mostSamples is where a real instrument was seen to fill its buffer: between 8000 and 8500.
-	mostSamples = 8192
+	maxSweepPoints = 1001
+	maxPoints      = 10001
+	// maxSamples is where a real instrument was seen to fill its buffer: between 8000 and 8500.
+	maxSamples = 8192
 	// longestSampling, in seconds, stands in for a sampling time with no end.
 	longestSampling = 1e9
+
+	// defaultCurrentRange is the lowest that auto-ranging uses after a reset.
+	defaultCurrentRange = 1e-9
 
 	timeName  = "@TIME"
 	indexName = "@INDEX"
@@ -34,7 +37,7 @@ func (c *channel) readsCurrent(u rig.Unit) bool { return u.IsSMU() && c.mode != 
 func (c *channel) ranging(u rig.Unit) (mode string, full float64) {
 	mode, full = automatic, 2
 	if c.readsCurrent(u) {
-		mode, full = "LIM", 1e-9
+		mode, full = "LIM", defaultCurrentRange
 	}
 	if c.rangeMode != "" {
 		mode = c.rangeMode
@@ -58,7 +61,9 @@ func (a *Analyzer) probe(u rig.Unit) analog.Probe {
 func (s *setup) integrationTimes() analog.Integration {
 	in := analog.DefaultIntegration()
 	in.Speed = analog.Speed(slices.Index([]string{"SHOR", "MED", "LONG"}, s.integration))
-	in.Short, in.Long, in.Wait = clock.Seconds(s.shortTime), time.Duration(s.longCycles)*analog.LineCycle, s.wait
+	in.Short = clock.Seconds(s.shortTime)
+	in.Long = time.Duration(s.longCycles) * analog.LineCycle
+	in.Wait = s.wait
 	return in
 }
 
@@ -89,7 +94,7 @@ func (s *setup) checkChannels() error {
 // constantTrack is a unit in the given mode that holds one level.
 func constantTrack(u rig.Unit, mode string, l level) analog.Track {
 	if mode == common {
-		l = level{0, analog.MostAmps}
+		l = level{0, analog.MaxAmps}
 	}
 	return analog.Constant(analog.Source{Unit: u, Current: mode == current, Compliance: l.compliance}, l.value)
 }
@@ -134,17 +139,23 @@ func (a *Analyzer) planSampling() (analog.Program, error) {
 	return program, nil
 }
 
+var pointsPerDecade = map[string]float64{"L10": 10, "L25": 25, "L50": 50}
+
 func (a *Analyzer) primaryLevels() ([]float64, error) {
 	v := &a.setup.var1
 	var levels []float64
-	if perDecade, logarithmic := map[string]float64{"L10": 10, "L25": 25, "L50": 50}[v.spacing]; logarithmic {
-		if levels = analog.Logarithmic(v.start, v.stop, perDecade); levels == nil {
+	if perDecade, logarithmic := pointsPerDecade[v.spacing]; logarithmic {
+		levels = analog.Logarithmic(v.start, v.stop, perDecade)
+		if levels == nil {
 			return nil, errors.New("the ends of a log sweep must be of one sign and not zero")
 		}
-	} else if steps := analog.Steps(v.stop-v.start, v.step, a.quirks.Has(quirk.StepRoundsUp)); steps >= 0 && steps < mostSweepPoints {
-		levels = analog.Linear(v.start, v.step, int(steps)+1)
+	} else {
+		steps := analog.Steps(v.stop-v.start, v.step, a.quirks.Has(quirk.StepRoundsUp))
+		if steps >= 0 && steps < maxSweepPoints {
+			levels = analog.Linear(v.start, v.step, int(steps)+1)
+		}
 	}
-	if len(levels) < 2 || len(levels) > mostSweepPoints {
+	if len(levels) < 2 || len(levels) > maxSweepPoints {
 		return nil, errors.New("VAR1 must have 2 to 1001 points")
 	}
 	if v.mode == "DOUB" {
@@ -163,7 +174,12 @@ func (a *Analyzer) planSweep() (analog.Program, error) {
 	if err != nil {
 		return analog.Program{}, err
 	}
-	program := analog.Program{Points: len(levels), Hold: clock.Seconds(s.hold), HoldEvery: len(levels), Delay: clock.Seconds(s.delay)}
+	program := analog.Program{
+		Points:    len(levels),
+		Hold:      clock.Seconds(s.hold),
+		HoldEvery: len(levels),
+		Delay:     clock.Seconds(s.delay),
+	}
 	for u := range rig.Sources {
 		switch c := s.channels[u]; {
 		case c.function == disabled:
@@ -177,7 +193,7 @@ func (a *Analyzer) planSweep() (analog.Program, error) {
 		}
 		program.Tracks = append(program.Tracks, a.sweepTrack(u, levels))
 	}
-	if program.Points > mostPoints {
+	if program.Points > maxPoints {
 		return program, errors.New("VAR1 and VAR2 together have more than 10001 points")
 	}
 	return program, nil
@@ -195,12 +211,14 @@ func (a *Analyzer) sweepTrack(u rig.Unit, levels []float64) analog.Track {
 		track.Dwell = len(levels)
 		return track
 	case vard:
-		source.Compliance, levels = s.vard.compliance, slices.Clone(levels)
+		source.Compliance = s.vard.compliance
+		levels = slices.Clone(levels)
 		for i := range levels {
 			levels[i] = levels[i]*s.vard.ratio + s.vard.offset
 		}
 	default:
-		if source.Compliance = s.var1.compliance; s.var1.powerLimited {
+		source.Compliance = s.var1.compliance
+		if s.var1.powerLimited {
 			source.Power = s.var1.power
 		}
 	}
@@ -211,7 +229,7 @@ func (a *Analyzer) sweepTrack(u rig.Unit, levels []float64) analog.Track {
 }
 
 func (a *Analyzer) planStress() (analog.Program, error) {
-	program := analog.Program{Hold: clock.Seconds(a.setup.stressDuration), Endured: true, SwitchesOff: true}
+	program := analog.Program{Hold: clock.Seconds(a.setup.stressDuration), RealTimeHold: true, SwitchesOff: true}
 	if program.Hold == 0 {
 		program.Hold = clock.Never
 	}
@@ -246,8 +264,10 @@ func (a *Analyzer) planColumns(program *analog.Program) ([]column, error) {
 		}
 	}
 	shown := a.setup.display.shown()
-	if primary, ok := a.setup.withFunction(var1); ok && a.setup.display.mode != listMode && a.setup.display.axes == defaultAxes {
-		shown = append(shown[len(defaultAxes):], a.setup.channels[primary].voltageName, a.setup.channels[primary].currentName)
+	primary, swept := a.setup.withFunction(var1)
+	if swept && a.setup.display.mode != listMode && a.setup.display.axes == defaultAxes {
+		c := a.setup.channels[primary]
+		shown = append(shown[len(defaultAxes):], c.voltageName, c.currentName)
 	}
 	for _, name := range shown {
 		if q, known := a.setup.lookUp(name); known && !a.setup.isForced(q) {
@@ -266,7 +286,8 @@ func (a *Analyzer) planColumns(program *analog.Program) ([]column, error) {
 		}
 		add(column{name: name, kind: forced, index: i})
 	}
-	if add(column{name: indexName, kind: counted}); a.setup.mode != sweepMode {
+	add(column{name: indexName, kind: counted})
+	if a.setup.mode != sweepMode {
 		add(column{name: timeName, kind: timed})
 		return columns, a.checkSampling(program)
 	}
@@ -281,9 +302,9 @@ func (a *Analyzer) checkSampling(program *analog.Program) error {
 	const fastest = 2e-3
 	autoRanged := slices.ContainsFunc(program.Probes, func(p analog.Probe) bool { return !p.Fixed })
 	switch values := program.Points * len(program.Probes); {
-	case values > mostPoints:
+	case values > maxPoints:
 		return errors.New("more than 10001 samples in all")
-	case values > mostSamples:
+	case values > maxSamples:
 		return errBufferFull
 	case a.setup.sampling.interval < fastest && autoRanged:
 		return errors.New("an interval below 2 ms needs fixed ranges")

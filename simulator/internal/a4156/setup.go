@@ -106,12 +106,27 @@ func defaultSetup() setup {
 		var1:      variable{stop: 1, step: 0.01, compliance: 0.1, mode: "SING", spacing: linear},
 		var2:      variable{start: 20e-6, step: 20e-6, points: 5, compliance: 2},
 		vard:      variable{ratio: undefined, compliance: undefined},
-		constants: constants, stopOn: "OFF",
-		sampling:       sampling{mode: linear, interval: 2e-3, points: 1001, period: math.Inf(1), autoPeriod: true, constants: constants},
-		stressDuration: 1e-3,
-		integration:    "SHOR", longCycles: 16, shortTime: 640e-6, wait: 1,
-		display: display{mode: "GRAP", axes: defaultAxes},
-		format:  "ASC", byteOrder: "NORM", bits: 64, screen: true, autoCalibration: true,
+		constants: constants,
+		stopOn:    "OFF",
+		sampling: sampling{
+			mode:       linear,
+			interval:   2e-3,
+			points:     1001,
+			period:     math.Inf(1),
+			autoPeriod: true,
+			constants:  constants,
+		},
+		stressDuration:  1e-3,
+		integration:     "SHOR",
+		longCycles:      16,
+		shortTime:       640e-6,
+		wait:            1,
+		display:         display{mode: "GRAP", axes: defaultAxes},
+		format:          "ASC",
+		byteOrder:       "NORM",
+		bits:            64,
+		screen:          true,
+		autoCalibration: true,
 	}
 	for u := range rig.Channels {
 		s.disable(u)
@@ -141,7 +156,8 @@ func (s *setup) enable(u rig.Unit) {
 		c.function = constant
 	}
 	if u.IsSMU() {
-		c.voltageName, c.currentName = cmp.Or(c.voltageName, fmt.Sprint("V", int(u)+1)), cmp.Or(c.currentName, fmt.Sprint("I", int(u)+1))
+		c.voltageName = cmp.Or(c.voltageName, fmt.Sprint("V", int(u)+1))
+		c.currentName = cmp.Or(c.currentName, fmt.Sprint("I", int(u)+1))
 	}
 	c.voltageName = cmp.Or(c.voltageName, u.String())
 }

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/vtstation/vtstation/simulator/internal/chassis"
 	"github.com/vtstation/vtstation/simulator/internal/clock"
 	"github.com/vtstation/vtstation/simulator/internal/physics"
 	"github.com/vtstation/vtstation/simulator/internal/rig"
@@ -65,12 +66,12 @@ type Reading struct {
 	Flags        Flags
 }
 
-// conversion is how one reading is taken.
-type conversion struct {
-	full, limit float64 // the range, and the most that it reads
-	step, noise float64
-	drift       float64 // the size of the zero error, where the zero is not measured
-	time        time.Duration
+// Conversion is how one reading is taken.
+type Conversion struct {
+	Full, Limit float64 // the range, and the most that it reads
+	Step, Noise float64
+	ZeroError   float64 // its typical size, where the converter does not measure its zero
+	Time        time.Duration
 }
 
 // Model is one kind of analyzer hardware.
@@ -80,13 +81,19 @@ type Model struct {
 	// InterlockVolts is the most that can be forced with the interlock open.
 	InterlockVolts float64
 
-	voltageRanges []VoltageRange
-	lowestCurrent float64
-	leastLimit    float64 // the smallest current compliance
-	currentStep   func(full float64) float64
-	supplyCurrent float64 // the most that a VSU gives
-	convert       func(p Probe, size, lastRange float64, in Integration) conversion
-	sourceNoise   func(in Integration) float64 // as a fraction of the range; nil for none
+	// VoltageRanges are those of an SMU, lowest first. Its current ranges go up by decades.
+	VoltageRanges      []VoltageRange
+	LowestCurrentRange float64
+	// MinCompliance is the smallest limit of current.
+	MinCompliance float64
+	// CurrentStep gives the step in which a current is forced on a range.
+	CurrentStep func(full float64) float64
+	// SupplyCurrent is the most that a VSU gives.
+	SupplyCurrent float64
+	// Convert says how a quantity of some size is read, by a unit whose last current was read on lastRange.
+	Convert func(p Probe, size, lastRange float64, in Integration) Conversion
+	// SourceNoise, unless it is nil, gives the noise of a forced voltage as a fraction of its range.
+	SourceNoise func(in Integration) float64
 }
 
 // Analyzer is the hardware of one instrument.
@@ -103,11 +110,15 @@ type Analyzer struct {
 	run       *run
 }
 
-// New returns hardware with its outputs open. It does its work on timer.
-func New(model *Model, r *rig.Rig, c *clock.Clock, timer *clock.Timer, random *rand.Rand) *Analyzer {
-	a := &Analyzer{Model: model, Integration: DefaultIntegration(), Rig: r, clock: c, timer: timer, random: random}
+// New returns hardware with its outputs open.
+func New(model *Model, parts chassis.Parts) *Analyzer {
+	a := &Analyzer{
+		Model: model, Integration: DefaultIntegration(),
+		Rig: parts.Rig, clock: parts.Clock, timer: parts.Sequencer, random: parts.Random,
+	}
 	for u := range a.lastRange {
-		a.lastRange[u], a.zeroError[u] = IdleCompliance, random.NormFloat64()
+		a.lastRange[u] = IdleCompliance
+		a.zeroError[u] = a.random.NormFloat64()
 	}
 	return a
 }
@@ -126,7 +137,7 @@ func (m *Model) Idle(u rig.Unit) physics.Drive {
 // Supply is the output of a VSU.
 func (m *Model) Supply(volts float64) physics.Drive {
 	const step = 1e-3
-	return physics.Drive{Mode: physics.Voltage, Value: Quantise(volts, step), Compliance: m.supplyCurrent}
+	return physics.Drive{Mode: physics.Voltage, Value: Quantize(volts, step), Compliance: m.SupplyCurrent}
 }
 
 // SwitchOff takes the sources to rest one after another, the last first.
@@ -159,26 +170,28 @@ func (a *Analyzer) Tripped() bool {
 func (a *Analyzer) read(p Probe) (Reading, time.Duration) {
 	solution := a.Rig.Solve(a.noiseOfSources())
 	sensed := a.Rig.Sense(&solution, p.Unit)
-	value, flags := a.indicated(p, sensed), a.compliance(&solution, p.Unit)
+	value := a.indicated(p, sensed)
+	flags := a.compliance(&solution, p.Unit)
 	if a.Rig.Oscillates(p.Unit) {
 		const scatter = 0.3
 		value *= 1 + scatter*a.random.NormFloat64()
 		flags |= Oscillation
 	}
-	c := a.convert(p, math.Abs(value), a.lastRange[p.Unit], a.Integration)
+	c := a.Convert(p, math.Abs(value), a.lastRange[p.Unit], a.Integration)
 	if p.Current {
-		a.lastRange[p.Unit] = c.full
+		a.lastRange[p.Unit] = c.Full
 	}
-	if !(math.Abs(value) <= c.limit) {
-		return Reading{math.Copysign(c.limit, value), c.full, flags | Overflow}, c.time
+	if !(math.Abs(value) <= c.Limit) {
+		return Reading{math.Copysign(c.Limit, value), c.Full, flags | Overflow}, c.Time
 	}
-	value += c.noise*a.random.NormFloat64() + c.drift*a.zeroError[p.Unit]
-	return Reading{Quantise(value, c.step), c.full, flags}, c.time
+	value += c.Noise*a.random.NormFloat64() + c.ZeroError*a.zeroError[p.Unit]
+	return Reading{Quantize(value, c.Step), c.Full, flags}, c.Time
 }
 
 // indicated adds the unit's calibration error, which a forced quantity already has in it.
 func (a *Analyzer) indicated(p Probe, sensed physics.Reading) float64 {
-	errors, mode := a.Rig.Calibration(p.Unit), a.Rig.Output(p.Unit).Mode
+	errors := a.Rig.Calibration(p.Unit)
+	mode := a.Rig.Output(p.Unit).Mode
 	switch {
 	case p.Current && mode == physics.Current:
 		return sensed.Current
@@ -205,11 +218,11 @@ func (a *Analyzer) compliance(solution *physics.Solution, reader rig.Unit) Flags
 }
 
 func (a *Analyzer) noiseOfSources() *[rig.Sources]float64 {
-	if a.sourceNoise == nil {
+	if a.SourceNoise == nil {
 		return nil
 	}
 	var noise [rig.Sources]float64
-	fraction := a.sourceNoise(a.Integration)
+	fraction := a.SourceNoise(a.Integration)
 	for u := range rig.Sources {
 		r, _ := a.VoltageRange(a.Rig.Output(u).Value)
 		noise[u] = fraction * r.Full * a.random.NormFloat64()

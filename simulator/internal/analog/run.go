@@ -18,12 +18,12 @@ type Program struct {
 	// Hold comes before the first point, and before every HoldEvery points if that is set.
 	Hold      time.Duration
 	HoldEvery int
-	// Delay comes before the readings of each point, and Linger after them.
-	Delay, Linger time.Duration
+	// Delay comes before the readings of each point, and StepDelay after them.
+	Delay, StepDelay time.Duration
 	// Due, if set, is the earliest that a point may begin, counted from the start of the hold.
 	Due func(point int) time.Duration
-	// Endured marks a hold, and Endless a whole run, that keeps its length at any speed.
-	Endured, Endless bool
+	// RealTimeHold marks a hold, and RealTime a whole run, that keeps its length at any speed.
+	RealTimeHold, RealTime bool
 	// SwitchesOff adds the time that it takes to switch the tracks off again, which Done must do.
 	SwitchesOff bool
 
@@ -70,12 +70,12 @@ func (a *Analyzer) Apply(settings []rig.Setting, done func()) {
 		a.Rig.Set(s)
 	}
 	a.run = &run{Program: Program{Done: done}, Analyzer: a}
-	a.run.spend(a.SourceTime*time.Duration(len(settings)), a.run.finish)
+	a.run.after(a.SourceTime*time.Duration(len(settings)), a.run.finish)
 }
 
-func (r *run) spend(d time.Duration, then func()) {
-	if r.Endless {
-		r.timer.Endure(d, then)
+func (r *run) after(d time.Duration, then func()) {
+	if r.RealTime {
+		r.timer.MeasureInRealTime(d, then)
 	} else {
 		r.timer.Measure(d, then)
 	}
@@ -84,28 +84,29 @@ func (r *run) spend(d time.Duration, then func()) {
 func (r *run) switchOn(track int) {
 	if track < len(r.Tracks) {
 		r.Rig.Set(r.At(r.Tracks[track], 0))
-		r.spend(r.SourceTime, func() { r.switchOn(track + 1) })
+		r.after(r.SourceTime, func() { r.switchOn(track + 1) })
 		return
 	}
-	r.zero = r.clock.Lived()
-	if r.Endured {
-		r.timer.Endure(r.Hold, r.awaitPoint)
+	r.zero = r.clock.DeviceTime()
+	if r.RealTimeHold {
+		r.timer.MeasureInRealTime(r.Hold, r.awaitPoint)
 	} else {
-		r.spend(r.Hold, r.awaitPoint)
+		r.after(r.Hold, r.awaitPoint)
 	}
 }
 
 func (r *run) awaitPoint() {
 	if r.point >= r.Points {
-		r.windUp()
+		r.endProgram()
 		return
 	}
 	wait := r.Delay
 	if r.Due != nil {
-		wait = max(wait, r.Due(r.point)-(r.clock.Lived()-r.zero))
+		wait = max(wait, r.Due(r.point)-(r.clock.DeviceTime()-r.zero))
 	}
-	r.spend(wait, func() {
-		r.began, r.readings = r.clock.Lived()-r.zero, r.readings[:0]
+	r.after(wait, func() {
+		r.began = r.clock.DeviceTime() - r.zero
+		r.readings = r.readings[:0]
 		r.readNext()
 	})
 }
@@ -114,12 +115,13 @@ func (r *run) readNext() {
 	if n := len(r.readings); n < len(r.Probes) {
 		reading, d := r.read(r.Probes[n])
 		r.readings = append(r.readings, reading)
-		r.spend(d, r.readNext)
+		r.after(d, r.readNext)
 		return
 	}
 	more := r.Record(r.point, r.began, r.readings)
-	if r.point++; !more || r.point == r.Points {
-		r.windUp()
+	r.point++
+	if !more || r.point == r.Points {
+		r.endProgram()
 		return
 	}
 	r.step()
@@ -133,7 +135,7 @@ func (r *run) step() {
 			r.moving = append(r.moving, r.At(track, r.point))
 		}
 	}
-	wait := r.Linger
+	wait := r.StepDelay
 	if len(r.moving) > 0 {
 		r.Rig.Set(r.moving...)
 		wait += r.SourceTime
@@ -141,15 +143,15 @@ func (r *run) step() {
 	if r.HoldEvery > 0 && r.point%r.HoldEvery == 0 {
 		wait += r.Hold
 	}
-	r.spend(wait, r.awaitPoint)
+	r.after(wait, r.awaitPoint)
 }
 
-func (r *run) windUp() {
-	wait := r.Linger
+func (r *run) endProgram() {
+	wait := r.StepDelay
 	if r.SwitchesOff {
 		wait += r.SourceTime * time.Duration(len(r.Tracks))
 	}
-	r.spend(wait, r.finish)
+	r.after(wait, r.finish)
 }
 
 func (r *run) finish() {

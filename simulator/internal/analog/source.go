@@ -10,13 +10,13 @@ import (
 
 // The largest outputs of any range.
 const (
-	MostVolts       = 100
-	MostAmps        = 0.1
-	MostSupplyVolts = 20
+	MaxVolts       = 100
+	MaxAmps        = 0.1
+	MaxSupplyVolts = 20
 )
 
-// slack forgives the rounding of a value that is meant to be at a limit.
-const slack = 1 + 1e-9
+// Slack forgives the rounding of a value that is meant to be at a limit.
+const Slack = 1 + 1e-9
 
 // Why a source cannot be set. Each language has its own words for these.
 var (
@@ -27,29 +27,29 @@ var (
 
 // VoltageRange is one voltage range of an SMU.
 type VoltageRange struct {
-	Full, Step, MostCurrent float64
+	Full, Step, MaxCurrent float64
 }
 
 // VoltageRange returns the lowest range that covers a voltage.
 func (m *Model) VoltageRange(volts float64) (VoltageRange, bool) {
-	for _, r := range m.voltageRanges {
-		if math.Abs(volts) <= r.Full*slack {
+	for _, r := range m.VoltageRanges {
+		if math.Abs(volts) <= r.Full*Slack {
 			return r, true
 		}
 	}
-	return m.voltageRanges[len(m.voltageRanges)-1], false
+	return m.VoltageRanges[len(m.VoltageRanges)-1], false
 }
 
-// Quantise rounds to a multiple of step.
-func Quantise(value, step float64) float64 {
+// Quantize rounds to a multiple of step.
+func Quantize(value, step float64) float64 {
 	if rounded := math.Round(value/step) * step; rounded != 0 {
 		return rounded
 	}
-	return 0 // not minus zero
+	return 0 // An instrument never prints minus zero.
 }
 
-// decade returns the lowest current range, from lowest up to 100 mA, that covers amps with the given headroom.
-func decade(amps, lowest, headroom float64) float64 {
+// CurrentRange returns the lowest current range, from lowest up to 100 mA, that covers amps with the given headroom.
+func CurrentRange(amps, lowest, headroom float64) float64 {
 	exponent := int(math.Round(math.Log10(lowest)))
 	for exponent < -1 && amps > math.Pow10(exponent)*headroom {
 		exponent++
@@ -73,14 +73,18 @@ func (m *Model) Force(s Source, level float64) rig.Setting {
 	if !s.Unit.IsSMU() {
 		return rig.Setting{Unit: s.Unit, Drive: m.Supply(level)}
 	}
-	drive := physics.Drive{Mode: physics.Voltage, Value: Quantise(level, m.Resolution(s, level)), Compliance: math.Abs(s.Compliance)}
+	drive := physics.Drive{
+		Mode:       physics.Voltage,
+		Value:      Quantize(level, m.Resolution(s, level)),
+		Compliance: math.Abs(s.Compliance),
+	}
 	if s.Power > 0 && drive.Value != 0 {
 		drive.Compliance = min(drive.Compliance, s.Power/math.Abs(drive.Value))
 	}
 	if s.Current {
 		drive.Mode = physics.Current
 		// The prober takes a compliance of zero for none at all.
-		drive.Compliance = max(drive.Compliance, m.voltageRanges[0].Step)
+		drive.Compliance = max(drive.Compliance, m.VoltageRanges[0].Step)
 	}
 	return rig.Setting{Unit: s.Unit, Drive: drive}
 }
@@ -89,7 +93,7 @@ func (m *Model) Force(s Source, level float64) rig.Setting {
 func (m *Model) Resolution(s Source, level float64) float64 {
 	full := m.OutputRange(s, level)
 	if s.Current {
-		return m.currentStep(full)
+		return m.CurrentStep(full)
 	}
 	r, _ := m.VoltageRange(full)
 	return r.Step
@@ -100,9 +104,9 @@ func (m *Model) OutputRange(s Source, level float64) float64 {
 	size := max(math.Abs(level), math.Abs(s.Range))
 	switch {
 	case !s.Unit.IsSMU():
-		return MostSupplyVolts
+		return MaxSupplyVolts
 	case s.Current:
-		return decade(size, m.lowestCurrent, slack)
+		return CurrentRange(size, m.LowestCurrentRange, Slack)
 	}
 	r, _ := m.VoltageRange(size)
 	return r.Full
@@ -115,20 +119,22 @@ func (a *Analyzer) Check(s Source, levels ...float64) error {
 		size = max(size, math.Abs(level))
 	}
 	if !s.Unit.IsSMU() {
-		if s.Current || !(size <= MostSupplyVolts*slack) {
+		if s.Current || !(size <= MaxSupplyVolts*Slack) {
 			return ErrOutput
 		}
 		return nil
 	}
-	volts, amps, most := size, math.Abs(s.Compliance), float64(MostVolts)
+	volts, amps := size, math.Abs(s.Compliance)
+	limit := float64(MaxVolts)
 	if s.Current {
-		volts, amps, most = amps, volts, MostAmps
+		volts, amps = amps, volts
+		limit = MaxAmps
 	}
 	r, covered := a.VoltageRange(volts)
 	switch {
-	case !(size <= most*slack):
+	case !(size <= limit*Slack):
 		return ErrOutput
-	case !covered, amps > r.MostCurrent*slack, !s.Current && amps*slack < a.leastLimit:
+	case !covered, amps > r.MaxCurrent*Slack, !s.Current && amps*Slack < a.MinCompliance:
 		return ErrCompliance
 	case a.Rig.InterlockOpen && volts > a.InterlockVolts:
 		return ErrInterlock
@@ -165,9 +171,9 @@ func Geometric(start, decades float64, points int) []float64 {
 
 // Logarithmic returns a sweep with so many points a decade, or nil if the ends are not of one sign.
 func Logarithmic(start, stop, perDecade float64) []float64 {
-	const mostDecades = 100
+	const maxDecades = 100
 	decades := math.Log10(stop / start)
-	if !(math.Abs(decades) < mostDecades) {
+	if !(math.Abs(decades) < maxDecades) {
 		return nil
 	}
 	step := math.Copysign(1/perDecade, decades)

@@ -37,8 +37,8 @@ func New() *Clock { return &Clock{Speed: 1, AfterEach: func() {}} }
 // Now is the time on the timeline.
 func (c *Clock) Now() time.Duration { return c.now }
 
-// Lived is the time that the device has lived through: Now, plus the measuring time that Speed saved.
-func (c *Clock) Lived() time.Duration { return c.now + c.skipped }
+// DeviceTime is the time that the device has lived through: Now, plus the measuring time that Speed saved.
+func (c *Clock) DeviceTime() time.Duration { return c.now + c.skipped }
 
 // Measured is the time that instruments have spent measuring, at its full length.
 func (c *Clock) Measured() time.Duration {
@@ -118,13 +118,16 @@ func (t *Timer) Work(d time.Duration, fire func()) { t.set(t.clock.Scale(d), 0, 
 // Measure is Work that counts as measuring.
 func (t *Timer) Measure(d time.Duration, fire func()) { t.set(t.clock.Scale(d), d, fire) }
 
-// Endure is measuring that keeps its length at any speed, because a host may be timing it.
-func (t *Timer) Endure(d time.Duration, fire func()) { t.set(d, min(d, end), fire) }
+// MeasureInRealTime is measuring that keeps its length at any speed, because a host may be timing it.
+func (t *Timer) MeasureInRealTime(d time.Duration, fire func()) { t.set(d, min(d, end), fire) }
 
 func (t *Timer) set(span, measuring time.Duration, fire func()) {
 	t.Stop()
 	t.due = t.clock.After(span)
-	t.fire, t.span, t.measuring, t.heldAt = fire, t.due-t.clock.now, measuring, t.clock.now
+	t.fire = fire
+	t.span = t.due - t.clock.now
+	t.measuring = measuring
+	t.heldAt = t.clock.now
 }
 
 // Stop forgets what the timer held.

@@ -23,8 +23,8 @@ const (
 type Hooks struct {
 	// Exchange runs for each line from the host. If it returns false the line is lost.
 	Exchange func(operator bool) bool
-	// Tamper may spoil a reply.
-	Tamper func(Reply) Reply
+	// Corrupt applies the faults to a reply.
+	Corrupt func(Reply) Reply
 	// Operate carries out the words after "++operator".
 	Operate func(request string) error
 }
@@ -54,7 +54,7 @@ type Adapter struct {
 	line     line
 
 	busy, reading bool
-	owed          time.Duration // transfer time not yet waited out
+	transferTime  time.Duration // transfer time not yet waited out
 	awaited       func() bool
 	then          func()
 }
@@ -72,7 +72,15 @@ func (l *line) isCommand() bool { return l.pluses == 2 }
 
 // New returns an adapter that has been plugged in for some time.
 func New(c *clock.Clock, ar488 bool, quirks quirk.Set, sockets []*Socket, hooks Hooks) *Adapter {
-	a := &Adapter{ar488: ar488, quirks: quirks, clock: c, timer: c.NewTimer(), hooks: hooks, bus: sockets, saving: !ar488}
+	a := &Adapter{
+		ar488:  ar488,
+		quirks: quirks,
+		clock:  c,
+		timer:  c.NewTimer(),
+		hooks:  hooks,
+		bus:    sockets,
+		saving: !ar488,
+	}
 	a.cutsReads = !ar488 && quirks.Has(quirk.InputCutsRead)
 	a.saved = factorySettings(ar488)
 	a.settings = a.saved
@@ -116,13 +124,16 @@ func (a *Adapter) Unplug() {
 func (a *Adapter) reset() {
 	a.timer.Stop()
 	a.settings, a.saving = a.saved, !a.ar488
-	a.line, a.busy, a.reading, a.awaited, a.owed = line{}, false, false, nil, 0
+	a.line = line{}
+	a.busy, a.reading = false, false
+	a.awaited = nil
+	a.transferTime = 0
 }
 
 // listenToHost waits for the next byte that the adapter would act on.
 func (a *Adapter) listenToHost() {
 	if len(a.inbound) == 0 {
-		a.inbound = nil // lets go of a burst's memory
+		a.inbound = nil // This frees the memory of a burst.
 		return
 	}
 	last := 0
@@ -166,7 +177,7 @@ func (a *Adapter) take(b timedByte) {
 		}
 		if !a.ar488 && !l.isCommand() {
 			l.length++
-			return // a Prologix discards an unescaped plus
+			return // A Prologix discards an unescaped plus.
 		}
 	}
 	l.length++
@@ -224,7 +235,7 @@ func (a *Adapter) operate(request string) {
 		answer = "error: " + strings.Join(strings.Fields(err.Error()), " ")
 	}
 	a.transmit([]byte(answer+"\r\n"), 0)
-	a.settle(a.turnToHost)
+	a.afterTransfers(a.resumeInput)
 }
 
 // finish ends the work on a line.
@@ -233,20 +244,20 @@ func (a *Adapter) finish() {
 	if a.settings.verbose == 1 {
 		a.transmit([]byte("> "), 0)
 	}
-	a.settle(a.turnToHost)
+	a.afterTransfers(a.resumeInput)
 }
 
-func (a *Adapter) turnToHost() {
+func (a *Adapter) resumeInput() {
 	a.busy = false
-	a.overrun()
+	a.dropOverrun()
 	a.listenToHost()
 }
 
-// settle waits out the transfers made so far.
-func (a *Adapter) settle(then func()) {
-	owed := a.owed
-	a.owed = 0
-	a.timer.Work(owed, then)
+// afterTransfers waits out the transfers made so far.
+func (a *Adapter) afterTransfers(then func()) {
+	transferTime := a.transferTime
+	a.transferTime = 0
+	a.timer.Work(transferTime, then)
 }
 
 // await calls then once the condition holds, or expired after the read time-out.
@@ -270,12 +281,12 @@ func (a *Adapter) wake() {
 		a.timer.Stop()
 		a.then()
 	case a.ar488 && a.Idle() && a.clock.Now() >= a.deafUntil:
-		a.volunteer()
+		a.actUnasked()
 	}
 }
 
-// volunteer does what an AR488 can be set to do unasked.
-func (a *Adapter) volunteer() {
+// actUnasked does what an AR488 can be set to do unasked.
+func (a *Adapter) actUnasked() {
 	if a.settings.srqAuto == 1 {
 		for _, s := range a.bus {
 			if !s.Off && s.Requesting() {

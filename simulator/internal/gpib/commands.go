@@ -39,8 +39,8 @@ func factorySettings(ar488 bool) settings {
 
 // setting is one value that the host can set and query.
 type setting struct {
-	value       *int
-	least, most int
+	value           *int
+	lowest, highest int
 }
 
 func (a *Adapter) setting(name string) (setting, bool) {
@@ -86,7 +86,7 @@ func (a *Adapter) setting(name string) (setting, bool) {
 
 func (s setting) set(argument string) bool {
 	n, err := strconv.Atoi(argument)
-	if err != nil || n < s.least || n > s.most {
+	if err != nil || n < s.lowest || n > s.highest {
 		return false
 	}
 	*s.value = n
@@ -103,7 +103,7 @@ func (a *Adapter) LeaveOver(text string) error {
 	case !known:
 		return fmt.Errorf("%q is not a setting of this adapter", text)
 	case !s.set(strings.TrimSpace(argument)):
-		return fmt.Errorf("%q needs a number from %d to %d", text, s.least, s.most)
+		return fmt.Errorf("%q needs a number from %d to %d", text, s.lowest, s.highest)
 	}
 	a.saved = a.settings
 	return nil
@@ -113,7 +113,7 @@ func (a *Adapter) command(name, argument string) {
 	s, isSetting := a.setting(name)
 	switch {
 	case isSetting && argument == "":
-		a.say(strconv.Itoa(*s.value))
+		a.reply(strconv.Itoa(*s.value))
 	case isSetting && !s.set(argument):
 		a.refuse()
 		return
@@ -129,34 +129,34 @@ func (a *Adapter) command(name, argument string) {
 	case name == "rst":
 		a.Restart()
 		return
-	case !a.act(name, argument):
-		a.say("Unrecognized command")
+	case !a.runCommand(name, argument):
+		a.reply("Unrecognized command")
 	}
 	a.finish()
 }
 
-// act carries out a command that needs no waiting, and reports whether the adapter knows it.
-func (a *Adapter) act(name, argument string) bool {
+// runCommand carries out a command that needs no waiting, and reports whether the adapter knows it.
+func (a *Adapter) runCommand(name, argument string) bool {
 	switch {
 	case name == "ver":
-		a.say(a.version() + simulatorMark)
+		a.reply(a.version() + simulatorMark)
 	case name == "srq":
-		a.sayFlag(a.bus.requesting())
+		a.replyFlag(a.bus.requesting())
 	case name == "clr":
 		a.addressed().clear()
-		a.owed += addressing
+		a.transferTime += addressing
 	case name == "dcl" && a.ar488:
 		a.bus.clear()
-		a.owed += addressing
+		a.transferTime += addressing
 	case name == "trg":
 		for _, s := range a.addressed() {
 			s.Trigger()
 		}
-		a.owed += addressing
+		a.transferTime += addressing
 	case name == "ifc":
-		a.owed += interfaceClear
+		a.transferTime += interfaceClear
 	case name == "loc", name == "llo":
-		a.owed += addressing
+		a.transferTime += addressing
 	case name == "verbose" && a.ar488:
 		a.settings.verbose ^= 1
 	case name == "savecfg" && (a.ar488 || !a.quirks.Has(quirk.NoSavecfg)):
@@ -180,11 +180,11 @@ func (a *Adapter) version() string {
 func (a *Adapter) saveCommand(argument string) {
 	switch {
 	case a.ar488 && a.quirks.Has(quirk.NoEEPROM):
-		a.say("EEPROM not supported.")
-	case a.ar488: // whatever the argument
+		a.reply("EEPROM not supported.")
+	case a.ar488: // It saves whatever the argument is.
 		a.save()
 	case argument == "":
-		a.sayFlag(a.saving)
+		a.replyFlag(a.saving)
 	case argument == "0":
 		a.saving = false
 	case argument == "1":
@@ -201,22 +201,22 @@ func (a *Adapter) save() {
 // refuse ends a command whose argument is out of range. Only an AR488 says so.
 func (a *Adapter) refuse() {
 	if a.ar488 {
-		a.say("Invalid parameter")
+		a.reply("Invalid parameter")
 	}
 	a.finish()
 }
 
-func (a *Adapter) say(text string) { a.send(Reply{Data: a.ownLine(text)}) }
+func (a *Adapter) reply(text string) { a.send(Reply{Data: a.adapterLine(text)}) }
 
-func (a *Adapter) sayFlag(on bool) {
+func (a *Adapter) replyFlag(on bool) {
 	if on {
-		a.say("1")
+		a.reply("1")
 	} else {
-		a.say("0")
+		a.reply("0")
 	}
 }
 
-func (a *Adapter) ownLine(text string) []byte {
+func (a *Adapter) adapterLine(text string) []byte {
 	if !a.ar488 && a.quirks.Has(quirk.BareLineFeed) {
 		return []byte(text + "\n")
 	}

@@ -15,8 +15,8 @@ const (
 
 	packetSize   = 64
 	serialBuffer = 64
-	// mostUnread bounds what waits for a host that never reads.
-	mostUnread = 4 << 20
+	// maxUnread bounds what waits for a host that never reads.
+	maxUnread = 4 << 20
 )
 
 type timedByte struct {
@@ -73,7 +73,8 @@ func (a *Adapter) ToHost(p []byte) int {
 		first := &a.outbound[0]
 		copied := copy(p[n:], first.data)
 		n += copied
-		if first.data = first.data[copied:]; len(first.data) == 0 {
+		first.data = first.data[copied:]
+		if len(first.data) == 0 {
 			a.outbound = a.outbound[1:]
 		}
 	}
@@ -91,14 +92,14 @@ func (a *Adapter) NextToHost() (time.Duration, bool) {
 
 // send passes a reply through the faults and on to the host.
 func (a *Adapter) send(reply Reply) {
-	reply = a.hooks.Tamper(reply)
+	reply = a.hooks.Corrupt(reply)
 	a.transmit(reply.Data[:reply.PauseAt], 0)
 	a.transmit(reply.Data[reply.PauseAt:], reply.Pause)
 }
 
 // transmit queues data behind whatever is already on its way. The adapter is busy until it has left.
 func (a *Adapter) transmit(data []byte, pause time.Duration) {
-	if a.unread+len(data) > mostUnread {
+	if a.unread+len(data) > maxUnread {
 		a.Dropped += len(data)
 		return
 	}
@@ -115,11 +116,11 @@ func (a *Adapter) transmit(data []byte, pause time.Duration) {
 		a.outbound = append(a.outbound, packet{at, part})
 	}
 	a.unread += len(data)
-	a.owed += time.Duration(len(data)) * pace
+	a.transferTime += time.Duration(len(data)) * pace
 }
 
-// overrun drops what did not fit the AR488's serial buffer while it worked on the bus.
-func (a *Adapter) overrun() {
+// dropOverrun drops what did not fit the AR488's serial buffer while it worked on the bus.
+func (a *Adapter) dropOverrun() {
 	if !a.ar488 {
 		return
 	}

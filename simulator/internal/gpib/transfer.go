@@ -36,7 +36,7 @@ func (a *Adapter) devicesAt(address int) bus {
 // write sends a line to the addressed instruments, and reads after it if set to.
 func (a *Adapter) write(text []byte) {
 	if a.settings.idn > 0 && bytes.EqualFold(text, []byte("*idn?")) {
-		a.say("AR488")
+		a.reply("AR488")
 		a.finish()
 		return
 	}
@@ -64,13 +64,13 @@ func (a *Adapter) write(text []byte) {
 		}
 		a.await(listeners.ready, offer, giveUp)
 	}
-	a.owed += addressing + time.Duration(len(data))*busByte
-	a.settle(func() { a.await(listeners.ready, offer, giveUp) })
+	a.transferTime += addressing + time.Duration(len(data))*busByte
+	a.afterTransfers(func() { a.await(listeners.ready, offer, giveUp) })
 }
 
 func (a *Adapter) afterWrite(text []byte) {
 	if a.settings.flags&flagSend != 0 {
-		a.say("Send^OK")
+		a.reply("Send^OK")
 	}
 	if a.settings.auto == autoAlways || a.settings.auto == autoQueries && bytes.HasSuffix(text, []byte("?")) {
 		end := a.plainReadEnd()
@@ -124,16 +124,16 @@ func (a *Adapter) readFrom(talkers bus, end readEnd) {
 	listen := func() { a.await(speaking, func() { a.timer.Work(busByte, receive) }, a.finish) }
 	receive = func() {
 		if !speaking() || !a.relay(talkers, end) {
-			a.settle(listen)
+			a.afterTransfers(listen)
 			return
 		}
 		if a.settings.flags&flagRead != 0 {
-			a.say("Read^OK")
+			a.reply("Read^OK")
 		}
 		a.finish()
 	}
-	a.owed += addressing
-	a.settle(func() {
+	a.transferTime += addressing
+	a.afterTransfers(func() {
 		talkers.talk(true)
 		listen()
 	})
@@ -173,15 +173,15 @@ func (a *Adapter) pollCommand(argument string) {
 // poll prints a status byte. With nobody at the address it prints nothing, after the time-out.
 func (a *Adapter) poll(address int) {
 	present := func() bool { return len(a.devicesAt(address)) > 0 }
-	a.owed += 2 * addressing
-	a.settle(func() {
+	a.transferTime += 2 * addressing
+	a.afterTransfers(func() {
 		a.await(present, func() {
 			devices := a.devicesAt(address)
 			var status byte
 			for _, s := range devices {
 				status |= s.Poll()
 			}
-			a.send(Reply{Data: a.ownLine(strconv.Itoa(int(status))), Poll: true, From: devices[0]})
+			a.send(Reply{Data: a.adapterLine(strconv.Itoa(int(status))), Poll: true, From: devices[0]})
 			a.finish()
 		}, a.finish)
 	})

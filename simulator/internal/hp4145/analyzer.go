@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/simulator/internal/analog"
+	"github.com/vtstation/vtstation/simulator/internal/chassis"
 	"github.com/vtstation/vtstation/simulator/internal/clock"
 	"github.com/vtstation/vtstation/simulator/internal/quirk"
 )
@@ -25,8 +26,8 @@ const (
 const (
 	clearTime    = 1500 * time.Millisecond
 	selfTestTime = 5 * time.Second
-	// mostReplies only bounds memory.
-	mostReplies = 64
+	// maxReplies only bounds memory.
+	maxReplies = 64
 )
 
 // The instrument tells the host no more than which of these it was, or that the lid is open.
@@ -35,18 +36,18 @@ var (
 	errIllegal = errors.New("illegal program")
 )
 
-// Switches are the settings that no command is known to change.
-type Switches struct {
-	LineDelimited bool // CR LF between values, in place of a comma
-	NoEOI         bool
-	Emulated      bool // this is a 4156C in its 4145 language
+// switches are the settings that no command is known to change.
+type switches struct {
+	lineDelimited bool // CR LF between values, in place of a comma
+	noEOI         bool
+	emulated      bool // this is a 4156C in its 4145 language
 }
 
 // Analyzer is one 4145A. It is a gpib.Device.
 type Analyzer struct {
 	hardware *analog.Analyzer
 	timer    *clock.Timer
-	switches Switches
+	switches switches
 	quirks   quirk.Set
 
 	scanner   scanner
@@ -61,9 +62,15 @@ type Analyzer struct {
 	serviceOnReady bool
 }
 
-// New switches an analyzer on. It parses on timer.
-func New(hardware *analog.Analyzer, timer *clock.Timer, switches Switches, quirks quirk.Set) *Analyzer {
-	a := &Analyzer{hardware: hardware, timer: timer, switches: switches, quirks: quirks}
+// New starts the language on some hardware. emulated says that the hardware is a 4156C's.
+func New(hardware *analog.Analyzer, parts chassis.Parts, emulated bool) *Analyzer {
+	s := parts.Settings
+	a := &Analyzer{
+		hardware: hardware,
+		timer:    parts.Parser,
+		switches: switches{lineDelimited: s.Delimiter == "crlf", noEOI: s.NoEOI, emulated: emulated},
+		quirks:   s.Quirks,
+	}
 	a.reset()
 	hardware.SwitchOff(analog.Open)
 	return a
@@ -100,19 +107,20 @@ func (a *Analyzer) Talk(bool) (data []byte, eoi bool) {
 	if len(a.replies) == 0 || a.timer.Held() {
 		return nil, false
 	}
-	return a.replies[0], !a.switches.NoEOI
+	return a.replies[0], !a.switches.noEOI
 }
 
 // Sent removes what the bus has taken.
 func (a *Analyzer) Sent(n int) {
 	a.status &^= statusReady
-	if a.replies[0] = a.replies[0][n:]; len(a.replies[0]) == 0 {
+	a.replies[0] = a.replies[0][n:]
+	if len(a.replies[0]) == 0 {
 		a.replies = a.replies[1:]
 	}
 }
 
 func (a *Analyzer) reply(text []byte) error {
-	if len(a.replies) == mostReplies {
+	if len(a.replies) == maxReplies {
 		return errIllegal
 	}
 	a.replies = append(a.replies, append(text, '\r', '\n'))
@@ -133,7 +141,8 @@ func (a *Analyzer) Poll() byte {
 func (a *Analyzer) Requesting() bool { return a.status&statusService != 0 }
 
 func (a *Analyzer) dataReady() {
-	if a.status |= statusReady; a.serviceOnReady {
+	a.status |= statusReady
+	if a.serviceOnReady {
 		a.status |= statusService
 	}
 }
@@ -150,12 +159,13 @@ func (a *Analyzer) report(err error) {
 	}
 }
 
-// Interlock shuts the outputs down if the lid has opened on a dangerous voltage.
-func (a *Analyzer) Interlock() {
+// InterlockOpened shuts the outputs down if the lid has opened on a dangerous voltage.
+func (a *Analyzer) InterlockOpened() {
 	if a.hardware.Tripped() {
 		a.hardware.Abort()
 		a.hardware.SwitchOff(analog.Open)
-		a.sweeping, a.executing = false, a.timer.Pending()
+		a.sweeping = false
+		a.executing = a.timer.Pending()
 		a.report(analog.ErrInterlock)
 	}
 }

@@ -28,6 +28,12 @@ type code struct {
 var codes map[string]code
 
 func init() {
+	holdTime := seconds(0, 650, 0.01, func(s *setup) *float64 { return &s.hold })
+	delayTime := seconds(0, 6.5, 0.001, func(s *setup) *float64 { return &s.delay })
+	samplingWait := seconds(0, 100, 0.01, func(s *setup) *float64 { return &s.wait })
+	samplingInterval := seconds(0.01, 10, 0.01, func(s *setup) *float64 { return &s.interval })
+	sampleCount := digit(1, maxPoints, func(a *Analyzer, n int) { a.setup.samples = n })
+	displayMode := digit(1, 4, func(a *Analyzer, n int) { a.setup.display = n })
 	codes = map[string]code{
 		"DE": {shape: bare, parse: selectPage(channelPage)},
 		"SS": {shape: bare, parse: selectPage(sourcePage)},
@@ -35,7 +41,7 @@ func init() {
 		"MD": {shape: bare, parse: selectPage(controlPage), whileBusy: true},
 		"US": {shape: bare, parse: selectPage(userMode)},
 
-		"IT": {shape: oneDigit, parse: digit(1, 3, func(a *Analyzer, n int) { a.hardware.Integration.Speed = analog.Speed(n - 1) })},
+		"IT": {shape: oneDigit, parse: digit(1, 3, (*Analyzer).setIntegration)},
 		"CA": {shape: oneDigit, parse: digit(0, 1, func(*Analyzer, int) {})},
 		"DR": {shape: oneDigit, parse: digit(0, 1, (*Analyzer).setServiceOnReady), whileBusy: true},
 		"BC": {shape: bare, parse: plain((*Analyzer).clearBuffer), whileBusy: true},
@@ -57,18 +63,18 @@ func init() {
 		"SC": {page: sourcePage, shape: parameters, parse: (*Analyzer).constantSupply},
 		"RT": {page: sourcePage, shape: parameters, parse: (*Analyzer).followByRatio},
 		"FS": {page: sourcePage, shape: parameters, parse: (*Analyzer).followByOffset},
-		"HT": {page: sourcePage, shape: parameters, parse: seconds(0, 650, 0.01, func(s *setup) *float64 { return &s.hold })},
-		"DT": {page: sourcePage, shape: parameters, parse: seconds(0, 6.5, 0.001, func(s *setup) *float64 { return &s.delay })},
+		"HT": {page: sourcePage, shape: parameters, parse: holdTime},
+		"DT": {page: sourcePage, shape: parameters, parse: delayTime},
 
-		"DM": {page: displayPage, shape: oneDigit, parse: digit(1, 4, func(a *Analyzer, n int) { a.setup.display = n })},
+		"DM": {page: displayPage, shape: oneDigit, parse: displayMode},
 		"LI": {page: displayPage, shape: parameters, parse: (*Analyzer).list},
 		"MX": {page: displayPage, shape: parameters, parse: (*Analyzer).matrix},
 		"XN": {page: displayPage, shape: parameters, parse: axis(0)},
 		"YA": {page: displayPage, shape: parameters, parse: axis(1)},
 		"YB": {page: displayPage, shape: parameters, parse: axis(2)},
-		"WT": {page: displayPage, shape: parameters, parse: sampling(seconds(0, 100, 0.01, func(s *setup) *float64 { return &s.wait }))},
-		"IN": {page: displayPage, shape: parameters, parse: sampling(seconds(0.01, 10, 0.01, func(s *setup) *float64 { return &s.interval }))},
-		"NR": {page: displayPage, shape: parameters, parse: sampling(digit(1, mostPoints, func(a *Analyzer, n int) { a.setup.samples = n }))},
+		"WT": {page: displayPage, shape: parameters, parse: sampling(samplingWait)},
+		"IN": {page: displayPage, shape: parameters, parse: sampling(samplingInterval)},
+		"NR": {page: displayPage, shape: parameters, parse: sampling(sampleCount)},
 
 		"ME": {page: controlPage, shape: oneDigit, parse: (*Analyzer).control, whileBusy: true},
 
@@ -92,23 +98,25 @@ func plain(do func(*Analyzer) error) handler {
 	return func(a *Analyzer, _ *fields) func() error { return func() error { return do(a) } }
 }
 
-func digit(least, most int, do func(*Analyzer, int)) handler {
+func digit(lowest, highest int, do func(*Analyzer, int)) handler {
 	return func(a *Analyzer, f *fields) func() error {
-		n := f.choice(least, most)
+		n := f.choice(lowest, highest)
 		return always(func() { do(a, n) })
 	}
 }
 
-func seconds(least, most, step float64, field func(*setup) *float64) handler {
+func seconds(lowest, highest, step float64, field func(*setup) *float64) handler {
 	return func(a *Analyzer, f *fields) func() error {
-		value := f.between(least, most)
-		return always(func() { *field(&a.setup) = analog.Quantise(value, step) })
+		value := f.between(lowest, highest)
+		return always(func() { *field(&a.setup) = analog.Quantize(value, step) })
 	}
 }
 
 func selectPage(page string) handler {
 	return func(a *Analyzer, _ *fields) func() error { return always(func() { a.page = page }) }
 }
+
+func (a *Analyzer) setIntegration(n int) { a.hardware.Integration.Speed = analog.Speed(n - 1) }
 
 func (a *Analyzer) setServiceOnReady(on int) {
 	a.serviceOnReady = on == 1
@@ -137,7 +145,7 @@ func (a *Analyzer) identify() error {
 
 // language answers CMD?, which only a 4156C knows.
 func (a *Analyzer) language(f *fields) func() error {
-	if f.next() != "D?" || !a.switches.Emulated {
+	if f.next() != "D?" || !a.switches.emulated {
 		f.fail(errSyntax)
 	}
 	return func() error { return a.reply([]byte("+2")) }

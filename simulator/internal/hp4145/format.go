@@ -34,7 +34,7 @@ func measuredValue(r analog.Reading) value {
 
 // appendNumber writes five digits, with a blank for a plus sign and an exponent that is a multiple of three.
 func (a *Analyzer) appendNumber(text []byte, number float64) []byte {
-	if a.switches.Emulated || a.quirks.Has(quirk.LongNumbers) {
+	if a.switches.emulated || a.quirks.Has(quirk.LongNumbers) {
 		return scpi.AppendNR3(text, number, 6, 3)
 	}
 	sign := byte(' ')

@@ -130,21 +130,21 @@ func (f *fields) number() float64 {
 	return value
 }
 
-func (f *fields) between(least, most float64) float64 {
+func (f *fields) between(lowest, highest float64) float64 {
 	value := f.number()
-	if value < least || value > most {
+	if value < lowest || value > highest {
 		f.fail(errIllegal)
-		return least
+		return lowest
 	}
 	return value
 }
 
 // choice reads a whole number that selects something.
-func (f *fields) choice(least, most int) int {
+func (f *fields) choice(lowest, highest int) int {
 	value := f.number()
-	if value != math.Trunc(value) || value < float64(least) || value > float64(most) {
+	if value != math.Trunc(value) || value < float64(lowest) || value > float64(highest) {
 		f.fail(errSyntax)
-		return least
+		return lowest
 	}
 	return int(value)
 }

@@ -26,9 +26,9 @@ const (
 )
 
 const (
-	mostPoints      = 512
-	mostMultiPoints = 575
-	mostListed      = 6
+	maxPoints      = 512
+	maxMultiPoints = 575
+	maxListed      = 6
 )
 
 type channel struct {
@@ -66,7 +66,14 @@ func defaultSetup() setup {
 		ratio: 1, display: displayGraph, axes: [3]string{"V3", "I3"}, interval: 0.01, samples: 1,
 	}
 	for u := rig.SMU1; u.IsSMU(); u++ {
-		s.channels[u] = channel{fmt.Sprint("V", int(u)+1), fmt.Sprint("I", int(u)+1), modeVoltage, functionConstant, 0, 0.1}
+		s.channels[u] = channel{
+			fmt.Sprint("V", int(u)+1),
+			fmt.Sprint("I", int(u)+1),
+			modeVoltage,
+			functionConstant,
+			0,
+			0.1,
+		}
 	}
 	for u, name := range [...]string{"VS1", "VS2", "VM1", "VM2"} {
 		s.channels[rig.VSU1+rig.Unit(u)] = channel{voltageName: name, mode: modeVoltage, function: functionConstant}
@@ -97,10 +104,12 @@ func (s *setup) lookUp(name string) (u rig.Unit, forced, known bool) {
 }
 
 func (a *Analyzer) defineSMU(f *fields) func() error {
-	u, c := rig.Unit(f.choice(1, 4)-1), channel{}
+	u := rig.Unit(f.choice(1, 4) - 1)
+	var c channel
 	if f.more() {
 		c = channel{voltageName: f.name(), currentName: f.name(), mode: f.choice(1, 3), function: f.choice(1, 4)}
-		if c.compliance = analog.MostAmps; c.mode == modeCurrent {
+		c.compliance = analog.MaxAmps
+		if c.mode == modeCurrent {
 			c.compliance = 2
 		}
 	}
@@ -112,7 +121,8 @@ func (a *Analyzer) defineSMU(f *fields) func() error {
 
 func defineVoltageUnit(first rig.Unit) handler {
 	return func(a *Analyzer, f *fields) func() error {
-		u, c := first+rig.Unit(f.choice(1, 2)-1), channel{}
+		u := first + rig.Unit(f.choice(1, 2)-1)
+		var c channel
 		if f.more() {
 			c = channel{voltageName: f.name(), mode: modeVoltage, function: functionConstant}
 			if u < rig.Sources {
@@ -153,7 +163,8 @@ func primarySweep(mode int) handler {
 		} else {
 			s.levels = a.linearLevels(start, stop, f.number())
 		}
-		if s.compliance = f.number(); len(s.levels) > mostPoints {
+		s.compliance = f.number()
+		if len(s.levels) > maxPoints {
 			f.fail(errIllegal)
 		}
 		return func() error { return a.setStaircase(&a.setup.var1, functionVar1, s) }
@@ -165,7 +176,7 @@ func (a *Analyzer) linearLevels(start, stop, step float64) []float64 {
 		step = math.Copysign(step, stop-start)
 	}
 	steps := analog.Steps(stop-start, step, a.quirks.Has(quirk.StepRoundsUp))
-	if !(steps >= 0 && steps < mostPoints) {
+	if !(steps >= 0 && steps < maxPoints) {
 		return nil
 	}
 	return analog.Linear(start, step, int(steps)+1)
@@ -173,7 +184,11 @@ func (a *Analyzer) linearLevels(start, stop, step float64) []float64 {
 
 func secondarySweep(mode int) handler {
 	return func(a *Analyzer, f *fields) func() error {
-		s := staircase{mode: mode, levels: analog.Linear(f.number(), f.number(), f.choice(1, mostMultiPoints)), compliance: f.number()}
+		s := staircase{
+			mode:       mode,
+			levels:     analog.Linear(f.number(), f.number(), f.choice(1, maxMultiPoints)),
+			compliance: f.number(),
+		}
 		return func() error { return a.setStaircase(&a.setup.var2, functionVar2, s) }
 	}
 }
@@ -213,15 +228,15 @@ func (a *Analyzer) follow(ratio, offset float64) error {
 // followByRatio cancels an offset, and followByOffset a ratio. Only the emulation combines them.
 func (a *Analyzer) followByRatio(f *fields) func() error {
 	ratio, offset := f.between(-10, 10), 0.0
-	if a.switches.Emulated {
+	if a.switches.emulated {
 		offset = a.setup.offset
 	}
 	return func() error { return a.follow(ratio, offset) }
 }
 
 func (a *Analyzer) followByOffset(f *fields) func() error {
-	ratio, offset := 1.0, f.between(-2*analog.MostVolts, 2*analog.MostVolts)
-	if a.switches.Emulated {
+	ratio, offset := 1.0, f.between(-2*analog.MaxVolts, 2*analog.MaxVolts)
+	if a.switches.emulated {
 		ratio = a.setup.ratio
 	}
 	return func() error { return a.follow(ratio, offset) }
@@ -237,7 +252,7 @@ func (a *Analyzer) shownName(f *fields) string {
 
 func (a *Analyzer) list(f *fields) func() error {
 	names := []string{a.shownName(f)}
-	for f.more() && len(names) < mostListed {
+	for f.more() && len(names) < maxListed {
 		names = append(names, a.shownName(f))
 	}
 	return always(func() { a.setup.list = names })
@@ -252,7 +267,11 @@ func axis(index int) handler {
 	return func(a *Analyzer, f *fields) func() error {
 		name := ""
 		if f.more() || index < 2 {
-			name, _, _, _ = a.shownName(f), f.choice(1, 2), f.number(), f.number()
+			name = a.shownName(f)
+			// The scale and the ends of the axis only shape the picture.
+			f.choice(1, 2)
+			f.number()
+			f.number()
 		}
 		return always(func() { a.setup.axes[index] = name })
 	}

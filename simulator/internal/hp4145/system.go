@@ -59,7 +59,7 @@ func (a *Analyzer) measure(key int) error {
 	if a.quirks.Has(quirk.SharedBuffer) {
 		stored *= len(names)
 	}
-	if stored > mostMultiPoints {
+	if stored > maxMultiPoints {
 		return errIllegal
 	}
 	if key != keyAppend || a.data == nil {
@@ -67,12 +67,15 @@ func (a *Analyzer) measure(key int) error {
 	}
 	program.Record = a.recorder(program, names)
 	program.Done = func() {
-		if a.dataReady(); key == keyRepeat {
-			program.Endless, a.data = true, map[string][]value{}
+		a.dataReady()
+		if key == keyRepeat {
+			program.RealTime = true
+			a.data = map[string][]value{}
 			a.hardware.Start(program)
 			return
 		}
-		if a.sweeping = false; !a.quirks.Has(quirk.SweepKeepsBias) {
+		a.sweeping = false
+		if !a.quirks.Has(quirk.SweepKeepsBias) {
 			a.hardware.SwitchOff(a.hardware.Idle)
 		}
 	}
@@ -85,7 +88,8 @@ func (a *Analyzer) measure(key int) error {
 func (a *Analyzer) recorder(program analog.Program, names []string) func(int, time.Duration, []analog.Reading) bool {
 	forcedNames := make([]string, len(program.Tracks))
 	for i, t := range program.Tracks {
-		if forcedNames[i] = a.setup.channels[t.Unit].voltageName; t.Current {
+		forcedNames[i] = a.setup.channels[t.Unit].voltageName
+		if t.Current {
 			forcedNames[i] = a.setup.channels[t.Unit].currentName
 		}
 	}
@@ -118,7 +122,8 @@ func (s *setup) checkChannels() error {
 	switch {
 	case len(names) == 0, slices.Max(slices.Collect(maps.Values(names))) > 1:
 		return errIllegal
-	case functions[functionVar1] > 1, max(functions[functionVar2], functions[functionFollower]) > functions[functionVar1]:
+	case functions[functionVar1] > 1,
+		max(functions[functionVar2], functions[functionFollower]) > functions[functionVar1]:
 		return errIllegal
 	}
 	return nil
@@ -134,13 +139,19 @@ func (a *Analyzer) plan() (analog.Program, error) {
 	}}
 	if _, swept := s.withFunction(functionVar1); swept {
 		points := len(s.var1.levels)
-		program = analog.Program{Points: points, Hold: clock.Seconds(s.hold), HoldEvery: points, Delay: clock.Seconds(s.delay)}
+		program = analog.Program{
+			Points:    points,
+			Hold:      clock.Seconds(s.hold),
+			HoldEvery: points,
+			Delay:     clock.Seconds(s.delay),
+		}
 	}
 	if _, stepped := s.withFunction(functionVar2); stepped {
 		program.Points *= len(s.var2.levels)
 	}
-	if program.SwitchesOff = true; s.display == displayGraph {
-		program.Linger = drawingTime
+	program.SwitchesOff = true
+	if s.display == displayGraph {
+		program.StepDelay = drawingTime
 	}
 	for u := range rig.Sources {
 		if s.channels[u].mode == 0 {
@@ -200,7 +211,10 @@ func (a *Analyzer) planProbes(program *analog.Program) ([]string, error) {
 	for _, name := range shown {
 		if u, forced, known := a.setup.lookUp(name); known && !forced && !slices.Contains(names, name) {
 			names = append(names, name)
-			program.Probes = append(program.Probes, analog.Probe{Unit: u, Current: name == a.setup.channels[u].currentName})
+			program.Probes = append(
+				program.Probes,
+				analog.Probe{Unit: u, Current: name == a.setup.channels[u].currentName},
+			)
 		}
 	}
 	if len(names) == 0 {
@@ -217,7 +231,7 @@ func (a *Analyzer) dataOut(f *fields) func() error {
 			return errIllegal
 		}
 		delimiter := ","
-		if a.switches.LineDelimited {
+		if a.switches.lineDelimited {
 			delimiter = "\r\n"
 		}
 		var text []byte

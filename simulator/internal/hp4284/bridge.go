@@ -27,6 +27,15 @@ const (
 	cableSpeed = 2e8
 )
 
+const (
+	maxBiasCurrent = 0.1
+	// The noise at medium integration has a part that goes with the admittance, and a floor in siemens at 1 MHz.
+	noiseOfReading = 5e-5
+	noiseFloor     = 1e-9
+	// At a signal of lowLevel volts, errors are twice those of a large signal.
+	lowLevel = 0.07
+)
+
 // point is one reading.
 type point struct {
 	a, b        float64
@@ -36,10 +45,21 @@ type point struct {
 
 var noData = point{a: noValue, b: noValue, status: statusNoData}
 
-type impedanceRange struct{ ohms, mostDirect float64 }
+type impedanceRange struct{ ohms, maxDirect float64 }
 
 var impedanceRanges = []impedanceRange{
-	{1, 2e-3}, {10, 2e-3}, {100, 2e-3}, {300, 2e-3}, {1e3, 1e-3}, {3e3, 300e-6}, {10e3, 100e-6}, {30e3, 30e-6}, {100e3, 10e-6},
+	{
+		1,
+		2e-3,
+	},
+	{10, 2e-3},
+	{100, 2e-3},
+	{300, 2e-3},
+	{1e3, 1e-3},
+	{3e3, 300e-6},
+	{10e3, 100e-6},
+	{30e3, 30e-6},
+	{100e3, 10e-6},
 }
 
 // rangeFor returns the highest range that is not above an impedance.
@@ -75,10 +95,10 @@ func (m *Meter) terminals(hertz float64) (admittance complex128, direct float64)
 
 // noisy adds a tenth of the specified error, as it is for medium integration and scaled for the time taken.
 func (m *Meter) noisy(admittance complex128, hertz, floorScale float64, aperture string, averages int) complex128 {
-	level := 1 + 0.07/m.hardware.Rig.Signal().Level
-	floor := 1e-9 * (0.1 + 0.9*hertz/1e6) * floorScale
+	level := 1 + lowLevel/m.hardware.Rig.Signal().Level
+	floor := noiseFloor * (0.1 + 0.9*hertz/1e6) * floorScale
 	duration := float64(apertureTime(aperture, 1e6)) * float64(averages) / float64(apertureTime("MED", 1e6))
-	sigma := math.Hypot(5e-5*cmplx.Abs(admittance), floor) * level / math.Sqrt(duration)
+	sigma := math.Hypot(noiseOfReading*cmplx.Abs(admittance), floor) * level / math.Sqrt(duration)
 	return admittance + complex(sigma*m.hardware.Random.NormFloat64(), sigma*m.hardware.Random.NormFloat64())
 }
 
@@ -91,13 +111,14 @@ func (m *Meter) read() point {
 		m.impedanceRange = best.ohms
 	}
 	held := m.rangeFor(m.impedanceRange, signal.Frequency)
-	if held.ohms > best.ohms || !m.isolated && math.Abs(direct) > held.mostDirect {
+	if held.ohms > best.ohms || !m.isolated && math.Abs(direct) > held.maxDirect {
 		return point{a: noValue, b: noValue, status: statusUnbalanced}
 	}
 	var p point
 	division := cmplx.Abs(1 + rig.SourceResistance*admittance)
-	switch p.volts = signal.Level / division; {
-	case math.Abs(direct) > 0.1:
+	p.volts = signal.Level / division
+	switch {
+	case math.Abs(direct) > maxBiasCurrent:
 		p.status = statusOverloaded
 	case !m.regulated:
 	case signal.Level < 0.01, signal.Level > m.power(), signal.Level*division > 2*m.power():
@@ -107,7 +128,9 @@ func (m *Meter) read() point {
 	}
 	p.amps = p.volts * cmplx.Abs(admittance)
 	admittance = m.noisy(admittance, signal.Frequency, best.ohms/held.ohms, m.aperture, m.averages)
-	pair, corrected, omega := functions[m.function], m.correction.apply(admittance, signal.Frequency), 2*math.Pi*signal.Frequency
+	pair := functions[m.function]
+	corrected := m.correction.apply(admittance, signal.Frequency)
+	omega := 2 * math.Pi * signal.Frequency
 	p.a, p.b = displayable(pair[0](corrected, omega)), displayable(pair[1](corrected, omega))
 	return p
 }
@@ -144,11 +167,30 @@ func phase(scale float64) component {
 }
 
 var functions = map[string][2]component{
-	"CPD": {parallelC, dissipation}, "CPQ": {parallelC, quality}, "CPG": {parallelC, conductance}, "CPRP": {parallelC, parallelR},
-	"CSD": {seriesC, dissipation}, "CSQ": {seriesC, quality}, "CSRS": {seriesC, seriesR},
-	"LPD": {parallelL, dissipation}, "LPQ": {parallelL, quality}, "LPG": {parallelL, conductance}, "LPRP": {parallelL, parallelR},
-	"LSD": {seriesL, dissipation}, "LSQ": {seriesL, quality}, "LSRS": {seriesL, seriesR},
-	"RX": {seriesR, reactance}, "GB": {conductance, susceptance},
-	"ZTD": {sizeOfZ, phase(-180 / math.Pi)}, "ZTR": {sizeOfZ, phase(-1)},
-	"YTD": {sizeOfY, phase(180 / math.Pi)}, "YTR": {sizeOfY, phase(1)},
+	"CPD": {
+		parallelC,
+		dissipation,
+	},
+	"CPQ":  {parallelC, quality},
+	"CPG":  {parallelC, conductance},
+	"CPRP": {parallelC, parallelR},
+	"CSD":  {seriesC, dissipation},
+	"CSQ":  {seriesC, quality},
+	"CSRS": {seriesC, seriesR},
+	"LPD": {
+		parallelL,
+		dissipation,
+	},
+	"LPQ":  {parallelL, quality},
+	"LPG":  {parallelL, conductance},
+	"LPRP": {parallelL, parallelR},
+	"LSD":  {seriesL, dissipation},
+	"LSQ":  {seriesL, quality},
+	"LSRS": {seriesL, seriesR},
+	"RX":   {seriesR, reactance},
+	"GB":   {conductance, susceptance},
+	"ZTD":  {sizeOfZ, phase(-180 / math.Pi)},
+	"ZTR":  {sizeOfZ, phase(-1)},
+	"YTD":  {sizeOfY, phase(180 / math.Pi)},
+	"YTR":  {sizeOfY, phase(1)},
 }

@@ -39,7 +39,10 @@ func addSystem(t *table) {
 	t.Add("*RST", scpi.Action((*Meter).reset))
 	t.AddRegister(":STATus:OPERation", func(m *Meter) *scpi.Register { return &m.Operation })
 	t.Add(":STATus:OPERation:CONDition", scpi.Answer(func(m *Meter) string { return scpi.Integer(m.condition) }))
-	t.Add(":DISPlay:PAGE", scpi.Keyword(func(m *Meter) *string { return &m.page }, "MEASurement", "LIST", "MSETup", "CSETup", "LSETup"))
+	t.Add(
+		":DISPlay:PAGE",
+		scpi.Keyword(func(m *Meter) *string { return &m.page }, "MEASurement", "LIST", "MSETup", "CSETup", "LSETup"),
+	)
 
 	format := scpi.Keyword(func(m *Meter) *string { return &m.format }, "ASCii", "REAL")
 	t.Add(":FORMat[:DATA]", command{
@@ -49,7 +52,9 @@ func addSystem(t *table) {
 			}
 			return format.Set(m, args)
 		},
-		Query: scpi.Answer(func(m *Meter) string { return map[string]string{"ASC": "ASC", "REAL": "REAL,64"}[m.format] }).Query,
+		Query: scpi.Answer(
+			func(m *Meter) string { return map[string]string{"ASC": "ASC", "REAL": "REAL,64"}[m.format] },
+		).Query,
 	})
 }
 
@@ -95,11 +100,14 @@ func addSetup(t *table) {
 
 	t.Add(":FUNCtion:IMPedance[:TYPE]", scpi.Keyword(func(m *Meter) *string { return &m.function }, functionCodes()...))
 	t.Add(":FUNCtion:IMPedance:RANGe:AUTO", scpi.Switch(func(m *Meter) *bool { return &m.autoRange }))
-	ohms := scpi.Span{Most: 1e9, Suffixes: map[string]float64{"OHM": 1, "KOHM": 1e3}}
-	t.Add(":FUNCtion:IMPedance:RANGe", scpi.Number(func(m *Meter) *float64 { return &m.impedanceRange }, ohms).Then(func(m *Meter) {
-		m.impedanceRange = m.rangeFor(m.impedanceRange, m.frequency).ohms
-		m.autoRange = m.autoRange && m.hardware.Quirks.Has(quirk.RangeKeepsAuto)
-	}))
+	ohms := scpi.Span{Max: 1e9, Suffixes: map[string]float64{"OHM": 1, "KOHM": 1e3}}
+	t.Add(
+		":FUNCtion:IMPedance:RANGe",
+		scpi.Number(func(m *Meter) *float64 { return &m.impedanceRange }, ohms).Then(func(m *Meter) {
+			m.impedanceRange = m.rangeFor(m.impedanceRange, m.frequency).ohms
+			m.autoRange = m.autoRange && m.hardware.Quirks.Has(quirk.RangeKeepsAuto)
+		}),
+	)
 	t.Add(":FUNCtion:SMONitor:VAC[:STATe]", scpi.Switch(func(m *Meter) *bool { return &m.monitorV }))
 	t.Add(":FUNCtion:SMONitor:IAC[:STATe]", scpi.Switch(func(m *Meter) *bool { return &m.monitorI }))
 
@@ -117,7 +125,7 @@ func (m *Meter) setAperture(args []scpi.Arg) error {
 	aperture, err := args[0].Keyword("SHORt", "MEDium", "LONG")
 	averages := float64(m.averages)
 	if err == nil && len(args) == 2 {
-		averages, err = args[1].Number(scpi.Span{Least: 1, Most: 256, Step: 1})
+		averages, err = args[1].Number(scpi.Span{Min: 1, Max: 256, Step: 1})
 	}
 	if err == nil {
 		m.aperture, m.averages = aperture, int(averages)
@@ -126,9 +134,12 @@ func (m *Meter) setAperture(args []scpi.Arg) error {
 }
 
 func addTrigger(t *table) {
-	t.Add(":TRIGger:SOURce", scpi.Keyword(func(m *Meter) *string { return &m.source }, "INTernal", "EXTernal", "BUS", "HOLD"))
+	t.Add(
+		":TRIGger:SOURce",
+		scpi.Keyword(func(m *Meter) *string { return &m.source }, "INTernal", "EXTernal", "BUS", "HOLD"),
+	)
 	t.Add(":TRIGger:DELay", scpi.Number(func(m *Meter) *float64 { return &m.delay },
-		scpi.Span{Most: 60, Step: 1e-3, Suffixes: map[string]float64{"S": 1, "MS": 1e-3}}))
+		scpi.Span{Max: 60, Step: 1e-3, Suffixes: map[string]float64{"S": 1, "MS": 1e-3}}))
 	t.Add(":TRIGger[:IMMediate]", command{Set: scpi.Plain(func(m *Meter) error { return m.measure(func() {}) })})
 	t.Add("*TRG", command{Set: scpi.Plain(func(m *Meter) error {
 		if err := m.busTrigger(func() {}); err != nil {
@@ -166,24 +177,33 @@ func addCorrection(t *table) {
 	length.Set = scpi.Single((*Meter).setCableLength)
 	t.Add(":CORRection:LENGth", length)
 	t.Add(":CORRection:LOAD:STATe", scpi.Switch(func(m *Meter) *bool { return &m.correction.load }))
-	t.Add(":CORRection:LOAD:TYPE", scpi.Keyword(func(m *Meter) *string { return &m.correction.loadType }, functionCodes()...))
+	t.Add(
+		":CORRection:LOAD:TYPE",
+		scpi.Keyword(func(m *Meter) *string { return &m.correction.loadType }, functionCodes()...),
+	)
 	for standard, name := range [...]string{open: ":OPEN", short: ":SHORt"} {
 		t.Add(":CORRection"+name, scpi.Action(func(m *Meter) { m.correctAll(standard) }))
 		t.Add(":CORRection"+name+":STATe", scpi.Switch(func(m *Meter) *bool { return &m.correction.applied[standard] }))
 		for i := range spotCount {
-			t.Add(fmt.Sprint(":CORRection:SPOT", i+1, name), scpi.Action(func(m *Meter) { m.correctSpot(&m.correction.spots[i], standard) }))
+			t.Add(
+				fmt.Sprint(":CORRection:SPOT", i+1, name),
+				scpi.Action(func(m *Meter) { m.correctSpot(&m.correction.spots[i], standard) }),
+			)
 		}
 	}
 	for i := range spotCount {
 		header := fmt.Sprint(":CORRection:SPOT", i+1)
 		hertz := func(m *Meter) *float64 { return &m.correction.spots[i].frequency }
 		t.Add(header+":STATe", scpi.Switch(func(m *Meter) *bool { return &m.correction.spots[i].on }))
-		t.Add(header+":FREQuency", scpi.Number(hertz, frequencySpan).Then(func(m *Meter) { *hertz(m) = nearestFrequency(*hertz(m)) }))
+		t.Add(
+			header+":FREQuency",
+			scpi.Number(hertz, frequencySpan).Then(func(m *Meter) { *hertz(m) = nearestFrequency(*hertz(m)) }),
+		)
 	}
 }
 
 func (m *Meter) setCableLength(arg scpi.Arg) error {
-	metres, err := arg.Number(scpi.Span{Most: 4, Suffixes: map[string]float64{"M": 1}})
+	metres, err := arg.Number(scpi.Span{Max: 4, Suffixes: map[string]float64{"M": 1}})
 	switch {
 	case err != nil:
 		return err
@@ -217,7 +237,10 @@ func addMemory(t *table) {
 	}
 	t.Add(":MEMory:DIM", command{Set: buffer(2, scpi.Whole(func(m *Meter) *int { return &m.memory.size }, 1, 128).Set)})
 	t.Add(":MEMory:FILL", command{Set: buffer(1, scpi.Action(func(m *Meter) { m.memory.filling = true }).Set)})
-	t.Add(":MEMory:CLEar", command{Set: buffer(1, scpi.Action(func(m *Meter) { m.memory = memory{size: m.memory.size} }).Set)})
+	t.Add(
+		":MEMory:CLEar",
+		command{Set: buffer(1, scpi.Action(func(m *Meter) { m.memory = memory{size: m.memory.size} }).Set)},
+	)
 	t.Add(":MEMory:READ", command{Query: buffer(1, scpi.Answer(func(m *Meter) string {
 		points := slices.Repeat([]point{noData}, m.memory.size)
 		copy(points, m.memory.points)

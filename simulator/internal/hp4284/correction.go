@@ -40,7 +40,9 @@ func newCorrection() correction {
 }
 
 func (c *correction) switchOff() {
-	c.length, c.applied, c.load = 0, [2]bool{}, false
+	c.length = 0
+	c.applied = [2]bool{}
+	c.load = false
 	for i := range c.spots {
 		c.spots[i].on = false
 	}
@@ -78,7 +80,8 @@ func (c *correction) apply(admittance complex128, hertz float64) complex128 {
 // measureStandard takes whatever is on the terminals for the standard, as the real meter would.
 func (m *Meter) measureStandard(standard int, hertz float64) complex128 {
 	admittance, _ := m.terminals(hertz)
-	if admittance = m.noisy(admittance, hertz, 1, "LONG", 2); standard == short {
+	admittance = m.noisy(admittance, hertz, 1, "LONG", 2)
+	if standard == short {
 		return 1 / admittance
 	}
 	return admittance
@@ -97,10 +100,10 @@ func (m *Meter) correctSpot(s *spot, standard int) {
 }
 
 func (m *Meter) correct(d time.Duration, store func()) {
-	_ = m.AwaitIdle(func() error { // it cannot fail
+	_ = m.AwaitIdle(func() error { // Nothing in it can fail.
 		m.output(m.stimulus)
 		m.condition = operationCorrection
-		m.hardware.Bridge.Measure(d, func() {
+		m.hardware.Sequencer.Measure(d, func() {
 			store()
 			m.finish()
 		})

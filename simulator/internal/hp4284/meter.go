@@ -3,9 +3,8 @@ package hp4284
 
 import (
 	"math"
-	"math/rand/v2"
 
-	"github.com/vtstation/vtstation/simulator/internal/clock"
+	"github.com/vtstation/vtstation/simulator/internal/chassis"
 	"github.com/vtstation/vtstation/simulator/internal/physics"
 	"github.com/vtstation/vtstation/simulator/internal/quirk"
 	"github.com/vtstation/vtstation/simulator/internal/rig"
@@ -19,14 +18,25 @@ const (
 
 // Hardware is what a meter is made of and connected to.
 type Hardware struct {
-	Rig            *rig.Rig
-	Clock          *clock.Clock
-	Parser, Bridge *clock.Timer
-	Random         *rand.Rand
-	Quirks         quirk.Set
-	PowerOption    bool    // option 001
-	Cable          float64 // the true length of the leads, in metres
+	chassis.Parts
+	Quirks      quirk.Set
+	PowerOption bool    // option 001
+	Cable       float64 // the true length of the leads, in metres
 }
+
+// Build makes a 4284A.
+func Build(parts chassis.Parts) (chassis.Instrument, error) {
+	meter := parts.Station.Meter
+	h := Hardware{Parts: parts, Quirks: parts.Settings.Quirks, PowerOption: meter.BiasOption, Cable: meter.CableLength}
+	h.PowerOn()
+	return h, nil
+}
+
+// PowerOn puts a meter that has just started on the bus.
+func (h Hardware) PowerOn() { h.Socket.Device = newMeter(h) }
+
+// PowerOff takes the bias and the signal away.
+func (h Hardware) PowerOff() { h.Rig.SetMeter(physics.Drive{}, rig.Signal{}) }
 
 // stimulus is the settings that reach the device, any one of which a list can sweep.
 type stimulus struct {
@@ -67,11 +77,12 @@ type Meter struct {
 	memory    memory
 }
 
-// New switches a meter on: measuring by itself, with 1 V rms on its terminals.
-func New(hardware Hardware) *Meter {
+// newMeter switches a meter on: measuring by itself, with 1 V rms on its terminals.
+func newMeter(hardware Hardware) *Meter {
 	m := &Meter{Port: scpi.NewPort(hardware.Parser, errorQueue), hardware: hardware}
 	m.Dialect = scpi.Dialect{Execute: m.execute}
-	m.Busy, m.AfterMessage = hardware.Bridge.Pending, func() { m.output(m.stimulus) }
+	m.Busy = hardware.Sequencer.Pending
+	m.AfterMessage = func() { m.output(m.stimulus) }
 	m.correction = newCorrection()
 	m.reset()
 	m.continuous, m.initiated = true, true
@@ -107,11 +118,15 @@ func (m *Meter) reset() {
 func (m *Meter) output(s stimulus) {
 	bias := physics.Drive{Mode: physics.Voltage}
 	if s.biasApplied {
-		if bias.Value = s.biasVolts; s.currentBias {
+		bias.Value = s.biasVolts
+		if s.currentBias {
 			bias.Value = s.biasAmps * rig.SourceResistance
 		}
 	}
-	m.hardware.Rig.SetMeter(bias, rig.Signal{Level: s.level(), Frequency: s.frequency, Regulated: m.regulated && !s.currentLevel})
+	m.hardware.Rig.SetMeter(
+		bias,
+		rig.Signal{Level: s.level(), Frequency: s.frequency, Regulated: m.regulated && !s.currentLevel},
+	)
 }
 
 // level is the signal's open-circuit voltage.
@@ -124,7 +139,7 @@ func (s stimulus) level() float64 {
 
 // nearestFrequency returns the nearest of the 8610 frequencies, which are m/n kHz.
 func nearestFrequency(hertz float64) float64 {
-	bands := []struct{ top, scale, leastN, mostN float64 }{
+	bands := []struct{ top, scale, minN, maxN float64 }{
 		{5e3, 1, 13, 3750}, {10e3, 2, 13, 29}, {20e3, 4, 13, 29}, {250e3, 8, 2, 29}, {500e3, 16, 2, 4}, {1e6, 32, 2, 4},
 	}
 	nearest, bottom := 1e6, 0.0
@@ -132,7 +147,7 @@ func nearestFrequency(hertz float64) float64 {
 		for _, m := range []float64{60e3, 62.5e3, 75e3} {
 			m *= band.scale
 			for _, n := range []float64{math.Floor(m / hertz), math.Ceil(m / hertz)} {
-				f := m / min(max(n, band.leastN), band.mostN)
+				f := m / min(max(n, band.minN), band.maxN)
 				if f > bottom && f <= band.top && math.Abs(f-hertz) < math.Abs(nearest-hertz) {
 					nearest = f
 				}

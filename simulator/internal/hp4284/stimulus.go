@@ -10,14 +10,14 @@ import (
 	"github.com/vtstation/vtstation/simulator/internal/scpi"
 )
 
-const mostListPoints = 10
+const maxListPoints = 10
 
 var (
 	hertzSuffixes = map[string]float64{"HZ": 1, "KHZ": 1e3, "MHZ": 1e6, "MAHZ": 1e6}
 	voltSuffixes  = map[string]float64{"V": 1, "MV": 1e-3}
 	ampSuffixes   = map[string]float64{"A": 1, "MA": 1e-3, "UA": 1e-6}
 
-	frequencySpan = scpi.Span{Least: 20, Most: 1e6, Suffixes: hertzSuffixes}
+	frequencySpan = scpi.Span{Min: 20, Max: 1e6, Suffixes: hertzSuffixes}
 )
 
 // parameter is a part of the stimulus that can be set alone or swept by a list.
@@ -78,27 +78,27 @@ func (m *Meter) power() float64 {
 }
 
 func (m *Meter) readVolts(arg scpi.Arg) (float64, error) {
-	volts, err := arg.Number(scpi.Span{Least: 5e-3, Most: 2 * m.power(), Suffixes: voltSuffixes})
+	volts, err := arg.Number(scpi.Span{Min: 5e-3, Max: 2 * m.power(), Suffixes: voltSuffixes})
 	switch {
 	case volts > 2:
-		return analog.Quantise(volts, 0.1), err
+		return analog.Quantize(volts, 0.1), err
 	case volts > 0.2:
-		return analog.Quantise(volts, 0.01), err
+		return analog.Quantize(volts, 0.01), err
 	}
-	return analog.Quantise(volts, 0.001), err
+	return analog.Quantize(volts, 0.001), err
 }
 
 func (m *Meter) readAmps(arg scpi.Arg) (float64, error) {
-	return arg.Number(scpi.Span{Least: 50e-6, Most: 0.02 * m.power(), Step: 10e-6, Suffixes: ampSuffixes})
+	return arg.Number(scpi.Span{Min: 50e-6, Max: 0.02 * m.power(), Step: 10e-6, Suffixes: ampSuffixes})
 }
 
 func (m *Meter) readBiasVolts(arg scpi.Arg) (float64, error) {
 	if m.highPower {
-		volts, err := arg.Number(scpi.Span{Least: -40, Most: 40, Suffixes: voltSuffixes})
+		volts, err := arg.Number(scpi.Span{Min: -40, Max: 40, Suffixes: voltSuffixes})
 		band, _ := slices.BinarySearch([]float64{4, 8, 20}, math.Abs(volts))
-		return analog.Quantise(volts, []float64{1e-3, 2e-3, 5e-3, 10e-3}[band]), err
+		return analog.Quantize(volts, []float64{1e-3, 2e-3, 5e-3, 10e-3}[band]), err
 	}
-	volts, err := arg.Number(scpi.Span{Most: 2, Suffixes: voltSuffixes})
+	volts, err := arg.Number(scpi.Span{Max: 2, Suffixes: voltSuffixes})
 	band, _ := slices.BinarySearch([]float64{0.75, 1.75}, volts)
 	nearest := []float64{0, 1.5, 2}[band]
 	if math.Abs(nearest-volts) > 1e-9 && !m.hardware.Quirks.Has(quirk.RoundsBias) {
@@ -111,13 +111,15 @@ func (m *Meter) readBiasAmps(arg scpi.Arg) (float64, error) {
 	if !m.highPower {
 		return 0, errNoOption
 	}
-	return arg.Number(scpi.Span{Least: -0.1, Most: 0.1, Step: 10e-6, Suffixes: ampSuffixes})
+	return arg.Number(scpi.Span{Min: -0.1, Max: 0.1, Step: 10e-6, Suffixes: ampSuffixes})
 }
 
 // limitPower brings the stimulus back within the standard limits once high-power mode is off.
 func (m *Meter) limitPower() {
 	if !m.highPower {
-		m.volts, m.amps, m.list.values = min(m.volts, 2), min(m.amps, 0.02), nil
+		m.volts = min(m.volts, 2)
+		m.amps = min(m.amps, 0.02)
+		m.list.values = nil
 		if m.currentBias || m.biasVolts != 1.5 && m.biasVolts != 2 {
 			m.biasVolts, m.currentBias = 0, false
 		}
@@ -156,7 +158,7 @@ func (p *parameter) command() command {
 func (p *parameter) listCommand() command {
 	return command{
 		Set: func(m *Meter, args []scpi.Arg) error {
-			err := scpi.Count(args, 1, mostListPoints)
+			err := scpi.Count(args, 1, maxListPoints)
 			values := make([]float64, len(args))
 			for i := 0; err == nil && i < len(args); i++ {
 				values[i], err = p.read(m, args[i])

@@ -36,22 +36,24 @@ func (m *Meter) initiate() error {
 	if m.initiated {
 		return scpi.ErrInit
 	}
-	if m.initiated = true; m.source == "INT" {
+	m.initiated = true
+	if m.source == "INT" {
 		return m.measure(func() {})
 	}
 	return nil
 }
 
 func (m *Meter) abort() {
-	m.hardware.Bridge.Stop()
-	m.condition, m.initiated = 0, m.continuous
+	m.hardware.Sequencer.Stop()
+	m.condition = 0
+	m.initiated = m.continuous
 	m.Wake()
 }
 
 // runFreely stands in for the readings that the internal trigger takes with nobody watching. It runs before
 // each command, and renews the result only if a reading's time has passed, so a result can predate a change.
 func (m *Meter) runFreely() {
-	now := m.hardware.Clock.Lived().Seconds()
+	now := m.hardware.Clock.DeviceTime().Seconds()
 	due := m.result == nil || now-m.resultAt >= m.hardware.Clock.Scale(m.readingTime(m.frequency)).Seconds()
 	if m.source == "INT" && m.continuous && m.page == "MEAS" && !m.Busy() && due {
 		m.result, m.resultAt = []point{m.read()}, now
@@ -68,7 +70,8 @@ func (m *Meter) measure(done func()) error {
 	case m.page == "LIST":
 		values := l.values
 		if l.mode == "STEP" {
-			values, l.next = values[l.next:l.next+1], (l.next+1)%len(values)
+			values = values[l.next : l.next+1]
+			l.next = (l.next + 1) % len(l.values)
 		}
 		if l.mode != "STEP" || l.next == 0 {
 			finished |= operationList
@@ -88,7 +91,7 @@ func (m *Meter) measure(done func()) error {
 func (m *Meter) measureSteps(steps []stimulus, points []point, done func()) {
 	if len(steps) == 0 {
 		m.output(m.stimulus)
-		m.result, m.resultAt = points, m.hardware.Clock.Lived().Seconds()
+		m.result, m.resultAt = points, m.hardware.Clock.DeviceTime().Seconds()
 		if b := &m.memory; b.filling {
 			b.points = append(b.points, points[:max(0, min(len(points), b.size-len(b.points)))]...)
 		}
@@ -97,7 +100,7 @@ func (m *Meter) measureSteps(steps []stimulus, points []point, done func()) {
 		return
 	}
 	m.output(steps[0])
-	m.hardware.Bridge.Measure(clock.Seconds(m.delay)+m.rangingTime()+m.readingTime(steps[0].frequency), func() {
+	m.hardware.Sequencer.Measure(clock.Seconds(m.delay)+m.rangingTime()+m.readingTime(steps[0].frequency), func() {
 		m.output(steps[0])
 		m.measureSteps(steps[1:], append(points, m.read()), done)
 	})

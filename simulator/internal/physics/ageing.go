@@ -28,7 +28,7 @@ type wear struct {
 	timeConstant     float64 // only for a stretched exponential
 
 	equivalentTime float64
-	harshest       float64 // the largest severity so far
+	maxSeverity    float64 // the largest severity so far
 	healed         [healingPools]float64
 }
 
@@ -48,7 +48,7 @@ func newWear(a configs.Ageing) []wear {
 
 // severity is the early shift under s, relative to that under the reference stress.
 func (w *wear) severity(s stress) float64 {
-	const most = 1e6 // keeps an absurd stress finite
+	const limit = 1e6 // This keeps an absurd stress finite.
 	voltage, carriers := s.gate, 1.0
 	if w.referenceCurrent > 0 {
 		voltage, carriers = s.drain, math.Pow(s.current/w.referenceCurrent, w.Exponent)
@@ -56,31 +56,34 @@ func (w *wear) severity(s stress) float64 {
 	if voltage <= 0 {
 		return 0
 	}
-	return min(most, carriers*math.Exp(w.VoltageExponent*math.Log(voltage/w.Voltage)+arrhenius(w.Activation, s.kelvin)))
+	return min(
+		limit,
+		carriers*math.Exp(w.VoltageExponent*math.Log(voltage/w.Voltage)+arrhenius(w.Activation, s.kelvin)),
+	)
 }
 
-func (w *wear) endure(s stress, seconds float64) {
+func (w *wear) age(s stress, seconds float64) {
 	severity := w.severity(s)
 	w.equivalentTime += seconds * math.Pow(severity, 1/w.Exponent)
-	w.harshest = max(w.harshest, severity)
-	if w.Recoverable == 0 || w.harshest == 0 {
+	w.maxSeverity = max(w.maxSeverity, severity)
+	if w.Recoverable == 0 || w.maxSeverity == 0 {
 		return
 	}
 	// A milder stress keeps only its share of the traps filled.
-	settled, healingTime := 1-severity/w.harshest, w.RecoveryTime
+	equilibrium, healingTime := 1-severity/w.maxSeverity, w.RecoveryTime
 	for i, healed := range w.healed {
 		pace := seconds / healingTime
-		if healed > settled {
+		if healed > equilibrium {
 			pace *= refillSpeed
 		}
-		w.healed[i] -= (settled - healed) * math.Expm1(-pace)
+		w.healed[i] -= (equilibrium - healed) * math.Expm1(-pace)
 		healingTime *= 10
 	}
 }
 
 // shift is the rise of the threshold.
 func (w *wear) shift() float64 {
-	const most = 1e3 // volts: far past any gate drive
+	const limit = 1e3 // In volts, this is far past any gate drive.
 	growth := math.Pow(w.equivalentTime, w.Exponent)
 	if w.timeConstant > 0 {
 		growth = -math.Expm1(-math.Pow(w.equivalentTime/w.timeConstant, w.Exponent))
@@ -89,5 +92,5 @@ func (w *wear) shift() float64 {
 	for _, pool := range w.healed {
 		healed += pool / healingPools
 	}
-	return clamp(w.Shift*growth, -most, most) * (1 - w.Recoverable*healed)
+	return clamp(w.Shift*growth, -limit, limit) * (1 - w.Recoverable*healed)
 }

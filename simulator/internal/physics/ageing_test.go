@@ -25,8 +25,22 @@ var stresses = []struct {
 }{
 	{"bti", "ageing-350nm", bias(3.3, 0, 0), 8e-3, 8e-3 * math.Pow(1000, 0.2), 0.3},
 	{"hci", "ageing-350nm", bias(1.8, 0, 3.3), 2.5e-3, 2.5e-3 * math.Pow(1000, 0.45), 0},
-	{"trapping", "asi-tft", bias(30, 0, 0), 8 * (1 - math.Exp(-math.Sqrt(1.0/2000))), 8 * (1 - math.Exp(-math.Sqrt(0.5))), 0.3},
-	{"p-channel", "organic-tft", bias(-30, 0, 0), 6 * (1 - math.Exp(-math.Pow(1.0/3000, 0.4))), 6 * (1 - math.Exp(-math.Pow(1.0/3, 0.4))), 0.5},
+	{
+		"trapping",
+		"asi-tft",
+		bias(30, 0, 0),
+		8 * (1 - math.Exp(-math.Sqrt(1.0/2000))),
+		8 * (1 - math.Exp(-math.Sqrt(0.5))),
+		0.3,
+	},
+	{
+		"p-channel",
+		"organic-tft",
+		bias(-30, 0, 0),
+		6 * (1 - math.Exp(-math.Pow(1.0/3000, 0.4))),
+		6 * (1 - math.Exp(-math.Pow(1.0/3, 0.4))),
+		0.5,
+	},
 }
 
 func TestStressFollowsItsLawAndPartlyRecovers(t *testing.T) {

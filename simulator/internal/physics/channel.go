@@ -15,8 +15,8 @@ type channel struct {
 	shift float64
 	// pocketShare is the part of the length that one halo pocket takes.
 	pocketShare float64
-	// fastest is the current that a volt of charge carries at the saturation velocity.
-	fastest float64
+	// velocityLimit is the current that a volt of charge carries at the saturation velocity.
+	velocityLimit float64
 }
 
 func newChannel(d configs.Device, m *configs.Model, kelvin float64) channel {
@@ -36,7 +36,7 @@ func newChannel(d configs.Device, m *configs.Model, kelvin float64) channel {
 		c.pocketShare = m.Halo.Length / effective
 	}
 	if m.SaturationVelocity > 0 {
-		c.fastest = m.SaturationVelocity * d.Width * oxide / d.Tox
+		c.velocityLimit = m.SaturationVelocity * d.Width * oxide / d.Tox
 	}
 	return c
 }
@@ -50,12 +50,18 @@ func (c *channel) current(vg, vs, vd float64) float64 {
 		return 0
 	}
 	resistance := c.model.SeriesResistance
-	unhindered := c.intrinsic(vg, vs, vd)
-	if unhindered*resistance <= epsilon*(vd-vs) {
-		return unhindered
+	withoutResistance := c.intrinsic(vg, vs, vd)
+	if withoutResistance*resistance <= epsilon*(vd-vs) {
+		return withoutResistance
 	}
-	ohmic := unhindered / (1 + unhindered*resistance/(vd-vs))
-	s := search{high: (vd - vs) / resistance, guess: ohmic, step: ohmic / 20, tolerance: 1e-13 * ohmic, resolution: 1e-14 * ohmic}
+	ohmic := withoutResistance / (1 + withoutResistance*resistance/(vd-vs))
+	s := search{
+		high:       (vd - vs) / resistance,
+		guess:      ohmic,
+		step:       ohmic / 20,
+		tolerance:  1e-13 * ohmic,
+		resolution: 1e-14 * ohmic,
+	}
 	return s.root(func(i float64) float64 {
 		drop := i * resistance / 2
 		return i - c.intrinsic(vg, vs+drop, vd-drop)
@@ -78,7 +84,7 @@ func (c *channel) intrinsic(vg, vs, vd float64) float64 {
 		return 0
 	}
 	current := c.gain * flow / (1 + m.MobilityReduction*charge)
-	if ceiling := c.fastest * charge; ceiling > 0 {
+	if ceiling := c.velocityLimit * charge; ceiling > 0 {
 		current /= math.Hypot(1, current/ceiling)
 	}
 	if m.EarlyVoltage > 0 {

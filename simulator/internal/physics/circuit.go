@@ -8,10 +8,11 @@ import (
 )
 
 const (
-	insulation      = 1e-15 // siemens from every node to ground, which gives a floating one a voltage
-	highestVoltage  = 200   // what a current source with no compliance reaches
-	meterResistance = 100   // ohms behind the LCR meter's bias
-	opAmpResistance = 100   // ohms behind the op-amp's output
+	insulation       = 1e-15 // siemens from every node to ground, which gives a floating one a voltage
+	highestVoltage   = 200   // what a current source with no compliance reaches
+	meterResistance  = 100   // ohms behind the LCR meter's bias
+	opAmpResistance  = 100   // ohms behind the op-amp's output
+	defaultOpAmpGain = 1e6
 )
 
 // A feed is what holds a node.
@@ -29,8 +30,8 @@ type node struct {
 	drive     Drive
 	terminals [TerminalCount]bool
 	Reading
-	// stride is how far the voltage is likely to move when the node is next solved.
-	stride float64
+	// lastMove is how far the voltage is likely to move when the node is next solved.
+	lastMove float64
 }
 
 // circuit is a device in a fixture. It is solved by nested searches: each trial voltage of a node solves all the nodes
@@ -53,7 +54,7 @@ type circuit struct {
 	voltages, currents perTerminal
 }
 
-// solve settles node k and those after it.
+// solve finds the voltage of node k and of those after it.
 func (c *circuit) solve(k int) {
 	if k == c.count {
 		c.currents = c.device.currents(&c.voltages)
@@ -62,9 +63,15 @@ func (c *circuit) solve(k int) {
 	n := &c.nodes[k]
 	switch {
 	case n.feed == byOpAmp:
-		c.settleOpAmp(k)
+		c.solveOpAmp(k)
 	case n.feed == byMeter:
-		c.settle(k, c.low, c.high, 1e-15, func() float64 { return n.Voltage + meterResistance*n.Current - n.drive.Value })
+		c.findVoltage(
+			k,
+			c.low,
+			c.high,
+			1e-15,
+			func() float64 { return n.Voltage + meterResistance*n.Current - n.drive.Value },
+		)
 	case n.drive.Mode == Voltage:
 		c.holdVoltage(k)
 	case n.drive.Mode == Current:
@@ -98,20 +105,29 @@ func (c *circuit) try(k int, voltage float64) {
 	}
 }
 
-// settle moves node k, from where it last was, until excess is zero or it meets a bound.
-func (c *circuit) settle(k int, low, high, tolerance float64, excess func() float64) {
+// findVoltage moves node k, from where it last was, until excess is zero or it meets a bound.
+func (c *circuit) findVoltage(k int, low, high, tolerance float64, excess func() float64) {
 	n := &c.nodes[k]
-	s := search{low: low, high: high, guess: n.Voltage, step: cmp.Or(n.stride, 0.2), tolerance: tolerance, resolution: 1e-16}
+	s := search{
+		low:        low,
+		high:       high,
+		guess:      n.Voltage,
+		step:       cmp.Or(n.lastMove, 0.2),
+		tolerance:  tolerance,
+		resolution: 1e-16,
+	}
 	s.root(func(voltage float64) float64 {
 		c.try(k, voltage)
 		return excess()
 	})
-	n.stride = math.Abs(n.Voltage-s.guess) + 1e-9
+	n.lastMove = math.Abs(n.Voltage-s.guess) + 1e-9
 }
 
 func (c *circuit) holdVoltage(k int) {
 	n := &c.nodes[k]
-	previous, set, limit := n.Voltage, n.drive.Value, math.Abs(n.drive.Compliance)
+	previous := n.Voltage
+	set := n.drive.Value
+	limit := math.Abs(n.drive.Compliance)
 	c.try(k, set)
 	n.InCompliance = limit > 0 && math.Abs(n.Current) > limit
 	if !n.InCompliance {
@@ -130,12 +146,12 @@ func (c *circuit) holdCurrent(k int, current, low, high float64) {
 	// Currents span twenty decades; on this scale an exponential is nearly a straight line.
 	scale := max(math.Abs(current)/4, 1e-12)
 	target := math.Asinh(current / scale)
-	c.settle(k, low, high, 1e-10, func() float64 { return math.Asinh(n.Current/scale) - target })
+	c.findVoltage(k, low, high, 1e-10, func() float64 { return math.Asinh(n.Current/scale) - target })
 }
 
-func (c *circuit) settleOpAmp(k int) {
+func (c *circuit) solveOpAmp(k int) {
 	n, amp := &c.nodes[k], &c.opAmp
-	c.settle(k, c.low, c.high, 1e-11, func() float64 {
+	c.findVoltage(k, c.low, c.high, 1e-11, func() float64 {
 		inside := n.Voltage + opAmpResistance*n.Current
 		unbalance := inside/amp.Gain - (c.nodes[amp.plus].Voltage + amp.Offset - amp.reference)
 		// This is zero where the inputs balance, and on a rail that the unbalance pushes against.

@@ -1,11 +1,9 @@
 package physics
 
 import (
-	"maps"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -64,7 +62,13 @@ func TestLiftedProbes(t *testing.T) {
 			near(t, "the floating source", s.Terminals[Source].Voltage, 0.05, 1e-6)
 		}
 		p.Lower(terminal)
-		near(t, "current with it down", drainCurrent(p, 1.2, 0, 0.05), drainCurrent(probe(t, "bulk-350nm"), 1.2, 0, 0.05), 0)
+		near(
+			t,
+			"current with it down",
+			drainCurrent(p, 1.2, 0, 0.05),
+			drainCurrent(probe(t, "bulk-350nm"), 1.2, 0, 0.05),
+			0,
+		)
 	}
 }
 
@@ -113,11 +117,29 @@ func TestExtractor(t *testing.T) {
 	}
 	drives, ideal := extractorDrives(current, reference), probe(t, "bulk-350nm")
 	near(t, "n-channel", output("bulk-350nm", configs.OpAmp{}, drives), 0.522, 1e-5)
-	near(t, "p-channel", output("pmos-350nm", configs.OpAmp{}, extractorDrives(-0.8804*0.24e-6, -reference)), -0.68, 1e-5)
-	near(t, "with an offset", output("bulk-350nm", configs.OpAmp{Offset: 1e-3}, drives), gateFor(ideal, current, reference-1e-3), 1e-5)
+	near(
+		t,
+		"p-channel",
+		output("pmos-350nm", configs.OpAmp{}, extractorDrives(-0.8804*0.24e-6, -reference)),
+		-0.68,
+		1e-5,
+	)
+	near(
+		t,
+		"with an offset",
+		output("bulk-350nm", configs.OpAmp{Offset: 1e-3}, drives),
+		gateFor(ideal, current, reference-1e-3),
+		1e-5,
+	)
 	weak := output("bulk-350nm", configs.OpAmp{Gain: 100}, drives)
 	near(t, "with little gain", weak, gateFor(ideal, current, reference+weak/100), 1e-7)
-	near(t, "too much current", output("bulk-350nm", configs.OpAmp{Headroom: 0.1}, extractorDrives(1e-3, reference)), 1.9, 1e-9)
+	near(
+		t,
+		"too much current",
+		output("bulk-350nm", configs.OpAmp{Headroom: 0.1}, extractorDrives(1e-3, reference)),
+		1.9,
+		1e-9,
+	)
 	drives[PositiveSupply], drives[NegativeSupply] = Drive{}, Drive{}
 	near(t, "unpowered", output("bulk-350nm", configs.OpAmp{}, drives), 0, 1e-9)
 }
@@ -127,7 +149,7 @@ func TestRefusals(t *testing.T) {
 	if err := p.Mount("L0.5"); err == nil || !strings.Contains(err.Error(), "L0.4") {
 		t.Errorf("an unknown device gives %v", err)
 	}
-	if err := p.Wire("diod"); err == nil || !strings.Contains(err.Error(), `"diode"`) || p.Fixture() != "standard" {
+	if err := p.Wire("diod"); err == nil || !strings.Contains(err.Error(), `"diode"`) || p.fixture.name != "standard" {
 		t.Errorf("an unknown fixture gives %v", err)
 	}
 	for want, file := range map[string]configs.DeviceFile{
@@ -178,7 +200,7 @@ func checkRandomCircuit(t *testing.T, files []configs.DeviceFile, seed uint64) {
 	file := files[r.IntN(len(files))]
 	file.Models[0].Defect = []string{"open", "short", "gate-short", "", "", "", "", "", "", ""}[r.IntN(10)]
 	p := mount(t, file)
-	must(t, p.Wire(slices.Sorted(maps.Keys(fixtures))[r.IntN(len(fixtures))]))
+	must(t, p.Wire(fixtures[r.IntN(len(fixtures))].name))
 	p.SetTemperature([]float64{300, 300, 233, 473, 77}[r.IntN(5)])
 	if r.IntN(4) == 0 {
 		p.Lift(Lead(r.IntN(int(TerminalCount))))
@@ -196,10 +218,21 @@ func checkRandomCircuit(t *testing.T, files []configs.DeviceFile, seed uint64) {
 		}
 		good := !math.IsNaN(total) && !math.IsInf(total, 0)
 		for terminal, lifted := range p.lifted {
-			good = good && obeys(drives[terminal], s.Leads[terminal]) && (!lifted || obeys(Drive{}, s.Terminals[terminal]))
+			good = good && obeys(drives[terminal], s.Leads[terminal]) &&
+				(!lifted || obeys(Drive{}, s.Terminals[terminal]))
 		}
 		if !good {
-			t.Fatalf("seed %d: %s (%s) in %s at %g K, lifted %v\n%+v\n%+v", seed, file.Name, file.Models[0].Defect, p.fixture, p.kelvin, p.lifted, drives, s)
+			t.Fatalf(
+				"seed %d: %s (%s) in %s at %g K, lifted %v\n%+v\n%+v",
+				seed,
+				file.Name,
+				file.Models[0].Defect,
+				p.fixture.name,
+				p.kelvin,
+				p.lifted,
+				drives,
+				s,
+			)
 		}
 		if len(p.mounted.wear) == 0 {
 			break

@@ -5,15 +5,8 @@ import (
 	"math"
 )
 
-const (
-	standardFixture  = "standard"
-	diodeFixture     = "diode"
-	lcrFixture       = "lcr"
-	extractorFixture = "extractor"
-
-	// meterLow stands for the LCR meter's low side, a virtual ground, where a lead is wanted.
-	meterLow = LeadCount
-)
+// meterLow stands for the LCR meter's low side, a virtual ground, where a lead is wanted.
+const meterLow = LeadCount
 
 // A wire joins a lead to terminals of the device.
 type wire struct {
@@ -21,13 +14,32 @@ type wire struct {
 	terminals []Lead
 }
 
-// fixtures lists each fixture's wires. The op-amp comes first: it can latch, and a search is only sure to converge
-// if what is nested inside it has one solution.
-var fixtures = map[string][]wire{
-	standardFixture:  {{Gate, []Lead{Gate}}, {Bulk, []Lead{Bulk}}, {Source, []Lead{Source}}, {Drain, []Lead{Drain}}},
-	diodeFixture:     {{Bulk, []Lead{Bulk}}, {Source, []Lead{Source}}, {Drain, []Lead{Drain, Gate}}},
-	lcrFixture:       {{Gate, []Lead{Gate}}, {Bulk, []Lead{Bulk}}, {meterLow, []Lead{Source}}, {Meter, []Lead{Drain}}},
-	extractorFixture: {{Output, []Lead{Gate}}, {Bulk, []Lead{Bulk}}, {Source, []Lead{Source}}, {Drain, []Lead{Drain}}},
+// A fixture is one way to connect the instruments to the device.
+type fixture struct {
+	name  string
+	wires []wire
+}
+
+// fixtures is the one place that knows the fixtures. The first is the one that a prober starts with.
+// An op-amp must be the first wire: it can latch, and a search is only sure to converge if what is nested inside it
+// has one solution.
+var fixtures = []fixture{
+	{"standard", []wire{join(Gate, Gate), join(Bulk, Bulk), join(Source, Source), join(Drain, Drain)}},
+	{"diode", []wire{join(Bulk, Bulk), join(Source, Source), join(Drain, Drain, Gate)}},
+	{"lcr", []wire{join(Gate, Gate), join(Bulk, Bulk), join(meterLow, Source), join(Meter, Drain)}},
+	{"extractor", []wire{join(Output, Gate), join(Bulk, Bulk), join(Source, Source), join(Drain, Drain)}},
+}
+
+func join(lead Lead, terminals ...Lead) wire { return wire{lead, terminals} }
+
+// terminalsOn returns the terminals that a lead is wired to.
+func (f fixture) terminalsOn(lead Lead) []Lead {
+	for _, w := range f.wires {
+		if w.lead == lead {
+			return w.terminals
+		}
+	}
+	return nil
 }
 
 // connect builds the circuit. Node k belongs to wire k, and the terminals of lifted probes follow.
@@ -79,11 +91,11 @@ func (c *circuit) allowFor(d Drive) {
 func (c *circuit) powerOpAmp(drives *Drives) {
 	amp := &c.opAmp
 	amp.OpAmp = c.device.model.OpAmp
-	amp.Gain = cmp.Or(amp.Gain, 1e6)
+	amp.Gain = cmp.Or(amp.Gain, defaultOpAmpGain)
 	amp.reference = unloaded(drives[Gate]).Voltage
 	amp.lowRail = unloaded(drives[NegativeSupply]).Voltage + amp.Headroom
 	amp.highRail = unloaded(drives[PositiveSupply]).Voltage - amp.Headroom
-	if amp.lowRail > amp.highRail { // too little supply to work
+	if amp.lowRail > amp.highRail { // The supply is too small for the amplifier to work.
 		amp.lowRail = (amp.lowRail + amp.highRail) / 2
 		amp.highRail = amp.lowRail
 	}

@@ -55,7 +55,13 @@ func TestIdealDeviceAtThreshold(t *testing.T) {
 	p := probe(t, "bulk-350nm")
 	nearRatio(t, "saturation current", drainCurrent(p, 0.522, 0, 1), 3*0.7e-6, 1e-7)
 	nearRatio(t, "current at phit/2", drainCurrent(p, 0.522, 0, referencePhit/2), 0.8804*0.7e-6, 1e-4)
-	nearRatio(t, "weak inversion", drainCurrent(p, 0.2, 0, 1), 2*0.7e-6*math.Exp((0.2-0.522)/(1.35*referencePhit)+1), 1e-3)
+	nearRatio(
+		t,
+		"weak inversion",
+		drainCurrent(p, 0.2, 0, 1),
+		2*0.7e-6*math.Exp((0.2-0.522)/(1.35*referencePhit)+1),
+		1e-3,
+	)
 }
 
 func TestThinFilmFollowsItsPowerLaw(t *testing.T) {
@@ -96,7 +102,11 @@ func TestEveryDeviceIsSymmetricMonotonicAndMirrored(t *testing.T) {
 					vg, vd := i*step, vs+j*step
 					what := fmt.Sprintf("%s at VG %.3g, VS %.3g, VD %.3g", name, vg, vs, vd)
 					id := n.mounted.channel.current(vg, vs, vd)
-					if higher := min(n.mounted.channel.current(vg+step, vs, vd), n.mounted.channel.current(vg, vs, vd+step)); id < 0 || higher < id*(1-1e-9) {
+					if higher := min(
+						n.mounted.channel.current(vg+step, vs, vd),
+						n.mounted.channel.current(vg, vs, vd+step),
+					); id < 0 ||
+						higher < id*(1-1e-9) {
 						t.Fatalf("%s: %g A falls to %g A at more bias", what, id, higher)
 					}
 					forward := drainCurrent(n, vg, vs, vd)

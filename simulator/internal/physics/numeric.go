@@ -86,14 +86,14 @@ type sample struct{ x, y float64 }
 
 // narrow closes a bracket by Chandrupatla's method: inverse quadratic interpolation where it is safe, else bisection.
 func (s search) narrow(f func(float64) float64, newest, across sample) float64 {
-	const mostSteps = 200
+	const maxSteps = 200
 	share := newest.y / (newest.y - across.y)
-	for range mostSteps {
-		least := (2*epsilon*math.Abs(newest.x) + s.resolution) / math.Abs(across.x-newest.x)
-		if math.Abs(newest.y) <= s.tolerance || least > 0.5 {
+	for range maxSteps {
+		lowest := (2*epsilon*math.Abs(newest.x) + s.resolution) / math.Abs(across.x-newest.x)
+		if math.Abs(newest.y) <= s.tolerance || lowest > 0.5 {
 			break
 		}
-		x := newest.x + clamp(share, least, 1-least)*(across.x-newest.x)
+		x := newest.x + clamp(share, lowest, 1-lowest)*(across.x-newest.x)
 		next, dropped := sample{x, f(x)}, newest
 		if (next.y > 0) != (newest.y > 0) {
 			dropped, across = across, newest

@@ -3,7 +3,6 @@ package physics
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"time"
@@ -18,15 +17,15 @@ const (
 	shortStandard = "(short)"
 )
 
-// The range of the chuck, in kelvin.
-const coldest, hottest = 4, 800
+// MinKelvin and MaxKelvin are the range of the chuck.
+const MinKelvin, MaxKelvin = 4, 800
 
 // Prober is a probe station: a wafer of devices, one of them under the probes, in a fixture, on a heated chuck.
 // It is not safe for concurrent use.
 type Prober struct {
 	wafer   []*transistor
 	mounted *transistor
-	fixture string
+	fixture fixture
 	lifted  [TerminalCount]bool
 	kelvin  float64
 	// inService is the time that has elapsed, in seconds: a Duration would end after 292 years.
@@ -63,7 +62,8 @@ func newStandard(id, defect string) *transistor {
 
 // Reset returns to the first device, its temperature and the standard fixture. Ageing and lifted probes stay.
 func (p *Prober) Reset() {
-	p.mounted, p.fixture = p.wafer[0], standardFixture
+	p.mounted = p.wafer[0]
+	p.fixture = fixtures[0]
 	p.SetTemperature(cmp.Or(p.mounted.device.Temperature, referenceKelvin))
 }
 
@@ -81,24 +81,34 @@ func (p *Prober) Mount(id string) error {
 	return fmt.Errorf("there is no device %q; %s", id, badinput.Suggest(id, ids))
 }
 
-// Wire changes the fixture to standard, diode, lcr or extractor.
-func (p *Prober) Wire(fixture string) error {
-	if _, ok := fixtures[fixture]; !ok {
-		return fmt.Errorf("there is no fixture %q; %s", fixture, badinput.Suggest(fixture, slices.Sorted(maps.Keys(fixtures))))
+// Wire changes the fixture.
+func (p *Prober) Wire(name string) error {
+	var names []string
+	for _, f := range fixtures {
+		if f.name == name {
+			p.fixture = f
+			return nil
+		}
+		names = append(names, f.name)
 	}
-	p.fixture = fixture
-	return nil
+	slices.Sort(names)
+	return fmt.Errorf("there is no fixture %q; %s", name, badinput.Suggest(name, names))
 }
 
-// Fixture names the fixture in use.
-func (p *Prober) Fixture() string { return p.fixture }
+// TerminalsOn returns the terminals that the fixture wires to a lead.
+func (p *Prober) TerminalsOn(lead Lead) []Lead { return p.fixture.terminalsOn(lead) }
+
+// HoldsStandard reports whether a correction standard is in the device's place.
+func (p *Prober) HoldsStandard() bool {
+	return p.mounted.device.ID == openStandard || p.mounted.device.ID == shortStandard
+}
 
 // SetTemperature sets the chuck, which reaches 4 K to 800 K at once.
 func (p *Prober) SetTemperature(kelvin float64) {
 	if math.IsNaN(kelvin) {
 		return
 	}
-	p.kelvin = clamp(kelvin, coldest, hottest)
+	p.kelvin = clamp(kelvin, MinKelvin, MaxKelvin)
 	p.mounted.setTemperature(p.kelvin)
 	p.mounted.updateThreshold(p.inService)
 }
@@ -112,7 +122,7 @@ func (p *Prober) Lower(terminal Lead) { p.lifted[terminal] = false }
 // Solve finds the DC operating point. It changes nothing.
 func (p *Prober) Solve(drives Drives) Solution {
 	c := circuit{device: p.mounted}
-	wires := fixtures[p.fixture]
+	wires := p.fixture.wires
 	c.connect(wires, &drives, p.lifted)
 	c.solve(0)
 
@@ -137,9 +147,9 @@ func (p *Prober) Solve(drives Drives) Solution {
 }
 
 // Admittance is what the LCR meter sees: the small-signal current into its low side for a volt on its high side.
-// It is zero unless the fixture is lcr.
+// It is zero unless the fixture has the meter.
 func (p *Prober) Admittance(drives Drives, hertz float64) complex128 {
-	if p.fixture != lcrFixture || p.lifted[Source] || p.lifted[Drain] {
+	if p.TerminalsOn(Meter) == nil || p.lifted[Source] || p.lifted[Drain] {
 		return 0
 	}
 	const nudge = 2e-5 // volts
@@ -161,9 +171,9 @@ func (p *Prober) Elapse(s Solution, d time.Duration) {
 	var unbiased [TerminalCount]Reading
 	for _, t := range p.wafer {
 		if t == p.mounted {
-			t.endure(&s.Terminals, d)
+			t.age(&s.Terminals, d)
 		} else if len(t.wear) > 0 {
-			t.endure(&unbiased, d)
+			t.age(&unbiased, d)
 		}
 	}
 	p.mounted.updateThreshold(p.inService)

@@ -36,7 +36,9 @@ func newTransistor(d configs.Device, m *configs.Model) *transistor {
 		t.sign = -1
 	}
 	// A device is the same device in every run, so only its name and lot decide the draw.
-	draw := rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Appendf(nil, "%d %s", m.Mismatch.Lot, d.ID)))) //nolint:gosec // not a secret
+	draw := rand.New(
+		rand.NewChaCha8(sha256.Sum256(fmt.Appendf(nil, "%d %s", m.Mismatch.Lot, d.ID))),
+	) //nolint:gosec // not a secret
 	t.thresholdMismatch = m.Mismatch.Threshold * draw.NormFloat64()
 	t.gainMismatch = math.Exp(m.Mismatch.Gain * draw.NormFloat64())
 	return t
@@ -58,8 +60,8 @@ func (t *transistor) updateThreshold(inService float64) {
 	t.channel.shift = shift
 }
 
-// endure ages the device by a time spent at an operating point.
-func (t *transistor) endure(at *[TerminalCount]Reading, d time.Duration) {
+// age ages the device by a time spent at an operating point.
+func (t *transistor) age(at *[TerminalCount]Reading, d time.Duration) {
 	load := stress{
 		gate:    t.sign * (at[Gate].Voltage - (at[Source].Voltage+at[Drain].Voltage)/2),
 		drain:   math.Abs(at[Drain].Voltage - at[Source].Voltage),
@@ -67,7 +69,7 @@ func (t *transistor) endure(at *[TerminalCount]Reading, d time.Duration) {
 		kelvin:  t.kelvin,
 	}
 	for i := range t.wear {
-		t.wear[i].endure(load, d.Seconds())
+		t.wear[i].age(load, d.Seconds())
 	}
 }
 
@@ -86,7 +88,11 @@ func (t *transistor) currents(v *perTerminal) (into perTerminal) {
 		reference = v[Source]
 	}
 	vg, vs, vd := t.sign*(v[Gate]-reference), t.sign*(v[Source]-reference), t.sign*(v[Drain]-reference)
-	pass(Drain, Source, t.sign*t.channel.current(vg, vs, vd)+saturating(m.OffCurrent, (v[Drain]-v[Source])/offCurrentKnee))
+	pass(
+		Drain,
+		Source,
+		t.sign*t.channel.current(vg, vs, vd)+saturating(m.OffCurrent, (v[Drain]-v[Source])/offCurrentKnee),
+	)
 	pass(Gate, Source, tunnelling(m.GateLeakage, v[Gate]-v[Source]))
 	pass(Gate, Drain, tunnelling(m.GateLeakage, v[Gate]-v[Drain]))
 	if m.Junction != (configs.Junction{}) {

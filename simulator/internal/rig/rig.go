@@ -37,7 +37,12 @@ const (
 
 var (
 	unitNames     = [unitCount]string{"SMU1", "SMU2", "SMU3", "SMU4", "VSU1", "VSU2", "VMU1", "VMU2", "lcr"}
-	terminalNames = [physics.TerminalCount]string{physics.Source: "source", physics.Drain: "drain", physics.Gate: "gate", physics.Bulk: "bulk"}
+	terminalNames = [physics.TerminalCount]string{
+		physics.Source: "source",
+		physics.Drain:  "drain",
+		physics.Gate:   "gate",
+		physics.Bulk:   "bulk",
+	}
 )
 
 func (u Unit) String() string { return unitNames[u] }
@@ -72,8 +77,8 @@ type Signal struct {
 // SourceResistance is between the LCR meter's signal and the device.
 const SourceResistance = 100
 
-// fresh is how long a solution stands before the device may have aged enough to need another.
-const fresh = 200 * time.Millisecond
+// solutionLifetime is how long a solution stands before the device may have aged enough to need another.
+const solutionLifetime = 200 * time.Millisecond
 
 // Rig is the device, its prober and whatever is applied to it.
 type Rig struct {
@@ -86,7 +91,6 @@ type Rig struct {
 
 	clock       *clock.Clock
 	prober      *physics.Prober
-	standard    bool // a correction standard is in the device's place
 	terminal    map[Unit]physics.Lead
 	calibration [unitCount]configs.Calibration
 
@@ -101,7 +105,12 @@ type Rig struct {
 func New(c *clock.Clock, prober *physics.Prober, station configs.Station, calibration []configs.Calibration) *Rig {
 	r := &Rig{clock: c, prober: prober, terminal: map[Unit]physics.Lead{}}
 	for _, w := range []configs.Wiring{station.Wiring, station.Monitors} {
-		names := [...]string{physics.Source: w.Source, physics.Drain: w.Drain, physics.Gate: w.Gate, physics.Bulk: w.Bulk}
+		names := [...]string{
+			physics.Source: w.Source,
+			physics.Drain:  w.Drain,
+			physics.Gate:   w.Gate,
+			physics.Bulk:   w.Bulk,
+		}
 		for terminal, name := range names {
 			if unit, ok := UnitNamed(name); ok {
 				r.terminal[unit] = physics.Lead(terminal)
@@ -128,7 +137,10 @@ func (r *Rig) Calibration(u Unit) configs.Calibration { return r.calibration[u] 
 
 // Live reports whether any source is away from zero. The meter's signal, which cannot be switched off, does not count.
 func (r *Rig) Live() bool {
-	return slices.ContainsFunc(r.outputs[:], func(d physics.Drive) bool { return d.Mode != physics.Open && d.Value != 0 })
+	return slices.ContainsFunc(
+		r.outputs[:],
+		func(d physics.Drive) bool { return d.Mode != physics.Open && d.Value != 0 },
+	)
 }
 
 // Set changes some outputs at one instant.
@@ -153,7 +165,7 @@ func (r *Rig) SetMeter(bias physics.Drive, signal Signal) {
 	}
 }
 
-// Handle lets the operator at the prober.
+// Handle makes a change at the prober, as an operator would.
 func (r *Rig) Handle(change func(*physics.Prober) error) error {
 	r.age()
 	err := change(r.prober)
@@ -180,7 +192,6 @@ func (r *Rig) Mount(id string) error {
 		} else if err := p.Mount(id); err != nil {
 			return err
 		}
-		r.standard = id == "(open)" || id == "(short)"
 		return nil
 	})
 }
@@ -191,7 +202,7 @@ func (r *Rig) Solve(noise *[Sources]float64) physics.Solution {
 		r.age()
 		return r.prober.Solve(r.drives(noise))
 	}
-	if r.clock.Lived()-r.solvedAt > fresh {
+	if r.clock.DeviceTime()-r.solvedAt > solutionLifetime {
 		r.age()
 		r.solve()
 	}
@@ -229,7 +240,7 @@ func (r *Rig) lead(u Unit) (physics.Lead, bool) {
 	if u == Meter {
 		return physics.Meter, true
 	}
-	if !u.IsSMU() && r.prober.Fixture() == "extractor" {
+	if !u.IsSMU() && r.prober.TerminalsOn(physics.Output) != nil {
 		switch u {
 		case VSU1:
 			return physics.PositiveSupply, true
@@ -268,7 +279,7 @@ func (r *Rig) drives(noise *[Sources]float64) physics.Drives {
 
 // age lets the device live through the time since the last change, under the bias that it had.
 func (r *Rig) age() {
-	if lived := r.clock.Lived(); lived > r.agedTo {
+	if lived := r.clock.DeviceTime(); lived > r.agedTo {
 		r.prober.Elapse(r.solution, lived-r.agedTo)
 		r.agedTo = lived
 	}
@@ -276,9 +287,10 @@ func (r *Rig) age() {
 
 func (r *Rig) solve() {
 	drives := r.drives(nil)
-	r.solution, r.solvedAt = r.prober.Solve(drives), r.clock.Lived()
+	r.solution, r.solvedAt = r.prober.Solve(drives), r.clock.DeviceTime()
 	r.notePeaks(r.solution)
-	if r.signal.Level == 0 || r.standard || r.prober.Fixture() != "lcr" {
+	high := r.prober.TerminalsOn(physics.Meter)
+	if r.signal.Level == 0 || r.prober.HoldsStandard() || high == nil {
 		return
 	}
 	admittance := r.prober.Admittance(drives, r.signal.Frequency)
@@ -288,12 +300,15 @@ func (r *Rig) solve() {
 	}
 	for _, swing := range []float64{-amplitude, amplitude} {
 		crest := r.solution
-		crest.Terminals[physics.Drain].Voltage += swing
-		crest.Terminals[physics.Drain].Current += swing * cmplx.Abs(admittance)
+		for _, terminal := range high {
+			crest.Terminals[terminal].Voltage += swing
+			crest.Terminals[terminal].Current += swing * cmplx.Abs(admittance)
+		}
 		r.notePeaks(crest)
 	}
 }
 
 func (r *Rig) notePeaks(s physics.Solution) {
-	r.PeakVoltage, r.PeakCurrent = max(r.PeakVoltage, s.PeakVoltage()), max(r.PeakCurrent, s.PeakCurrent())
+	r.PeakVoltage = max(r.PeakVoltage, s.PeakVoltage())
+	r.PeakCurrent = max(r.PeakCurrent, s.PeakCurrent())
 }

@@ -77,11 +77,11 @@ func isLetter(c byte) bool { return c|0x20 >= 'a' && c|0x20 <= 'z' }
 func isDigit(c byte) bool  { return c >= '0' && c <= '9' }
 
 // Count checks the number of parameters.
-func Count(args []Arg, least, most int) error {
+func Count(args []Arg, lowest, highest int) error {
 	switch {
-	case len(args) < least:
+	case len(args) < lowest:
 		return ErrMissing
-	case len(args) > most:
+	case len(args) > highest:
 		return ErrExtra
 	}
 	return nil
@@ -129,9 +129,9 @@ func (a Arg) Bool() (bool, error) {
 
 // Span is the numbers that a parameter may take.
 type Span struct {
-	Least, Most float64
-	Step        float64            // values are rounded to it, unless it is zero
-	Suffixes    map[string]float64 // the units that may follow, and their sizes
+	Min, Max float64
+	Step     float64            // values are rounded to it, unless it is zero
+	Suffixes map[string]float64 // the units that may follow, and their sizes
 }
 
 // Number reads a number, MINimum or MAXimum.
@@ -142,9 +142,9 @@ func (a Arg) Number(span Span) (float64, error) {
 		return 0, ErrDataType
 	case ok:
 	case a.Is("MINimum"):
-		return span.Least, nil
+		return span.Min, nil
 	case a.Is("MAXimum"):
-		return span.Most, nil
+		return span.Max, nil
 	default:
 		return 0, ErrDataType
 	}
@@ -156,7 +156,7 @@ func (a Arg) Number(span Span) (float64, error) {
 		value *= size
 	}
 	const slack = 1e-12 // for the rounding of a suffix
-	if value < span.Least-slack*math.Abs(span.Least) || value > span.Most+slack*math.Abs(span.Most) {
+	if value < span.Min-slack*math.Abs(span.Min) || value > span.Max+slack*math.Abs(span.Max) {
 		return 0, ErrRange
 	}
 	if span.Step > 0 {
@@ -168,9 +168,9 @@ func (a Arg) Number(span Span) (float64, error) {
 // LeadingNumber reads the decimal number at the start of text. One too large for a float64 is infinite.
 func LeadingNumber(text string) (value float64, rest string, ok bool) {
 	end := 0
-	skip := func(set string, most int) int {
+	skip := func(set string, highest int) int {
 		start := end
-		for end < len(text) && end-start < most && strings.IndexByte(set, text[end]) >= 0 {
+		for end < len(text) && end-start < highest && strings.IndexByte(set, text[end]) >= 0 {
 			end++
 		}
 		return end - start
@@ -179,11 +179,13 @@ func LeadingNumber(text string) (value float64, rest string, ok bool) {
 	skip("+-", 1)
 	count := skip(digits, len(text))
 	skip(".", 1)
-	if count += skip(digits, len(text)); count == 0 {
+	count += skip(digits, len(text))
+	if count == 0 {
 		return 0, text, false
 	}
 	if mantissa := end; skip("eE", 1) == 1 {
-		if skip("+-", 1); skip(digits, len(text)) == 0 {
+		skip("+-", 1)
+		if skip(digits, len(text)) == 0 {
 			end = mantissa
 		}
 	}

@@ -72,7 +72,8 @@ func (p *Port) Listen(data []byte, eoi bool) int {
 		taken, eoi = at+1, true
 	}
 	p.addressed = false
-	if p.overlong = p.overlong || len(p.partial)+taken > inputBuffer; !p.overlong {
+	p.overlong = p.overlong || len(p.partial)+taken > inputBuffer
+	if !p.overlong {
 		p.partial = append(p.partial, data[:taken]...)
 	}
 	if !eoi {
@@ -92,11 +93,13 @@ func (p *Port) Listen(data []byte, eoi bool) int {
 }
 
 func (p *Port) beginMessage() {
-	if p.working = len(p.messages) > 0; !p.working {
+	p.working = len(p.messages) > 0
+	if !p.working {
 		return
 	}
 	message := p.messages[0]
-	p.messages, p.buffered = p.messages[1:], p.buffered-len(message)
+	p.messages = p.messages[1:]
+	p.buffered -= len(message)
 	if len(p.output) > 0 && !p.Dialect.Queued {
 		p.output, p.unread = nil, 0
 		p.Report(errInterrupted)
@@ -112,15 +115,15 @@ func (p *Port) beginMessage() {
 func (p *Port) executeNext() {
 	command := strings.TrimSpace(p.commands[0])
 	p.commands = p.commands[1:]
-	p.conclude(p.Dialect.Execute(command))
+	p.endCommand(p.Dialect.Execute(command))
 }
 
-// conclude moves on from a command, unless it is waiting for something.
-func (p *Port) conclude(err error) {
+// endCommand moves on from a command, unless it is waiting for something.
+func (p *Port) endCommand(err error) {
 	if failure, ok := errors.AsType[Error](err); ok {
 		p.Report(failure)
 		if failure.event() == eventCommand {
-			p.commands = nil // the parser has lost its place
+			p.commands = nil // The parser has lost its place.
 		}
 	}
 	p.noteService()
@@ -140,7 +143,8 @@ func (p *Port) endMessage() {
 		}
 		p.Queue(p.reply)
 	}
-	p.reply, p.answered, p.bare = nil, false, false
+	p.reply = nil
+	p.answered, p.bare = false, false
 	if p.AfterMessage != nil {
 		p.AfterMessage()
 	}
@@ -153,19 +157,21 @@ func (p *Port) Queue(message []byte) {
 		p.Report(errDeadlocked)
 		return
 	}
-	p.output, p.unread = append(p.output, message), p.unread+len(message)
+	p.output = append(p.output, message)
+	p.unread += len(message)
 	p.noteService()
 }
 
 // Reply adds a query's answer to the reply to the present message.
 func (p *Port) Reply(text string) {
 	if len(p.reply) > outputBuffer {
-		return // Queue will report it
+		return // Queue will report the overflow.
 	}
 	if p.answered {
 		p.reply = append(p.reply, ';')
 	}
-	p.reply, p.answered = append(p.reply, text...), true
+	p.reply = append(p.reply, text...)
+	p.answered = true
 }
 
 // ReplyBare is Reply for an answer that ends in EOI alone.
@@ -198,7 +204,7 @@ func (p *Port) Wake() {
 	p.noteService()
 	if p.blocked != nil && p.blocked() {
 		p.blocked = nil
-		p.conclude(p.resume())
+		p.endCommand(p.resume())
 	}
 }
 
@@ -217,8 +223,10 @@ func (p *Port) Talk(addressed bool) (data []byte, eoi bool) {
 
 // Sent removes what the bus has taken.
 func (p *Port) Sent(n int) {
-	p.addressed, p.unread = false, p.unread-n
-	if p.output[0] = p.output[0][n:]; len(p.output[0]) == 0 {
+	p.addressed = false
+	p.unread -= n
+	p.output[0] = p.output[0][n:]
+	if len(p.output[0]) == 0 {
 		p.output = p.output[1:]
 	}
 	p.noteService()

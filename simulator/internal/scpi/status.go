@@ -52,7 +52,9 @@ func (s *Status) NextError() Error {
 func (s *Status) ResetMasks() { s.eventEnable, s.serviceEnable = 0, 0 }
 
 func (s *Status) clear() {
-	s.errors, s.events, s.completing = nil, 0, false
+	s.errors = nil
+	s.events = 0
+	s.completing = false
 	s.Operation.Event, s.Measurement.Event = 0, 0
 }
 

@@ -65,7 +65,8 @@ func (t *Table[T]) Execute(instrument T, unit string) error {
 		if mnemonic == "" {
 			return ErrSyntax
 		}
-		if node = node.children[mnemonic]; node == nil {
+		node = node.children[mnemonic]
+		if node == nil {
 			return ErrHeader
 		}
 	}
@@ -155,15 +156,19 @@ func Switch[T Instrument](field func(T) *bool) Command[T] {
 }
 
 // Whole is a setting that is an integer.
-func Whole[T Instrument](field func(T) *int, least, most int) Command[T] {
-	span := Span{Least: float64(least), Most: float64(most), Step: 1}
+func Whole[T Instrument](field func(T) *int, lowest, highest int) Command[T] {
+	span := Span{Min: float64(lowest), Max: float64(highest), Step: 1}
 	command := stored(field,
 		func(_ T, arg Arg) (int, error) {
 			value, err := arg.Number(span)
 			return int(value), err
 		},
 		func(_ T, n int) string { return Integer(n) })
-	return withLimitQueries(command, func(T) Span { return span }, func(_ T, v float64) string { return Integer(int(v)) })
+	return withLimitQueries(
+		command,
+		func(T) Span { return span },
+		func(_ T, v float64) string { return Integer(int(v)) },
+	)
 }
 
 // Number is a numeric setting.

@@ -8,10 +8,10 @@ import (
 	"github.com/vtstation/vtstation/simulator/internal/gpib"
 )
 
-// These are the ways to spoil a reply. Each reports whether the reply was one that it could spoil.
+// These are the ways to corrupt a reply. Each reports whether the reply was one that it could corrupt.
 
-// body returns the length of a reply without its line end, or the one byte that a host may have asked to follow that.
-func body(reply *gpib.Reply) int {
+// bodyLength returns the length of a reply before its line end, which one end-of-transmission byte may follow.
+func bodyLength(reply *gpib.Reply) int {
 	if end := bytes.LastIndexByte(reply.Data, '\n'); end >= 0 && end >= len(reply.Data)-2 {
 		return len(bytes.TrimSuffix(reply.Data[:end], []byte("\r")))
 	}
@@ -32,19 +32,19 @@ func (f *faults) split(reply *gpib.Reply, duration time.Duration) bool {
 }
 
 func (f *faults) truncate(reply *gpib.Reply, _ time.Duration) bool {
-	if body(reply) == 0 {
+	if bodyLength(reply) == 0 {
 		return false
 	}
-	reply.Data = reply.Data[:max(1, f.random.IntN(body(reply)))]
+	reply.Data = reply.Data[:max(1, f.random.IntN(bodyLength(reply)))]
 	return true
 }
 
 func (f *faults) garble(reply *gpib.Reply, _ time.Duration) bool {
 	const noise = "#~?&^|\x7f\xff"
-	if body(reply) == 0 {
+	if bodyLength(reply) == 0 {
 		return false
 	}
-	at, pick := f.random.IntN(body(reply)), f.random.IntN(len(noise))
+	at, pick := f.random.IntN(bodyLength(reply)), f.random.IntN(len(noise))
 	if reply.Data[at] == noise[pick] {
 		pick = (pick + 1) % len(noise)
 	}
@@ -74,7 +74,7 @@ func (f *faults) repeatLast(reply *gpib.Reply, _ time.Duration) bool {
 
 // insertNULs puts them ahead of the reply half of the time, and otherwise inside it.
 func (f *faults) insertNULs(reply *gpib.Reply, _ time.Duration) bool {
-	at := f.random.IntN(2) * f.random.IntN(body(reply)+1)
+	at := f.random.IntN(2) * f.random.IntN(bodyLength(reply)+1)
 	reply.Data = slices.Insert(reply.Data, at, make([]byte, 1+f.random.IntN(3))...)
 	return true
 }

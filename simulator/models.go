@@ -1,0 +1,72 @@
+package simulator
+
+import (
+	"cmp"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/simulator/internal/a4156"
+	"github.com/vtstation/vtstation/simulator/internal/chassis"
+	"github.com/vtstation/vtstation/simulator/internal/hp4145"
+	"github.com/vtstation/vtstation/simulator/internal/hp4284"
+)
+
+// The roles are the keys under which a station file names its instruments.
+const (
+	analyzerRole = "analyzer"
+	meterRole    = "lcr"
+)
+
+// model is one instrument that can be simulated.
+type model struct {
+	name, role string
+	// build refuses the settings that make no sense for this model.
+	build func(chassis.Parts) (chassis.Instrument, error)
+}
+
+// models is the one place that knows which instruments exist. Each has a package under internal.
+var models = []model{
+	{"4156C", analyzerRole, a4156.Build},
+	{"4145A", analyzerRole, hp4145.Build},
+	{"4284A", meterRole, hp4284.Build},
+}
+
+// modelNames lists the models that can take a role.
+func modelNames(role string) []string {
+	var names []string
+	for _, m := range models {
+		if m.role == role {
+			names = append(names, m.name)
+		}
+	}
+	return names
+}
+
+// modelNamed finds a model among those that can take a role.
+func modelNamed(at badinput.Position, role, name string) (model, error) {
+	for _, m := range models {
+		if m.role == role && m.name == name {
+			return m, nil
+		}
+	}
+	return model{}, suggest(at, role, name, modelNames(role))
+}
+
+// slot is an instrument that a station asks for.
+type slot struct {
+	role, model string
+	address     int
+	stream      uint64 // of random numbers
+}
+
+// slots lists a station's instruments, with the analyzer first.
+func slots(station configs.Station, s configs.Simulation) []slot {
+	analyzer := station.Analyzer
+	list := []slot{{analyzerRole, analyzer.Model, cmp.Or(s.AnalyzerAddress, analyzer.Address), analyzerStream}}
+	if meter := station.Meter; meter != nil {
+		// A station that was built in Go may leave the meter's model out.
+		name := cmp.Or(meter.Model, "4284A")
+		list = append(list, slot{meterRole, name, cmp.Or(s.MeterAddress, meter.Address), meterStream})
+	}
+	return list
+}
