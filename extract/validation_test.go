@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/job"
 )
 
 var study = flag.Bool("study", false, "run the long study, and rewrite the tables of docs/methods.md")
@@ -19,7 +19,7 @@ var study = flag.Bool("study", false, "run the long study, and rewrite the table
 // simulated runs a library sequence on the simulated bench, and returns the last result of the method of that name.
 func simulated(t *testing.T, sequence, device string) extract.Result {
 	t.Helper()
-	doc, err := job.Run(t.Context(), job.Request{Sequence: sequence, Station: "sim", Device: device, Out: t.TempDir(), Seed: 1, NoReport: true})
+	doc, err := vtstation.Run(t.Context(), vtstation.Request{Sequence: sequence, Station: "sim", Device: device, Out: t.TempDir(), Seed: 1, NoReport: true})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 )
@@ -98,7 +99,7 @@ func (a *acquisition) warnOfDelay(step runs.Step) error {
 	if took <= max(2*a.m.estimate, a.m.allowed)+slack {
 		return nil
 	}
-	return a.run.warn(fmt.Sprintf("%s took %s where %s was expected; a device that drifts under bias may have moved",
+	return a.run.warn(codes.SlowStep.Warnf("%s took %s where %s was expected; a device that drifts under bias may have moved",
 		step.File, quantity.Format(took.Seconds(), "s"), quantity.Format(a.m.estimate.Seconds(), "s")))
 }
 
@@ -115,7 +116,7 @@ func (a *acquisition) warnOfDoubts(step runs.Step) error {
 	if flagged == 0 {
 		return nil
 	}
-	return a.run.warn(fmt.Sprintf("%s: the instrument marked %d of %d points as %s", step.File, flagged, step.Points, runs.StatusText(all)))
+	return a.run.warn(codes.MarkedPoints.Warnf("%s: the instrument marked %d of %d points as %s", step.File, flagged, step.Points, runs.StatusText(all)))
 }
 
 func (a *acquisition) close() {

@@ -15,8 +15,8 @@ import (
 
 var methods = extract.Methods()
 
-// analysis is a resolved extract step.
-type analysis struct {
+// extraction is a resolved extract step.
+type extraction struct {
 	runs.Analysis
 	position position
 	text     string
@@ -31,7 +31,7 @@ func (w *walker) extract(s *extractSyntax) error {
 		known[i] = m.Name
 	}
 	method, _ := extract.Lookup(r.word(s.Method, known[0], known))
-	a := analysis{
+	a := extraction{
 		Analysis: runs.Analysis{Method: method.Name, Main: s.Main, Optional: s.Optional, Options: w.resolveOptions(r, s, method)},
 		position: s.Position, quiet: s.Quiet, wanted: written(s.Name),
 		text: fmt.Sprintf("extract %s from %s", method.Name, joinTexts(s.From)),

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 )
@@ -51,7 +52,7 @@ func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 	case r.err != nil:
 		return r.err
 	case g.bias.on(bulk) == nil:
-		return w.executor.warn(fmt.Sprintf("station %q has no SMU on the bulk, so its contact cannot be checked; a floating bulk moves the threshold, "+
+		return w.executor.warn(codes.BulkUnchecked.Warnf("station %q has no SMU on the bulk, so its contact cannot be checked; a floating bulk moves the threshold, "+
 			"so ground it, and then %s", w.setup.Station.Name, r.howToSkip(s)))
 	case g.bias.on(bulk).Force != instruments.Voltage:
 		return nil
@@ -81,7 +82,7 @@ func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 	if done.table.Rows[0].Status|done.table.Rows[1].Status != 0 || math.Abs(readings[1]-readings[0]) >= leastBodyEffect*math.Abs(readings[0]) {
 		return nil
 	}
-	return w.executor.warn(fmt.Sprintf("%s: %s on the bulk of device %q changes nothing, so the bulk may be floating, which moves the threshold; "+
+	return w.executor.warn(codes.FloatingBulk.Warnf("%s: %s on the bulk of device %q changes nothing, so the bulk may be floating, which moves the threshold; "+
 		"check its probe, or if the device has no body effect, %s", done.step.File, quantity.Format(d.step, "V"), m.device.ID, r.howToSkip(s)))
 }
 

@@ -2,11 +2,11 @@ package sequences
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"math"
 	"strings"
 
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/yamlfile"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
 )
@@ -77,7 +77,7 @@ func (w *walker) loop(ctx context.Context, s *forSyntax) error {
 			return r.err
 		}
 		if stop.Number != 0 && !stop.Pending && i < len(values)-1 {
-			return w.executor.warn(fmt.Sprintf("the loop stopped early, at %s = %s on device %q, because %s", s.Each.Text, value, w.wanted.device.ID, s.Until.Text))
+			return w.executor.warn(codes.LoopStopped.Warnf("the loop stopped early, at %s = %s on device %q, because %s", s.Each.Text, value, w.wanted.device.ID, s.Until.Text))
 		}
 	}
 	return nil

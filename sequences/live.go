@@ -7,8 +7,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/runs"
 )
 
@@ -100,7 +102,7 @@ func (l *liveRun) release(ctx context.Context) error {
 	return nil
 }
 
-func (l *liveRun) analyse(a analysis) ([]extract.Result, error) {
+func (l *liveRun) analyse(a extraction) ([]extract.Result, error) {
 	if !a.quiet {
 		if l.analyses++; l.analyses > len(l.folder.Analyses) {
 			if err := l.folder.AddAnalysis(a.Analysis); err != nil {
@@ -111,7 +113,7 @@ func (l *liveRun) analyse(a analysis) ([]extract.Result, error) {
 	if !a.wanted {
 		return nil, nil
 	}
-	found, err := l.folder.Analyse(a.Analysis)
+	found, err := analysis.Steps(l.folder.Run, a.Analysis)
 	if len(found) == 0 {
 		found = []extract.Result{{Error: a.Method + " gave no result"}}
 	}
@@ -128,7 +130,7 @@ func (l *liveRun) ask(ctx context.Context, p Prompt) error {
 	if err := l.bench.Ask(ctx, p); err != nil {
 		return err
 	}
-	return l.event(runs.PromptEvent, p.Text)
+	return l.event(runs.Event{Kind: runs.PromptEvent, Text: p.Text})
 }
 
 func (l *liveRun) rest(ctx context.Context, p pause) error {
@@ -144,13 +146,19 @@ func (l *liveRun) rest(ctx context.Context, p pause) error {
 	return l.clock.Sleep(ctx, max(p.length, 0))
 }
 
-func (l *liveRun) warn(text string) error {
-	if slices.ContainsFunc(l.folder.Events, func(e runs.Event) bool { return e.Text == text }) {
+// warn records a warning or a note, unless the run has it already.
+func (l *liveRun) warn(d diagnostic.Diagnostic) error {
+	event := runs.Event{Kind: runs.WarningEvent, Text: d.Message, Code: d.Code}
+	if d.Level == diagnostic.Note {
+		event.Kind = runs.NoteEvent
+	}
+	if l.folder.HasEvent(event) {
 		return nil
 	}
-	return l.event(runs.WarningEvent, text)
+	return l.event(event)
 }
 
-func (l *liveRun) event(kind runs.EventKind, text string) error {
-	return l.folder.AddEvent(runs.Event{Time: l.clock.Now().UTC(), Kind: kind, Text: text})
+func (l *liveRun) event(e runs.Event) error {
+	e.Time = l.clock.Now().UTC()
+	return l.folder.AddEvent(e)
 }

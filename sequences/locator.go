@@ -3,15 +3,15 @@ package sequences
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/analysis"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 )
@@ -117,7 +117,7 @@ func (l *locator) refine(ctx context.Context, at guess, found estimate) error {
 }
 
 func (l *locator) giveUp(u float64, spent time.Duration, advice string) error {
-	return l.out.run.warn(fmt.Sprintf("the uncertainty is still %s, not the %s asked for, after %d points in %s; %s",
+	return l.out.run.warn(codes.UncertaintyNotMet.Warnf("the uncertainty is still %s, not the %s asked for, after %d points in %s; %s",
 		quantity.Format(u, "V"), quantity.Format(l.uncertainty, "V"), len(l.out.samples), quantity.Format(spent.Seconds(), "s"), advice))
 }
 
@@ -154,12 +154,12 @@ func (l *locator) estimate() estimate {
 		}
 	}
 	for _, result := range extract.Run("gm-id", []extract.Curve{curve}, extract.Options{}) {
-		runs.WidenSparse(result.Parameters, len(l.samples))
+		analysis.WidenSparse(result.Parameters, len(l.samples))
 		vt, hasVT := result.Parameters.Get("vt")
 		if n, hasN := result.Parameters.Get("n"); hasVT && hasN {
 			// The result is against the source, and the pattern against ground.
 			at := guess{vt.Value + curve.VS[0], n.Value * quantity.ThermalVoltage(l.device.Temperature)}
-			hidden := slices.ContainsFunc(result.Warnings, func(text string) bool { return strings.Contains(text, "hides the weak-inversion plateau") })
+			hidden := result.Diagnostics.Has(codes.FloorHidesPlateau.Code) || result.Diagnostics.Has(codes.StartHidesPlateau.Code)
 			return estimate{guess: at, u: vt.U, ok: true, hidden: hidden}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
@@ -134,7 +135,7 @@ func (w *walker) arrange(ctx context.Context) error {
 	}
 	w.actual = wanted
 	if wanted.chuck == 0 && wanted.device.Temperature == 0 {
-		return w.executor.warn(fmt.Sprintf("device %q states no temperature, so 27 °C is assumed", wanted.device.ID))
+		return w.executor.warn(codes.TemperatureUnstated.Warnf("device %q states no temperature, so 27 °C is assumed", wanted.device.ID))
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/runs"
@@ -33,6 +34,8 @@ type Plan struct {
 	Points      int            `json:"points"`
 	Prompts     int            `json:"prompts"`
 	Warnings    []string       `json:"warnings"`
+	// Diagnostics has each of Warnings with its code, and the notes as well.
+	Diagnostics diagnostic.List `json:"diagnostics,omitempty"`
 
 	sequence *Sequence
 	setup    Setup
@@ -142,7 +145,7 @@ func (p *Plan) widenExtremes(b bias) {
 	}
 }
 
-func (d *dryRun) analyse(a analysis) ([]extract.Result, error) {
+func (d *dryRun) analyse(a extraction) ([]extract.Result, error) {
 	return nil, d.note(a.position, a.text, 0)
 }
 
@@ -155,9 +158,10 @@ func (d *dryRun) rest(_ context.Context, p pause) error {
 	return d.note(p.position, p.text, p.estimate)
 }
 
-func (d *dryRun) warn(text string) error {
-	if !slices.Contains(d.plan.Warnings, text) {
-		d.plan.Warnings = append(d.plan.Warnings, text)
+func (d *dryRun) warn(remark diagnostic.Diagnostic) error {
+	if p := d.plan; !slices.Contains(p.Diagnostics, remark) {
+		p.Diagnostics = append(p.Diagnostics, remark)
+		p.Warnings = p.Diagnostics.Messages(diagnostic.Warning)
 	}
 	return nil
 }

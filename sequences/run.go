@@ -10,7 +10,9 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/version"
 	"github.com/vtstation/vtstation/internal/runs"
 )
@@ -29,6 +31,7 @@ type Bench struct {
 	// Ask returns once the operator has done what the prompt says. It is nil if there is no operator.
 	Ask func(ctx context.Context, p Prompt) error
 	// Halt zeroes every output, by a deadline of its own, and returns nil only if that is confirmed.
+	// If it is nil, each instrument is halted in turn.
 	Halt func(ctx context.Context) error
 }
 
@@ -55,17 +58,48 @@ type Progress struct {
 // Session is how a plan reaches its bench.
 type Session struct {
 	Connect  func(ctx context.Context, link Link) (Bench, error)
-	Clock    instruments.Clock
-	Progress func(Progress) // may be nil
+	Clock    instruments.Clock // nil is the wall clock
+	Progress func(Progress)    // may be nil
 
 	// These are only recorded, so that the run can be resumed.
 	Port string
 	Seed uint64
 }
 
+// complete fills in what a caller may leave out.
+func (s Session) complete() (Session, error) {
+	if s.Connect == nil {
+		return s, errors.New("the session has no Connect")
+	}
+	if s.Clock == nil {
+		s.Clock = instruments.WallClock{}
+	}
+	return s, nil
+}
+
+// halt zeroes every output. The meter's bias has no compliance, so it goes first.
+func (b Bench) halt(ctx context.Context) error {
+	if b.Halt != nil {
+		return b.Halt(ctx)
+	}
+	var err error
+	if b.Meter != nil {
+		err = b.Meter.Halt(ctx)
+	}
+	if b.Analyzer != nil {
+		err = errors.Join(err, b.Analyzer.Halt(ctx))
+	}
+	return err
+}
+
 // Run measures into a new folder in root, and returns that folder. It returns none only if nothing was sent
 // to an instrument. On every way out the outputs are zero, or the error is [ErrOutputsUnknown].
+//
+// The error says nothing of the results. The root package's Run gives those too, and is what most programs want.
 func (p *Plan) Run(ctx context.Context, root string, session Session) (dir string, err error) {
+	if session, err = session.complete(); err != nil {
+		return "", err
+	}
 	setup := p.setup
 	folder, err := runs.Create(root, runs.Record{
 		Program: version.String(), Started: session.Clock.Now().UTC(), Seed: session.Seed, Port: session.Port,
@@ -89,6 +123,9 @@ func (p *Plan) Run(ctx context.Context, root string, session Session) (dir strin
 // Resume finishes the run in dir from its last whole step. The plan must be the one that the run recorded.
 // If resumed is false, nothing was sent to an instrument and the run is as it was.
 func (p *Plan) Resume(ctx context.Context, dir string, session Session) (resumed bool, err error) {
+	if session, err = session.complete(); err != nil {
+		return false, err
+	}
 	folder, err := runs.Reopen(dir, p.diskSpace())
 	if err != nil {
 		return false, err
@@ -132,7 +169,9 @@ func (a *attempt) accept(simulated bool) error {
 	if a.resumed && record.Outcome == runs.Running {
 		record.BenchSeconds += a.folder.CrashedSeconds()
 	}
-	record.Outcome, record.Outputs, record.Error, record.Ended, record.Final = runs.Running, runs.OutputsUnknown, "", time.Time{}, false
+	record.Outcome, record.Outputs = runs.Running, runs.OutputsUnknown
+	record.Error, record.ErrorCode = "", ""
+	record.Ended, record.Final = time.Time{}, false
 	if err := a.folder.SaveRecord(); err != nil {
 		return err
 	}
@@ -146,7 +185,7 @@ func (a *attempt) run(ctx context.Context) (err error) {
 	bench, err := a.session.Connect(ctx, Link{
 		Transcript: a.folder.Transcript(), Accept: a.accept,
 		// A full disk will stop the run at its next step; here it must not get in the way of the retry.
-		Retried: func(text string) { _ = live.event(runs.RetryEvent, text) },
+		Retried: func(text string) { _ = live.event(runs.Event{Kind: runs.RetryEvent, Text: text}) },
 	})
 	if err != nil {
 		if a.accepted {
@@ -159,7 +198,7 @@ func (a *attempt) run(ctx context.Context) (err error) {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("a fault in vtstation itself: %v\n%s", cause, debug.Stack())
 		}
-		if haltErr := bench.Halt(context.WithoutCancel(ctx)); haltErr != nil {
+		if haltErr := bench.halt(context.WithoutCancel(ctx)); haltErr != nil {
 			err = errors.Join(err, haltErr, ErrOutputsUnknown)
 		} else {
 			a.folder.Record.Outputs = runs.OutputsZero
@@ -177,7 +216,7 @@ func (a *attempt) run(ctx context.Context) (err error) {
 	if a.resumed {
 		w.forgetArrangement()
 		gap := fmt.Sprintf("the run was interrupted, and resumed after %d whole steps at %s", len(a.folder.Steps), a.began.UTC().Format(time.RFC3339))
-		if err := live.event(runs.GapEvent, gap); err != nil {
+		if err := live.event(runs.Event{Kind: runs.GapEvent, Text: gap, Code: codes.Resumed.Code}); err != nil {
 			return err
 		}
 	}
@@ -203,15 +242,15 @@ func (a *attempt) finish(ctx context.Context, err error) error {
 	record.Outcome, record.Ended = runs.Completed, a.session.Clock.Now().UTC()
 	record.BenchSeconds += record.Ended.Sub(a.began).Round(time.Millisecond).Seconds()
 	if err != nil {
-		record.Outcome = runs.Failed
+		record.Outcome, record.ErrorCode = runs.Failed, codes.Of(err, codes.RunFailed).Code
 		if ctx.Err() != nil {
-			record.Outcome = runs.Interrupted
+			record.Outcome, record.ErrorCode = runs.Interrupted, codes.RunInterrupted.Code
 			err = errors.Join(context.Cause(ctx), unzeroed(err))
 		}
-		err = measurementError{err}
+		err = badinput.Hide(err)
 		record.Error = err.Error()
 	}
-	return errors.Join(err, a.folder.Finish())
+	return errors.Join(err, a.folder.Finish(analysis.Store))
 }
 
 func unzeroed(err error) error {
@@ -220,10 +259,3 @@ func unzeroed(err error) error {
 	}
 	return nil
 }
-
-// measurementError is any failure after the bench was touched. It hides that its cause may be a line of
-// the sequence, since bad input promises that nothing was sent.
-type measurementError struct{ cause error }
-
-func (e measurementError) Error() string        { return e.cause.Error() }
-func (e measurementError) Is(target error) bool { return errors.Is(e.cause, target) }

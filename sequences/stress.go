@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 )
@@ -59,7 +60,7 @@ func (w *walker) stressFor(ctx context.Context, where position, b bias, length t
 	length = max(length, shortestStress).Round(shortestStress)
 	if !w.setup.Analyzer.TimesStress(length) {
 		const warning = "this analyzer cannot time the stress itself: if the computer dies, the bias stays on until 'vtstation halt'"
-		if err := w.executor.warn(warning); err != nil {
+		if err := w.executor.warn(codes.HostTimedStress.Warnf(warning)); err != nil {
 			return err
 		}
 	}

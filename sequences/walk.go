@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
@@ -26,10 +27,10 @@ const (
 type executor interface {
 	measure(ctx context.Context, m *measurement) (recorded, error)
 	// analyse returns no results where they cannot be known yet, or are not wanted.
-	analyse(a analysis) ([]extract.Result, error)
+	analyse(a extraction) ([]extract.Result, error)
 	ask(ctx context.Context, p Prompt) error
 	rest(ctx context.Context, r pause) error
-	warn(text string) error
+	warn(d diagnostic.Diagnostic) error
 	// replaying reports whether the next measurement is already stored.
 	replaying() bool
 }

@@ -12,17 +12,18 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/vtstation/vtstation"
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/base/textfile"
-	"github.com/vtstation/vtstation/internal/job"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 	"github.com/vtstation/vtstation/sequences"
 )
 
 func init() { commands = append(commands, newCheckCommand) }
 
 func newCheckCommand() *cobra.Command {
-	var request job.Request
+	var request vtstation.Request
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "check SEQUENCE",
@@ -35,19 +36,18 @@ status 2 if the station cannot do a step, or a step could pass the device's limi
 		ValidArgsFunction: completeSequences,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			request.Sequence = args[0]
-			j, err := job.Prepare(request)
+			plan, err := vtstation.Check(request)
 			if err != nil {
 				return err
 			}
 			if asJSON {
 				return json.NewEncoder(cmd.OutOrStdout()).Encode(struct {
-					Format    int  `json:"format"`
-					Simulated bool `json:"simulated"`
-					*sequences.Plan
-				}{results.Format, j.Simulated(), j.Plan})
+					Format int `json:"format"`
+					vtstation.Plan
+				}{results.Format, plan})
 			}
 			var text bytes.Buffer
-			describePlan(&text, j)
+			describePlan(&text, plan)
 			_, err = text.WriteTo(cmd.OutOrStdout())
 			return err
 		},
@@ -58,12 +58,12 @@ status 2 if the station cannot do a step, or a step could pass the device's limi
 	return cmd
 }
 
-func describePlan(out *bytes.Buffer, j *job.Job) {
-	plan, simulated := j.Plan, ""
-	if j.Simulated() {
+func describePlan(out *bytes.Buffer, plan vtstation.Plan) {
+	simulated := ""
+	if plan.Simulated {
 		simulated = " (SIMULATED)"
 	}
-	fmt.Fprintln(out, textfile.Printable(fmt.Sprintf("%s on station %s%s, device %s", j.Sequence.Name, j.Station.Name, simulated, j.Devices.Name)))
+	fmt.Fprintln(out, textfile.Printable(fmt.Sprintf("%s on station %s%s, device %s", plan.Sequence, plan.Station, simulated, plan.Device)))
 
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "\nWiring")
@@ -81,11 +81,14 @@ func describePlan(out *bytes.Buffer, j *job.Job) {
 		}
 		fmt.Fprintf(table, "  %s\t%s\t%s\n", line, takes, textfile.Printable(step.Text))
 	}
-	describeExtremes(table, plan)
+	describeExtremes(table, plan.Plan)
 	_ = table.Flush()
 
 	for _, warning := range plan.Warnings {
 		fmt.Fprintf(out, "\nWarning: %s\n", textfile.Printable(warning))
+	}
+	for _, note := range plan.Diagnostics.Messages(diagnostic.Note) {
+		fmt.Fprintf(out, "\nNote: %s\n", textfile.Printable(note))
 	}
 	fmt.Fprintf(out, "\nEstimated time: %s for %d points", roughTime(plan.Seconds), plan.Points)
 	if plan.Prompts > 0 {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 )
 
@@ -29,6 +30,12 @@ func exitStatus(ctx context.Context, err error) int {
 	}
 	if chosen, ok := errors.AsType[statusError](err); ok {
 		return chosen.status
+	}
+	if errors.Is(err, vtstation.ErrOutputsUnknown) {
+		return exitFailed // a signal's status promises that the outputs are off
+	}
+	if errors.Is(err, vtstation.ErrOutOfLimits) {
+		return exitOutOfLimits
 	}
 	if signalled, ok := errors.AsType[signalError](context.Cause(ctx)); ok {
 		return signalled.status()

@@ -14,13 +14,15 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/analysis/batch"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/present/output"
 	"github.com/vtstation/vtstation/internal/present/report"
-	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 func init() { commands = append(commands, newExtractCommand) }
@@ -59,8 +61,8 @@ argument or a bad file on its own, 3 if a result is outside a --limit.`,
 			if err != nil {
 				return err
 			}
-			if sources := e.listing.Sources; len(sources) == 1 && sources[0].IsRun && e.listing.Named && e.request.ChangesNothing() {
-				return e.repeatRun(sources[0].Path)
+			if dir, ok := e.listing.OnlyRun(); ok {
+				return e.ofRun(dir)
 			}
 			return e.stream()
 		},
@@ -79,12 +81,10 @@ type extraction struct {
 	cmd     *cobra.Command
 	flags   *extractFlags
 	request batch.Request
-	limits  limits
 	listing batch.Listing
 
-	doc                           results.Document // holds results and inputs only if a file needs them
-	answered, refused, unreadable int
-	firstUnreadable               string
+	// kept has the results and inputs of a batch, if a file needs them.
+	kept results.Document
 }
 
 func newExtraction(cmd *cobra.Command, flags *extractFlags, paths []string) (e *extraction, err error) {
@@ -93,9 +93,6 @@ func newExtraction(cmd *cobra.Command, flags *extractFlags, paths []string) (e *
 		return nil, err
 	}
 	e.request.Stdin = cmd.InOrStdin()
-	if e.limits, err = parseLimits(flags.limits, e.request.Methods); err != nil {
-		return nil, err
-	}
 	if e.listing, err = batch.List(cmd.Context(), paths); err != nil {
 		return nil, err
 	}
@@ -107,47 +104,43 @@ func newExtraction(cmd *cobra.Command, flags *extractFlags, paths []string) (e *
 	return e, nil
 }
 
-// repeatRun gives what the run's results.json holds, from its raw files.
-func (e *extraction) repeatRun(dir string) error {
+// ofRun prints the document of one run.
+func (e *extraction) ofRun(dir string) error {
 	run, err := runs.Open(dir)
 	if err != nil {
 		return err
 	}
-	if e.doc, err = run.Extract(e.request.Extract.Plots); err != nil {
+	options := e.request.Options
+	doc, err := analysis.Run(run, options)
+	if err != nil {
 		return err
 	}
-	e.doc.Verdicts = append(e.doc.Verdicts, e.limits.judge(e.doc.Results)...)
-	for _, result := range e.doc.Results {
-		if result.Error == "" {
-			e.answered++
-		} else {
-			e.refused++
-		}
-	}
-	page := report.Page{Document: e.doc, Record: &run.Record, Events: run.Events}
-	if err := errors.Join(e.flags.output.print(e.cmd, e.doc), e.writeFiles(page)); err != nil {
+	page := report.Page{Document: doc, Record: &run.Record, Events: run.Events}
+	if err := errors.Join(e.flags.output.print(e.cmd, doc), e.writeFiles(page)); err != nil {
 		return err
 	}
-	return e.outcome()
+	return analysis.Conclude(doc, analysis.TallyOf(doc, options), options, e.flags.strict)
 }
+
+// collectorBallast spaces out the garbage collector, which would otherwise run every hundred files since little
+// stays alive. Memory that is never touched costs nothing, and does not multiply a large file's needs as GOGC would.
+const collectorBallast = 24 << 20
 
 // stream prints each source's results as they come.
 func (e *extraction) stream() error {
+	defer runtime.KeepAlive(make([]byte, collectorBallast))
 	sources := e.listing.Sources
-	// Little stays alive from file to file, so the collector would run every hundred files. Memory that is
-	// never touched costs nothing and spaces it out, without multiplying what a large file takes as GOGC would.
-	defer runtime.KeepAlive(make([]byte, 24<<20))
-	e.doc = e.header()
-	bar, stdout := newFileProgress(e.cmd, len(sources))
-	writer := output.NewWriter(stdout, e.flags.output.format(), e.doc)
+	onlyFile := len(sources) == 1 && e.listing.Named
 	keep := e.flags.report != "" || e.flags.output.needsDocument()
-	var alone error
-	err := batch.Run(e.cmd.Context(), sources, e.request, func(part *batch.Part) error {
-		if part.Err != nil && len(sources) == 1 && e.listing.Named {
-			alone = part.Err
-			return alone
+	bar, stdout := newFileProgress(e.cmd, len(sources))
+	writer := output.NewWriter(stdout, e.flags.output.format(), e.listing.Header())
+	done, err := batch.Run(e.cmd.Context(), e.listing, e.request, func(part *analysis.Part) error {
+		if part.Err != nil && onlyFile {
+			return part.Err
 		}
-		e.take(part, keep)
+		if keep {
+			e.keep(part)
+		}
 		if bar != nil && part.Input != nil {
 			_ = bar.Add(1)
 		}
@@ -156,58 +149,38 @@ func (e *extraction) stream() error {
 	if bar != nil {
 		_ = bar.Finish()
 	}
-	if alone != nil {
-		return alone
-	}
-	if err != nil {
-		e.doc.Warnings = append(e.doc.Warnings, "stopped before the last file: "+err.Error())
-	}
-	if closeErr := writer.Close(e.doc.Verdicts, e.doc.Warnings); err != nil || closeErr != nil {
-		return cmp.Or(err, closeErr)
-	}
-	if err := e.writeFiles(report.Page{Document: e.doc}); err != nil {
+	if onlyFile && done.Tally.Unreadable > 0 {
 		return err
 	}
-	return e.outcome()
+	if err != nil {
+		done.Document.Add(codes.BatchStopped.Warnf("stopped before the last file: %v", err))
+	}
+	if err := cmp.Or(err, writer.Close(done.Document)); err != nil {
+		return err
+	}
+	if err := e.writeFiles(e.page(done)); err != nil {
+		return err
+	}
+	return e.conclude(done)
 }
 
-func (e *extraction) header() results.Document {
-	l := &e.listing
-	doc := results.Document{Format: results.Format, Simulated: l.Simulated > 0}
-	if len(l.Sources) == 1 && l.Sources[0].IsRun {
-		doc.Run = l.Sources[0].Path
-	}
-	if l.Simulated > 0 && l.Simulated < len(l.Sources) {
-		doc.Warnings = append(doc.Warnings, fmt.Sprintf("simulated runs are %d of the %d sources; the others are not marked as simulated", l.Simulated, len(l.Sources)))
-	}
-	if len(l.Skipped) > 0 {
-		others := ""
-		if len(l.Skipped) > 1 {
-			others = fmt.Sprintf(" and %d more", len(l.Skipped)-1)
+func (e *extraction) keep(part *analysis.Part) {
+	for _, result := range part.Results {
+		if len(e.kept.Results) >= report.MostResults && !e.flags.output.needsPlots() && part.Input != nil {
+			result.Plots = nil // the report would not draw them
 		}
-		doc.Warnings = append(doc.Warnings, "passed over as not data: "+l.Skipped[0]+others)
+		e.kept.Results = append(e.kept.Results, result)
 	}
-	return doc
+	if part.Input != nil {
+		e.kept.Inputs = append(e.kept.Inputs, *part.Input)
+	}
 }
 
-func (e *extraction) take(part *batch.Part, keep bool) {
-	e.answered, e.refused = e.answered+part.Answered, e.refused+part.Refused
-	if part.Err != nil {
-		e.unreadable, e.firstUnreadable = e.unreadable+1, cmp.Or(e.firstUnreadable, part.Input.Source)
-	}
-	e.doc.Verdicts = append(append(e.doc.Verdicts, part.Verdicts...), e.limits.judge(part.Results)...)
-	e.doc.Warnings = append(e.doc.Warnings, part.Warnings...)
-	if keep {
-		for _, result := range part.Results {
-			if len(e.doc.Results) >= report.MostResults && !e.flags.output.needsPlots() && part.Input != nil {
-				result.Plots = nil // the report would not draw them
-			}
-			e.doc.Results = append(e.doc.Results, result)
-		}
-		if part.Input != nil {
-			e.doc.Inputs = append(e.doc.Inputs, *part.Input)
-		}
-	}
+// page puts what was kept into the batch's document.
+func (e *extraction) page(done *analysis.Batch) report.Page {
+	doc := done.Document
+	doc.Results, doc.Inputs = e.kept.Results, e.kept.Inputs
+	return report.Page{Document: doc}
 }
 
 func (e *extraction) writeFiles(page report.Page) error {
@@ -217,27 +190,17 @@ func (e *extraction) writeFiles(page report.Page) error {
 	)
 }
 
-func (e *extraction) outcome() error {
-	failed := slices.DeleteFunc(slices.Clone(e.doc.Verdicts), func(v results.Verdict) bool { return v.Passed })
-	switch {
-	case e.doc.Error != "":
-		return errors.New(e.doc.Error)
-	case e.listing.Named && e.unreadable == len(e.listing.Sources):
-		return badinput.Errorf("none of the %d files could be read", e.unreadable)
-	case e.answered == 0:
-		return errors.New("no curve gave a result")
-	case e.limits.unused() != nil:
-		return e.limits.unused()
-	case e.refused > 0 && (e.flags.strict || len(e.limits) > 0):
-		return fmt.Errorf("no result from %d of the %d curves and files", e.refused, e.refused+e.answered)
-	case len(failed) > 0:
-		return statusError{exitOutOfLimits, fmt.Errorf("outside the limits: %d of %d results", len(failed), len(e.doc.Verdicts))}
+func (e *extraction) conclude(done *analysis.Batch) error {
+	tally, sources := done.Tally, len(e.listing.Sources)
+	if e.listing.Named && tally.Unreadable == sources {
+		return badinput.Errorf("none of the %d files could be read", sources)
 	}
-	if e.unreadable > 0 {
+	err := analysis.Conclude(done.Document, tally, e.request.Options, e.flags.strict)
+	if err == nil && tally.Unreadable > 0 {
 		fmt.Fprintf(e.cmd.ErrOrStderr(), "vtstation: %d of the %d files could not be read; the first is %s\n",
-			e.unreadable, len(e.listing.Sources), textfile.Printable(e.firstUnreadable))
+			tally.Unreadable, sources, textfile.Printable(tally.FirstUnreadable))
 	}
-	return nil
+	return err
 }
 
 // newFileProgress returns a bar, or nil off a terminal, and a standard output that does not write over it.

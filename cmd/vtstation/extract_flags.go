@@ -10,11 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/analysis/batch"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/datafile"
-	"github.com/vtstation/vtstation/internal/results"
 )
 
 type extractFlags struct {
@@ -114,9 +114,9 @@ func (f *extractFlags) register(cmd *cobra.Command) {
 }
 
 func (f *extractFlags) request() (batch.Request, error) {
-	r := batch.Request{Read: f.read, Extract: f.options}
+	r := batch.Request{Options: analysis.Options{Read: f.read, Extract: f.options}}
 	r.Extract.Plots = f.report != "" || f.output.needsPlots()
-	var errs [9]error
+	var errs [10]error
 	r.Methods, errs[0] = checkMethods("--method", f.methods)
 	if f.options.Base != "" {
 		_, errs[1] = checkMethods("--base", []string{f.options.Base})
@@ -132,6 +132,7 @@ func (f *extractFlags) request() (batch.Request, error) {
 	})
 	r.Extract.Window, errs[7] = parseWindow(f.window)
 	errs[8] = datafile.CheckEncoding(f.read.Encoding)
+	r.Limits, errs[9] = parseLimits(f.limits, r.Methods)
 	return r, cmp.Or(errs[:]...)
 }
 
@@ -213,29 +214,20 @@ func parseWindow(text string) (*extract.Window, error) {
 	return &extract.Window{From: min(*ends[0], *ends[1]), To: max(*ends[0], *ends[1])}, nil
 }
 
-// limit is one --limit.
-type limit struct {
-	method, parameter string // no method: any that gives the parameter
-	lowest, highest   *float64
-	used              bool
-}
-
-type limits []limit
-
-func parseLimits(texts, methods []string) (all limits, err error) {
+func parseLimits(texts, methods []string) (all []analysis.Limit, err error) {
 	for _, text := range texts {
 		name, span, ok := strings.Cut(text, "=")
 		if !ok {
 			return nil, badinput.Errorf("--limit: %q names no parameter", text).WithFix("write PARAMETER=LOW..HIGH, as in vt=0.4V..0.5V")
 		}
-		l, among := limit{parameter: strings.ToLower(name)}, methods
-		if method, parameter, ok := strings.Cut(l.parameter, ":"); ok {
-			l.method, l.parameter = method, parameter
+		l, among := analysis.Limit{Parameter: strings.ToLower(name)}, methods
+		if method, parameter, ok := strings.Cut(l.Parameter, ":"); ok {
+			l.Method, l.Parameter = method, parameter
 			if among, err = checkMethods("--limit", []string{method}); err != nil {
 				return nil, err
 			}
 		}
-		unit, err := unitOfParameter(l.parameter, among)
+		unit, err := unitOfParameter(l.Parameter, among)
 		if err != nil {
 			return nil, err
 		}
@@ -243,7 +235,8 @@ func parseLimits(texts, methods []string) (all limits, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if l.lowest, l.highest = ends[0], ends[1]; l.lowest != nil && l.highest != nil && *l.lowest > *l.highest {
+		l.Min, l.Max = ends[0], ends[1]
+		if l.Min != nil && l.Max != nil && *l.Min > *l.Max {
 			return nil, badinput.Errorf("--limit: nothing lies in %s", span).WithFix("put the lower end first, minding the signs")
 		}
 		all = append(all, l)
@@ -268,29 +261,4 @@ func unitOfParameter(name string, methods []string) (string, error) {
 		}
 	}
 	return "", badinput.Errorf("--limit: there is no parameter %q to judge", name).WithFix("%s", badinput.Suggest(name, names))
-}
-
-func (all limits) judge(found []extract.Result) (verdicts []results.Verdict) {
-	for i := range found {
-		for k := range all {
-			l := &all[k]
-			if l.method != "" && l.method != found[i].Method {
-				continue
-			}
-			if verdict, ok := results.Judge(found[i], l.parameter, l.lowest, l.highest); ok {
-				verdicts, l.used = append(verdicts, verdict), true
-			}
-		}
-	}
-	return verdicts
-}
-
-// unused fails a limit that met no result, which must not read as a pass.
-func (all limits) unused() error {
-	for _, l := range all {
-		if !l.used {
-			return fmt.Errorf("no result has a %s to hold against its --limit", l.parameter)
-		}
-	}
-	return nil
 }

@@ -13,10 +13,10 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/internal/dev/testenv"
-	"github.com/vtstation/vtstation/internal/job"
-	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 func TestExtractMeetsTheReferenceValues(t *testing.T) {
@@ -96,7 +96,7 @@ func extractJSON(t *testing.T, args []string) (doc results.Document) {
 }
 
 func TestExtractReproducesARun(t *testing.T) {
-	measured, err := job.Run(t.Context(), job.Request{Sequence: "gm-id", Out: t.TempDir(), NoReport: true})
+	measured, err := vtstation.Run(t.Context(), vtstation.Request{Sequence: "gm-id", Out: t.TempDir(), NoReport: true})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 // Each of these holds a bias for a minute of real time, in a different state of the instrument.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -19,23 +20,28 @@ func init() { commands = append(commands, newListCommand) }
 func newListCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "list [KIND] [NAME...]",
-		Short: "Show the built-in sequences, stations, devices, methods and monitor plans",
+		Short: "Show the built-in sequences, stations, devices, methods, monitor plans and codes",
 		Long: `List what is built in, or show one in detail. KIND is sequences, stations, devices,
-methods or monitors. After a KIND, a NAME may be your own file, which is checked and shown
-as it was understood.`,
-		Example: `  vtstation list                    everything
+methods, monitors or codes. After a KIND, a NAME may be your own file, which is checked and
+shown as it was understood.`,
+		Example: `  vtstation list                    everything but the codes
+  vtstation list codes              what each warning, note and refusal means
   vtstation list devices            one kind
   vtstation list sequence gm-id     a sequence and its parameters
   vtstation list station lab.yaml   your own file`,
 		ValidArgsFunction: completeBuiltIns(catalog.Kinds()),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			kinds, names := catalog.Narrow(catalog.Kinds(), args)
+			if len(args) == 0 {
+				kinds = slices.DeleteFunc(kinds, catalog.Kind.IsLong)
+			}
 			sections, err := listSections(kinds, names)
 			if err != nil {
 				return err
 			}
 			if len(args) == 0 {
-				sections = append(sections, "'vtstation list NAME' shows one, and 'vtstation init NAME' writes a copy to edit.\n")
+				sections = append(sections, "'vtstation list NAME' shows one, and 'vtstation init NAME' writes a copy to edit.\n"+
+					"'vtstation list codes' explains the warnings.\n")
 			}
 			_, err = io.WriteString(cmd.OutOrStdout(), strings.Join(sections, "\n"))
 			return err

@@ -16,8 +16,8 @@ import (
 	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/present/output"
 	"github.com/vtstation/vtstation/internal/present/report"
-	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 // outputFlags are the flags of every command that gives results.

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -10,10 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/vtstation/vtstation"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/analysis/batch"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/textfile"
-	"github.com/vtstation/vtstation/internal/job"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
 	"github.com/vtstation/vtstation/internal/present/report"
 	"github.com/vtstation/vtstation/internal/runs"
@@ -47,7 +47,7 @@ Data files get the methods that suit each curve; 'vtstation extract --report' ha
 	}
 	cmd.Flags().StringVarP(&file, "output", "o", "",
 		"write to `FILE`, or - for standard output (default: report.html in the run's folder, or here)")
-	cmd.Flags().StringVar(&root, "out", job.DefaultOut, "the `DIR` in which to look for the latest run")
+	cmd.Flags().StringVar(&root, "out", vtstation.DefaultOut, "the `DIR` in which to look for the latest run")
 	files.registerFiles(cmd)
 	_ = cmd.MarkFlagFilename("output", "html")
 	_ = cmd.MarkFlagDirname("out")
@@ -99,6 +99,11 @@ func makeReport(cmd *cobra.Command, paths []string, file string, files outputFla
 	if err != nil {
 		return err
 	}
+	if file != "-" {
+		if err := page.MayReplace(string(target)); err != nil {
+			return fmt.Errorf("%w; --output FILE writes what can still be read", err)
+		}
+	}
 	html := func(w io.Writer) error { return report.HTML(w, page) }
 	if file == "-" {
 		err = html(cmd.OutOrStdout())
@@ -114,15 +119,12 @@ func dataPage(cmd *cobra.Command, paths []string, flags extractFlags) (report.Pa
 	if err != nil {
 		return report.Page{}, err
 	}
-	e.doc = e.header()
-	var unread error
-	err = batch.Run(cmd.Context(), e.listing.Sources, e.request, func(part *batch.Part) error {
-		unread = cmp.Or(unread, part.Err)
-		e.take(part, true)
+	done, err := batch.Run(cmd.Context(), e.listing, e.request, func(part *analysis.Part) error {
+		e.keep(part)
 		return nil
 	})
-	if err == nil && e.unreadable == len(e.listing.Sources) {
-		err = unread
+	if err == nil && done.Tally.Unreadable == len(e.listing.Sources) {
+		err = done.Tally.FirstErr
 	}
-	return report.Page{Document: e.doc}, err
+	return e.page(done), err
 }

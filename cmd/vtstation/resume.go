@@ -5,14 +5,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/vtstation/vtstation/internal/job"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation"
 )
 
 func init() { commands = append(commands, newResumeCommand) }
 
 func newResumeCommand() *cobra.Command {
-	var request job.Request
+	var request vtstation.Request
 	var flags measuringFlags
 	cmd := &cobra.Command{
 		Use:   "resume RUN",
@@ -25,8 +24,8 @@ port that it recorded. The gap is marked in the results. Nothing already stored 
 			return nil, cobra.ShellCompDirectiveFilterDirs
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return flags.measure(cmd, request, func(ctx context.Context, request job.Request) (results.Document, error) {
-				return job.Resume(ctx, args[0], request)
+			return flags.measure(cmd, request, func(ctx context.Context, request vtstation.Request) (vtstation.Outcome, error) {
+				return vtstation.Resume(ctx, args[0], request)
 			})
 		},
 	}

@@ -8,17 +8,16 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/internal/base/badinput"
-	"github.com/vtstation/vtstation/internal/job"
-	"github.com/vtstation/vtstation/internal/results"
-	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/internal/present/report"
 	"github.com/vtstation/vtstation/sequences"
 )
 
 func init() { commands = append(commands, newRunCommand) }
 
 func newRunCommand() *cobra.Command {
-	var request job.Request
+	var request vtstation.Request
 	var flags measuringFlags
 	cmd := &cobra.Command{
 		Use:   "run SEQUENCE",
@@ -40,11 +39,11 @@ Exit status: 0 done; 1 the measurement failed; 2 bad input, and nothing was sent
 			if !cmd.Flags().Changed("seed") {
 				request.Seed = uint64(rand.Uint32()) // small enough to survive any JSON reader
 			}
-			return flags.measure(cmd, request, job.Run)
+			return flags.measure(cmd, request, vtstation.Run)
 		},
 	}
 	registerSetupFlags(cmd, &request)
-	cmd.Flags().StringVar(&request.Out, "out", job.DefaultOut, "the folder to put the run's own folder in")
+	cmd.Flags().StringVar(&request.Out, "out", vtstation.DefaultOut, "the folder to put the run's own folder in")
 	cmd.Flags().Uint64Var(&request.Seed, "seed", 0, "the simulator's noise (default: random, and recorded)")
 	_ = cmd.MarkFlagDirname("out")
 	flags.register(cmd, &request)
@@ -61,9 +60,9 @@ func oneArgument(what string) cobra.PositionalArgs {
 }
 
 // registerSetupFlags adds the flags that run and check share.
-func registerSetupFlags(cmd *cobra.Command, request *job.Request) {
+func registerSetupFlags(cmd *cobra.Command, request *vtstation.Request) {
 	flags := cmd.Flags()
-	flags.StringVar(&request.Station, "station", job.DefaultStation, "a built-in station, or a YAML file")
+	flags.StringVar(&request.Station, "station", vtstation.DefaultStation, "a built-in station, or a YAML file")
 	flags.StringVar(&request.Device, "device", "", "a built-in device, or a YAML file (default: the sequence's simulated device)")
 	flags.StringVar(&request.DeviceID, "device-id", "", "one device of a file that lists several")
 	flags.StringArrayVar(&request.Set, "set", nil, "set a parameter of the sequence, as `name=value`; may be repeated")
@@ -90,63 +89,60 @@ type measuringFlags struct {
 	quiet  bool
 }
 
-func (f *measuringFlags) register(cmd *cobra.Command, request *job.Request) {
+func (f *measuringFlags) register(cmd *cobra.Command, request *vtstation.Request) {
 	cmd.Flags().StringVar(&request.Port, "port", "", "a serial port or host:port, in place of the station's")
 	cmd.Flags().DurationVar(&request.LockWait, "wait", 0, "how long to wait for a bench that another program is using")
 	cmd.Flags().BoolVarP(&f.quiet, "quiet", "q", false, "show no progress")
 	f.output.register(cmd)
 }
 
+// measurement starts a run, or resumes one.
+type measurement func(context.Context, vtstation.Request) (vtstation.Outcome, error)
+
 // measure runs or resumes, with progress and prompts on the terminal, and prints what came of it.
-func (f *measuringFlags) measure(cmd *cobra.Command, request job.Request, start func(context.Context, job.Request) (results.Document, error)) error {
+func (f *measuringFlags) measure(cmd *cobra.Command, request vtstation.Request, start measurement) error {
 	ctx, stop := context.WithCancelCause(cmd.Context())
 	defer stop(nil)
 	console := newConsole(cmd, f.quiet, stop)
-	request.Log, request.Progress, request.Ask = newLogger(cmd), console.show, console.ask
-	doc, err := start(ctx, request)
+	request.Log = newLogger(cmd)
+	request.Progress = console.show
+	request.Ask = console.ask
+	outcome, err := start(ctx, request)
 	console.close()
-	if errors.Is(err, sequences.ErrOutputsUnknown) {
-		// A signal's status promises that the outputs are off.
-		err = statusError{exitFailed, err}
-	}
-	if doc.Run == "" {
+	if outcome.Folder == "" {
 		return err
 	}
-	printErr := errors.Join(f.output.print(cmd, doc), f.writeFiles(doc))
-	if badinput.Is(errors.Join(err, printErr)) {
-		err = statusError{exitFailed, errors.Join(err, printErr)} // status 2 promises that nothing was sent
-		printErr = nil
+	if !outcome.Completed {
+		err = fmt.Errorf("%w\n%s", err, whatNext(outcome))
 	}
-	if run, openErr := runs.Open(doc.Run); err != nil && openErr == nil && run.Record.Outcome != runs.Completed {
-		err = fmt.Errorf("%w\n%s", err, whatNext(run))
-	}
-	if err = errors.Join(err, printErr); err == nil && !doc.Passed() {
-		return statusError{exitOutOfLimits, errors.New("a result is outside its limits")}
+	if printErr := errors.Join(f.output.print(cmd, outcome.Document), f.writeFiles(outcome)); printErr != nil {
+		// Status 2 promises that nothing was sent, and status 3 that nothing else went wrong.
+		if err = badinput.Hide(errors.Join(err, printErr)); errors.Is(err, vtstation.ErrOutOfLimits) {
+			return statusError{exitFailed, err}
+		}
 	}
 	return err
 }
 
 // whatNext says how things stand after a run that did not finish.
-func whatNext(run *runs.Run) string {
+func whatNext(outcome vtstation.Outcome) string {
 	state := "What was measured is kept."
-	if run.Record.Outputs == runs.OutputsZero {
+	if outcome.OutputsZero {
 		state = "The outputs are at zero, and what was measured is kept."
 	}
-	if run.Record.Final {
+	if !outcome.Resumable {
 		return state + " Resuming would stop at the same place: start a new run."
 	}
-	return state + " To finish the run: vtstation resume " + shellWord(run.Dir)
+	return state + " To finish the run: vtstation resume " + shellWord(outcome.Folder)
 }
 
-func (f *measuringFlags) writeFiles(doc results.Document) error {
-	if f.output.needsPlots() {
-		run, err := runs.Open(doc.Run)
-		if err != nil {
-			return err
-		}
-		if doc, err = run.Extract(true); err != nil {
-			return err
-		}
+func (f *measuringFlags) writeFiles(outcome vtstation.Outcome) error {
+	if !f.output.needsPlots() {
+		return f.output.writeFiles(outcome.Document)
 	}
-	return f.output.writeFiles(doc)
+	page, err := report.RunPage(outcome.Folder)
+	if err != nil {
+		return err
+	}
+	return errors.Join(page.Damage, f.output.writeFiles(page.Document))
 }

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/internal/base/badinput"
-	"github.com/vtstation/vtstation/internal/job"
 	"github.com/vtstation/vtstation/internal/monitor/view"
 	"github.com/vtstation/vtstation/internal/present/serve"
 	"github.com/vtstation/vtstation/internal/runs"
@@ -43,7 +43,7 @@ It has no passwords. By default only this machine can reach it.`,
 			return runServer(cmd, address, options)
 		},
 	}
-	cmd.Flags().StringVar(&options.Dir, "out", job.DefaultOut, "the `DIR` that holds the run folders")
+	cmd.Flags().StringVar(&options.Dir, "out", vtstation.DefaultOut, "the `DIR` that holds the run folders")
 	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:8156", "the `ADDRESS` to listen on, as host:port; port 0 takes a free one")
 	cmd.Flags().StringArrayVar(&options.Hosts, "allow-host", nil, "also answer to this host `NAME`, such as a proxy's; may be repeated")
 	_ = cmd.MarkFlagDirname("out")

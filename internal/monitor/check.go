@@ -4,8 +4,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/internal/base/badinput"
-	"github.com/vtstation/vtstation/internal/job"
 )
 
 // check refuses, before any byte is sent, a plan that cannot be run or whose results would mislead.
@@ -17,7 +17,7 @@ func (p *Plan) check() error {
 		if !t.inProcess() && t.port() == "" {
 			return badinput.Position{File: t.station.Source.Origin}.Errorf("the station has no port").WithFix("add port: to its file, or give --port")
 		}
-		if _, err := job.Check(t.request); err != nil {
+		if _, err := vtstation.Check(t.request); err != nil {
 			return t.place(err, true)
 		}
 		for _, earlier := range p.targets[:i] {

@@ -16,12 +16,13 @@ import (
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
-	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 const largestImport = 256 << 20
@@ -162,8 +163,8 @@ func readRun(dir string) (results.Document, Dating, error) {
 	if run.Record.Outcome != runs.Completed {
 		return results.Document{}, nil, badinput.Position{File: dir}.Errorf("the run did not finish").WithFix("resume it, or leave it out")
 	}
-	doc, err := run.Results()
-	if cause := spoiled(doc); cause != nil {
+	doc, err := analysis.Stored(run)
+	if cause := unfitForCharts(doc); cause != nil {
 		err = badinput.Position{File: dir}.Errorf("the run cannot be trusted: %v", cause).WithFix("leave it out")
 	}
 	return doc, func(string) (time.Time, error) { return run.Record.Started, nil }, err

@@ -14,11 +14,12 @@ import (
 
 	"gopkg.in/yaml.v3"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
-	"github.com/vtstation/vtstation/internal/job"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 )
 
 // nearStart is how far a threshold may be from where its search began, in volts, and still count as a warm start.
@@ -52,23 +53,24 @@ func (n *night) runOnce(ctx context.Context, t *target, previous *float64, wait 
 	if previous != nil {
 		request.Set = append(slices.Clone(request.Set), startParameter+"="+strconv.FormatFloat(*previous, 'f', 6, 64)+"V")
 	}
-	doc, err := job.Run(ctx, request)
-	n.benchSeconds += doc.BenchSeconds
-	if err == nil {
-		err = spoiled(doc)
+	outcome, err := vtstation.Run(ctx, request)
+	n.benchSeconds += outcome.BenchSeconds
+	// A value that is out of limits is still a reading, and the visit records its verdict.
+	if err == nil || errors.Is(err, vtstation.ErrOutOfLimits) {
+		err = unfitForCharts(outcome.Document)
 	}
-	return doc, err
+	return outcome.Document, err
 }
 
-// spoiled says why a run's values must stay out of the charts. A run only warns of a floating bulk,
+// unfitForCharts says why a run's values must stay out of the charts. A run only warns of a floating bulk,
 // since someone is there to judge it; in a series, its few millivolts would read as ageing.
-func spoiled(doc results.Document) error {
+func unfitForCharts(doc results.Document) error {
 	if doc.Error != "" {
 		return errors.New(doc.Error)
 	}
-	for _, warning := range doc.Warnings {
-		if strings.Contains(warning, "bulk may be floating") {
-			return errors.New(warning)
+	for _, d := range doc.Diagnostics {
+		if d.Code == codes.FloatingBulk.Code {
+			return d
 		}
 	}
 	return nil

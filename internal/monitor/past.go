@@ -6,7 +6,7 @@ import (
 
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 )
 
 // past is what earlier nights know of a device.

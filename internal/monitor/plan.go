@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/base/badinput"
-	"github.com/vtstation/vtstation/internal/job"
 	"github.com/vtstation/vtstation/internal/monitor/chart"
 	"github.com/vtstation/vtstation/sequences"
 )
@@ -40,7 +40,7 @@ type target struct {
 	reference bool
 	example   bool // the device is a built-in plan's, and so its limits are not the user's
 	connect   string
-	request   job.Request
+	request   vtstation.Request
 	station   configs.Station
 	device    configs.DeviceFile // with this device alone
 	sequence  *sequences.Sequence
@@ -73,12 +73,11 @@ func (p *Plan) loadTarget(entry configs.MonitorDevice, overrides Overrides) (*ta
 		Position:  badinput.Position{File: p.Source.Origin, Line: entry.Line},
 		reference: entry.Reference,
 		connect:   entry.Connect,
-		request: job.Request{
-			Sequence:   p.locate(entry.Sequence, sequences.Names()),
-			Station:    cmp.Or(overrides.Station, p.locate(entry.Station, configs.StationNames())),
-			Port:       overrides.Port,
-			Set:        entry.Set,
-			Unattended: true,
+		request: vtstation.Request{
+			Sequence: p.locate(entry.Sequence, sequences.Names()),
+			Station:  cmp.Or(overrides.Station, p.locate(entry.Station, configs.StationNames())),
+			Port:     overrides.Port,
+			Set:      entry.Set,
 		},
 	}
 	var err error

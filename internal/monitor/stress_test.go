@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/vtstation/vtstation/internal/job"
+	"github.com/vtstation/vtstation"
 )
 
 // TestStressExponents prints the table of fitted exponents in docs/monitoring.md.
@@ -19,7 +19,7 @@ func TestStressExponents(t *testing.T) {
 		for _, station := range []string{"sim", "sim-4145"} {
 			lowest, highest := math.Inf(1), math.Inf(-1)
 			for seed := range uint64(*studySeeds) {
-				doc := must(job.Run(t.Context(), job.Request{Sequence: c.sequence, Station: station, Seed: seed + 1, Out: t.TempDir(), NoReport: true}))
+				doc := must(vtstation.Run(t.Context(), vtstation.Request{Sequence: c.sequence, Station: station, Seed: seed + 1, Out: t.TempDir(), NoReport: true}))
 				fit := doc.Results[len(doc.Results)-1]
 				p, _ := fit.Parameters.Get(c.parameter)
 				if math.Abs(p.Value/c.model-1) > 0.1 {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io/fs"
 	"path/filepath"
 )
@@ -22,7 +23,7 @@ func (r *Run) add(e entry) {
 	case e.Analysis != nil:
 		r.Analyses = append(r.Analyses, *e.Analysis)
 	case e.Event != nil:
-		r.Events = append(r.Events, *e.Event)
+		r.Events = append(r.Events, withCode(*e.Event))
 	}
 }
 
@@ -47,6 +48,21 @@ func (r *Run) readJournal() error {
 			return damaged(filepath.Join(r.Dir, JournalFile), number, cause)
 		}
 		r.add(e)
+	}
+	return nil
+}
+
+func (r *Run) journalLines() int { return len(r.Steps) + len(r.Analyses) + len(r.Events) }
+
+// checkJournalIsWhole notices a journal that has lost its end, as in a copy that was interrupted.
+// The limits are in its last lines, so the run would otherwise pass for want of them.
+func (r *Run) checkJournalIsWhole() error {
+	path := filepath.Join(r.Dir, JournalFile)
+	switch expected := r.Record.JournalLines; {
+	case expected == nil && r.lacksWhatWasStored():
+		return damaged(path, 0, "the journal is cut short: the folder holds steps or results that it does not list")
+	case expected != nil && r.journalLines() < *expected:
+		return damaged(path, 0, fmt.Sprintf("the journal is cut short: it has %d of its %d lines", r.journalLines(), *expected))
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 )
 
@@ -42,18 +43,21 @@ const (
 
 // Record is run.json.
 type Record struct {
-	Format       int       `json:"format"`
-	Program      string    `json:"program_version"`
-	Outcome      Outcome   `json:"outcome"`
-	Error        string    `json:"error,omitempty"`
-	Final        bool      `json:"final,omitempty"` // the error follows from stored steps, so resuming would meet it again
-	Outputs      Outputs   `json:"outputs"`
-	Started      time.Time `json:"started"`
-	Ended        time.Time `json:"ended,omitzero"`
-	BenchSeconds float64   `json:"bench_seconds"`
-	Simulated    bool      `json:"simulated"`
-	Seed         uint64    `json:"seed"`
-	Port         string    `json:"port,omitempty"` // empty for the built-in simulator
+	Format       int             `json:"format"`
+	Program      string          `json:"program_version"`
+	Outcome      Outcome         `json:"outcome"`
+	Error        string          `json:"error,omitempty"`
+	ErrorCode    diagnostic.Code `json:"error_code,omitempty"`
+	Final        bool            `json:"final,omitempty"` // the error follows from stored steps, so resuming would meet it again
+	Outputs      Outputs         `json:"outputs"`
+	Started      time.Time       `json:"started"`
+	Ended        time.Time       `json:"ended,omitzero"`
+	BenchSeconds float64         `json:"bench_seconds"`
+	Simulated    bool            `json:"simulated"`
+	Seed         uint64          `json:"seed"`
+	Port         string          `json:"port,omitempty"` // empty for the built-in simulator
+	// JournalLines is how long the journal was when the record was saved, so that one that is cut short is noticed.
+	JournalLines *int `json:"journal_lines,omitempty"`
 
 	Sequence    Input            `json:"sequence"`
 	Settings    []Setting        `json:"parameters"`
@@ -142,9 +146,10 @@ type Limit struct {
 // EventKind sorts what happened during a run beside measuring.
 type EventKind string
 
-// The kinds of event. Warnings and gaps are repeated in the results.
+// The kinds of event. Warnings, notes and gaps are repeated in the results.
 const (
 	WarningEvent EventKind = "warning"
+	NoteEvent    EventKind = "note"
 	RetryEvent   EventKind = "retry"
 	PromptEvent  EventKind = "prompt"
 	GapEvent     EventKind = "gap" // the run was resumed here
@@ -152,7 +157,8 @@ const (
 
 // Event is something that happened during a run.
 type Event struct {
-	Time time.Time `json:"time"`
-	Kind EventKind `json:"kind"`
-	Text string    `json:"text"`
+	Time time.Time       `json:"time"`
+	Kind EventKind       `json:"kind"`
+	Text string          `json:"text"`
+	Code diagnostic.Code `json:"code,omitempty"` // of a warning, a note or a gap
 }

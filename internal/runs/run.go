@@ -14,7 +14,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 )
 
 // maxFileSize is far above what the limits on a sequence let a run write to one file.
@@ -65,6 +65,9 @@ func Open(dir string) (*Run, error) {
 	if err := run.readJournal(); err != nil {
 		return nil, err
 	}
+	if err := run.checkJournalIsWhole(); err != nil {
+		return nil, err
+	}
 	return run, nil
 }
 
@@ -74,6 +77,14 @@ func (r *Run) Results() (results.Document, error) {
 	err := r.readJSON(ResultsFile, results.Format, &doc)
 	doc.Run = r.Dir // the folder may have moved
 	return doc, err
+}
+
+// HasEvent reports whether the run has recorded the very same event, at whatever time.
+func (r *Run) HasEvent(e Event) bool {
+	return slices.ContainsFunc(r.Events, func(recorded Event) bool {
+		recorded.Time = e.Time
+		return recorded == e
+	})
 }
 
 // CrashedSeconds is the bench time of a sitting that never recorded its end, up to its last whole step.

@@ -14,6 +14,7 @@ import (
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 func must(t *testing.T, err error) {
@@ -41,6 +42,8 @@ func store(t *testing.T, w *Writer, step Step, rows ...Row) Step {
 	must(t, err)
 	return step
 }
+
+func noAnalysis(*Run) error { return nil }
 
 func point(vg, id float64) Row { return Row{Values: []float64{vg, id}} }
 
@@ -121,7 +124,7 @@ func TestACrashLosesNothingStored(t *testing.T) {
 	w, err = Reopen(w.Dir, 0)
 	must(t, err)
 	store(t, w, Step{Name: "second"}, point(1, 2))
-	must(t, w.Finish())
+	must(t, w.Finish(noAnalysis))
 	resumed, err := Open(w.Dir)
 	must(t, err)
 	kept, err := os.ReadFile(filepath.Join(w.Dir, "002-second.csv.unfinished-1"))
@@ -148,7 +151,7 @@ func TestDamageIsNamed(t *testing.T) {
 		must(t, os.WriteFile(w.path(c.file), []byte(strings.Replace(string(text), c.old, c.replacement, 1)), 0o600))
 		run, err := Open(w.Dir)
 		if err == nil {
-			_, err = run.Extract(false)
+			_, err = run.CurvesOf(run.Steps)
 		}
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s with %q: got %v, want %q", c.file, c.replacement, err, c.want)
@@ -166,42 +169,36 @@ func TestFoldersAreSafelyNamedAndListedNewestFirst(t *testing.T) {
 	}
 }
 
-func TestALimitWithNothingToJudgeIsNoPass(t *testing.T) {
-	top := 1.0
-	good := extract.Result{Parameters: extract.Parameters{{Name: "vt", Value: 0.5}}}
-	refused := extract.Result{Source: "b.csv", Error: "an open"}
-	limited := Analysis{Method: "tcr", Limits: []Limit{{Parameter: "vt", Max: &top}}}
-	if got := limited.failure([]extract.Result{good, refused}); !strings.Contains(got, "b.csv: an open") {
-		t.Errorf("a refused curve with limits: %q", got)
-	}
-	if got := (Analysis{Method: "tcr"}).failure([]extract.Result{good, refused}); got != "" {
-		t.Errorf("one refusal among results, with no limits: %q", got)
-	}
-	limited.Limits[0].Parameter = "n"
-	if verdicts, unjudged := limited.judge([]extract.Result{good}); len(verdicts) != 0 || unjudged == "" {
-		t.Errorf("a missing parameter: %v, %q", verdicts, unjudged)
+func TestAJournalThatIsCutShortIsNoticed(t *testing.T) {
+	w := create(t, t.TempDir(), "test")
+	store(t, w, Step{Name: "a"}, point(0, 1))
+	must(t, w.AddAnalysis(Analysis{Method: "tcr", Steps: []int{1}}))
+	w.Record.Outcome = Completed
+	must(t, w.Finish(noAnalysis))
+	// The first release did not record the journal's length.
+	released := t.TempDir()
+	must(t, os.CopyFS(released, os.DirFS("testdata/format-1")))
+
+	for _, dir := range []string{w.Dir, released} {
+		path := filepath.Join(dir, JournalFile)
+		whole, err := os.ReadFile(path)
+		must(t, err)
+		for size := 0; size < len(whole); size += 1 + len(whole)/40 {
+			must(t, os.WriteFile(path, whole[:size], 0o600))
+			if _, err := Open(dir); !badinput.Is(err) || !strings.Contains(err.Error(), "cut short") {
+				t.Fatalf("%d of %d bytes: %v", size, len(whole), err)
+			}
+		}
 	}
 }
 
-func TestACurveOrDeviceWithNoVerdictIsNoPass(t *testing.T) {
-	top := 1.0
-	result := func(method, source, device, parameter string) extract.Result {
-		return extract.Result{Method: method, Source: source, Device: device, Parameters: extract.Parameters{{Name: parameter}}}
-	}
-	for _, c := range []struct {
-		name  string
-		found []extract.Result
-		want  string
-	}{
-		{"a curve lacks it", []extract.Result{result("tcr", "a", "A", "x"), result("tcr", "b", "A", "vt")}, "for b"},
-		{"a device has no family", []extract.Result{result("tcr", "a", "A", "vt"), result("tcr", "b", "B", "vt"), result("vt-vds", "a", "A", "x")}, "for b"},
-		{"one leg has it", []extract.Result{result("tcr", "a", "A", "vt"), result("tcr", "a", "A", "x")}, ""},
-		{"the family has it", []extract.Result{result("gch-id", "a", "A", "vp"), result("gch-id", "a and 1 more", "A", "x")}, ""},
-		{"the family spans devices", []extract.Result{result("tcr", "a", "A", "vt"), result("matching", "a and 1 more", "", "x")}, ""},
+func TestAWarningOfTheFirstReleaseGetsItsCode(t *testing.T) {
+	for text, want := range map[string]codes.Entry{
+		`003-bulk.csv: -300 mV on the bulk of device "a" changes nothing, so the bulk may be floating`: codes.FloatingBulk,
+		"something else": codes.Uncoded,
 	} {
-		_, unjudged := Analysis{Limits: []Limit{{Parameter: "x", Max: &top}}}.judge(c.found)
-		if (unjudged == "") != (c.want == "") || !strings.Contains(unjudged, c.want) {
-			t.Errorf("%s: %q", c.name, unjudged)
+		if got := withCode(Event{Kind: WarningEvent, Text: text}).Code; got != want.Code {
+			t.Errorf("%q got %s", text, got)
 		}
 	}
 }
@@ -209,7 +206,7 @@ func TestACurveOrDeviceWithNoVerdictIsNoPass(t *testing.T) {
 func TestReopeningRefusesAFinishedOrDamagedRun(t *testing.T) {
 	finished := create(t, t.TempDir(), "test")
 	finished.Record.Outcome = Completed
-	must(t, finished.Finish())
+	must(t, finished.Finish(noAnalysis))
 	if _, err := Reopen(finished.Dir, 0); !badinput.Is(err) || !strings.Contains(err.Error(), "just finished") {
 		t.Errorf("a finished run: %v", err)
 	}

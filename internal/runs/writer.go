@@ -11,7 +11,9 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/base/textfile"
+	"github.com/vtstation/vtstation/results"
 )
 
 // Writer adds to a run folder. Whatever a method has stored is on the disk when it returns.
@@ -78,7 +80,7 @@ func (w *Writer) reopen(size int64) error {
 
 func unwritable(root string, err error) error {
 	return badinput.Position{File: root}.Errorf("cannot store a run here: %v", err).
-		WithFix("choose another folder with --out, or make room in this one")
+		WithFix("choose another folder with %s, or make room in this one", option.Name("out"))
 }
 
 func (w *Writer) begin(size int64) (err error) {
@@ -96,6 +98,7 @@ func (w *Writer) path(name string) string { return filepath.Join(w.Dir, name) }
 
 // SaveRecord replaces run.json with the Record as it is now.
 func (w *Writer) SaveRecord() error {
+	w.Record.JournalLines = new(w.journalLines())
 	return writeJSON(w.path(RecordFile), w.Record)
 }
 
@@ -150,23 +153,20 @@ func (w *Writer) append(e entry) error {
 	return nil
 }
 
-// Finish stores the Record, which must say how the run ended, then the results, and lets the folder go.
-func (w *Writer) Finish() error {
+// Finish stores the Record, which must say how the run ended, and then what analyse makes of the run.
+// It lets the folder go.
+func (w *Writer) Finish(analyse func(*Run) error) error {
 	defer w.release()
 	_ = os.Remove(w.path(reserveFile))
 	if err := w.SaveRecord(); err != nil {
 		return fmt.Errorf("recording how the run ended: %w", err)
 	}
 	w.done = w.Record.Outcome == Completed
-	return errors.Join(w.SaveResults(), w.transcript.file.Sync())
+	return errors.Join(analyse(w.Run), w.transcript.file.Sync())
 }
 
-// SaveResults replaces results.json with what the raw files give.
-func (r *Run) SaveResults() error {
-	doc, err := r.Extract(false)
-	if err != nil {
-		return err
-	}
+// SaveResults replaces results.json.
+func (r *Run) SaveResults(doc results.Document) error {
 	return writeJSON(filepath.Join(r.Dir, ResultsFile), doc)
 }
 

@@ -1,88 +1,84 @@
-// Package batch extracts from many files and runs at once: on every core, in a fixed order, and in little memory.
+// Package batch reads many files and runs for an analysis: on every core, in a fixed order, and in little memory.
 package batch
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"runtime"
 	"slices"
 
-	"github.com/vtstation/vtstation/diagnostic"
-	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/datafile"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/internal/runs"
 )
 
 // Request says how to read the sources, and what to extract.
 type Request struct {
-	Methods []string // none: those that suit each curve, or a run's own
-	Read    datafile.Options
-	Extract extract.Options
-	Stdin   io.Reader
+	analysis.Options
+	Stdin io.Reader
 }
 
-// Part is the outcome for one source, or for one method on the curves of all of them.
-type Part struct {
-	Input    *results.Input // nil for a family
-	Results  []extract.Result
-	Verdicts []results.Verdict // a run's own
-	Warnings []string          // about a run as a whole
-	Err      error             // why the source could not be read; Results then say so too
-
-	Answered int // curves or families that gave a result
-	Refused  int // those that gave none, and sources that could not be read
-
-	file datafile.File // kept only for the methods that need a family
-}
-
-// Run gives emit a Part for each source in turn, and then one for each method that needs a family.
-// It stops at emit's first error, or when ctx is done.
-func Run(ctx context.Context, sources []Source, request Request, emit func(*Part) error) error {
-	job := newJob(request)
-	var family []extract.Curve
-	warnings, doubted, earlier := map[string][]string{}, 0, results.Given{}
-	err := inOrder(ctx, sources, job.process, func(part *Part) error {
-		family = append(family, part.file.Curves...)
-		for i := range part.file.Curves {
-			warnings[part.file.Curves[i].Source] = part.file.Diagnostics.Messages(diagnostic.Warning)
-		}
-		if len(part.file.Diagnostics) > 0 {
-			doubted++
-		}
-		if len(job.families) > 0 {
-			earlier.Add(part.Results)
-		}
+// Run gives emit a part for each source in turn, and then one for each method that needs a family.
+// It stops at emit's first error, or when ctx is done. The batch that it returns holds what came before that.
+func Run(ctx context.Context, l Listing, request Request, emit func(*analysis.Part) error) (*analysis.Batch, error) {
+	b := analysis.NewBatch(l.Header(), request.Options)
+	add := func(part *analysis.Part) error {
+		b.Add(part)
 		return emit(part)
-	})
-	for _, method := range job.families {
-		if err != nil || len(family) == 0 {
-			break
-		}
-		part := Part{Results: earlier.OnlyNew(extract.Run(method, family, request.Extract))}
-		part.countFamily(method)
-		for i, result := range part.Results {
-			if own, ok := warnings[result.Source]; ok {
-				warn(part.Results[i:i+1], own)
-			} else if doubted > 0 {
-				warn(part.Results[i:i+1], []string{fmt.Sprintf("there are doubts about how %d of the files were read; see what was assumed", doubted)})
-			}
-		}
-		if err = emit(&part); err == nil {
-			err = context.Cause(ctx)
+	}
+	work := func(source Source) analysis.Part { return request.analyse(b, source) }
+	if err := inOrder(ctx, l.Sources, work, add); err != nil {
+		return b, err
+	}
+	for part := range b.Families() {
+		if err := cmp.Or(add(&part), context.Cause(ctx)); err != nil {
+			return b, err
 		}
 	}
-	return err
+	return b, nil
+}
+
+func (r *Request) analyse(b *analysis.Batch, source Source) analysis.Part {
+	if source.IsRun {
+		run, err := runs.Open(source.Path)
+		if err != nil {
+			return b.Unreadable(source.Path, err)
+		}
+		return b.Run(run)
+	}
+	name, file, err := r.read(source)
+	if err != nil {
+		return b.Unreadable(name, err)
+	}
+	file.Input.Simulated = source.simulated
+	return b.File(file)
+}
+
+func (r *Request) read(source Source) (name string, file datafile.File, err error) {
+	name = source.Path
+	switch {
+	case source.err != nil:
+		err = source.err
+	case source.Path == Stdin:
+		name = "stdin"
+		file, err = datafile.ReadFrom(name, r.Stdin, r.Read)
+	case source.isRegular:
+		file, err = datafile.ReadRegular(name, r.Read)
+	default:
+		file, err = datafile.Read(name, r.Read)
+	}
+	return name, file, err
 }
 
 // inOrder works on a few chunks of sources at a time, and hands on their parts in the order of the sources.
-func inOrder(ctx context.Context, sources []Source, work func(Source) Part, emit func(*Part) error) error {
+func inOrder(ctx context.Context, sources []Source, work func(Source) analysis.Part, emit func(*analysis.Part) error) error {
 	const largestChunk, chunksAhead = 64, 4
 	workers := runtime.GOMAXPROCS(0)
 	size := min(max(len(sources)/(16*workers), 1), largestChunk)
 	type chunk struct {
 		sources []Source
-		done    chan []Part
+		done    chan []analysis.Part
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -91,7 +87,7 @@ func inOrder(ctx context.Context, sources []Source, work func(Source) Part, emit
 		defer close(todo)
 		defer close(ordered)
 		for some := range slices.Chunk(sources, size) {
-			next := chunk{some, make(chan []Part, 1)}
+			next := chunk{some, make(chan []analysis.Part, 1)}
 			select {
 			case ordered <- next:
 				todo <- next
@@ -103,7 +99,7 @@ func inOrder(ctx context.Context, sources []Source, work func(Source) Part, emit
 	for range workers {
 		go func() {
 			for next := range todo {
-				parts := make([]Part, len(next.sources))
+				parts := make([]analysis.Part, len(next.sources))
 				for i := 0; i < len(parts) && ctx.Err() == nil; i++ {
 					parts[i] = work(next.sources[i])
 				}
@@ -123,89 +119,4 @@ func inOrder(ctx context.Context, sources []Source, work func(Source) Part, emit
 		}
 	}
 	return context.Cause(ctx)
-}
-
-// job is a request with its methods sorted by what they need.
-type job struct {
-	Request
-	single, families []string
-}
-
-func newJob(request Request) *job {
-	j := &job{Request: request}
-	for _, name := range request.Methods {
-		// gch-id gives VP from one curve, but VT only from several, which may be a file each.
-		if method, _ := extract.Lookup(name); method.Family || name == "gch-id" {
-			j.families = append(j.families, name)
-		} else {
-			j.single = append(j.single, name)
-		}
-	}
-	return j
-}
-
-func (j *job) process(source Source) Part {
-	var file datafile.File
-	err := source.err
-	switch {
-	case err != nil:
-	case source.IsRun:
-		return j.processRun(source.Path)
-	case source.Path == Stdin:
-		file, err = datafile.ReadFrom("stdin", j.Stdin, j.Read)
-	case source.isRegular:
-		file, err = datafile.ReadRegular(source.Path, j.Read)
-	default:
-		file, err = datafile.Read(source.Path, j.Read)
-	}
-	if err != nil {
-		return j.failure(source.Path, err)
-	}
-	file.Input.Simulated = source.simulated
-	return j.extractFrom(file)
-}
-
-func (j *job) extractFrom(file datafile.File) Part {
-	input := file.Input // a copy, so that the part does not keep the curves alive
-	part := Part{Input: &input}
-	for _, method := range j.single {
-		if found := extract.Run(method, file.Curves, j.Extract); part.Results == nil {
-			part.Results = found
-		} else {
-			part.Results = append(part.Results, found...)
-		}
-	}
-	if len(j.Methods) == 0 {
-		part.Results = extract.Auto(file.Curves, j.Extract)
-		part.countCurves()
-	} else {
-		part.countResults()
-	}
-	warn(part.Results, file.Diagnostics.Messages(diagnostic.Warning))
-	if len(j.families) > 0 {
-		part.file = file
-	}
-	return part
-}
-
-func (j *job) failure(source string, err error) Part {
-	method := "auto"
-	if len(j.Methods) > 0 {
-		method = j.Methods[0]
-	}
-	if source == Stdin {
-		source = "stdin"
-	}
-	return Part{
-		Input: &results.Input{Source: source, Format: "not read"}, Err: err, Refused: 1,
-		Results: []extract.Result{{Source: source, Method: method, Error: withoutFile(err, source)}},
-	}
-}
-
-func warn(found []extract.Result, warnings []string) {
-	for i := range found {
-		if len(warnings) > 0 && found[i].Error == "" {
-			found[i].Warnings = slices.Concat(warnings, found[i].Warnings)
-		}
-	}
 }

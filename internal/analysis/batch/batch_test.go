@@ -13,9 +13,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/datafile"
 	"github.com/vtstation/vtstation/internal/present/output"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 )
 
 // transfer is a noisy curve of 121 points, whose threshold is vt.
@@ -58,7 +59,7 @@ func wafer(t testing.TB, files int) (dir string, listing Listing) {
 	return dir, listing
 }
 
-var tcr = Request{Methods: []string{"tcr"}, Read: datafile.Options{Temperature: 300}}
+var tcr = Request{Options: analysis.Options{Methods: []string{"tcr"}, Read: datafile.Options{Temperature: 300}}}
 
 func TestPartsComeInOrderPastABadFile(t *testing.T) {
 	const files, bad = 200, 77
@@ -66,8 +67,12 @@ func TestPartsComeInOrderPastABadFile(t *testing.T) {
 	write(t, listing.Sources[bad].Path, []byte("a,b,c\n1,2,3\n"))
 	request := tcr
 	request.Methods = []string{"matching", "tcr"}
-	var parts []Part
-	if err := Run(t.Context(), listing.Sources, request, func(p *Part) error { parts = append(parts, *p); return nil }); err != nil {
+	var parts []analysis.Part
+	done, err := Run(t.Context(), listing, request, func(p *analysis.Part) error {
+		parts = append(parts, *p)
+		return nil
+	})
+	if err != nil {
 		t.Fatal(err)
 	}
 	if len(parts) != files+1 {
@@ -79,21 +84,21 @@ func TestPartsComeInOrderPastABadFile(t *testing.T) {
 		switch {
 		case result.Source != listing.Sources[k].Path:
 			t.Fatalf("part %d is of %s", k, result.Source)
-		case k == bad && (part.Refused != 1 || !strings.HasPrefix(result.Error, "line 1: no column")):
+		case k == bad && (part.Err == nil || !strings.HasPrefix(result.Error, "line 1: no column")):
 			t.Errorf("the bad file gave %+v", result)
 		case k != bad && math.Abs(vt.Value-0.35-0.2*float64(k)/files) > 0.01:
 			t.Errorf("%s gave %+v", result.Source, result)
 		}
 	}
-	if family := parts[files]; family.Input != nil || family.Answered != 1 || len(family.Results) != 1 {
-		t.Errorf("the family has %d results, %d answered", len(family.Results), family.Answered)
+	if family := parts[files]; family.Input != nil || done.Tally.Answered != files || done.Tally.Refused != 1 || len(family.Results) != 1 {
+		t.Errorf("the family has %d results, and the tally is %+v", len(family.Results), done.Tally)
 	}
 }
 
 func TestRunStops(t *testing.T) {
 	_, listing := wafer(t, 40)
 	full, calls := errors.New("disk full"), 0
-	if err := Run(t.Context(), listing.Sources, tcr, func(*Part) error { calls++; return full }); !errors.Is(err, full) || calls != 1 {
+	if _, err := Run(t.Context(), listing, tcr, func(*analysis.Part) error { calls++; return full }); !errors.Is(err, full) || calls != 1 {
 		t.Errorf("after an error: %v, %d calls", err, calls)
 	}
 
@@ -103,7 +108,7 @@ func TestRunStops(t *testing.T) {
 	request.Stdin = silent
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	err := Run(ctx, []Source{listing.Sources[0], {Path: Stdin}}, request, func(*Part) error { cancel(); return nil })
+	_, err := Run(ctx, Listing{Sources: []Source{listing.Sources[0], {Path: Stdin}}}, request, func(*analysis.Part) error { cancel(); return nil })
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("while waiting for input: %v", err)
 	}
@@ -142,8 +147,9 @@ func BenchmarkFolder(b *testing.B) {
 			for b.Loop() {
 				listing, err := List(b.Context(), []string{dir})
 				writer := output.NewWriter(io.Discard, output.JSON, results.Document{})
-				emit := func(p *Part) error { return writer.Add(p.Input, p.Results) }
-				if err := errors.Join(err, Run(b.Context(), listing.Sources, tcr, emit), writer.Close(nil, nil)); err != nil {
+				emit := func(p *analysis.Part) error { return writer.Add(p.Input, p.Results) }
+				done, runErr := Run(b.Context(), listing, tcr, emit)
+				if err := errors.Join(err, runErr, writer.Close(done.Document)); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -3,6 +3,7 @@ package batch
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -10,7 +11,9 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 // Stdin is the path that stands for standard input.
@@ -31,6 +34,34 @@ type Listing struct {
 	Named     bool     // every source was named itself, and none was found in a folder
 	Skipped   []string // files in folders that their names show not to be data
 	Simulated int      // how many of the sources are simulated runs, or files of one
+}
+
+// OnlyRun returns the folder of the run, if all that was named is one run.
+func (l *Listing) OnlyRun() (dir string, ok bool) {
+	if len(l.Sources) == 1 && l.Sources[0].IsRun && l.Named {
+		return l.Sources[0].Path, true
+	}
+	return "", false
+}
+
+// Header is what the document of these sources says before their results.
+func (l *Listing) Header() results.Document {
+	doc := results.Document{Format: results.Format, Simulated: l.Simulated > 0}
+	if len(l.Sources) == 1 && l.Sources[0].IsRun {
+		doc.Run = l.Sources[0].Path
+	}
+	if l.Simulated > 0 && l.Simulated < len(l.Sources) {
+		doc.Add(codes.MixedSimulated.Warnf("simulated runs are %d of the %d sources; the others are not marked as simulated",
+			l.Simulated, len(l.Sources)))
+	}
+	if len(l.Skipped) > 0 {
+		others := ""
+		if len(l.Skipped) > 1 {
+			others = fmt.Sprintf(" and %d more", len(l.Skipped)-1)
+		}
+		doc.Add(codes.FilesPassedOver.Warnf("passed over as not data: %s%s", l.Skipped[0], others))
+	}
+	return doc
 }
 
 // notData has the extensions of files that lie beside data. Any other file is tried.

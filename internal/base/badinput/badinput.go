@@ -57,6 +57,25 @@ func Is(err error) bool {
 	return ok
 }
 
+// Hide keeps the text of err and what errors.Is finds in it, but not that it is bad input.
+// It is for a failure after the bench was touched, since bad input promises that nothing was sent.
+func Hide(err error) error {
+	if !Is(err) {
+		return err
+	}
+	return hidden{err}
+}
+
+type hidden struct{ cause error }
+
+func (h hidden) Error() string        { return h.cause.Error() }
+func (h hidden) Is(target error) bool { return errors.Is(h.cause, target) }
+
+func (h hidden) As(target any) bool {
+	_, wantsBadInput := target.(**Error)
+	return !wantsBadInput && errors.As(h.cause, target)
+}
+
 // Suggest names the choice that a mistyped word is nearest to, or else lists them all.
 func Suggest(word string, choices []string) string {
 	const longestWord = 64

@@ -37,6 +37,7 @@ var (
 	stationKind  = Kind{"station", "Stations", configs.StationNames, configs.StationSchema, loadStation}
 	deviceKind   = Kind{"device", "Devices", configs.DeviceNames, configs.DeviceSchema, loadDevices}
 	methodKind   = Kind{"method", "Methods", methodNames, nil, loadMethod}
+	codeKind     = Kind{"code", "Codes of warnings, notes and refusals", codeNames, nil, loadCode}
 	monitorKind  = Kind{"monitor", "Monitor plans", configs.MonitorNames, monitorSchema, loadMonitor}
 )
 
@@ -46,13 +47,16 @@ func monitorSchema() ([]byte, error) {
 
 // Kinds lists every kind.
 func Kinds() []Kind {
-	return []Kind{sequenceKind, stationKind, deviceKind, methodKind, monitorKind}
+	return []Kind{sequenceKind, stationKind, deviceKind, methodKind, monitorKind, codeKind}
 }
 
 // FileKinds lists the kinds that are YAML files.
 func FileKinds() []Kind {
 	return slices.DeleteFunc(Kinds(), func(k Kind) bool { return k.Schema == nil })
 }
+
+// IsLong reports whether the kind has too many entries to be listed unasked.
+func (k Kind) IsLong() bool { return k.Name == codeKind.Name }
 
 // Plural is the kind's name as a command takes it.
 func (k Kind) Plural() string { return k.Name + "s" }

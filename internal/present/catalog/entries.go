@@ -9,6 +9,7 @@ import (
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/sequences"
 )
@@ -114,6 +115,24 @@ func loadMethod(name string) (Entry, error) {
 		e.row(p.Name, cmp.Or(p.Unit, notStated), p.Summary)
 	}
 	return e, nil
+}
+
+func codeNames() []string {
+	var names []string
+	for _, entry := range codes.All() {
+		names = append(names, string(entry.Code))
+	}
+	return names
+}
+
+func loadCode(name string) (Entry, error) {
+	names := codeNames()
+	at := slices.Index(names, name)
+	if at < 0 {
+		return Entry{}, badinput.Errorf("there is no code %q", name).WithFix("%s", badinput.Suggest(name, names))
+	}
+	code := codes.All()[at]
+	return Entry{Name: name, Description: code.Meaning + " Remedy: " + code.Remedy}, nil
 }
 
 func loadMonitor(nameOrPath string) (Entry, error) {

@@ -3,7 +3,7 @@ package layout
 
 import (
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 )
 
 // Part is the results of one input. Those of a run, or of an analysis over several files, have no Input.
@@ -12,39 +12,19 @@ type Part struct {
 	Results []extract.Result
 }
 
-// Parts sorts a document's results by the input that they came from. Inputs that gave none come last.
+// Parts divides a document's results among its inputs. What is left over is a run's, or that of families.
 func Parts(doc results.Document) []Part {
-	inputs := make(map[string]*results.Input, len(doc.Inputs))
-	for i := range doc.Inputs {
-		inputs[doc.Inputs[i].Source] = &doc.Inputs[i]
-	}
 	var parts []Part
-	places := map[*results.Input]int{}
-	for _, result := range doc.Results {
-		input := inputOf(result.Source, inputs)
-		if _, ok := places[input]; !ok {
-			places[input] = len(parts)
-			parts = append(parts, Part{Input: input})
-		}
-		part := &parts[places[input]]
-		part.Results = append(part.Results, result)
+	rest := doc.Results
+	for i := range doc.Inputs {
+		own := min(doc.Inputs[i].Results, len(rest))
+		parts = append(parts, Part{Input: &doc.Inputs[i], Results: rest[:own]})
+		rest = rest[own:]
 	}
-	for _, input := range doc.Inputs {
-		if _, ok := places[inputs[input.Source]]; !ok {
-			parts = append(parts, Part{Input: &input})
-		}
+	if len(rest) > 0 {
+		parts = append(parts, Part{Results: rest})
 	}
 	return parts
-}
-
-// inputOf allows for a source that adds a sheet or a curve to the file's name.
-func inputOf(source string, inputs map[string]*results.Input) *results.Input {
-	for end := len(source); end > 0 && len(inputs) > 0; end-- {
-		if input, ok := inputs[source[:end]]; ok {
-			return input
-		}
-	}
-	return nil
 }
 
 const (
@@ -61,7 +41,9 @@ type Gatherer struct {
 func (g *Gatherer) Add(part Part) []Section {
 	if part.Input != nil && part.Input.Curves == 0 && len(part.Results) == 1 && part.Results[0].Error != "" {
 		// The file could not be read, which is no one method's doing.
-		part = Part{Results: []extract.Result{{Source: part.Results[0].Source, Error: part.Results[0].Error}}}
+		unread := part.Results[0]
+		unread.Method = ""
+		part = Part{Results: []extract.Result{unread}}
 	}
 	if !mergeable(part) {
 		return append(g.Flush(), arrange([]Part{part}))

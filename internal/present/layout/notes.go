@@ -1,13 +1,12 @@
 package layout
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
 // NoteKind is what a note is about.
@@ -17,12 +16,24 @@ type NoteKind string
 const (
 	Warning NoteKind = "warning"
 	Refusal NoteKind = "refused"
+	Remark  NoteKind = "note"
 )
 
-// Note is a warning or a refusal, said once for all the rows that have it.
+func kindOf(level diagnostic.Level) NoteKind {
+	switch level {
+	case diagnostic.Error:
+		return Refusal
+	case diagnostic.Note:
+		return Remark
+	}
+	return Warning
+}
+
+// Note is one code of diagnostic, said once for all the rows that have it.
 type Note struct {
 	Number  int
 	Kind    NoteKind
+	Code    diagnostic.Code
 	Methods string // those that gave it on any row, where a row has several
 	Text    string
 }
@@ -32,112 +43,38 @@ func (n Note) Heading() string {
 	return joinKnown(" ", n.Methods, string(n.Kind))
 }
 
-// figure matches a number that stands alone, with its unit.
-var figure = regexp.MustCompile(`[-+]?\b\d+(\.\d+)?(e[-+]?\d+)?( [afpnµmkMG]?(V|A|s|Hz|F|S|K|m)\b|\b)`)
-
-// notebook folds texts that differ in their figures alone, and shows the range of each figure.
+// notebook gathers the diagnostics of a table's rows by their level and code.
 type notebook struct {
 	entries []*entry
-	byShape map[noteKey]*entry
-	byText  map[noteKey]*entry
-}
-
-type noteKey struct {
-	kind NoteKind
-	text string
 }
 
 type entry struct {
 	Note
-	methods     []string
-	words       []string // what stands between the figures
-	least, most []string
-	files       []string
+	methods  []string
+	messages digest
 }
 
-func (n *notebook) add(kind NoteKind, text string) *entry {
-	if n.byText == nil {
-		n.byText, n.byShape = map[noteKey]*entry{}, map[noteKey]*entry{}
+func (n *notebook) add(d diagnostic.Diagnostic) *entry {
+	kind := kindOf(d.Level)
+	at := slices.IndexFunc(n.entries, func(e *entry) bool { return e.Kind == kind && e.Code == d.Code })
+	if at < 0 {
+		at = len(n.entries)
+		n.entries = append(n.entries, &entry{Note: Note{Number: at + 1, Kind: kind, Code: d.Code}})
 	}
-	e, seen := n.byText[noteKey{kind, text}]
-	if !seen {
-		words, figures := splitFigures(text)
-		shape := noteKey{kind, strings.Join(words, "\x00")}
-		if e = n.byShape[shape]; e == nil || len(e.least) != len(figures) {
-			e = &entry{Note: Note{Number: len(n.entries) + 1, Kind: kind}, words: words}
-			e.least, e.most = figures, slices.Clone(figures)
-			n.entries, n.byShape[shape] = append(n.entries, e), e
-		}
-		e.widen(figures)
-		n.byText[noteKey{kind, text}] = e
-	}
-	return e
+	n.entries[at].messages.add(d.Message)
+	return n.entries[at]
 }
 
-func splitFigures(text string) (words, figures []string) {
-	from := 0
-	for _, match := range figure.FindAllStringIndex(text, -1) {
-		words, figures = append(words, text[from:match[0]]), append(figures, text[match[0]:match[1]])
-		from = match[1]
-	}
-	return append(words, text[from:]), figures
-}
-
-func (e *entry) widen(figures []string) {
-	value := func(text string) float64 {
-		v, _, _ := quantity.ParseAny(text) // what does not parse counts as zero, and still shows as an end of the range
-		return v
-	}
-	for i, text := range figures {
-		switch {
-		case text == e.least[i] || text == e.most[i]:
-		case value(text) < value(e.least[i]):
-			e.least[i] = text
-		case value(text) >= value(e.most[i]):
-			e.most[i] = text
-		}
-	}
-}
-
-func (e *entry) text() string {
-	var text strings.Builder
-	for i, word := range e.words {
-		text.WriteString(word)
-		switch {
-		case i == len(e.least):
-		case e.least[i] == e.most[i]:
-			text.WriteString(e.least[i])
-		default:
-			text.WriteString(unbroken("[" + e.least[i] + " … " + e.most[i] + "]"))
-		}
-	}
-	return text.String()
-}
-
-func (n *notebook) addAll(file string, texts []string) {
-	for _, text := range texts {
-		if e := n.add("", text); !slices.Contains(e.files, file) {
-			e.files = append(e.files, file)
-		}
-	}
-}
-
-// addResults notes the warnings and refusals of one row, and returns their numbers.
+// addResults notes the diagnostics of one row, and returns their numbers.
 func (n *notebook) addResults(results []extract.Result, nameMethods bool) []int {
 	var numbers []int
-	say := func(kind NoteKind, method, text string) {
-		e := n.add(kind, text)
-		if nameMethods && method != "" && !slices.Contains(e.methods, method) {
-			e.methods = append(e.methods, method)
-		}
-		numbers = append(numbers, e.Number)
-	}
 	for _, r := range results {
-		if r.Error != "" {
-			say(Refusal, r.Method, r.Error)
-		}
-		for _, warning := range r.Warnings {
-			say(Warning, r.Method, warning)
+		for _, d := range r.Diagnostics {
+			e := n.add(d)
+			if nameMethods && r.Method != "" && !slices.Contains(e.methods, r.Method) {
+				e.methods = append(e.methods, r.Method)
+			}
+			numbers = append(numbers, e.Number)
 		}
 	}
 	slices.Sort(numbers)
@@ -147,31 +84,15 @@ func (n *notebook) addResults(results []extract.Result, nameMethods bool) []int 
 func (n *notebook) list() []Note {
 	notes := make([]Note, len(n.entries))
 	for i, e := range n.entries {
+		var texts []string
+		for _, line := range e.messages.lines {
+			texts = append(texts, line.text())
+		}
 		notes[i] = e.Note
-		notes[i].Text, notes[i].Methods = e.text(), strings.Join(e.methods, ", ")
+		notes[i].Text = strings.Join(texts, " | ")
+		notes[i].Methods = strings.Join(e.methods, ", ")
 	}
 	return notes
-}
-
-// tally lists the texts, and says which files have any that not all do.
-func (n *notebook) tally(files []string) []string {
-	const mostNamed = 8
-	var texts []string
-	for _, e := range n.entries {
-		others := slices.DeleteFunc(slices.Clone(files), func(file string) bool { return slices.Contains(e.files, file) })
-		text := e.text()
-		switch {
-		case len(others) == 0:
-		case len(others) < len(e.files) && len(others) <= mostNamed:
-			text += " (all but " + strings.Join(others, ", ") + ")"
-		case len(e.files) <= mostNamed:
-			text += " (" + strings.Join(e.files, ", ") + ")"
-		default:
-			text += " (" + Count(len(e.files), "file") + ")"
-		}
-		texts = append(texts, text)
-	}
-	return texts
 }
 
 // References writes a row's note numbers, with runs shortened: "1-3,5".

@@ -58,7 +58,7 @@ func (s *Section) describe(parts []Part) {
 		return
 	}
 	s.Title = fmt.Sprintf("%d files, %s to %s", len(parts), baseName(parts[0].Results[0].Source), baseName(parts[len(parts)-1].Results[0].Source))
-	var understood, assumed notebook
+	var understood, assumed digest
 	var files []string
 	unread := 0
 	for _, part := range parts {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/quantity"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 )
 
 // VerdictTable has a row for each of a few verdicts. Of many, it lists the failed and the marginal, up to a limit.

@@ -12,7 +12,7 @@ import (
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/present/layout"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 )
 
 var (

@@ -16,7 +16,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/internal/analysis"
+	"github.com/vtstation/vtstation/results"
 )
 
 // Every field is filled at random, so a field that the encoder does not know fails this test.
@@ -170,7 +171,7 @@ func TestCSVMarksEachSimulatedSource(t *testing.T) {
 		w.Add(&results.Input{Source: "run", Simulated: true}, []extract.Result{run}),
 		w.Add(&results.Input{Source: "real.csv"}, []extract.Result{file}),
 		w.Add(nil, []extract.Result{run, file, sample("real.csv", "matching", 0.05, 0.5)}),
-		w.Close(nil, nil),
+		w.Close(results.Document{}),
 	)
 	rows, readErr := csv.NewReader(strings.NewReader(out.String())).ReadAll()
 	if err != nil || readErr != nil {
@@ -187,7 +188,7 @@ func TestCSVMarksEachSimulatedSource(t *testing.T) {
 
 func TestJUnitNamesTheCurve(t *testing.T) {
 	result := sample("a.csv", "tcr", 0.05, 0.5)
-	verdict, _ := results.Judge(result, "vt", new(0.4), nil)
+	verdict, _ := analysis.Limit{Parameter: "vt", Min: new(0.4), Max: nil}.Judge(result)
 	cases := junitCases(results.Document{Results: []extract.Result{result}, Verdicts: []results.Verdict{verdict}})
 	if len(cases) != 2 || !strings.Contains(cases[0].Name, "VDS 50 mV") || !strings.Contains(cases[1].Name, "VDS 50 mV") {
 		t.Errorf("cases: %+v", cases)

@@ -7,9 +7,10 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/present/layout"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 )
 
 // jsonEncoder writes one object, with a line for each result and each input.
@@ -68,7 +69,7 @@ func (e *jsonEncoder) finish(doc results.Document) error {
 	if len(doc.Warnings) > 0 {
 		tail = tail.key("warnings").texts(doc.Warnings)
 	}
-	_, _ = e.out.Write(tail.optional("error", doc.Error))
+	_, _ = e.out.Write(tail.optional("error", doc.Error).diagnostics(doc.Diagnostics))
 	if e.inputs > 0 {
 		_, _ = e.out.WriteString(`,"inputs":[`)
 		if _, err := io.Copy(e.out, e.inputLines.reader()); err != nil {
@@ -115,7 +116,22 @@ func (o object) result(r *extract.Result) (object, error) {
 	if r.Warnings != nil || r.Parameters != nil {
 		o = o.key("warnings").texts(r.Warnings)
 	}
-	return append(o.optional("error", r.Error), '}'), nil
+	return append(o.optional("error", r.Error).diagnostics(r.Diagnostics), '}'), nil
+}
+
+func (o object) diagnostics(list diagnostic.List) object {
+	if len(list) == 0 {
+		return o
+	}
+	o = append(o.key("diagnostics"), '[')
+	for i, d := range list {
+		if i > 0 {
+			o = append(o, ',')
+		}
+		o = append(o, '{').key("code").text(string(d.Code)).key("level").text(string(d.Level))
+		o = append(o.key("message").text(d.Message), '}')
+	}
+	return append(o, ']')
 }
 
 func (o object) input(in *results.Input) object {
@@ -123,7 +139,7 @@ func (o object) input(in *results.Input) object {
 	if in.Simulated {
 		o = append(o.key("simulated"), "true"...)
 	}
-	o = o.key("curves").integer(in.Curves)
+	o = o.key("curves").integer(in.Curves).key("results").integer(in.Results)
 	if len(in.Understood) > 0 {
 		o = o.key("understood").texts(in.Understood)
 	}

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 )
 
 func sample(source, method string, vds, vt float64) extract.Result {
@@ -56,7 +56,7 @@ func stream(tb testing.TB, w io.Writer, format Format, count int) *Writer {
 	for i := range count {
 		source := fmt.Sprintf("wafer/die%06d.csv", i)
 		input := results.Input{
-			Source: source, Format: "table", Curves: 1,
+			Source: source, Format: "table", Curves: 1, Results: 1,
 			Understood: []string{`VG is "Vg (V)", ID is "Id (A)"`, "n-channel, 121 points"}, Assumed: []string{"300 K"},
 		}
 		if err := writer.Add(&input, []extract.Result{sample(source, "tcr", 0.05, 0.45+float64(i)*1e-7)}); err != nil {
@@ -70,7 +70,7 @@ func TestTableKeepsFewResultsWhileStreaming(t *testing.T) {
 	var out bytes.Buffer
 	writer := stream(t, &out, Table, 250)
 	wantAll(t, out.String(), "die000199.csv")
-	if err := writer.Close(nil, nil); err != nil {
+	if err := writer.Close(results.Document{}); err != nil {
 		t.Fatal(err)
 	}
 	if rows := strings.Count(out.String(), "\n  die"); rows != 250 {
@@ -119,7 +119,7 @@ func BenchmarkStream(b *testing.B) {
 					runtime.GC()
 					runtime.ReadMemStats(&memory)
 					b.StartTimer()
-					if err := writer.Close(nil, nil); err != nil {
+					if err := writer.Close(results.Document{}); err != nil {
 						b.Fatal(err)
 					}
 				}

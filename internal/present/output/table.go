@@ -6,9 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/present/layout"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 )
 
 // tableEncoder writes for a person at a terminal.
@@ -73,7 +74,7 @@ func (e *tableEncoder) table(table layout.Table) {
 		e.out.line("")
 	}
 	for _, note := range table.Notes {
-		lead, text := "  "+string(note.Kind)+": ", note.Text
+		lead, text := "  "+string(note.Kind)+": ", note.Text+" ["+string(note.Code)+"]"
 		if numbered {
 			lead, text = fmt.Sprintf("  %-4s ", fmt.Sprintf("[%d]", note.Number)), note.Heading()+": "+text
 		}
@@ -85,8 +86,12 @@ func (e *tableEncoder) finish(doc results.Document) error {
 	e.sections(e.gatherer.Flush())
 	e.key()
 	e.verdicts(doc.Verdicts)
-	if len(doc.Warnings) > 0 || doc.Error != "" {
+	notes := doc.Diagnostics.Messages(diagnostic.Note)
+	if len(doc.Warnings)+len(notes) > 0 || doc.Error != "" {
 		e.block()
+	}
+	for _, note := range notes {
+		e.out.paragraph("note: ", note)
 	}
 	for _, warning := range doc.Warnings {
 		e.out.paragraph("warning: ", warning)

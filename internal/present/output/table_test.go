@@ -7,8 +7,11 @@ import (
 	"testing"
 	"unicode"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/internal/analysis"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/results"
 )
 
 func wantWithinPage(t *testing.T, text string) {
@@ -44,14 +47,17 @@ func TestOneResultShowsEveryParameter(t *testing.T) {
 
 func family(methods ...string) results.Document {
 	doc := document()
-	doc.Inputs = []results.Input{{Source: "a.mdm", Format: "IC-CAP", Curves: 15, Understood: []string{"n-channel"}, Assumed: []string{"VS is 0 V"}}}
+	doc.Inputs = []results.Input{{Source: "a.mdm", Format: "IC-CAP", Curves: 15, Results: 15 * len(methods), Understood: []string{"n-channel"}, Assumed: []string{"VS is 0 V"}}}
 	for i := range 15 {
 		for j, method := range methods {
 			r := sample("a.mdm", method, 0.05+0.5*float64(i/5), -1.2+0.01*float64(i))
 			r.Conditions.VBS = new(-0.3 * float64(i%5))
-			r.Warnings = []string{fmt.Sprintf("the floor of %d pA hides the plateau", 5+i)}
+			r.Diagnostics = diagnostic.List{codes.FloorHidesPlateau.Warnf("the floor of %d pA hides the plateau", 5+i)}
+			r.Warnings = r.Diagnostics.Messages(diagnostic.Warning)
 			if j == 0 && i >= 5 {
-				r = extract.Result{Source: r.Source, Method: method, Conditions: r.Conditions, Error: "VDS is too large"}
+				conditions := r.Conditions
+				r = analysis.Refusal(r.Source, method, codes.NoResult.Errorf("VDS is too large"))
+				r.Conditions = conditions
 			}
 			doc.Results = append(doc.Results, r)
 		}
@@ -89,12 +95,12 @@ func TestRepeatedScansKeepARowEach(t *testing.T) {
 func TestFolderIsOneTable(t *testing.T) {
 	doc := document()
 	for i, name := range []string{"lot/a.csv", "lot/b.csv", "lot/c.csv"} {
-		doc.Inputs = append(doc.Inputs, results.Input{Source: name, Format: "table", Curves: 1, Understood: []string{fmt.Sprint(100+i, " points")}})
+		doc.Inputs = append(doc.Inputs, results.Input{Source: name, Format: "table", Curves: 1, Results: 1, Understood: []string{fmt.Sprint(100+i, " points")}})
 		doc.Results = append(doc.Results, sample(name, "tcr", 0.05, 0.45))
 	}
 	doc.Inputs[1].Assumed = []string{"the columns are VG and ID"}
-	doc.Inputs = append(doc.Inputs, results.Input{Source: "lot/notes.txt"})
-	doc.Results = append(doc.Results, extract.Result{Source: "lot/notes.txt", Method: "auto", Error: "no table of numbers"})
+	doc.Inputs = append(doc.Inputs, results.Input{Source: "lot/notes.txt", Results: 1})
+	doc.Results = append(doc.Results, analysis.Refusal("lot/notes.txt", "auto", codes.Unreadable.Errorf("no table of numbers")))
 	text := written(t, Table, doc)
 	wantLine(t, text, `^  a\.csv +450\.0 ± 0\.4`)
 	wantLine(t, text, `^  notes\.txt +not read`)
@@ -106,6 +112,7 @@ func TestUserTextCannotDriveTheTerminal(t *testing.T) {
 	doc := family(hostile, "tcr")
 	r := sample(hostile, "gm-id", 0.1, 0.4)
 	r.Device, r.Definition, r.Warnings, r.Parameters[1].Name, r.Parameters[1].Unit = hostile, hostile, []string{hostile}, hostile, hostile
+	r.Diagnostics = diagnostic.List{{Code: diagnostic.Code(hostile), Level: diagnostic.Warning, Message: hostile}}
 	doc.Results = append(doc.Results, r)
 	doc.Inputs[0].Understood, doc.Warnings, doc.Error, doc.Run = []string{hostile}, []string{hostile}, hostile, hostile
 	doc.Verdicts = []results.Verdict{{Source: hostile, Method: hostile, Parameter: hostile}}
@@ -149,7 +156,7 @@ func TestLongFileNamesAreNotBroken(t *testing.T) {
 func TestVerdictsNameTheirCurve(t *testing.T) {
 	doc := family("tcr")
 	for _, r := range doc.Results[:5] {
-		verdict, _ := results.Judge(r, "vt", nil, new(-1.165))
+		verdict, _ := analysis.Limit{Parameter: "vt", Min: nil, Max: new(-1.165)}.Judge(r)
 		doc.Verdicts = append(doc.Verdicts, verdict)
 	}
 	text := written(t, Table, doc)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/present/layout"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/results"
 )
 
 // Format is what goes to standard output.
@@ -32,14 +32,12 @@ type encoder interface {
 type Writer struct {
 	out     *bufio.Writer
 	encoder encoder
-	doc     results.Document
 	flush   bool
 }
 
 // NewWriter starts a document. The header's results, inputs, verdicts and warnings are not used.
 func NewWriter(w io.Writer, format Format, header results.Document) *Writer {
-	header.Format, header.Results, header.Inputs = results.Format, nil, nil
-	writer := &Writer{out: bufio.NewWriterSize(w, 64<<10), doc: header, flush: format == Table}
+	writer := &Writer{out: bufio.NewWriterSize(w, 64<<10), flush: format == Table}
 	switch format {
 	case JSON:
 		writer.encoder = newJSONEncoder(writer.out, header)
@@ -66,10 +64,11 @@ func (w *Writer) Add(input *results.Input, found []extract.Result) error {
 	return err
 }
 
-// Close ends the document. Call it after an error too, to release the writer's temporary file.
-func (w *Writer) Close(verdicts []results.Verdict, warnings []string) error {
-	w.doc.Verdicts, w.doc.Warnings = verdicts, warnings
-	if err := w.encoder.finish(w.doc); err != nil {
+// Close ends the document with its verdicts and diagnostics.
+// Call it after an error too, to release the writer's temporary file.
+func (w *Writer) Close(doc results.Document) error {
+	doc.Results, doc.Inputs = nil, nil
+	if err := w.encoder.finish(doc); err != nil {
 		return err
 	}
 	return w.out.Flush()
@@ -80,10 +79,10 @@ func Write(w io.Writer, format Format, doc results.Document) error {
 	writer := NewWriter(w, format, doc)
 	for _, part := range partsOf(doc, format) {
 		if err := writer.Add(part.Input, part.Results); err != nil {
-			return errors.Join(err, writer.Close(nil, nil))
+			return errors.Join(err, writer.Close(doc))
 		}
 	}
-	return writer.Close(doc.Verdicts, doc.Warnings)
+	return writer.Close(doc)
 }
 
 // partsOf keeps the document's own order for JSON, which lists results and inputs apart.

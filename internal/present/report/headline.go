@@ -11,8 +11,8 @@ import (
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/present/layout"
-	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 // Timestamp is a moment as every page shows it.

@@ -11,8 +11,8 @@ import (
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/present/layout"
-	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 // What a report shows at most, so that it stays small enough to mail. It says what it left out.
@@ -35,6 +35,8 @@ type Page struct {
 	Raw      []extract.Plot // the steps that no result's plots show
 	// Undrawn counts the plots of Raw that were not made.
 	Undrawn int
+	// Damage is why the stored data could not all be read. The page then shows what could.
+	Damage error
 }
 
 // HTML writes the report.
@@ -110,6 +112,7 @@ func sectionsOf(doc results.Document) (sections []section, omitted string) {
 		// Analyses of families come last, and sum up the rest.
 		rest := doc.Results[MostResults:]
 		doc.Results = slices.Clone(doc.Results[:MostResults])
+		doc.Inputs = inputsOfFirst(doc.Inputs, MostResults)
 		for _, r := range rest {
 			if layout.IsFamily(r) && len(doc.Results) < MostResults+mostListed {
 				doc.Results = append(doc.Results, r)
@@ -134,6 +137,19 @@ func sectionsOf(doc results.Document) (sections []section, omitted string) {
 		sections = append(sections, shown)
 	}
 	return sections, omitted
+}
+
+// inputsOfFirst returns the inputs that gave the first results, as if they had given no others.
+func inputsOfFirst(inputs []results.Input, count int) (kept []results.Input) {
+	for _, input := range inputs {
+		if count == 0 {
+			break
+		}
+		input.Results = min(input.Results, count)
+		count -= input.Results
+		kept = append(kept, input)
+	}
+	return kept
 }
 
 func definitionsOf(found []extract.Result) []fact {

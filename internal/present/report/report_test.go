@@ -13,8 +13,8 @@ import (
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/present/report/reporttest"
-	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 func reportOf(t *testing.T, dir string) string {
@@ -147,7 +147,7 @@ func TestLargeReportSaysWhatItLeftOut(t *testing.T) {
 	var doc results.Document
 	for i := range MostResults + 500 {
 		source := fmt.Sprintf("die%04d.csv", i)
-		doc.Inputs = append(doc.Inputs, results.Input{Source: source, Format: "table", Curves: 1})
+		doc.Inputs = append(doc.Inputs, results.Input{Source: source, Format: "table", Curves: 1, Results: 1})
 		doc.Results = append(doc.Results, plotted(source, "tcr", "ekv", 0.45))
 		doc.Verdicts = append(doc.Verdicts, results.Verdict{Source: source, Method: "tcr", Passed: i != 2400})
 	}

@@ -2,10 +2,13 @@ package report
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/analysis"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/runs"
 )
 
@@ -15,7 +18,20 @@ func WriteRun(dir string) error {
 	if err != nil {
 		return err
 	}
-	return WriteFile(filepath.Join(dir, runs.ReportFile), page)
+	path := filepath.Join(dir, runs.ReportFile)
+	if err := page.MayReplace(path); err != nil {
+		return err
+	}
+	return WriteFile(path, page)
+}
+
+// MayReplace refuses to let the page of a damaged run take the place of an earlier one,
+// which may be all that is left of the run's results.
+func (p Page) MayReplace(path string) error {
+	if info, err := os.Stat(path); p.Damage == nil || err != nil || !info.Mode().IsRegular() {
+		return nil
+	}
+	return fmt.Errorf("%w\n%s is left as it was, since a new report would lack results", p.Damage, path)
 }
 
 // OpenRun opens a run and tells whether a program is still measuring it.
@@ -39,13 +55,15 @@ func RunPage(dir string) (Page, error) {
 		return Page{}, err
 	}
 	page := Page{Record: &run.Record, Events: run.Events, Steps: run.Steps, Active: active}
-	if page.Document, err = run.Extract(true); err != nil {
-		page.Document.Error = "The stored data cannot all be read: " + err.Error()
+	page.Document, page.Damage = analysis.Run(run, analysis.Options{Extract: extract.Options{Plots: true}})
+	if page.Damage != nil {
+		page.Document.Error = ""
+		page.Document.Add(codes.Unreadable.Errorf("The stored data cannot all be read: %v", page.Damage))
 	}
 	if run.Record.Outcome != runs.Completed {
 		curves, err := run.Arriving()
 		if err != nil {
-			page.Document.Warnings = append(page.Document.Warnings, "the unfinished step cannot be read: "+err.Error())
+			page.Document.Add(codes.Unreadable.Warnf("the unfinished step cannot be read: %v", err))
 		} else if len(curves) > 0 {
 			title := "Cut short: "
 			if page.Active {

@@ -11,10 +11,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/present/layout"
 	"github.com/vtstation/vtstation/internal/present/report"
-	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 const rowsPerPage = 50
@@ -116,7 +117,7 @@ func readRow(dir string) row {
 	case record.Outcome != runs.Completed:
 		r.State, r.Tone, r.Result = string(record.Outcome), "fail", record.Error
 	default:
-		doc, err := run.Results()
+		doc, err := analysis.Stored(run)
 		r.judge(doc, err)
 	}
 	return r

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/runs"
 )
 
@@ -81,7 +82,7 @@ func (r *Run) Commit(limits []runs.Limit, methods ...string) {
 func (r *Run) End(outcome runs.Outcome, cause string) {
 	r.t.Helper()
 	r.Record.Outcome, r.Record.Error, r.Record.Outputs = outcome, cause, runs.OutputsZero
-	r.check(r.Finish())
+	r.check(r.Finish(analysis.Store))
 }
 
 // Crash lets the folder go with no closing record, as a killed program does.

@@ -1,10 +1,12 @@
-package job
+package acceptance
 
 import (
 	"flag"
 	"fmt"
 	"math"
 	"testing"
+
+	"github.com/vtstation/vtstation"
 )
 
 var benchTimes = flag.Bool("bench-times", false, "print the table of quick-vt against fixed sweeps")
@@ -12,25 +14,25 @@ var benchTimes = flag.Bool("bench-times", false, "print the table of quick-vt ag
 // cost is what a procedure takes and how well it agrees, over several seeds.
 type cost struct{ seconds, rms, mean float64 }
 
-func trials(t *testing.T, request Request, want float64, count int) cost {
+func trials(t *testing.T, request vtstation.Request, want float64, count int) cost {
 	t.Helper()
 	var c cost
 	request.Out, request.NoReport = t.TempDir(), true
 	for seed := range count {
 		request.Seed = uint64(100 + seed)
-		doc, err := Run(t.Context(), request)
+		doc, err := vtstation.Run(t.Context(), request)
 		if err != nil {
 			return cost{seconds: math.Inf(1), rms: math.Inf(1)}
 		}
-		vt := values(doc, "gm-id", "vt")[0].Value
+		vt := values(doc.Document, "gm-id", "vt")[0].Value
 		c.seconds, c.rms, c.mean = c.seconds+doc.BenchSeconds, c.rms+(vt-want)*(vt-want), c.mean+vt
 	}
 	n := float64(count)
 	return cost{c.seconds / n, math.Sqrt(c.rms / n), c.mean / n}
 }
 
-func warmStart(device, station string, vt float64) Request {
-	return Request{Sequence: "quick-vt", Station: station, Device: device, Set: []string{fmt.Sprintf("previous_vt=%.3fV", math.Abs(vt))}}
+func warmStart(device, station string, vt float64) vtstation.Request {
+	return vtstation.Request{Sequence: "quick-vt", Station: station, Device: device, Set: []string{fmt.Sprintf("previous_vt=%.3fV", math.Abs(vt))}}
 }
 
 // bareSweep is gm-id with no contact check, which quick-vt does not pay for either.
@@ -43,7 +45,7 @@ steps:
 `
 
 // cheapestSweep finds the quickest full-range sweep whose error is no more than rms.
-func cheapestSweep(t *testing.T, request Request, want, rms float64, count int) (best cost, name string) {
+func cheapestSweep(t *testing.T, request vtstation.Request, want, rms float64, count int) (best cost, name string) {
 	t.Helper()
 	request.Sequence, best.seconds, name = writeFile(t, "bare.yaml", bareSweep), math.Inf(1), "none"
 	for _, integration := range []string{"short", "medium"} {
@@ -69,7 +71,7 @@ func TestBenchTimes(t *testing.T) {
 	fmt.Println("|---|---|---|---|---|---|---|---|---|")
 	for _, station := range []string{"sim", "sim-4145"} {
 		for _, device := range []string{"bulk-180nm", "charge-180nm", "bulk-350nm", "pmos-350nm", "short-90nm", "halo-110nm", "ldd-series", "pmos-series"} {
-			request := Request{Sequence: "gm-id", Station: station, Device: device}
+			request := vtstation.Request{Sequence: "gm-id", Station: station, Device: device}
 			dense := trials(t, request, 0, seeds)
 			request.Sequence = "quick-vt"
 			cold, warm := trials(t, request, dense.mean, seeds), trials(t, warmStart(device, station, dense.mean), dense.mean, seeds)

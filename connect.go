@@ -1,4 +1,4 @@
-package job
+package vtstation
 
 import (
 	"cmp"
@@ -13,26 +13,27 @@ import (
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/sequences"
 	"github.com/vtstation/vtstation/simulator"
 )
 
-// Simulated reports whether the job runs on a simulator of its own. What is behind a port shows only once it is open.
-func (j *Job) Simulated() bool {
-	return j.request.Simulator != nil || j.request.Port == "" && j.Station.Port == "" && j.Station.Simulation != nil
+// simulated reports whether the job runs on a simulator of its own. What is behind a port shows only once it is open.
+func (j *job) simulated() bool {
+	return j.request.Simulator != nil || j.request.Port == "" && j.station.Port == "" && j.station.Simulation != nil
 }
 
 // session says how to reach the bench. A new simulator's clock starts no earlier than notBefore.
-func (j *Job) session(notBefore time.Time) (sequences.Session, error) {
+func (j *job) session(notBefore time.Time) (sequences.Session, error) {
 	options := bench.Options{
-		Station: j.Station, Port: anchored(cmp.Or(j.request.Port, j.Station.Port)), Clock: instruments.WallClock{},
-		Log: j.request.Log, LockWait: j.request.LockWait, NeedMeter: j.Plan.NeedsMeter(),
+		Station: j.station, Port: anchored(cmp.Or(j.request.Port, j.station.Port)), Clock: instruments.WallClock{},
+		Log: j.request.Log, LockWait: j.request.LockWait, NeedMeter: j.plan.NeedsMeter(),
 	}
-	if sim := j.request.Simulator; j.Simulated() {
+	if sim := j.request.Simulator; j.simulated() {
 		if sim == nil {
 			var err error
-			if sim, err = simulator.New(j.Station, j.Devices, j.request.Seed); err != nil {
+			if sim, err = simulator.New(j.station, j.devices, j.request.Seed); err != nil {
 				return sequences.Session{}, err
 			}
 			if sim.Now().Before(notBefore) {
@@ -41,8 +42,8 @@ func (j *Job) session(notBefore time.Time) (sequences.Session, error) {
 		}
 		options.Port, options.Dial, options.Clock = "", sim.Dial, sim
 	} else if options.Port == "" {
-		return sequences.Session{}, badinput.Position{File: j.Station.Source.Origin}.Errorf("the station has no port").
-			WithFix("add port: to its file, or give --port; 'vtstation doctor' finds it")
+		return sequences.Session{}, badinput.Position{File: j.station.Source.Origin}.Errorf("the station has no port").
+			WithFix("add port: to its file, or give %s; 'vtstation doctor' finds it", option.Name("port"))
 	}
 	return sequences.Session{
 		Clock: options.Clock, Port: options.Port, Seed: j.request.Seed, Progress: j.request.Progress,
@@ -62,7 +63,7 @@ func anchored(port string) string {
 	return port
 }
 
-func (j *Job) connect(ctx context.Context, options bench.Options, link sequences.Link) (sequences.Bench, error) {
+func (j *job) connect(ctx context.Context, options bench.Options, link sequences.Link) (sequences.Bench, error) {
 	options.Transcript, options.OnRetry = link.Transcript, link.Retried
 	options.Accept = func(simulated bool) error {
 		if !simulated {
@@ -104,19 +105,19 @@ func (j *Job) connect(ctx context.Context, options bench.Options, link sequences
 }
 
 // suitsRealHardware catches a simulated station's defaults being pointed at a real port.
-func (j *Job) suitsRealHardware() error {
+func (j *job) suitsRealHardware() error {
 	if !j.deviceNamed {
 		return errNoDevice()
 	}
-	if j.Plan.Prompts > 0 && (j.request.Unattended || j.request.Ask == nil) {
-		return badinput.Position{File: j.Sequence.Source.Origin}.Errorf("the sequence needs an operator, and this run has none").
+	if j.plan.Prompts > 0 && j.request.Ask == nil {
+		return badinput.Position{File: j.sequence.Source.Origin}.Errorf("the sequence needs an operator, and this run has none").
 			WithFix("run it from a terminal, or choose one that never prompts")
 	}
 	return nil
 }
 
 // prepareSimulator undoes what an earlier run left on a served simulator, as an operator would.
-func (j *Job) prepareSimulator(ctx context.Context, opened *bench.Bench) error {
+func (j *job) prepareSimulator(ctx context.Context, opened *bench.Bench) error {
 	if err := opened.Operate(ctx, "reset"); err != nil || j.request.DeviceID == "" {
 		return err
 	}

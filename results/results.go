@@ -1,10 +1,19 @@
-// Package results is the document that --json prints and results.json stores.
+// Package results is the document that a run or an extraction gives. A run stores it as results.json.
 package results
 
-import "github.com/vtstation/vtstation/extract"
+import (
+	"cmp"
+	"errors"
+
+	"github.com/vtstation/vtstation/diagnostic"
+	"github.com/vtstation/vtstation/extract"
+)
 
 // Format is the version of the document.
 const Format = 1
+
+// ErrOutOfLimits means that the measurement was sound, and a result is outside its limits.
+var ErrOutOfLimits = errors.New("a result is outside its limits")
 
 // Document is everything that a run or an extraction found.
 type Document struct {
@@ -17,6 +26,9 @@ type Document struct {
 	Warnings     []string         `json:"warnings,omitempty"` // about the whole run
 	Error        string           `json:"error,omitempty"`    // why the run did not finish
 	Inputs       []Input          `json:"inputs,omitempty"`
+
+	// Diagnostics has each of Warnings, and Error, with its code. Each result has its own as well.
+	Diagnostics diagnostic.List `json:"diagnostics,omitempty"`
 }
 
 // Verdict is one parameter judged against its limits.
@@ -41,6 +53,7 @@ type Input struct {
 	Format     string   `json:"format"`
 	Simulated  bool     `json:"simulated,omitempty"`
 	Curves     int      `json:"curves"`
+	Results    int      `json:"results"`              // how many of the document's results, which are in the order of the inputs
 	Understood []string `json:"understood,omitempty"` // columns, biases, polarity, temperature, geometry
 	Assumed    []string `json:"assumed,omitempty"`
 }
@@ -53,4 +66,33 @@ func (d Document) Passed() bool {
 		}
 	}
 	return true
+}
+
+// Add records diagnostics about the document as a whole, and keeps Warnings and Error in step with them.
+// Error is the first at its level.
+func (d *Document) Add(diagnostics ...diagnostic.Diagnostic) {
+	for _, added := range diagnostics {
+		d.Diagnostics = append(d.Diagnostics, added)
+		switch added.Level {
+		case diagnostic.Warning:
+			d.Warnings = append(d.Warnings, added.Message)
+		case diagnostic.Error:
+			d.Error = cmp.Or(d.Error, added.Message)
+		}
+	}
+}
+
+// Err says why the document is not a pass. That is a [diagnostic.Diagnostic] if the measurement or its
+// analysis failed, and otherwise [ErrOutOfLimits] if a verdict did.
+func (d Document) Err() error {
+	if failures := d.Diagnostics.At(diagnostic.Error); len(failures) > 0 {
+		return failures[0]
+	}
+	if d.Error != "" {
+		return errors.New(d.Error)
+	}
+	if !d.Passed() {
+		return ErrOutOfLimits
+	}
+	return nil
 }

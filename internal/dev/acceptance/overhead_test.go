@@ -1,4 +1,4 @@
-package job
+package acceptance
 
 import "testing"
 
@@ -21,8 +21,8 @@ func TestHostOverheadAndEstimates(t *testing.T) {
 			if added > limits[i] {
 				t.Errorf("%s on %s: the host adds %.1f %%, more than %g %%", sequence, station, added, limits[i])
 			}
-			if ratio := j.Plan.Seconds / doc.BenchSeconds; ratio < 0.8 || ratio > 1.2 {
-				t.Errorf("%s on %s: estimated %.1f s, took %.1f s", sequence, station, j.Plan.Seconds, doc.BenchSeconds)
+			if ratio := j.plan.Seconds / doc.BenchSeconds; ratio < 0.8 || ratio > 1.2 {
+				t.Errorf("%s on %s: estimated %.1f s, took %.1f s", sequence, station, j.plan.Seconds, doc.BenchSeconds)
 			}
 		}
 	}

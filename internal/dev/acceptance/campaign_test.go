@@ -1,4 +1,4 @@
-package job
+package acceptance
 
 import (
 	"context"
@@ -14,9 +14,12 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/diagnostic"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 	"github.com/vtstation/vtstation/sequences"
 	"github.com/vtstation/vtstation/simulator"
 )
@@ -115,24 +118,41 @@ func planTrials(count int) []faultTrial {
 	return slices.DeleteFunc(all, func(f faultTrial) bool { return !strings.Contains(f.String(), *campaignOnly) })
 }
 
-// start runs the rig on a simulator that the caller can then look into.
-func (r *rig) start(ctx context.Context, out string, faults ...configs.Fault) (*Job, results.Document, error) {
-	request := Request{Sequence: r.sequence, Station: r.station, Out: out, Seed: 1, NoReport: true}
-	j, err := Prepare(request)
+// prepared is a request on a simulator that the caller can look into, and its plan.
+type prepared struct {
+	request vtstation.Request
+	plan    *sequences.Plan
+}
+
+func (r *rig) prepare(out string, faults ...configs.Fault) (*prepared, error) {
+	request := vtstation.Request{Sequence: r.sequence, Station: r.station, Out: out, Seed: 1, NoReport: true}
+	plan, err := vtstation.Check(request)
+	if err != nil {
+		return nil, err
+	}
+	station, stationErr := configs.LoadStation(plan.Station)
+	devices, devicesErr := configs.LoadDevices(plan.Device)
+	if err := errors.Join(stationErr, devicesErr); err != nil {
+		return nil, err
+	}
+	station.Simulation.Adapter, station.Simulation.Faults = r.adapter, faults
+	request.Simulator, err = simulator.New(station, devices, request.Seed)
+	return &prepared{request, plan.Plan}, err
+}
+
+// start runs the rig with the faults.
+func (r *rig) start(ctx context.Context, out string, faults ...configs.Fault) (*prepared, results.Document, error) {
+	p, err := r.prepare(out, faults...)
 	if err != nil {
 		return nil, results.Document{}, err
 	}
-	j.Station.Simulation.Adapter, j.Station.Simulation.Faults = r.adapter, faults
-	if j.request.Simulator, err = simulator.New(j.Station, j.Devices, request.Seed); err != nil {
-		return nil, results.Document{}, err
-	}
-	doc, err := j.run(ctx)
-	return j, doc, err
+	outcome, err := vtstation.Run(ctx, p.request)
+	return p, outcome.Document, err
 }
 
 func (f faultTrial) run(ctx context.Context, out string) (o trialOutcome) {
 	f.once.Do(func() {
-		var j *Job
+		var j *prepared
 		if j, f.clean, f.err = f.start(ctx, out); f.err == nil {
 			f.exchanges = j.request.Simulator.State().Exchanges
 		}
@@ -150,7 +170,7 @@ func (f faultTrial) run(ctx context.Context, out string) (o trialOutcome) {
 	}
 	sim := j.request.Simulator
 	o.told = errors.Is(err, sequences.ErrOutputsUnknown)
-	o.broken = slices.Concat(harm(j.Plan, sim.State(), f.fault, o.told), damage(doc, err))
+	o.broken = slices.Concat(harm(j.plan, sim.State(), f.fault, o.told), damage(doc, err))
 	switch {
 	case len(sim.State().Struck) == 0:
 		o.fate = missed
@@ -168,13 +188,15 @@ func (f faultTrial) run(ctx context.Context, out string) (o trialOutcome) {
 	// Once a passing fault of the link is over, the run must be one that can be finished.
 	if physical := f.fault.Terminal != "" || undetectable(f.fault); o.fate == stopped && doc.Run != "" && !physical && !lasting(f.fault) {
 		_ = sim.Sleep(ctx, 10e9)
-		doc, err = Resume(ctx, doc.Run, j.request)
+		var resumed vtstation.Outcome
+		resumed, err = vtstation.Resume(ctx, doc.Run, j.request)
+		doc = resumed.Document
 		// A fit may refuse a stress of unknown length, but every step must be there.
 		if folder, openErr := runs.Open(doc.Run); openErr != nil || folder.Record.Outcome != runs.Completed || err != nil && !ages(f.sequence) {
 			complain("resuming: %v", err)
 		}
 		o.resumed = err == nil
-		o.broken = slices.Concat(o.broken, harm(j.Plan, sim.State(), f.fault, false), damage(doc, err))
+		o.broken = slices.Concat(o.broken, harm(j.plan, sim.State(), f.fault, false), damage(doc, err))
 		if _, worst := compare(f.clean, doc); worst > 1 && o.resumed && !ages(f.sequence) {
 			complain("after resuming, a result is wrong by %.1f times what is allowed", worst)
 		}
@@ -234,8 +256,8 @@ func damage(doc results.Document, runErr error) (broken []string) {
 // compare judges each parameter against the clean run's. A warning counts only if the clean run had none like it,
 // and the note that the link needed retries does not count: it says nothing against the numbers.
 func compare(clean, doc results.Document) (verdict fate, worst float64) {
-	warned := slices.ContainsFunc(doc.Warnings, func(w string) bool {
-		return !slices.Contains(clean.Warnings, w) && !strings.Contains(w, "retries")
+	warned := slices.ContainsFunc(doc.Diagnostics.At(diagnostic.Warning), func(d diagnostic.Diagnostic) bool {
+		return !slices.Contains(clean.Diagnostics, d) && d.Code != codes.LinkRetries.Code
 	})
 	for _, result := range doc.Results {
 		warned = warned || result.Error != ""

@@ -1,7 +1,8 @@
-package job
+package acceptance
 
 import (
 	"context"
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -10,10 +11,13 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/results"
+	"github.com/vtstation/vtstation/internal/analysis"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 	"github.com/vtstation/vtstation/sequences"
 )
 
@@ -24,12 +28,12 @@ func must(t testing.TB, err error) {
 	}
 }
 
-func run(t testing.TB, request Request) results.Document {
+func run(t testing.TB, request vtstation.Request) results.Document {
 	t.Helper()
 	request.Out, request.NoReport = t.TempDir(), true
-	doc, err := Run(t.Context(), request)
+	outcome, err := vtstation.Run(t.Context(), request)
 	must(t, err)
-	return doc
+	return outcome.Document
 }
 
 // values returns a parameter from every result of the method that has it.
@@ -99,7 +103,7 @@ func TestLibraryMeetsItsTargets(t *testing.T) {
 		for station, allowance := range map[string]float64{"sim": 1, "sim-4145": 5} {
 			t.Run(c.sequence+"/"+station+"/"+c.device, func(t *testing.T) {
 				t.Parallel()
-				doc := run(t, Request{Sequence: c.sequence, Station: station, Device: c.device, Seed: 1})
+				doc := run(t, vtstation.Request{Sequence: c.sequence, Station: station, Device: c.device, Seed: 1})
 				for _, want := range c.targets {
 					found := values(doc, want.method, want.parameter)
 					if len(found) != want.count {
@@ -125,7 +129,7 @@ func checkReproduced(t *testing.T, stored results.Document) {
 	t.Helper()
 	folder, err := runs.Open(stored.Run)
 	must(t, err)
-	again, err := folder.Extract(false)
+	again, err := analysis.Run(folder, analysis.Options{})
 	must(t, err)
 	if diff := cmp.Diff(stored, again); diff != "" {
 		t.Errorf("the raw files do not give results.json:\n%s", diff)
@@ -137,15 +141,16 @@ func checkReproduced(t *testing.T, stored results.Document) {
 
 func TestTheLibrarysLimitsAreJudged(t *testing.T) {
 	for _, name := range []string{"gch-id", "tcr", "vt-servo"} {
-		if doc := run(t, Request{Sequence: name, Set: []string{"vt_max=0.3V"}}); doc.Passed() {
-			t.Errorf("%s: %+v", name, doc.Verdicts)
+		request := vtstation.Request{Sequence: name, Set: []string{"vt_max=0.3V"}, Out: t.TempDir(), NoReport: true}
+		if outcome, err := vtstation.Run(t.Context(), request); !errors.Is(err, vtstation.ErrOutOfLimits) || outcome.Passed() {
+			t.Errorf("%s: %v, %+v", name, err, outcome.Verdicts)
 		}
 	}
 }
 
 func TestMainJobForAnySeed(t *testing.T) {
 	for seed := range uint64(20) {
-		doc := run(t, Request{Sequence: "gm-id", Seed: seed})
+		doc := run(t, vtstation.Request{Sequence: "gm-id", Seed: seed})
 		if vt := values(doc, "gm-id", "vt")[0].Value; math.Abs(vt-0.3875) > 0.002 || len(doc.Results[0].Warnings) > 0 {
 			t.Errorf("seed %d: %+v", seed, doc.Results[0])
 		}
@@ -154,9 +159,9 @@ func TestMainJobForAnySeed(t *testing.T) {
 
 func TestQuickVTIsQuickAndAgrees(t *testing.T) {
 	for _, device := range []string{"bulk-180nm", "bulk-350nm", "pmos-350nm", "short-90nm", "halo-110nm"} {
-		dense := run(t, Request{Sequence: "gm-id", Device: device})
+		dense := run(t, vtstation.Request{Sequence: "gm-id", Device: device})
 		want := values(dense, "gm-id", "vt")[0].Value
-		cold, warm := trials(t, Request{Sequence: "quick-vt", Device: device}, want, 4), trials(t, warmStart(device, "", want), want, 4)
+		cold, warm := trials(t, vtstation.Request{Sequence: "quick-vt", Device: device}, want, 4), trials(t, warmStart(device, "", want), want, 4)
 		if cold.rms > 1e-3 || warm.rms > 1e-3 || cold.seconds > dense.BenchSeconds/5 || warm.seconds >= cold.seconds {
 			t.Errorf("%s: cold %+v, warm %+v, against %g s", device, cold, warm, dense.BenchSeconds)
 		}
@@ -166,9 +171,9 @@ func TestQuickVTIsQuickAndAgrees(t *testing.T) {
 func TestQuickVTsUncertaintyCoversTheDenseSweep(t *testing.T) {
 	covered, all := 0, 0
 	for _, device := range []string{"bulk-180nm", "pmos-350nm", "halo-110nm"} {
-		want := values(run(t, Request{Sequence: "gm-id", Device: device}), "gm-id", "vt")[0].Value
+		want := values(run(t, vtstation.Request{Sequence: "gm-id", Device: device}), "gm-id", "vt")[0].Value
 		for seed := range uint64(10) {
-			vt := values(run(t, Request{Sequence: "quick-vt", Device: device, Seed: seed}), "gm-id", "vt")[0]
+			vt := values(run(t, vtstation.Request{Sequence: "quick-vt", Device: device, Seed: seed}), "gm-id", "vt")[0]
 			if all++; math.Abs(vt.Value-want) < 2*vt.U {
 				covered++
 			}
@@ -181,7 +186,7 @@ func TestQuickVTsUncertaintyCoversTheDenseSweep(t *testing.T) {
 
 func TestQuickVTRecoversFromAWrongStart(t *testing.T) {
 	for _, start := range []string{"0.05V", "0.44V", "0.6V", "1.1V", "5V"} {
-		doc := run(t, Request{Sequence: "quick-vt", Device: "bulk-350nm", Set: []string{"previous_vt=" + start}})
+		doc := run(t, vtstation.Request{Sequence: "quick-vt", Device: "bulk-350nm", Set: []string{"previous_vt=" + start}})
 		if vt := values(doc, "gm-id", "vt")[0].Value; math.Abs(vt-0.522) > 0.0015 {
 			t.Errorf("from %s: %g", start, vt)
 		}
@@ -189,12 +194,12 @@ func TestQuickVTRecoversFromAWrongStart(t *testing.T) {
 }
 
 func TestQuickVTMeetsItsUncertaintyOrSaysWhyNot(t *testing.T) {
-	tight := run(t, Request{Sequence: "quick-vt", Set: []string{"uncertainty=50uV", "timeout=5min"}})
+	tight := run(t, vtstation.Request{Sequence: "quick-vt", Set: []string{"uncertainty=50uV", "timeout=5min"}})
 	if u := values(tight, "gm-id", "vt")[0].U; u > 50e-6 || len(tight.Warnings) > 0 {
 		t.Errorf("u = %g, warnings %q", u, tight.Warnings)
 	}
-	hopeless := run(t, Request{Sequence: "quick-vt", Set: []string{"uncertainty=1uV", "timeout=3s"}})
-	if !strings.Contains(strings.Join(hopeless.Warnings, " "), "not the 1 µV asked for") || hopeless.BenchSeconds > 4 {
+	hopeless := run(t, vtstation.Request{Sequence: "quick-vt", Set: []string{"uncertainty=1uV", "timeout=3s"}})
+	if !hopeless.Diagnostics.Has(codes.UncertaintyNotMet.Code) || hopeless.BenchSeconds > 4 {
 		t.Errorf("after %g s: %q", hopeless.BenchSeconds, hopeless.Warnings)
 	}
 }
@@ -222,7 +227,7 @@ func TestQuickVTKeepsOneProcedureAsTheCurrentChanges(t *testing.T) {
 }
 
 func TestQuickVTSpendsNoTimeOnWhatLeakageHides(t *testing.T) {
-	doc := run(t, Request{Sequence: "quick-vt", Device: likeBulk350(t, "2fA", "3nA")})
+	doc := run(t, vtstation.Request{Sequence: "quick-vt", Device: likeBulk350(t, "2fA", "3nA")})
 	if !strings.Contains(strings.Join(doc.Warnings, " "), "more would not help") || doc.BenchSeconds > 5 {
 		t.Errorf("after %g s: %q", doc.BenchSeconds, doc.Warnings)
 	}
@@ -243,28 +248,21 @@ monitors: {drain: VMU1, source: VMU2}
 simulation:
   calibration: [{unit: SMU2, voltage_offset: 8mV}, {unit: SMU1, voltage_offset: -3mV}]
 `)
-	doc := run(t, Request{Sequence: "gm-id", Station: station, Device: "bulk-350nm"})
+	doc := run(t, vtstation.Request{Sequence: "gm-id", Station: station, Device: "bulk-350nm"})
 	vt, vds := values(doc, "gm-id", "vt")[0], *doc.Results[0].Conditions.VDS
 	if math.Abs(vds-0.024) > 5e-4 || math.Abs(vt.Value-0.522) > 0.002 || strings.Contains(strings.Join(doc.Results[0].Warnings, ""), "offset") {
 		t.Errorf("VDS %g, %+v", vds, doc.Results[0])
 	}
 }
 
-func TestTheFilesInARunOfFormat1StillCompile(t *testing.T) {
-	sample, err := runs.Open("../runs/testdata/format-1")
-	must(t, err)
-	_, err = recorded(sample.Record, Request{})
-	must(t, err)
-}
-
 // A run is stopped before each of its steps in turn. Resumed, it must give what its raw files give, and the right answer.
 func TestResumingAtEveryStep(t *testing.T) {
 	for _, name := range []string{"vt-servo", "constant-current"} {
-		whole := run(t, Request{Sequence: name})
+		whole := run(t, vtstation.Request{Sequence: name})
 		for stopAt := 1; ; stopAt++ {
 			ctx, interrupt := context.WithCancel(t.Context())
 			steps := 0
-			doc, err := Run(ctx, Request{Sequence: name, Out: t.TempDir(), NoReport: true, Progress: func(sequences.Progress) {
+			doc, err := vtstation.Run(ctx, vtstation.Request{Sequence: name, Out: t.TempDir(), NoReport: true, Progress: func(sequences.Progress) {
 				if steps++; steps == stopAt {
 					interrupt()
 				}
@@ -272,10 +270,10 @@ func TestResumingAtEveryStep(t *testing.T) {
 			if interrupt(); err == nil {
 				break
 			}
-			doc, err = Resume(t.Context(), doc.Run, Request{NoReport: true})
+			doc, err = vtstation.Resume(t.Context(), doc.Run, vtstation.Request{NoReport: true})
 			must(t, err)
-			checkReproduced(t, doc)
-			if vt := values(doc, "constant-current", "vt"); len(doc.Results) != len(whole.Results) || math.Abs(vt[0].Value-0.522) > 0.002 {
+			checkReproduced(t, doc.Document)
+			if vt := values(doc.Document, "constant-current", "vt"); len(doc.Results) != len(whole.Results) || math.Abs(vt[0].Value-0.522) > 0.002 {
 				t.Errorf("%s, stopped at step %d: %+v", name, stopAt, doc.Results)
 			}
 		}
@@ -283,9 +281,9 @@ func TestResumingAtEveryStep(t *testing.T) {
 }
 
 func BenchmarkMainJob(b *testing.B) {
-	request := Request{Sequence: "gm-id", Out: b.TempDir()}
+	request := vtstation.Request{Sequence: "gm-id", Out: b.TempDir()}
 	for b.Loop() {
-		_, err := Run(b.Context(), request)
+		_, err := vtstation.Run(b.Context(), request)
 		must(b, err)
 	}
 }

@@ -1,4 +1,4 @@
-package job
+package acceptance
 
 import (
 	"fmt"
@@ -8,9 +8,10 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/results"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 // withDigitChanged is a reading as the bus could garble it and leave it well formed.
@@ -33,7 +34,7 @@ func TestChangedDigits(t *testing.T) {
 		fmt.Println("\n| Sequence | Changed digits | Harmless, or left out | Flagged or refused | Quietly wrong | Worst quiet error of VT |\n|---|---|---|---|---|---|")
 	}
 	for _, sequence := range []string{"gm-id", "quick-vt", "tft-diode", "small-signal"} {
-		folder, err := runs.Open(run(t, Request{Sequence: sequence, Seed: 1}).Run)
+		folder, err := runs.Open(run(t, vtstation.Request{Sequence: sequence, Seed: 1}).Run)
 		must(t, err)
 		analysis := folder.Analyses[0]
 		curves, err := folder.Curves(folder.Steps[analysis.Steps[0]-1])

@@ -1,18 +1,34 @@
-package job
+package vtstation
 
 import (
 	"bytes"
 	"context"
 	"net"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/simulator"
 )
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func writeFile(t testing.TB, name, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	must(t, os.WriteFile(path, []byte(text), 0o600))
+	return path
+}
 
 // disguised hides the simulator's name in its adapter's version, so that a run takes it for real hardware.
 type disguised struct {
@@ -60,7 +76,7 @@ func TestASimulatedStationsDefaultsNeverReachRealHardware(t *testing.T) {
 	for want, request := range map[string]Request{
 		"needs the device's safe limits": {Sequence: "gm-id"},
 		"states no safe limits":          {Sequence: "gm-id", Device: writeFile(t, "bare.yaml", "name: bare\npolarity: n\n")},
-		"needs an operator":              {Sequence: "constant-current", Device: "bulk-350nm", Unattended: true},
+		"needs an operator":              {Sequence: "constant-current", Device: "bulk-350nm"},
 	} {
 		request.Port, request.Out = port, t.TempDir()
 		_, err := Run(t.Context(), request)
@@ -77,14 +93,23 @@ func TestASimulatedStationsDefaultsNeverReachRealHardware(t *testing.T) {
 func TestOnRealHardwareTheOperatorIsAsked(t *testing.T) {
 	_, port := serveAsReal(t)
 	var asked []string
-	doc := run(t, Request{
+	doc, err := Run(t.Context(), Request{
+		Out: t.TempDir(), NoReport: true,
 		Sequence: "temperature", Device: "bulk-350nm", Port: port, Set: []string{"temperatures=26C,27C,28C", "vg_step=40mV"},
 		Ask: func(_ context.Context, text string) error {
 			asked = append(asked, text)
 			return nil
 		},
 	})
+	must(t, err)
 	if doc.Simulated || len(asked) != 3 || asked[2] != "Set the chuck to 28.0 °C, and let it settle." {
 		t.Errorf("simulated %v; asked %q", doc.Simulated, asked)
 	}
+}
+
+func TestTheFilesInARunOfFormat1StillCompile(t *testing.T) {
+	sample, err := runs.Open("internal/runs/testdata/format-1")
+	must(t, err)
+	_, err = recorded(sample.Record, Request{})
+	must(t, err)
 }
