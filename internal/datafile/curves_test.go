@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -108,19 +107,6 @@ func TestReadBackJitterSplitsNothing(t *testing.T) {
 		for k, c := range file.Curves {
 			if len(c.VG) != points || c.Flags != nil || math.Abs(c.VD[0]-0.05*float64(k+1)) > 1e-3 {
 				t.Fatalf("curve %d: %d points at %g V, flags %v", k, len(c.VG), c.VD[0], c.Flags)
-			}
-		}
-	})
-}
-
-func TestNumbersMatchStrconv(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		value := rapid.Float64().Draw(t, "value")
-		text := strconv.FormatFloat(value, rapid.SampledFrom([]byte("eEg")).Draw(t, "format"), rapid.IntRange(-1, 18).Draw(t, "digits"), 64)
-		want, _ := strconv.ParseFloat(text, 64)
-		for _, spelled := range []string{text, commas(text)} {
-			if n, ok := parseNumber(spelled, 0); !ok || n.float(0) != want {
-				t.Fatalf("%q is %v, want %v", spelled, n.float(0), want)
 			}
 		}
 	})

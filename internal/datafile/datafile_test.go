@@ -14,7 +14,19 @@ import (
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
+	"github.com/vtstation/vtstation/internal/datafile/reading"
+	"github.com/vtstation/vtstation/internal/datafile/role"
+	"github.com/vtstation/vtstation/internal/datafile/samples"
+	"github.com/vtstation/vtstation/internal/datafile/table"
 )
+
+// TestMain spells options as the command does, since that is how users read the advice.
+func TestMain(m *testing.M) {
+	option.SetSpelling(func(name, value string) string { return strings.TrimSpace("--" + name + " " + value) })
+	m.Run()
+}
 
 // The curve that most tests write in one way or another, at VDS = 50 mV.
 var (
@@ -74,7 +86,7 @@ func wantCurves(t *testing.T, file File, vds ...float64) {
 	for k, c := range file.Curves {
 		want := extract.Curve{VG: gates, ID: currents}
 		if !math.IsNaN(vds[k]) {
-			want.VD = repeated(vds[k], len(gates))
+			want.VD = samples.Repeated(vds[k], len(gates))
 		}
 		got := extract.Curve{VG: c.VG, VD: c.VD, ID: c.ID, Flags: c.Flags}
 		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-12, 0)); diff != "" {
@@ -94,6 +106,9 @@ func wantError(t *testing.T, err error, parts ...string) {
 	t.Helper()
 	if !badinput.Is(err) {
 		t.Fatalf("got %v, want bad input", err)
+	}
+	if codes.Of(err, codes.Internal).Code == codes.Internal.Code && strings.HasPrefix(err.Error(), "data") {
+		t.Errorf("%q has no code", err)
 	}
 	for _, part := range parts {
 		if !strings.Contains(err.Error(), part) {
@@ -365,15 +380,15 @@ func TestFlagsAgainstTheFile(t *testing.T) {
 
 func TestLimits(t *testing.T) {
 	for want, text := range map[string]string{
-		"longer than":   strings.Repeat("1", maxLineBytes+1),
-		"4096 columns":  strings.Repeat("1,", maxColumns+1),
-		"too much text": strings.Repeat("a\n", maxHeaderLines+1),
-		"10000 curves":  "VG,ID\n" + strings.Repeat("0,1\n1,2\n2,3\n", maxCurves+1),
+		"longer than":   strings.Repeat("1", table.MaxLineBytes+1),
+		"4096 columns":  strings.Repeat("1,", role.MaxColumns+1),
+		"too much text": strings.Repeat("a\n", table.MaxHeaderLines+1),
+		"10000 curves":  "VG,ID\n" + strings.Repeat("0,1\n1,2\n2,3\n", reading.MaxCurves+1),
 	} {
 		_, err := Parse("data.txt", []byte(text), Options{})
 		wantError(t, err, want)
 	}
-	_, err := Parse("data.txt", make([]byte, MaxBytes+1), Options{})
+	_, err := Parse("data.txt", make([]byte, reading.MaxBytes+1), Options{})
 	wantError(t, err, "64 MiB")
 }
 
@@ -389,8 +404,8 @@ func FuzzParse(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte, spec string) {
 		chosen, _ := ParseColumns(spec)
 		file, err := Parse("data", data, Options{Columns: chosen})
-		long := reading{options: Options{Columns: chosen}, place: badinput.Position{File: "data"}, noShortCut: true}
-		if other, otherErr := long.parse(data); fmt.Sprint(other, otherErr) != fmt.Sprint(file, err) {
+		long := &table.Set{Reading: reading.New("data", Options{Columns: chosen}), NoShortCut: true}
+		if other, otherErr := parseInto(long, data); fmt.Sprint(other, otherErr) != fmt.Sprint(file, err) {
 			t.Fatalf("the short cut gave\n%v, %v\nin place of\n%v, %v", file, err, other, otherErr)
 		}
 		if err != nil {

@@ -1,0 +1,67 @@
+package role
+
+import (
+	"strings"
+	"sync"
+)
+
+// Meaning is what a name says.
+type Meaning struct {
+	Role     Role
+	Rank     int  // of two columns for one role, the lower rank is taken
+	Relative bool // against the source, as VGS is
+	Reversed bool // named source first, as VSD is
+}
+
+// meanings has the usual names, in lower case with only letters and digits.
+var meanings = sync.OnceValue(func() map[string]Meaning {
+	all := make(map[string]Meaning, 512)
+	terminal := func(voltage Meaning, current Role, words string) {
+		flow := Meaning{Role: current, Rank: voltage.Rank, Reversed: voltage.Reversed}
+		for word := range strings.FieldsSeq(words) {
+			all["v"+word] = voltage
+			all["u"+word] = voltage
+			all["i"+word] = flow
+			if len(word) > 2 {
+				for _, name := range []string{
+					word + "v", word + "voltage", "voltage" + word, word + "volt", word + "bias", word + "spannung",
+				} {
+					all[name] = voltage
+				}
+				for _, name := range []string{
+					word + "i", word + "current", "current" + word, word + "curr", word + "strom",
+				} {
+					all[name] = flow
+				}
+			}
+		}
+	}
+	terminal(Meaning{Role: GateV}, GateI, "g gate")
+	terminal(Meaning{Role: GateV, Rank: 1, Relative: true}, GateI, "gs gatesource gatetosource")
+	terminal(Meaning{Role: GateV, Rank: 2, Relative: true, Reversed: true}, GateI, "sg sourcegate")
+	terminal(Meaning{Role: GateV, Rank: 3}, GateI, "bg tg fg gg backgate topgate frontgate bottomgate")
+	terminal(Meaning{Role: DrainV}, DrainI, "d drain")
+	terminal(Meaning{Role: DrainV, Rank: 1, Relative: true}, DrainI, "ds drainsource draintosource")
+	terminal(Meaning{Role: DrainV, Rank: 2, Relative: true, Reversed: true}, DrainI, "sd sourcedrain channel")
+	terminal(Meaning{Role: SourceV}, SourceI, "s source src")
+	terminal(Meaning{Role: BulkV}, None, "b bb bulk body sub subs substrate well")
+	terminal(Meaning{Role: BulkV, Rank: 1, Relative: true}, None, "bs bulksource bodysource")
+	terminal(Meaning{Role: BulkV, Rank: 2, Relative: true, Reversed: true}, None, "sb")
+	delete(all, "us")
+	for r, words := range map[Role]string{
+		Conductance: "gds gd conductance drainconductance",
+		Length:      "l lg lch length gatelength channellength chlength drawnlength mainl",
+		Width:       "w wg wch width gatewidth channelwidth chwidth mainw",
+		Temperature: "t temp temperature temperatur chucktemperature chucktemp sampletemperature",
+		Status:      "status flag flags",
+		Device:      "device deviceid devicename dut sample die",
+		Repeat:      "repeat var2 cycle sweep loop curve run",
+		Oxide:       "tox eot oxidethickness",
+		Compliance:  "idmax idlimit idcompliance draincompliance",
+	} {
+		for word := range strings.FieldsSeq(words) {
+			all[word] = Meaning{Role: r}
+		}
+	}
+	return all
+})
