@@ -80,7 +80,7 @@ func halt(cmd *cobra.Command, options bench.Options) error {
 	if options.Station.Analyzer.Model == "" {
 		err = link.ZeroAll(ctx, report)
 	} else {
-		link.ZeroStation(ctx, options.Station, report)
+		err = link.ZeroStation(ctx, options.Station, report)
 	}
 	if err = errors.Join(failures, err); err != nil {
 		return notZero(err)

@@ -1,9 +1,3 @@
-// Package agilent4156 drives an Agilent 4156C parameter analyzer.
-//
-// Sweeps and stress use its SCPI language, in which the instrument ends them itself. A held bias and
-// spot readings use FLEX, because SCPI drops the bias between runs. The language changes only while
-// every output is zero. Facts are from the SCPI Command Reference and the User's Guide, and for FLEX
-// from public drivers; docs/bench.md lists the assumptions.
 package agilent4156
 
 import (

@@ -142,16 +142,6 @@ func TestShortDataIsFetchedAgainAndOneStatusCountsForAll(t *testing.T) {
 	}
 }
 
-func TestPanicInDeliveryStillZeroes(t *testing.T) {
-	d, _ := open(t, setUpGateSweep, run, data, statuses, zeroSCPI)
-	defer func() {
-		if recover() == nil {
-			t.Error("the panic was swallowed")
-		}
-	}()
-	_ = d.Sweep(t.Context(), conntest.GateSweep(), func([]instruments.Point) error { panic("deliver") })
-}
-
 func TestSpotReadingsSendOnlyChangesAndReleaseInReverse(t *testing.T) {
 	d, _ := open(t, holdBias, "> SLI 2", noError, `
 		> TV? 1,0

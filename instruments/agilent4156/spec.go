@@ -7,7 +7,8 @@ import (
 	"github.com/vtstation/vtstation/instruments/internal/driver"
 )
 
-// model has the figures of the data sheet for the high-resolution SMU.
+// model is the high-resolution SMU. Its ranges, steps and errors are from SHEET,
+// and the limits of a sweep from REFERENCE, pages 301 to 322.
 var model = driver.Model{
 	Name: "4156C",
 	VoltageRanges: []driver.VoltageRange{
@@ -19,13 +20,13 @@ var model = driver.Model{
 	CurrentSteps: 1e4, LeastCurrentRange: 100e-12,
 	MaxHold: 655350 * time.Millisecond, MaxDelay: 65535 * time.Millisecond,
 	MaxProbes: 8,
-	// The stated limit is 10001 points, but one user saw "data buffer full" at 8500 and not at 8000.
+	// The stated limit is 10001 values, but one of the DRIVERS saw "data buffer full" at 8500 and not at 8000.
 	MaxPoints: 1001, MaxSteps: 128, MaxValues: 8000,
 	HostSteps: func(s instruments.Sweep) bool { return s.Points == 1 }, // VAR1 takes two points at least
 }
 
-// readingTimes is what one reading takes: the least is the integration alone on 60 Hz mains,
-// and the most is on the 1 nA range at 50 Hz with a slow change of range.
+// readingTimes is what one reading takes. The least is the integration alone on 60 Hz mains (GUIDE).
+// The others are at 50 Hz, and add an assumed time for changing range, which GUIDE does not specify.
 var readingTimes = map[instruments.Integration]driver.ReadingTime{
 	instruments.Short:  {Least: 640 * time.Microsecond, High: 5 * time.Millisecond, Transfer: 25 * time.Millisecond, Most: 500 * time.Millisecond},
 	instruments.Medium: {Least: 33 * time.Millisecond, High: 46 * time.Millisecond, Transfer: 78 * time.Millisecond, Most: 700 * time.Millisecond},
@@ -58,7 +59,7 @@ func timesStress(d time.Duration) bool {
 
 var _ instruments.LowCurrentSpec = spec{}
 
-// The offsets of a reading on the two lowest ranges that the driver uses (data sheet, page 2).
+// The offsets of a reading on the two lowest ranges that the driver uses (SHEET).
 const (
 	offsetOn1nA  = 0.4e-12
 	offsetOn10nA = 2e-12

@@ -1,13 +1,3 @@
-// Package gpib drives a GPIB bus through a Prologix or AR488 adapter, on a serial port or over TCP.
-//
-// Neither adapter acknowledges a write, and neither says anything when a read fails. So each exchange
-// ends with a fence: a query of the adapter's read time-out, which is set to a value that no adapter
-// starts with. The right answer, as the very next line, proves that the reply was the only one in the
-// stream and that the adapter has handled every earlier line without restarting. Anything else taints
-// the link, and the next call drains it and sets the adapter up again. The package repeats no message
-// to an instrument: only a driver knows what is safe to repeat.
-//
-// Facts are from the Prologix GPIB-USB manual and the source of AR488 0.53.04.
 package gpib
 
 import (

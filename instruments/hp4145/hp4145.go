@@ -1,9 +1,3 @@
-// Package hp4145 drives an HP 4145A parameter analyzer, set to the COMMA delimiter with EOI.
-//
-// Sweeps run in system mode. A held bias, spot readings and stress use user mode, in which a bias
-// outlives the host. The instrument has no error queue and cannot be asked for its settings, so every
-// group of writes ends with a serial poll, and is repeated if that poll is lost. The manual's programming
-// chapter was not available: the syntax is that of public drivers, and docs/bench.md lists the assumptions.
 package hp4145
 
 import (

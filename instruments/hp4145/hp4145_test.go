@@ -5,7 +5,6 @@ import (
 	"math"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -115,14 +114,6 @@ func TestUnconfirmedBiasIsSentAgain(t *testing.T) {
 	conntest.Must(t, errors.Join(err, d.Release(t.Context())))
 	if point.Readings[0].Value != -30.125e-6 || point.Sources[0].Level != 0.013 || len(conn.Retries) != 1 {
 		t.Errorf("got %v after %q", point, conn.Retries)
-	}
-}
-
-func TestStressIsTimedByTheHost(t *testing.T) {
-	d, _ := open(t, "> DV3,0,3,0.001;\npoll 0", "poll 0", "> DV3,0,0,0.001;\npoll 0")
-	exposure, err := d.Stress(t.Context(), []instruments.Source{conntest.Volts(smu3, 3, 1e-3)}, 3*time.Second)
-	if err != nil || exposure.End.Sub(exposure.Start) != 3*time.Second {
-		t.Errorf("got %v, %v", exposure, err)
 	}
 }
 

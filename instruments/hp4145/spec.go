@@ -8,8 +8,8 @@ import (
 	"github.com/vtstation/vtstation/instruments/internal/driver"
 )
 
-// model has the figures of the specification pages. The steps and the gain error are recalled;
-// the offset of 10 mV on the lowest range is the manual's.
+// model has the limits of a sweep, and the offset of 10 mV on the lowest range, from MANUAL.
+// The ranges are from DRIVERS. The steps, the gain error and the other offsets are assumed.
 var model = driver.Model{
 	Name: "4145A",
 	VoltageRanges: []driver.VoltageRange{
@@ -33,8 +33,8 @@ func needsHost(s instruments.Sweep) bool {
 	return s.Double || s.Points == 1 || slices.ContainsFunc(s.Constants, func(s instruments.Source) bool { return driver.IsVSU(s.Unit) })
 }
 
-// readingTimes is what one reading takes: the least is the integration alone on 60 Hz mains,
-// and the most allows for ranging, the wait on the lowest ranges, and calibration along the way.
+// readingTimes is what one reading takes. The least is the integration alone: 3.6 ms at short (MANUAL), and an assumed
+// 1 and 16 cycles of 60 Hz mains. The others add ranging (4 to 74 ms, MANUAL) and an assumed wait on the lowest ranges.
 var readingTimes = map[instruments.Integration]driver.ReadingTime{
 	instruments.Short:  {Least: 3600 * time.Microsecond, High: 12 * time.Millisecond, Transfer: 25 * time.Millisecond, Most: 300 * time.Millisecond},
 	instruments.Medium: {Least: 16 * time.Millisecond, High: 28 * time.Millisecond, Transfer: 42 * time.Millisecond, Most: 400 * time.Millisecond},
@@ -72,5 +72,5 @@ var _ instruments.LowCurrentSpec = spec{}
 // CurrentOffset is that of the 1 nA range, which is assumed to be 5 pA and 0.1 % of the range.
 func (spec) CurrentOffset(instruments.Integration) float64 { return 6e-12 }
 
-// LeastCurrent is some ten times the noise of the 1 nA range, 13 pA peak to peak (manual, specifications).
+// LeastCurrent is some ten times the noise of the 1 nA range, 13 pA peak to peak (MANUAL).
 func (spec) LeastCurrent() float64 { return 120e-12 }

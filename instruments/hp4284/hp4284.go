@@ -1,8 +1,3 @@
-// Package hp4284 drives an HP 4284A LCR meter.
-//
-// It never sends *RST, which puts 1 V rms on the device: every setting is sent explicitly, the signal
-// level first. The manual's remote-control chapters were not available, so the commands are those of
-// public drivers and a transcribed command list; docs/bench.md lists the assumptions.
 package hp4284
 
 import (

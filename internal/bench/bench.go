@@ -1,4 +1,5 @@
 // Package bench connects the instruments of a station: lock, adapter, then clear, zero and identify.
+// What it knows of each model and each link comes from the tables in [drivers].
 package bench
 
 import (
@@ -6,31 +7,24 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
+	"slices"
 	"time"
 
 	"github.com/rs/zerolog"
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/instruments/agilent4156"
 	"github.com/vtstation/vtstation/instruments/gpib"
-	"github.com/vtstation/vtstation/instruments/hp4145"
-	"github.com/vtstation/vtstation/instruments/hp4284"
 	"github.com/vtstation/vtstation/internal/base/badinput"
-)
-
-// The instruments, as a station file names them.
-const (
-	Model4156C = "4156C"
-	Model4145A = "4145A"
-	Model4284A = "4284A"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/bench/drivers"
 )
 
 const (
-	simulatorMark = "(vtstation simulator)"
 	// haltLimit is a backstop for each instrument: a driver gives up sooner, after waiting out a calibration.
 	haltLimit = 4 * time.Minute
+	// tries is how often this package repeats a request of its own that is safe to repeat.
+	tries = 3
 )
 
 // ErrBusy means that another program holds the bus.
@@ -61,91 +55,32 @@ type Identity struct {
 	Text string `json:"text"`
 }
 
-// Link is a locked bus with its adapter set up.
-type Link struct {
-	Bus       *gpib.Bus
-	Clock     instruments.Clock
-	Simulated bool
-	// Driver is what to give a driver on this bus.
-	Driver instruments.Options
-
-	lock io.Closer
-}
-
 // Bench is a station, connected and at zero.
 type Bench struct {
 	*Link
 	Analyzer   instruments.Analyzer
 	Meter      instruments.Meter // nil unless it was asked for
 	Identities []Identity
+
+	opened []drivers.Instrument // the analyzer first
 }
 
 // Specs returns what the station's instruments can do. The second is nil with no meter.
-func Specs(station configs.Station) (instruments.AnalyzerSpec, instruments.MeterSpec) {
-	analyzer := agilent4156.Spec()
-	if station.Analyzer.Model == Model4145A {
-		analyzer = hp4145.Spec()
-	}
-	if station.Meter == nil {
-		return analyzer, nil
-	}
-	return analyzer, hp4284.Spec(station.Meter.BiasOption)
-}
-
-// Connect locks the bus and sets up its adapter. It sends nothing to an instrument.
-func Connect(ctx context.Context, options Options) (*Link, error) {
-	link := &Link{Clock: options.Clock}
-	if link.Clock == nil {
-		link.Clock = instruments.WallClock{}
-	}
-	link.Driver = instruments.Options{Clock: link.Clock, OnRetry: func(text string) {
-		options.Log.Info().Msg(text)
-		if options.OnRetry != nil {
-			options.OnRetry(text)
-		}
-	}}
-	dial, err := link.claim(ctx, options)
+// If a model is unknown, the first refuses everything for that reason.
+func Specs(station configs.Station) (analyzer instruments.AnalyzerSpec, meter instruments.MeterSpec) {
+	placements, err := drivers.OfStation(station)
 	if err != nil {
-		return nil, err
+		return refusingSpec{err}, nil
 	}
-	link.Bus, err = gpib.Open(ctx, gpib.Options{Dial: dial, Clock: link.Clock, Transcript: options.Transcript, Log: options.Log})
-	if err == nil {
-		link.Simulated = strings.HasSuffix(link.Bus.Version(), simulatorMark)
-		if options.Accept != nil {
-			err = options.Accept(link.Simulated)
+	for _, p := range placements {
+		switch p.Role {
+		case drivers.Analyzer:
+			analyzer = p.AnalyzerSpec()
+		case drivers.Meter:
+			meter = p.MeterSpec(*station.Meter)
 		}
 	}
-	if err != nil {
-		return nil, errors.Join(err, link.Close())
-	}
-	return link, nil
-}
-
-func (l *Link) claim(ctx context.Context, options Options) (dial func() (io.ReadWriteCloser, error), err error) {
-	if options.Dial != nil {
-		return options.Dial, nil
-	}
-	port := options.Port
-	if port == "" {
-		port = options.Station.Port
-	}
-	if port == "" {
-		return nil, badinput.Errorf("the station %q has no port", options.Station.Name).WithFix("give one with --port, or find it with 'vtstation doctor'")
-	}
-	l.lock, err = gpib.Lock(ctx, port, options.LockWait)
-	return func() (io.ReadWriteCloser, error) { return gpib.Dial(port, options.Station.Baud) }, err
-}
-
-// Close closes the port and lets go of the lock. It does not zero the outputs.
-func (l *Link) Close() error {
-	var err error
-	if l.Bus != nil {
-		err = l.Bus.Close()
-	}
-	if l.lock != nil {
-		err, l.lock = errors.Join(err, l.lock.Close()), nil
-	}
-	return err
+	return analyzer, meter
 }
 
 // Open connects the station's instruments. It takes their outputs to be live, and tries to zero
@@ -154,89 +89,70 @@ func Open(ctx context.Context, options Options) (*Bench, error) {
 	if options.NeedMeter && options.Station.Meter == nil {
 		return nil, badinput.Errorf("the station %q has no LCR meter", options.Station.Name)
 	}
+	placements, err := drivers.OfStation(options.Station)
+	if err != nil {
+		return nil, err
+	}
 	link, err := Connect(ctx, options)
 	if err != nil {
 		return nil, err
 	}
-	b := &Bench{Link: link, Identities: []Identity{{"adapter", link.Bus.Version()}}}
-	// Zeroing, once begun, is not for a signal to cut short.
-	err = errors.Join(
-		detached(ctx, func(ctx context.Context) error { return b.openAnalyzer(ctx, options.Station.Analyzer) }),
-		detached(ctx, func(ctx context.Context) error { return b.openMeter(ctx, options) }),
-	)
+	b := &Bench{Link: link, Identities: []Identity{{"adapter", link.Bus.Identity()}}}
+	for _, p := range placements {
+		// Zeroing, once begun, is not for a signal to cut short.
+		err = errors.Join(err, detached(ctx, func(ctx context.Context) error {
+			return notReady(p, b.open(ctx, p, options))
+		}))
+	}
 	if err != nil {
 		return nil, errors.Join(err, b.Close())
 	}
 	return b, nil
 }
 
-// identifiedAnalyzer can say what it is.
-type identifiedAnalyzer interface {
-	instruments.Analyzer
-	Identity() string
-}
-
-func (b *Bench) openAnalyzer(ctx context.Context, analyzer configs.Analyzer) (err error) {
-	var dev identifiedAnalyzer
-	if conn := b.Bus.Device(analyzer.Address); analyzer.Model == Model4145A {
-		dev, err = hp4145.New(ctx, conn, b.Driver)
-	} else {
-		dev, err = agilent4156.New(ctx, conn, b.Driver)
-	}
-	if err != nil {
-		return unreachable("analyzer", analyzer.Address, err)
-	}
-	b.Analyzer, b.Identities = dev, append(b.Identities, Identity{"analyzer", dev.Identity()})
-	return nil
-}
-
-func (b *Bench) openMeter(ctx context.Context, options Options) error {
-	meter := options.Station.Meter
-	if meter == nil {
-		return nil
-	}
-	conn := b.Bus.Device(meter.Address)
-	if !options.NeedMeter {
-		if present, err := b.Present(ctx, meter.Address); err == nil && !present {
-			options.Log.Debug().Int("address", meter.Address).Msg("the LCR meter does not answer, and is not needed")
+// open connects one instrument, or only zeroes it if it is not needed.
+func (b *Bench) open(ctx context.Context, p drivers.Placement, options Options) error {
+	conn := b.Bus.Device(p.Address)
+	if p.Role == drivers.Meter && !options.NeedMeter {
+		if b.absent(ctx, p.Address) {
+			options.Log.Debug().Int("address", p.Address).Msg("the LCR meter does not answer, and is not needed")
 			return nil
 		}
-		return unreachable("LCR meter", meter.Address, hp4284.Halt(ctx, conn, b.Driver))
+		return p.Halt(ctx, conn, b.Driver)
 	}
-	dev, err := hp4284.New(ctx, conn, b.Driver)
+	instrument, err := p.Open(ctx, conn, b.Driver)
 	if err != nil {
-		return unreachable("LCR meter", meter.Address, err)
+		return err
 	}
-	b.Meter, b.Identities = dev, append(b.Identities, Identity{"lcr", dev.Identity()})
+	switch instrument := instrument.(type) {
+	case instruments.Analyzer:
+		b.Analyzer = instrument
+	case instruments.Meter:
+		b.Meter = instrument
+	}
+	b.opened = append(b.opened, instrument)
+	b.Identities = append(b.Identities, Identity{string(p.Role), instrument.Identity()})
 	return nil
 }
 
-// Present reports whether an instrument answers at the address. It asks twice, since a poll can be lost.
-func (l *Link) Present(ctx context.Context, address int) (present bool, err error) {
-	for range 2 {
-		if present, err = l.Bus.Device(address).Present(ctx); present {
-			break
-		}
-	}
-	return present, err
-}
-
-func unreachable(role string, address int, err error) error {
+func notReady(p drivers.Placement, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("the %s at GPIB address %d is not ready: %w ('vtstation doctor' checks power, cables and addresses)", role, address, err)
+	return codes.InstrumentNotReady.Wrap(fmt.Errorf(
+		"the %s at GPIB address %d is not ready: %w ('vtstation doctor' checks power, cables and addresses)",
+		p.Role.Noun(), p.Address, err))
 }
 
 // Halt zeroes every instrument, whichever fails, even once ctx has ended. It reconnects if it must,
 // and returns nil only if zero is confirmed.
 func (b *Bench) Halt(ctx context.Context) error {
 	var err error
-	if b.Meter != nil {
-		// The meter's bias has no compliance, so it goes first.
-		err = detached(ctx, b.Meter.Halt)
+	// The analyzer goes last, since the meter's bias is on the drain and has no compliance.
+	for _, instrument := range slices.Backward(b.opened) {
+		err = errors.Join(err, detached(ctx, instrument.Halt))
 	}
-	return errors.Join(err, detached(ctx, b.Analyzer.Halt))
+	return err
 }
 
 // detached runs a step of zeroing beyond the reach of cancellation, with a deadline of its own.
@@ -250,25 +166,4 @@ func detached(ctx context.Context, step func(context.Context) error) (err error)
 		}
 	}()
 	return step(ctx)
-}
-
-// Operate has the simulator do what an operator would, such as "mount X". A real bench refuses it.
-func (l *Link) Operate(ctx context.Context, action string) error {
-	if !l.Simulated {
-		return fmt.Errorf("only a simulated bench can %s by itself", action)
-	}
-	var answer string
-	var err error
-	for range 3 { // each action sets a state, so it is safe to repeat
-		if answer, err = l.Bus.Ask(ctx, "operator "+action); err == nil || ctx.Err() != nil {
-			break
-		}
-	}
-	if err == nil && answer != "ok" {
-		err = errors.New(strings.TrimPrefix(answer, "error: "))
-	}
-	if err != nil {
-		return fmt.Errorf("the simulator cannot %s: %w", action, err)
-	}
-	return nil
 }

@@ -2,6 +2,7 @@ package bench_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/simulator"
 )
@@ -118,66 +120,6 @@ func spot(ctx context.Context, b *bench.Bench, sources []instruments.Source, pro
 
 func agree(a, b float64) bool { return math.Abs(a-b) <= 0.03*math.Abs(b) }
 
-// A spot reading under the sources that a point reports must repeat it: so they are the levels really set.
-func TestEveryKindOfSweepAgreesWithSpotReadings(t *testing.T) {
-	sweeps := map[string]func(*instruments.Sweep){
-		"falling":   func(s *instruments.Sweep) { s.Swept.Level, s.Step = 1, -0.05017 },
-		"double":    func(s *instruments.Sweep) { s.Double = true },
-		"one point": func(s *instruments.Sweep) { s.Points = 1 },
-		"split":     func(s *instruments.Sweep) { s.Step, s.Points = 0.001, 1100 },
-		"stepped": func(s *instruments.Sweep) {
-			s.Constants, s.Stepped = s.Constants[:2], &instruments.Stepped{Source: volts(drain, 0.02), Step: 0.03, Count: 3}
-		},
-		"follower": func(s *instruments.Sweep) {
-			s.Swept, s.Follower, s.Step = volts(source, 0), new(volts(drain, 0.0129)), 0.02
-			s.Constants = []instruments.Source{volts(bulk, 0), volts(gate, 1)}
-		},
-		"current": func(s *instruments.Sweep) {
-			s.Swept, s.Step = instruments.Source{Unit: drain, Force: instruments.Current, Level: 1e-6, Compliance: 2}, 0.5e-6
-			s.Constants = []instruments.Source{volts(source, 0), volts(bulk, 0), volts(gate, 0.65)}
-			s.Probes = []instruments.Probe{{Unit: source, Quantity: instruments.Current}, {Unit: drain, Quantity: instruments.Voltage}}
-		},
-	}
-	onEachBench(t, func(t *testing.T, station configs.Station) {
-		r := newRig(t, station)
-		b := r.open(t)
-		for name, change := range sweeps {
-			s := gateSweep(0.5, 0.05, 5)
-			change(&s)
-			points, err := collect(t.Context(), b, s)
-			if err != nil || len(points) == 0 || len(points)%s.Points != 0 || r.State().OutputsLive {
-				t.Fatalf("%s: %d points, %v, %+v", name, len(points), err, r.State())
-			}
-			for i := len(points) - 1; i >= 0; i -= 1 + len(points)/6 {
-				again, err := spot(t.Context(), b, points[i].Sources, s.Probes)
-				must(t, err)
-				if got, want := points[i].Readings[0], again.Readings[0]; !agree(got.Value, want.Value) || got.Status != 0 {
-					t.Errorf("%s: point %d is %v, but a spot reading is %v", name, i, got, want)
-				}
-			}
-		}
-		must(t, b.Halt(t.Context()))
-		if r.State().OutputsLive || len(r.retries) > 0 {
-			t.Errorf("%+v after retries %q", r.State(), r.retries)
-		}
-	})
-}
-
-func TestComplianceHoldsAndIsFlagged(t *testing.T) {
-	onEachBench(t, func(t *testing.T, station configs.Station) {
-		r := newRig(t, station)
-		b := r.open(t)
-		must(t, b.Operate(t.Context(), "mount (short)"))
-		s := gateSweep(0, 0.1, 3)
-		s.Constants[2].Level, s.Constants[2].Compliance = 1, 1e-5
-		points, err := collect(t.Context(), b, s)
-		must(t, err)
-		if points[0].Readings[0].Status&(instruments.Compliance|instruments.OtherCompliance) == 0 || r.State().PeakCurrent > 1.1e-3 {
-			t.Errorf("got %v with %+v", points[0], r.State())
-		}
-	})
-}
-
 func TestHaltReconnectsAndOutlivesCancellation(t *testing.T) {
 	onEachBench(t, func(t *testing.T, station configs.Station) {
 		r := newRig(t, station, configs.Fault{Kind: "unplug", Time: 100, Duration: 2})
@@ -231,7 +173,7 @@ func TestHaltZeroesTheAnalyzerThatIsReallyThere(t *testing.T) {
 		r := newRig(t, loadStation(t, actual))
 		b := r.open(t)
 		must(t, b.Analyzer.Apply(t.Context(), bias(1)))
-		b.ZeroStation(t.Context(), loadStation(t, named), func(o bench.Outcome) { must(t, o.Err) })
+		must(t, b.ZeroStation(t.Context(), loadStation(t, named), func(o bench.Outcome) { must(t, o.Err) }))
 		if r.State().OutputsLive {
 			t.Errorf("%s is left live", actual)
 		}
@@ -279,5 +221,26 @@ func BenchmarkBenchTime(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+func TestAnUnknownModelIsRefusedEverywhere(t *testing.T) {
+	r := newRig(t, loadStation(t, "sim"))
+	r.options.Station.Analyzer.Model = "4157Z"
+	spec, _ := bench.Specs(r.options.Station)
+	_, openErr := bench.Open(t.Context(), r.options)
+	link, err := bench.Connect(t.Context(), r.options)
+	must(t, err)
+	for where, err := range map[string]error{
+		"check": spec.CheckBias(bias(1), nil),
+		"run":   openErr,
+		"halt":  link.ZeroStation(t.Context(), r.options.Station, func(o bench.Outcome) { t.Errorf("zeroed %+v", o) }),
+	} {
+		if codes.Of(cmp.Or(err, errors.New("no error")), codes.Internal).Code != codes.UnknownInstrument.Code {
+			t.Errorf("%s gives %v", where, err)
+		}
+	}
+	if strings.Contains(r.transcript.String(), "++addr") {
+		t.Errorf("an instrument was addressed:\n%s", r.transcript.String())
 	}
 }

@@ -201,7 +201,7 @@ func TestHaltAfterAKillAtAnyByte(t *testing.T) {
 			zeroed := 0
 			report := func(o bench.Outcome) { zeroed, err = zeroed+1, errors.Join(err, o.Err) }
 			if budget%2 == 0 {
-				link.ZeroStation(t.Context(), station, report)
+				must(t, link.ZeroStation(t.Context(), station, report))
 			} else {
 				failure := link.ZeroAll(t.Context(), report)
 				err = errors.Join(err, failure)

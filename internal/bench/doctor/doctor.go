@@ -4,17 +4,14 @@ package doctor
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/vtstation/vtstation/configs"
-	"github.com/vtstation/vtstation/instruments/hp4284"
 	"github.com/vtstation/vtstation/internal/bench"
+	"github.com/vtstation/vtstation/internal/bench/drivers"
 )
 
 // Verdict is how one check came out.
@@ -39,16 +36,15 @@ type Exam struct {
 	Station *configs.Station
 	Report  func(Finding)
 
-	problems   int
-	found      []instrument
-	biasOption bool
+	problems int
+	found    []instrument
 }
 
 // instrument is a known model on the bus.
 type instrument struct {
-	model   string
-	address int
-	usable  bool // alone at its address, zeroed and rightly set
+	drivers.Placement
+	drivers.Description
+	usable bool // alone at its address, zeroed and rightly set
 }
 
 // Problems is how many have been reported.
@@ -64,116 +60,81 @@ func (e *Exam) say(verdict Verdict, format string, args ...any) {
 // Survey scans the bus, zeroes and identifies what is on it, and compares that with the station.
 // It applies no bias, so a device may be connected.
 func (e *Exam) Survey(ctx context.Context) error {
-	e.say(OK, "adapter: %s", e.Link.Bus.Version())
+	e.say(OK, "adapter: %s", e.Link.Bus.Identity())
 	if err := e.Link.Survey(ctx, func(o bench.Occupant) { e.examine(ctx, o) }); err != nil {
 		return err
 	}
-	if _, ok := e.analyzer(); !ok {
-		e.say(Problem, "no 4156C or 4145A answers: check its power and the GPIB cable; a 4145A must have booted from its disk")
+	if _, ok := e.first(drivers.Analyzer); !ok {
+		e.say(Problem, "no %s answers: check its power and the GPIB cable; a 4145A must have booted from its disk",
+			strings.Join(drivers.Names(drivers.WithRole(drivers.Analyzer)), " or "))
 	}
-	if s := e.Station; s != nil {
-		e.expect(s.Analyzer.Model, s.Analyzer.Address)
-		if s.Meter != nil && e.expect(s.Meter.Model, s.Meter.Address) && s.Meter.BiasOption && !e.biasOption {
-			e.say(Problem, "the station says option_001: true, but the 4284A does not have it")
-		}
+	if e.Station == nil {
+		return nil
 	}
-	return nil
+	expected, err := drivers.OfStation(*e.Station)
+	for _, p := range expected {
+		e.expect(p)
+	}
+	return err
 }
 
-// expect reports an instrument of the station that is not where the station says, and returns whether it is usable there.
-func (e *Exam) expect(model string, address int) bool {
-	i := slices.IndexFunc(e.found, func(f instrument) bool { return f.model == model && f.address == address })
-	if i < 0 {
-		e.say(Problem, "the station has a %s at address %d, but none answers there", model, address)
+// expect reports an instrument of the station that is not where, or not what, the station says.
+func (e *Exam) expect(p drivers.Placement) {
+	i := slices.IndexFunc(e.found, func(f instrument) bool { return f.Placement == p })
+	switch {
+	case i < 0:
+		e.say(Problem, "the station has a %s at address %d, but none answers there", p.Name, p.Address)
+	case p.Role == drivers.Meter && e.found[i].usable && e.Station.Meter.BiasOption && !e.found[i].BiasOption:
+		e.say(Problem, "the station says option_001: true, but the %s does not have it", p.Name)
 	}
-	return i >= 0 && e.found[i].usable
 }
 
 func (e *Exam) examine(ctx context.Context, o bench.Occupant) {
 	switch {
 	case len(o.Models) > 1:
-		e.say(Problem, "address %d is shared by a %s: give one another address (both leave the factory at 17; a 4145A reads its switches at power-on)", o.Address, strings.Join(o.Models, " and a "))
+		e.say(Problem, "address %d is shared by a %s: give one another address "+
+			"(both leave the factory at 17; a 4145A reads its switches at power-on)",
+			o.Address, strings.Join(drivers.Names(o.Models), " and a "))
 	case len(o.Models) == 0 && o.Identity != "":
 		e.say(Note, "address %d: %.80q is not an instrument that vtstation drives", o.Address, o.Identity)
 	case len(o.Models) == 0:
-		e.say(Note, "address %d answers a serial poll and nothing else: an older instrument, or one that is busy", o.Address)
+		e.say(Note, "address %d answers a serial poll and nothing else: an older instrument, or one that is busy",
+			o.Address)
 	}
 	for _, model := range o.Models {
-		err := e.Link.Zero(ctx, model, o.Address).Err
-		problems := e.problems
+		f := instrument{Placement: drivers.Placement{Model: model, Address: o.Address}}
+		err := e.Link.Zero(ctx, f.Placement).Err
 		if err == nil && len(o.Models) == 1 {
-			err = e.describe(ctx, model, o)
+			f.Description, err = e.describe(ctx, f.Placement)
+			f.usable = err == nil && len(f.Problems) == 0
 		}
 		if err != nil {
 			e.say(Problem, "address %d: %v", o.Address, err)
 		}
-		e.found = append(e.found, instrument{model, o.Address, len(o.Models) == 1 && e.problems == problems})
+		e.found = append(e.found, f)
 	}
 }
 
-func (e *Exam) describe(ctx context.Context, model string, o bench.Occupant) error {
-	switch model {
-	case bench.Model4145A:
-		e.say(OK, "address %d: HP 4145 analyzer; outputs at zero", o.Address)
-		return e.checkEOI(ctx, o.Address)
-	case bench.Model4284A:
-		meter, err := hp4284.New(ctx, e.Link.Bus.Device(o.Address), e.Link.Driver)
-		if err != nil {
-			return err
-		}
-		e.biasOption = meter.HasBiasOption()
-		options := "no options"
-		if fitted := meter.Options(); len(fitted) > 0 {
-			options = "option " + strings.Join(fitted, ", ")
-		}
-		e.say(OK, "address %d: %s; %s; bias off, signal at 5 mV", o.Address, meter.Identity(), options)
-	default:
-		analyzer, err := e.connect(ctx, instrument{model: model, address: o.Address})
-		if err != nil {
-			return err
-		}
-		e.say(OK, "address %d: %s; outputs at zero", o.Address, analyzer.Identity())
+// describe reports what an instrument is and how it is set.
+func (e *Exam) describe(ctx context.Context, p drivers.Placement) (drivers.Description, error) {
+	trial, err := e.connect(ctx, p)
+	if err != nil {
+		return drivers.Description{}, err
 	}
-	return nil
+	description, err := p.Describe(ctx, trial)
+	if err != nil {
+		return drivers.Description{}, err
+	}
+	e.say(OK, "address %d: %s", p.Address, description.Text)
+	for _, problem := range description.Problems {
+		e.say(Problem, "%s", problem)
+	}
+	return description, nil
 }
 
-func (e *Exam) checkEOI(ctx context.Context, address int) error {
-	reply, eoi, err := e.Link.Bus.Device(address).Inspect(ctx, "BC TV5;", time.Second)
-	if err == nil && reply != "" && !eoi {
-		e.say(Problem, "the 4145A does not assert EOI, so each reply can cost 3 s: set its rear EOI switch on and restart it; its menu should show HPIB(%d,COMMA,EOI)", address)
-	}
-	return err
-}
-
-var lineBetweenValues = regexp.MustCompile(`\n\s*[A-Z]`)
-
-// checkDelimiter needs a reply of two values, and so a sweep: of 1 mV, on one SMU.
-func (e *Exam) checkDelimiter(ctx context.Context, f instrument) (bool, error) {
-	device := e.Link.Bus.Device(f.address)
-	err := send(ctx, device, "IT1 BC", "DE CH1,'V1','I1',1,1;CH2;CH3;CH4;VS1;VS2;VM1;VM2;", "SS VR1,0,0.001,0.001,1E-06;HT 0;DT 0;", "SM DM2;LI 'I1';", "MD ME1")
-	if err == nil {
-		err = e.awaitStatus(ctx, device, 1)
-	}
-	var reply string
-	if err == nil {
-		reply, _, err = device.Inspect(ctx, "DO 'I1';", time.Second)
-	}
-	if err = errors.Join(err, e.Link.Zero(ctx, f.model, f.address).Err); err != nil {
-		return false, err
-	}
-	if lineBetweenValues.MatchString(reply) {
-		e.say(Problem, "the 4145A separates values with CR LF: set its rear delimiter switch to COMMA and restart it; its menu should show HPIB(%d,COMMA,EOI)", f.address)
-		return false, nil
-	}
-	return true, nil
-}
-
-func (e *Exam) analyzer() (instrument, bool) {
-	return e.first(func(f instrument) bool { return f.model != bench.Model4284A })
-}
-
-func (e *Exam) first(wanted func(instrument) bool) (instrument, bool) {
-	if i := slices.IndexFunc(e.found, wanted); i >= 0 {
+// first returns the first instrument that was found for a role.
+func (e *Exam) first(role drivers.Role) (instrument, bool) {
+	if i := slices.IndexFunc(e.found, func(f instrument) bool { return f.Role == role }); i >= 0 {
 		return e.found[i], true
 	}
 	return instrument{}, false
@@ -181,9 +142,10 @@ func (e *Exam) first(wanted func(instrument) bool) (instrument, bool) {
 
 // StationYAML returns a station file that fits what was found, or "" if there is no analyzer or an address is shared.
 func (e *Exam) StationYAML(port string) string {
-	analyzer, ok := e.analyzer()
-	meter, hasMeter := e.first(func(f instrument) bool { return f.model == bench.Model4284A })
-	if !ok || hasMeter && meter.address == analyzer.address {
+	const defaultBaud = 115200
+	analyzer, ok := e.first(drivers.Analyzer)
+	meter, hasMeter := e.first(drivers.Meter)
+	if !ok || hasMeter && meter.Address == analyzer.Address {
 		return ""
 	}
 	var y strings.Builder
@@ -193,15 +155,16 @@ func (e *Exam) StationYAML(port string) string {
 	} else {
 		fmt.Fprintf(&y, "port: %s\n", strconv.Quote(port))
 	}
-	if s := e.Station; s != nil && s.Baud != 0 && s.Baud != 115200 {
+	if s := e.Station; s != nil && s.Baud != 0 && s.Baud != defaultBaud {
 		fmt.Fprintf(&y, "baud: %d\n", s.Baud)
 	}
-	fmt.Fprintf(&y, "analyzer: {model: %s, address: %d}\n", analyzer.model, analyzer.address)
+	fmt.Fprintf(&y, "analyzer: {model: %s, address: %d}\n", analyzer.Name, analyzer.Address)
 	if hasMeter {
-		fmt.Fprintf(&y, "lcr: {model: %s, address: %d, option_001: %t, cable_length: 1m} # check the length\n", meter.model, meter.address, e.biasOption)
+		fmt.Fprintf(&y, "lcr: {model: %s, address: %d, option_001: %t, cable_length: 1m} # check the length\n",
+			meter.Name, meter.Address, meter.BiasOption)
 	}
 	y.WriteString("# The bus cannot tell these. Check the wiring, and state what your fixture can take.\n")
-	y.WriteString("wiring: {source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4}\n")
+	fmt.Fprintf(&y, "wiring: {%s}\n", analyzer.UsualWiring)
 	y.WriteString("limits: {voltage: 5V, current: 10mA}\n")
 	return y.String()
 }

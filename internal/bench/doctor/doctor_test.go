@@ -9,6 +9,7 @@ import (
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/bench"
+	"github.com/vtstation/vtstation/internal/bench/drivers"
 	"github.com/vtstation/vtstation/internal/dev/testenv"
 	"github.com/vtstation/vtstation/simulator"
 )
@@ -99,9 +100,11 @@ func TestStationFileLoads(t *testing.T) {
 func TestTheManualListsEachAssumption(t *testing.T) {
 	manual, err := os.ReadFile(filepath.Join(testenv.Root(t), "docs", "bench.md"))
 	must(t, err)
-	for _, a := range assumptions {
-		if !strings.Contains(string(manual), "| "+a.text+" |") {
-			t.Errorf("docs/bench.md lacks %q", a.text)
+	for _, model := range drivers.Models() {
+		for _, a := range model.Assumptions {
+			if !strings.Contains(string(manual), "| "+a.Text+" |") {
+				t.Errorf("docs/bench.md lacks %q", a.Text)
+			}
 		}
 	}
 }

@@ -1,0 +1,97 @@
+package drivers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/instruments/agilent4156"
+)
+
+var agilent4156C = Model{
+	Name:         "4156C",
+	Role:         Analyzer,
+	AnalyzerSpec: agilent4156.Spec,
+	SMUs:         []instruments.Unit{smu1, smu2, smu3, smu4},
+	UsualWiring:  fourSMUWiring,
+	Open:         opener(agilent4156.New),
+	Halt:         agilent4156.Halt,
+	Recognise:    recognise4156,
+	Describe:     describe4156,
+	Assumptions: []Assumption{
+		wholeSteps, compoundSweeps, flaggedCompliance, limitedFollower, answeringAuxiliaries, punctualStress,
+		{"`:PAGE` returns from FLEX to SCPI", returnsToSCPI},
+		{"`:DATA:STAT?` gives one status for each point", statusForEachPoint},
+		{"`CMD?` is answered during a sweep, and `STOP` ends the sweep", stopsASweep},
+		{"in FLEX a refused command reaches `:SYST:ERR?`, and bit 16 of the poll shows a waiting reply", flexErrors},
+	},
+}
+
+// languageNumber is the answer to CMD?, which a 4156C gives in all three of its languages.
+var languageNumber = regexp.MustCompile(`^\+?[012]$`)
+
+func recognise4156(ctx context.Context, i *Interview) (bool, error) {
+	if !i.mayBe(hpAnalyzerOrMeter) {
+		return false, nil
+	}
+	return i.answers(ctx, "CMD?", languageNumber)
+}
+
+func describe4156(_ context.Context, t Trial) (Description, error) {
+	return Description{Text: t.Instrument.Identity() + "; outputs at zero"}, nil
+}
+
+func returnsToSCPI(ctx context.Context, t Trial) error {
+	if _, err := t.spot(ctx, current(smu1), volts(smu1, 0)); err != nil {
+		return err
+	}
+	if _, err := t.sweep(ctx, smallSweep()); err != nil {
+		return err
+	}
+	return t.expectReply(ctx, "CMD?", isNumber(0))
+}
+
+func statusForEachPoint(ctx context.Context, t Trial) error {
+	readings, err := t.sweep(ctx, smallSweep())
+	if err != nil {
+		return err
+	}
+	oneEach := func(reply string) bool { return strings.Count(reply, ",")+1 == len(readings) }
+	return t.expectReply(ctx, ":DATA:STAT? 'I1'", oneEach)
+}
+
+func stopsASweep(ctx context.Context, t Trial) error {
+	if _, err := t.sweep(ctx, smallSweep()); err != nil {
+		return err
+	}
+	if err := t.send(ctx, ":PAGE:MEAS:HTIM 20", ":PAGE:SCON:SING"); err != nil {
+		return err
+	}
+	start := t.Clock.Now()
+	err := errors.Join(t.expectReply(ctx, "CMD?", isNumber(0)), t.analyzer().Halt(ctx))
+	if took := t.Clock.Now().Sub(start); err == nil && took > 10*time.Second {
+		err = fmt.Errorf("stopping took %v", took)
+	}
+	return err
+}
+
+func flexErrors(ctx context.Context, t Trial) error {
+	if err := t.analyzer().Apply(ctx, []instruments.Source{volts(smu1, 0)}); err != nil {
+		return err
+	}
+	if err := t.send(ctx, "DV 99,0,0", ":SYST:ERR?"); err != nil { // there is no such channel
+		return err
+	}
+	if err := t.awaitStatus(ctx, replyWaiting); err != nil {
+		return err
+	}
+	reply, err := t.Device.Read(ctx)
+	if code, _, _ := strings.Cut(reply, ","); err == nil && isNumber(0)(code) {
+		err = errors.New("the error queue is empty")
+	}
+	return err
+}

@@ -1,0 +1,149 @@
+// Package drivers holds the one table of instrument models and the one table of links.
+// Running, halting, surveying a bus and the doctor all read them, and know no model or link by name.
+//
+// To add an instrument, write its driver under instruments, describe it as a [Model] in a file here, and add
+// that to the table below. An analyzer in the table is put through this package's conformance suite.
+package drivers
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
+)
+
+// models is in the order in which an unknown instrument is questioned. Those that cannot name themselves come last.
+var models = []*Model{
+	&agilent4156C,
+	&hp4284A,
+	&hp4145A,
+}
+
+// Role is what an instrument does on a bench. Its value is the instrument's key in a station file.
+type Role string
+
+const (
+	Analyzer Role = "analyzer"
+	Meter    Role = "lcr"
+)
+
+// Noun is what a message calls an instrument in this role.
+func (r Role) Noun() string {
+	if r == Meter {
+		return "LCR meter"
+	}
+	return string(r)
+}
+
+// Instrument is what every driver offers. Its role says which other interface it has:
+// [instruments.Analyzer] or [instruments.Meter].
+type Instrument interface {
+	Identity() string
+	Halt(ctx context.Context) error
+}
+
+// Model is one row of the table.
+type Model struct {
+	Name string // as a station file spells it
+	Role Role
+
+	// An analyzer has the first three, and a meter has MeterSpec.
+	AnalyzerSpec func() instruments.AnalyzerSpec
+	SMUs         []instruments.Unit
+	UsualWiring  string // as a station file has it
+	MeterSpec    func(configs.Meter) instruments.MeterSpec
+
+	// Open zeroes the instrument from any state, and checks that it is this model.
+	Open func(context.Context, instruments.Conn, instruments.Options) (Instrument, error)
+	// Halt zeroes the instrument from any state, and confirms it.
+	Halt func(context.Context, instruments.Conn, instruments.Options) error
+	// Recognise reports whether an unknown instrument is this model. It applies no bias.
+	Recognise func(context.Context, *Interview) (bool, error)
+
+	// Describe tells the doctor what the instrument is and how it is set. It applies no bias.
+	Describe func(context.Context, Trial) (Description, error)
+	// CheckSwitches, if there is one, finds a wrong setting that shows only under bias. It returns the problem.
+	CheckSwitches func(context.Context, Trial) (problem string, err error)
+	// Assumptions are the doctor's trials. docs/bench.md lists them in the same words.
+	Assumptions []Assumption
+}
+
+const fourSMUWiring = "source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4"
+
+// Description is what the doctor learns of an instrument without applying bias.
+type Description struct {
+	Text       string
+	Problems   []string // each says what to do about it
+	BiasOption bool     // a meter has a DC bias source
+}
+
+// opener adapts a driver's constructor to [Model.Open].
+func opener[Dev Instrument](
+	open func(context.Context, instruments.Conn, instruments.Options) (Dev, error),
+) func(context.Context, instruments.Conn, instruments.Options) (Instrument, error) {
+	return func(ctx context.Context, conn instruments.Conn, options instruments.Options) (Instrument, error) {
+		dev, err := open(ctx, conn, options)
+		if err != nil {
+			return nil, err
+		}
+		return dev, nil
+	}
+}
+
+// Models returns the whole table.
+func Models() []*Model { return slices.Clone(models) }
+
+// WithRole returns the models that can take a role.
+func WithRole(role Role) []*Model {
+	return slices.DeleteFunc(Models(), func(m *Model) bool { return m.Role != role })
+}
+
+// Names lists the names of the models.
+func Names(list []*Model) []string {
+	names := make([]string, len(list))
+	for i, m := range list {
+		names[i] = m.Name
+	}
+	return names
+}
+
+// Find returns the model of this name among those that can take the role.
+func Find(role Role, name string) (*Model, error) {
+	candidates := WithRole(role)
+	for _, m := range candidates {
+		if m.Name == name {
+			return m, nil
+		}
+	}
+	unknown := badinput.Errorf("%q is not an %s that vtstation drives", name, role.Noun()).
+		WithFix("%s", badinput.Suggest(name, Names(candidates)))
+	return nil, codes.UnknownInstrument.Wrap(unknown)
+}
+
+// Placement is a model at an address of a bus.
+type Placement struct {
+	*Model
+	Address int
+}
+
+// OfStation lists the instruments of a station, with the analyzer first.
+func OfStation(station configs.Station) ([]Placement, error) {
+	analyzer, err := Find(Analyzer, station.Analyzer.Model)
+	if err != nil {
+		return nil, err
+	}
+	placements := []Placement{{analyzer, station.Analyzer.Address}}
+	if station.Meter != nil {
+		// A station that was built in Go may leave the meter's model out.
+		meter, err := Find(Meter, cmp.Or(station.Meter.Model, hp4284A.Name))
+		if err != nil {
+			return nil, err
+		}
+		placements = append(placements, Placement{meter, station.Meter.Address})
+	}
+	return placements, nil
+}

@@ -1,0 +1,92 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/internal/bench/drivers"
+)
+
+// Outcome is how the zeroing of one instrument ended.
+type Outcome struct {
+	Model   string
+	Address int
+	Err     error // nil only if zero is confirmed
+}
+
+// Zero zeroes one instrument from any state, even once ctx has ended.
+func (l *Link) Zero(ctx context.Context, p drivers.Placement) Outcome {
+	err := detached(ctx, func(ctx context.Context) error { return p.Halt(ctx, l.Bus.Device(p.Address), l.Driver) })
+	return Outcome{p.Name, p.Address, err}
+}
+
+// ZeroStation zeroes each instrument of the station, whichever fails. Its own error is that of an unknown model.
+func (l *Link) ZeroStation(ctx context.Context, station configs.Station, report func(Outcome)) error {
+	ctx = context.WithoutCancel(ctx)
+	placements, err := drivers.OfStation(station)
+	for _, p := range placements {
+		switch {
+		case p.Role == drivers.Analyzer:
+			report(l.zeroAnalyzer(ctx, p))
+		case l.absent(ctx, p.Address):
+			silent := fmt.Errorf("%s: it does not answer; if it is switched off, it has no output", p.Name)
+			report(Outcome{p.Name, p.Address, silent})
+		default:
+			report(l.Zero(ctx, p))
+		}
+	}
+	return err
+}
+
+// zeroAnalyzer zeroes whichever analyzer is at the address. The station file may name the wrong one,
+// and zero matters more.
+func (l *Link) zeroAnalyzer(ctx context.Context, named drivers.Placement) Outcome {
+	outcome := l.Zero(ctx, named)
+	if outcome.Err == nil {
+		return outcome
+	}
+	occupant, err := l.look(ctx, named.Address, true)
+	if err != nil || occupant == nil {
+		return outcome
+	}
+	for _, model := range occupant.Models {
+		if model != named.Model && model.Role == drivers.Analyzer {
+			outcome = l.Zero(ctx, drivers.Placement{Model: model, Address: named.Address})
+		}
+	}
+	return outcome
+}
+
+// ZeroAll zeroes every known instrument on the bus as it is found. Finding no analyzer is an error.
+func (l *Link) ZeroAll(ctx context.Context, report func(Outcome)) error {
+	ctx = context.WithoutCancel(ctx)
+	foundAnalyzer := false
+	var silent []int
+	err := l.Survey(ctx, func(o Occupant) {
+		for _, model := range o.Models {
+			foundAnalyzer = foundAnalyzer || model.Role == drivers.Analyzer
+			report(l.Zero(ctx, drivers.Placement{Model: model, Address: o.Address}))
+		}
+		if len(o.Models) == 0 && o.Identity == "" {
+			silent = append(silent, o.Address)
+		}
+	})
+	if err != nil || foundAnalyzer {
+		return err
+	}
+	// An analyzer that is measuring or calibrating may answer a poll and nothing else.
+	// The models that never name themselves are the likelier, and are last in the table.
+	analyzers := drivers.WithRole(drivers.Analyzer)
+	for _, address := range silent {
+		for _, model := range slices.Backward(analyzers) {
+			if outcome := l.Zero(ctx, drivers.Placement{Model: model, Address: address}); outcome.Err == nil {
+				report(outcome)
+				return nil
+			}
+		}
+	}
+	return fmt.Errorf("no %s answers on this bus", strings.Join(drivers.Names(analyzers), " or "))
+}
