@@ -53,7 +53,8 @@ func ParseDevices(source Source) (DeviceFile, error) {
 	}
 	if len(written.Devices) == 0 {
 		if doc.Has("devices") {
-			return DeviceFile{}, doc.At("devices").Errorf("devices is empty").WithFix("list them as - id: NAME, or remove the key")
+			return DeviceFile{}, doc.At("devices").Errorf("devices is empty").
+				WithFix("list them as - id: NAME, or remove the key")
 		}
 		written.Devices = []listedDevice{{written.Name, written.deviceFacts}}
 	}
@@ -62,21 +63,24 @@ func ParseDevices(source Source) (DeviceFile, error) {
 	for i, d := range written.Devices {
 		at := doc.At("devices", strconv.Itoa(i), "id")
 		if first, twice := lines[d.ID]; twice {
-			return DeviceFile{}, at.Errorf("two devices are called %q, the first on line %d", d.ID, first).WithFix("give each its own id")
+			return DeviceFile{}, at.Errorf("two devices are called %q, the first on line %d", d.ID, first).
+				WithFix("give each its own id")
 		}
 		lines[d.ID] = at.Line
 		if err := d.check(at); err != nil {
 			return DeviceFile{}, err
 		}
 		device := Device{
-			ID: d.ID, Polarity: d.Polarity, Width: d.Width, Length: d.Length, Tox: d.Tox, Temperature: d.Temperature, Limits: d.Limits,
+			ID: d.ID, Polarity: d.Polarity, Width: d.Width, Length: d.Length, Tox: d.Tox, Temperature: d.Temperature,
+			Limits: d.Limits,
 		}
 		if d.Model != nil {
 			if err := d.Model.check(device, modelPlaces(doc, i)); err != nil {
 				return DeviceFile{}, err
 			}
 		}
-		file.Devices, file.Models = append(file.Devices, device), append(file.Models, d.Model)
+		file.Devices = append(file.Devices, device)
+		file.Models = append(file.Models, d.Model)
 	}
 	return file, nil
 }
@@ -113,7 +117,8 @@ func (f DeviceFile) Select(id string) (DeviceFile, error) {
 	}
 	i := slices.Index(ids, id)
 	if i < 0 {
-		return DeviceFile{}, badinput.Position{File: f.Source.Origin}.Errorf("no device is called %q", id).WithFix("%s", badinput.Suggest(id, ids))
+		return DeviceFile{}, badinput.Position{File: f.Source.Origin}.Errorf("no device is called %q", id).
+			WithFix("%s", badinput.Suggest(id, ids))
 	}
 	f.Devices = []Device{f.Devices[i]}
 	if i < len(f.Models) {

@@ -71,8 +71,9 @@ func (a *acquisition) commit() (done recorded, err error) {
 		a.ended = a.run.clock.Now()
 	}
 	step := runs.Step{
-		Name: m.name, Request: m.request, Device: m.device, Sampling: m.sampling, Series: m.series, CurvePoints: m.curvePoints,
-		Started: a.started.UTC(), Ended: a.ended.UTC(), CutShort: a.cutShort,
+		Name: m.name, Request: m.request, Device: m.device, Sampling: m.sampling, Series: m.series,
+		CurvePoints: m.curvePoints,
+		Started:     a.started.UTC(), Ended: a.ended.UTC(), CutShort: a.cutShort,
 	}
 	if a.file == nil {
 		done.step, err = folder.AddStep(step)
@@ -83,13 +84,14 @@ func (a *acquisition) commit() (done recorded, err error) {
 	}
 	step.VoltageError = m.voltageError
 	if m.stress != nil {
-		step.Stress = m.stress.at(a.samples[0].Time, slices.ContainsFunc(folder.Events, func(e runs.Event) bool { return e.Kind == runs.GapEvent }))
+		resumed := slices.ContainsFunc(folder.Events, func(e runs.Event) bool { return e.Kind == runs.GapEvent })
+		step.Stress = m.stress.at(a.samples[0].Time, resumed)
 	}
 	if done.step, err = a.file.Commit(step); err != nil {
 		return done, fmt.Errorf("storing the points: %w", err)
 	}
 	done.table = a.file.Table
-	return done, errors.Join(a.warnOfDoubts(done.step), a.warnOfDelay(done.step))
+	return done, errors.Join(a.warnOfMarks(done.step), a.warnOfDelay(done.step))
 }
 
 // warnOfDelay tells of a step that was held up, by a calibration or a fault, with its bias on.
@@ -99,12 +101,13 @@ func (a *acquisition) warnOfDelay(step runs.Step) error {
 	if took <= max(2*a.m.estimate, a.m.allowed)+slack {
 		return nil
 	}
-	return a.run.warn(codes.SlowStep.Warnf("%s took %s where %s was expected; a device that drifts under bias may have moved",
+	return a.run.warn(codes.SlowStep.Warnf("%s took %s where %s was expected; "+
+		"a device that drifts under bias may have moved",
 		step.File, quantity.Format(took.Seconds(), "s"), quantity.Format(a.m.estimate.Seconds(), "s")))
 }
 
-// warnOfDoubts tells of flagged points even where no extraction will.
-func (a *acquisition) warnOfDoubts(step runs.Step) error {
+// warnOfMarks tells of flagged points even where no extraction will.
+func (a *acquisition) warnOfMarks(step runs.Step) error {
 	var all instruments.Status
 	flagged := 0
 	for _, s := range a.samples {
@@ -116,7 +119,8 @@ func (a *acquisition) warnOfDoubts(step runs.Step) error {
 	if flagged == 0 {
 		return nil
 	}
-	return a.run.warn(codes.MarkedPoints.Warnf("%s: the instrument marked %d of %d points as %s", step.File, flagged, step.Points, runs.StatusText(all)))
+	return a.run.warn(codes.MarkedPoints.Warnf("%s: the instrument marked %d of %d points as %s", step.File, flagged,
+		step.Points, runs.StatusText(all)))
 }
 
 func (a *acquisition) close() {

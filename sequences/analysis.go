@@ -11,6 +11,7 @@ import (
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 var methods = extract.Methods()
@@ -24,7 +25,7 @@ type extraction struct {
 	wanted   bool // later steps can use its values
 }
 
-func (w *walker) extract(s *extractSyntax) error {
+func (w *walker) extract(s *syntax.Extract) error {
 	r := w.reader()
 	known := make([]string, len(methods))
 	for i, m := range methods {
@@ -32,12 +33,14 @@ func (w *walker) extract(s *extractSyntax) error {
 	}
 	method, _ := extract.Lookup(r.word(s.Method, known[0], known))
 	a := extraction{
-		Analysis: runs.Analysis{Method: method.Name, Main: s.Main, Optional: s.Optional, Options: w.resolveOptions(r, s, method)},
+		Analysis: runs.Analysis{
+			Method: method.Name, Main: s.Main, Optional: s.Optional, Options: w.resolveOptions(r, s, method),
+		},
 		position: s.Position, quiet: s.Quiet, wanted: written(s.Name),
 		text: fmt.Sprintf("extract %s from %s", method.Name, joinTexts(s.From)),
 	}
 	if a.wanted {
-		r.fail(checkName(s.Name))
+		r.fail(syntax.CheckName(s.Name))
 	}
 	a.Steps = w.resolveSteps(r, s)
 	a.Limits = w.resolveLimits(r, s, method, a.Options.Base)
@@ -68,7 +71,7 @@ func (w *walker) stepsCalled(r *reader, name scalar) []int {
 }
 
 // resolveSteps finds the measurements that an extraction is from.
-func (w *walker) resolveSteps(r *reader, s *extractSyntax) []int {
+func (w *walker) resolveSteps(r *reader, s *syntax.Extract) []int {
 	var steps []int
 	seen := map[string]bool{}
 	for _, name := range s.From {
@@ -82,14 +85,16 @@ func (w *walker) resolveSteps(r *reader, s *extractSyntax) []int {
 	if len(s.From) == 0 {
 		r.fail(s.Position.Errorf("there is nothing to extract from").WithFix("name a step with from:"))
 	}
-	if w.extracted += len(steps); w.extracted > maxExtracted {
-		r.fail(s.Position.Errorf("the extractions come to more than %d measurements", maxExtracted).WithFix("extract once, after the loop"))
+	w.extracted += len(steps)
+	if w.extracted > maxExtracted {
+		r.fail(s.Position.Errorf("the extractions come to more than %d measurements", maxExtracted).
+			WithFix("extract once, after the loop"))
 	}
 	return steps
 }
 
 // resolveBase refuses before the measurement a base that the extraction would ignore or refuse after it.
-func resolveBase(r *reader, s *extractSyntax, method extract.Method) string {
+func resolveBase(r *reader, s *syntax.Extract, method extract.Method) string {
 	if !r.has(s.Base) {
 		return ""
 	}
@@ -98,34 +103,37 @@ func resolveBase(r *reader, s *extractSyntax, method extract.Method) string {
 	}
 	var bases []string
 	for _, m := range methods {
-		if !m.Family && slices.ContainsFunc(m.Parameters, func(p extract.ParameterInfo) bool { return p.Name == "vt" }) {
+		givesVT := slices.ContainsFunc(m.Parameters, func(p extract.ParameterInfo) bool { return p.Name == "vt" })
+		if givesVT && !m.Family {
 			bases = append(bases, m.Name)
 		}
 	}
 	return r.word(s.Base, "", bases)
 }
 
-func (w *walker) resolveOptions(r *reader, s *extractSyntax, method extract.Method) extract.Options {
+func (w *walker) resolveOptions(r *reader, s *syntax.Extract, method extract.Method) extract.Options {
 	size := func(s scalar, unit string) float64 { return r.positive(s, 0, unit).Number }
 	specific := r.positive(s.SpecificCurrent, 0, "A")
 	options := extract.Options{
 		Base:    resolveBase(r, s, method),
 		Current: size(s.Current, "A"), CurrentPerSquare: size(s.CurrentPerSquare, "A"),
 		SpecificCurrent: specific.Number, SpecificCurrentU: specific.U, SpecificCurrentSystematic: specific.Systematic,
-		SlopeFactor: size(s.SlopeFactor, ""), Theta: size(s.Theta, "1/V"), SeriesResistance: size(s.SeriesResistance, "ohm"),
-		Shift: size(s.Shift, "V"), Noise: size(s.Noise, ""), Floor: size(s.Floor, "A"),
+		SlopeFactor: size(s.SlopeFactor, ""), Theta: size(s.Theta, "1/V"),
+		SeriesResistance: size(s.SeriesResistance, "ohm"),
+		Shift:            size(s.Shift, "V"), Noise: size(s.Noise, ""), Floor: size(s.Floor, "A"),
 	}
 	if s.Window != nil {
 		from, to := r.value(s.Window.From, "V"), r.value(s.Window.To, "V")
 		if from.Number == to.Number && !from.Pending && !to.Pending {
 			r.fail(s.Window.To.Errorf("the window is empty").WithFix("give two different voltages"))
 		}
-		options.Window = &extract.Window{From: min(from.Number*w.sign(), to.Number*w.sign()), To: max(from.Number*w.sign(), to.Number*w.sign())}
+		a, b := from.Number*w.sign(), to.Number*w.sign()
+		options.Window = &extract.Window{From: min(a, b), To: max(a, b)}
 	}
 	return options
 }
 
-func (w *walker) resolveLimits(r *reader, s *extractSyntax, method extract.Method, base string) []runs.Limit {
+func (w *walker) resolveLimits(r *reader, s *syntax.Extract, method extract.Method, base string) []runs.Limit {
 	w.names.realSigns = true
 	defer func() { w.names.realSigns = false }()
 	parameters := method.Parameters
@@ -161,7 +169,8 @@ func (w *walker) resolveLimits(r *reader, s *extractSyntax, method extract.Metho
 		}
 		limit := runs.Limit{Parameter: entry.Key, Min: bound(entry.Value.Min), Max: bound(entry.Value.Max)}
 		if limit.Min != nil && limit.Max != nil && *limit.Min > *limit.Max && !pending {
-			r.fail(r.origin(entry.Value.Min).Errorf("the least %s is above the greatest", entry.Key).WithFix("swap min and max"))
+			r.fail(r.origin(entry.Value.Min).Errorf("the least %s is above the greatest", entry.Key).
+				WithFix("swap min and max"))
 		}
 		if s.Quiet {
 			r.fail(entry.Position.Errorf("a quiet result has no verdict").WithFix("remove quiet, or the limits"))
@@ -186,7 +195,8 @@ func resultFields(method extract.Method, found []extract.Result) []field {
 			fields[i].value, fields[i].signed = expr.Of(p.Value, info.Unit), info.Signed
 			fields[i].value.U, fields[i].value.Systematic = p.U, p.Systematic
 		} else {
-			fields[i].missing = cmp.Or(last.Error, strings.Join(last.Warnings, "; "), method.Name+" does not give it for these curves")
+			fields[i].missing = cmp.Or(last.Error, strings.Join(last.Warnings, "; "),
+				method.Name+" does not give it for these curves")
 		}
 	}
 	return fields

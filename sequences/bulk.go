@@ -2,7 +2,6 @@ package sequences
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences/internal/bias"
 )
 
 // leastBodyEffect is several times the noise of a quick reading, and well under what a few tenths of a volt
@@ -28,8 +28,7 @@ func (w *walker) remember(g reading) {
 	g.bias = slices.Clone(g.bias)
 	for i := range g.bias {
 		d := &g.bias[i]
-		d.Level = (d.Level + d.last()) / 2
-		d.role, d.step, d.points, d.double, d.adaptive = held, 0, 1, false, false
+		d.HoldAt((d.Level + d.Last()) / 2)
 	}
 	g.hold, g.delay = 0, 0
 	w.lastPoint = &operatingPoint{g, w.wanted}
@@ -39,7 +38,8 @@ func (w *walker) remember(g reading) {
 // so nothing else can find it.
 func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 	if w.lastPoint == nil || w.lastPoint.arrangement != w.wanted {
-		return s.Errorf("a bulk check repeats a point of the measurement before it, and there is none").WithFix("put it after a sweep, spot or locate step")
+		return s.Errorf("a bulk check repeats a point of the measurement before it, and there is none").
+			WithFix("put it after a sweep, spot or locate step")
 	}
 	r := w.reader()
 	reverse := r.valueOr(s, 0, "V")
@@ -51,17 +51,20 @@ func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 	switch {
 	case r.err != nil:
 		return r.err
-	case g.bias.on(bulk) == nil:
-		return w.executor.warn(codes.BulkUnchecked.Warnf("station %q has no SMU on the bulk, so its contact cannot be checked; a floating bulk moves the threshold, "+
-			"so ground it, and then %s", w.setup.Station.Name, r.howToSkip(s)))
-	case g.bias.on(bulk).Force != instruments.Voltage:
+	case g.bias.On(bias.Bulk) == nil:
+		return w.executor.warn(codes.BulkUnchecked.Warnf(
+			"station %q has no SMU on the bulk, so its contact cannot be checked; "+
+				"a floating bulk moves the threshold, so ground it, and then %s", w.setup.Station.Name, r.howToSkip(s)))
+	case g.bias.On(bias.Bulk).Force != instruments.Voltage:
 		return nil
 	}
 	g.bias = slices.Clone(g.bias)
-	d := g.bias.on(bulk)
-	d.role, d.points, d.step = swept, 2, -reverse.Number*w.channelSign()
-	d.position, d.pending = r.origin(s), d.pending || reverse.Pending
-	w.settle(g.bias)
+	d := g.bias.On(bias.Bulk)
+	d.Role, d.Points = bias.Swept, 2
+	d.Step = -reverse.Number * w.channelSign()
+	d.Position = r.origin(s)
+	d.Pending = d.Pending || reverse.Pending
+	w.quantize(g.bias)
 	if g.meter == nil {
 		g.integration = w.quickIntegration(g.probes)
 	}
@@ -79,24 +82,27 @@ func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 		return err
 	}
 	readings := done.table.Column(watched)
-	if done.table.Rows[0].Status|done.table.Rows[1].Status != 0 || math.Abs(readings[1]-readings[0]) >= leastBodyEffect*math.Abs(readings[0]) {
+	marked := done.table.Rows[0].Status|done.table.Rows[1].Status != 0
+	if marked || math.Abs(readings[1]-readings[0]) >= leastBodyEffect*math.Abs(readings[0]) {
 		return nil
 	}
-	return w.executor.warn(codes.FloatingBulk.Warnf("%s: %s on the bulk of device %q changes nothing, so the bulk may be floating, which moves the threshold; "+
-		"check its probe, or if the device has no body effect, %s", done.step.File, quantity.Format(d.step, "V"), m.device.ID, r.howToSkip(s)))
+	return w.executor.warn(codes.FloatingBulk.Warnf(
+		"%s: %s on the bulk of device %q changes nothing, so the bulk may be floating, which moves the threshold; "+
+			"check its probe, or if the device has no body effect, %s", done.step.File, quantity.Format(d.Step,
+			"V"), m.device.ID, r.howToSkip(s)))
 }
 
 // responding is the column that the body effect moves: a forced current stays as it is, and its voltage gives way.
-func (g reading) responding(fixture Fixture) runs.Column {
-	forced := func(t terminal) bool { d := g.bias.on(t); return d != nil && d.Force == instruments.Current }
+func (g reading) responding(f *fixture) runs.Column {
+	forced := func(t bias.Terminal) bool { d := g.bias.On(t); return d != nil && d.Force == instruments.Current }
 	switch {
-	case fixture == MeterWiring:
-		return runs.GDS
-	case fixture == ExtractorWiring:
+	case f.needsMeter():
+		return f.conductance
+	case f.leads[bias.Gate].kind == amplifier:
 		return runs.VG
-	case forced(drain):
+	case forced(bias.Drain):
 		return runs.VD
-	case forced(source):
+	case forced(bias.Source):
 		return runs.VS
 	}
 	return runs.ID
@@ -104,7 +110,7 @@ func (g reading) responding(fixture Fixture) runs.Column {
 
 func (r *reader) howToSkip(check scalar) string {
 	if p := r.names.parameter(strings.TrimSpace(check.Text)); p != nil {
-		return fmt.Sprintf("skip this check with --set %s=0V", p.name)
+		return "skip this check with " + setOption.With(p.name+"=0V")
 	}
 	return "take the bulk_check step out"
 }
@@ -112,7 +118,8 @@ func (r *reader) howToSkip(check scalar) string {
 // quickIntegration is short, unless the bus and ranging take so long that medium costs little more.
 func (w *walker) quickIntegration(probes []instruments.Probe) instruments.Integration {
 	const littleMore = 1.5
-	short, medium := w.setup.Analyzer.ReadTime(probes, instruments.Short), w.setup.Analyzer.ReadTime(probes, instruments.Medium)
+	short := w.setup.Analyzer.ReadTime(probes, instruments.Short)
+	medium := w.setup.Analyzer.ReadTime(probes, instruments.Medium)
 	if medium.Seconds() <= littleMore*short.Seconds() {
 		return instruments.Medium
 	}

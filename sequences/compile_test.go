@@ -56,7 +56,7 @@ func TestMistakesAreNamedWithTheirLineAndAFix(t *testing.T) {
 		"- wait: 5V":                          `:4: .*must be in s`,
 		"- wait: -1s":                         `:4: .*from zero to a year`,
 		"- let: {x: lst}":                     `:4: nothing is called "lst".*did you mean "list"`,
-		"- let: {x: extra}":                   `:4: parameter extra has no value; add --set extra=`,
+		"- let: {x: extra}":                   `:4: parameter extra has no value; add the set option as extra=`,
 		"- let: {x: list}":                    `:4: .*not a single number`,
 		"- let: {v: 1V}":                      `:4: v is already a parameter`,
 		"- let: {phit: 1V}":                   `:4: .*taken by the language`,
@@ -141,13 +141,13 @@ func TestMistakesAreNamedWithTheirLineAndAFix(t *testing.T) {
 
 func TestSettingsAreChecked(t *testing.T) {
 	for set, want := range map[string]string{
-		"lst=1V":      `--set lst=1V: .*did you mean "list"`,
+		"lst=1V":      `the set option as lst=1V: .*did you mean "list"`,
 		"v":           `write v=VALUE`,
-		"v=1":         `--set v=1: .*add the unit`,
+		"v=1":         `the set option as v=1: .*add the unit`,
 		"v=1mA":       `must be in V`,
 		"v=0,5V":      `write "0.5V"`,
 		"list=0,02V":  `could be a decimal mark; give each value its unit, as in 1V,2V`,
-		"v=1V,2V":     `--set v=1V,2V: v takes one value`,
+		"v=1V,2V":     `the set option as v=1V,2V: v takes one value`,
 		"flag=no":     `write true or false`,
 		"list=1V, 2A": `must be in V`,
 		"v=v":         `depends on itself`,
@@ -209,7 +209,7 @@ func TestABulkThatCannotBeCheckedIsSaid(t *testing.T) {
 		setup.Station.Wiring.Bulk = ""
 		plan, err := compile(setup, header+transfer+"- bulk_check: v")
 		must(t, err)
-		if len(plan.Warnings) != warnings || warnings > 0 && !strings.Contains(plan.Warnings[0], "--set v=0V") {
+		if len(plan.Warnings) != warnings || warnings > 0 && !strings.Contains(plan.Warnings[0], "the set option as v=0V") {
 			t.Errorf("%s: %q", check, plan.Warnings)
 		}
 	}

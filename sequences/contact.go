@@ -9,6 +9,8 @@ import (
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences/internal/bias"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 const (
@@ -27,21 +29,24 @@ type contactReading struct {
 	gateLimited, anyLimited bool
 }
 
-func (w *walker) checkContact(ctx context.Context, s *contactSyntax) error {
+func (w *walker) checkContact(ctx context.Context, s *syntax.Contact) error {
 	fixture := w.wanted.fixture
-	if fixture != StandardWiring && fixture != MeterWiring {
-		return s.Position.Errorf("a contact check needs the gate on its own SMU").WithFix("put it before the step 'wire: %s'", fixture)
+	if !fixture.hasSMU(bias.Gate) {
+		return s.Position.Errorf("a contact check needs the gate on its own SMU").
+			WithFix("put it before the step 'wire: %s'", fixture.name)
 	}
 	r := w.reader()
 	constant := func(text string) scalar { return scalar{Text: text, Position: s.Position} }
-	terminals := biasSyntax{Gate: &terminalSyntax{Position: s.Position, From: s.GateOff, To: s.GateOn, Points: constant("2")}}
+	terminals := syntax.Bias{
+		Gate: &syntax.Terminal{Position: s.Position, From: s.GateOff, To: s.GateOn, Points: constant("2")},
+	}
 	if !r.has(s.GateOff) {
 		terminals.Gate.From = constant("0V")
 	}
-	what := readingSyntax{Name: constant("contact"), Integration: constant(string(instruments.Short))}
-	if fixture == StandardWiring {
+	what := syntax.Reading{Name: constant("contact"), Integration: constant(string(instruments.Short))}
+	if fixture.hasSMU(bias.Drain) {
 		what.Measure = []scalar{constant("id"), constant("ig")}
-		terminals.Drain = &terminalSyntax{Position: s.Position, Voltage: s.Drain}
+		terminals.Drain = &syntax.Terminal{Position: s.Position, Voltage: s.Drain}
 		if !r.has(s.Drain) {
 			terminals.Drain.Voltage = constant(fmt.Sprintf("%gV", contactDrainVoltage*w.channelSign()*w.sign()))
 		}
@@ -83,7 +88,7 @@ func (g reading) contactAt(s sample) contactReading {
 		c.drain = math.Abs(g.of(runs.ID)(s))
 	}
 	for i, probe := range g.probes {
-		if probe == (instruments.Probe{Unit: g.bias.on(gate).Unit, Quantity: instruments.Current}) {
+		if probe == (instruments.Probe{Unit: g.bias.On(bias.Gate).Unit, Quantity: instruments.Current}) {
 			c.gate, c.gateLimited = math.Abs(s.Readings[i].Value), s.Readings[i].Status&instruments.Compliance != 0
 		}
 	}
@@ -101,17 +106,21 @@ func diagnose(off, on contactReading, least float64) error {
 	case math.IsNaN(off.drain + on.drain + off.gate + on.gate):
 		return errors.New("the instrument gave no usable reading; check the cables")
 	case leakiest.gateLimited || leakiest.gate > max(least, mostLeakage*max(on.drain, off.drain)):
-		return fmt.Errorf("the gate leaks: it takes %s at %s; the oxide may be broken, or the gate still tied to another terminal",
+		return fmt.Errorf("the gate leaks: it takes %s at %s; "+
+			"the oxide may be broken, or the gate still tied to another terminal",
 			amps(leakiest.gate), volts(leakiest))
 	case off.drain > leastModulation*max(on.drain, least):
-		return fmt.Errorf("the drain current falls from %s to %s as the gate goes from %s to %s; check the polarity in the device's file",
+		return fmt.Errorf("the drain current falls from %s to %s as the gate goes from %s to %s; "+
+			"check the polarity in the device's file",
 			amps(off.drain), amps(on.drain), volts(off), volts(on))
 	case on.drain < least:
-		return fmt.Errorf("an open: the drain carries only %s with the gate at %s; check the probes, the cables and the device's polarity, "+
+		return fmt.Errorf("an open: the drain carries only %s with the gate at %s; "+
+			"check the probes, the cables and the device's polarity, "+
 			"and that this turns it on",
 			amps(on.drain), volts(on))
 	case on.drain < leastModulation*off.drain || off.anyLimited:
-		return fmt.Errorf("a short, or a gate with no contact: the drain carries %s with the gate at %s, and %s at %s; check the probes",
+		return fmt.Errorf("a short, or a gate with no contact: "+
+			"the drain carries %s with the gate at %s, and %s at %s; check the probes",
 			amps(off.drain), volts(off), amps(on.drain), volts(on))
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/yamlfile"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 func (w *walker) let(values yamlfile.Map[scalar]) error {
@@ -25,7 +26,7 @@ func (w *walker) let(values yamlfile.Map[scalar]) error {
 	return nil
 }
 
-func (w *walker) branch(ctx context.Context, s *ifSyntax) error {
+func (w *walker) branch(ctx context.Context, s *syntax.If) error {
 	r := w.reader()
 	condition := r.value(s.Condition, "")
 	switch {
@@ -40,9 +41,10 @@ func (w *walker) branch(ctx context.Context, s *ifSyntax) error {
 }
 
 // bothWays checks a branch that only the run can decide.
-func (w *walker) bothWays(ctx context.Context, s *ifSyntax) error {
+func (w *walker) bothWays(ctx context.Context, s *syntax.If) error {
 	r := w.reader()
-	if r.spend(len(w.names.variables), s.Condition.Position); r.err != nil {
+	r.spend(len(w.names.variables), s.Condition.Position)
+	if r.err != nil {
 		return r.err
 	}
 	arranged, variables := w.wanted, maps.Clone(w.names.variables)
@@ -58,11 +60,12 @@ func (w *walker) bothWays(ctx context.Context, s *ifSyntax) error {
 	return err
 }
 
-func (w *walker) loop(ctx context.Context, s *forSyntax) error {
+func (w *walker) loop(ctx context.Context, s *syntax.For) error {
 	const valueWork = 10 // in characters of an expression
 	r := w.reader()
 	values, first := r.loopValues(s), w.nextStep()
-	if r.spend(valueWork*len(values), s.Position); r.err != nil {
+	r.spend(valueWork*len(values), s.Position)
+	if r.err != nil {
 		return r.err
 	}
 	for i, value := range values {
@@ -77,17 +80,19 @@ func (w *walker) loop(ctx context.Context, s *forSyntax) error {
 			return r.err
 		}
 		if stop.Number != 0 && !stop.Pending && i < len(values)-1 {
-			return w.executor.warn(codes.LoopStopped.Warnf("the loop stopped early, at %s = %s on device %q, because %s", s.Each.Text, value, w.wanted.device.ID, s.Until.Text))
+			return w.executor.warn(codes.LoopStopped.Warnf("the loop stopped early, at %s = %s on device %q, "+
+				"because %s", s.Each.Text, value, w.wanted.device.ID, s.Until.Text))
 		}
 	}
 	return nil
 }
 
-func (r *reader) loopValues(s *forSyntax) []expr.Value {
+func (r *reader) loopValues(s *syntax.For) []expr.Value {
 	ranged := written(s.From) || written(s.To) || written(s.Step) || written(s.Points) || written(s.PerDecade)
 	switch {
 	case ranged == (len(s.In) > 0):
-		r.fail(s.Position.Errorf("a for step needs either a list or a range").WithFix("give in: [...], or from, to and step"))
+		r.fail(s.Position.Errorf("a for step needs either a list or a range").
+			WithFix("give in: [...], or from, to and step"))
 		return nil
 	case !ranged:
 		return r.list(s.In)
@@ -123,10 +128,11 @@ func (r *reader) list(items []scalar) []expr.Value {
 }
 
 // decades spaces values evenly on a logarithmic scale, from one end exactly to the other.
-func (r *reader) decades(s *forSyntax) []expr.Value {
+func (r *reader) decades(s *syntax.For) []expr.Value {
 	const mostPerDecade = 100
 	if !r.has(s.From) || !r.has(s.To) || r.has(s.Step) || r.has(s.Points) {
-		r.fail(s.Position.Errorf("per_decade goes with from and to alone").WithFix("write it like {from: 1s, to: 1000s, per_decade: 3}"))
+		r.fail(s.Position.Errorf("per_decade goes with from and to alone").
+			WithFix("write it like {from: 1s, to: 1000s, per_decade: 3}"))
 		return nil
 	}
 	first, last := r.ends(s.From, s.To)
@@ -135,7 +141,8 @@ func (r *reader) decades(s *forSyntax) []expr.Value {
 	steps := math.Ceil(math.Abs(math.Log10(ratio))*float64(perDecade) - 1e-9)
 	if !(ratio > 0 && steps < maxLoopValues) {
 		if !first.Pending {
-			r.fail(r.origin(s.To).Errorf("no logarithmic range runs from %s to %s", first, last).WithFix("give two ends of one sign, neither zero"))
+			r.fail(r.origin(s.To).Errorf("no logarithmic range runs from %s to %s", first, last).
+				WithFix("give two ends of one sign, neither zero"))
 		}
 		return []expr.Value{first}
 	}
@@ -148,7 +155,7 @@ func (r *reader) decades(s *forSyntax) []expr.Value {
 	return values
 }
 
-func (w *walker) eachDevice(ctx context.Context, steps []stepSyntax) error {
+func (w *walker) eachDevice(ctx context.Context, steps []syntax.Step) error {
 	devices, first := w.setup.Devices.Devices, w.nextStep()
 	if len(devices) > 1 && w.measured == 0 {
 		w.actual.device.ID = "" // with several to choose from, even the first is confirmed

@@ -12,6 +12,7 @@ import (
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences/internal/bias"
 )
 
 // liveRun is the executor that drives the bench and fills the run folder.
@@ -24,7 +25,7 @@ type liveRun struct {
 
 	steps, analyses int // how many the walk has reached
 	remaining       time.Duration
-	held            bias // what the analyzer is holding
+	held            bias.Set // what the analyzer is holding
 	meterOn         bool
 }
 
@@ -51,7 +52,8 @@ func (l *liveRun) measure(ctx context.Context, m *measurement) (done recorded, e
 func (l *liveRun) replay(m *measurement) (recorded, error) {
 	step := l.folder.Steps[l.steps]
 	if step.Request != m.request || step.Device.ID != m.device.ID {
-		return recorded{}, m.position.Errorf("step %d was %q, but this version of the program would make it %q", step.Number, step.Request, m.request).
+		return recorded{}, m.position.Errorf("step %d was %q, but this version of the program would make it %q",
+			step.Number, step.Request, m.request).
 			WithFix("resume with version %s, or start a new run", l.folder.Record.Program)
 	}
 	table, err := l.folder.Table(step)
@@ -60,7 +62,7 @@ func (l *liveRun) replay(m *measurement) (recorded, error) {
 
 func (l *liveRun) acquire(ctx context.Context, m *measurement) (recorded, error) {
 	// Going straight from one held bias to the next mixes old levels with new for a moment.
-	if mixed := slices.Concat(l.held, m.bias); !m.keepBias || mixed.within(m.limits, m.device.ID) != nil {
+	if mixed := slices.Concat(l.held, m.bias); !m.keepBias || mixed.Within(m.limits, m.device.ID) != nil {
 		if err := l.release(ctx); err != nil {
 			return recorded{}, err
 		}
@@ -70,10 +72,11 @@ func (l *liveRun) acquire(ctx context.Context, m *measurement) (recorded, error)
 		return recorded{}, fmt.Errorf("storing the next step: %w", err)
 	}
 	defer out.close()
-	l.held, l.meterOn = m.bias, m.fixture == MeterWiring
+	l.held, l.meterOn = m.bias, m.fixture.needsMeter()
 	if err := m.acquire(ctx, l.bench, out); err != nil {
 		// After an interruption it is known how long a stress lasted. After a fault of the bench it is not.
-		if out.cutShort = m.cumulative && ctx.Err() != nil && out.ended.After(out.started); out.cutShort {
+		out.cutShort = m.cumulative && ctx.Err() != nil && out.ended.After(out.started)
+		if out.cutShort {
 			_, commitErr := out.commit()
 			err = errors.Join(err, commitErr)
 		}
@@ -104,7 +107,8 @@ func (l *liveRun) release(ctx context.Context) error {
 
 func (l *liveRun) analyse(a extraction) ([]extract.Result, error) {
 	if !a.quiet {
-		if l.analyses++; l.analyses > len(l.folder.Analyses) {
+		l.analyses++
+		if l.analyses > len(l.folder.Analyses) {
 			if err := l.folder.AddAnalysis(a.Analysis); err != nil {
 				return nil, err
 			}
@@ -134,7 +138,8 @@ func (l *liveRun) ask(ctx context.Context, p Prompt) error {
 }
 
 func (l *liveRun) rest(ctx context.Context, p pause) error {
-	if l.announce(p.text, p.estimate); l.replaying() {
+	l.announce(p.text, p.estimate)
+	if l.replaying() {
 		return nil
 	}
 	if err := l.release(ctx); err != nil {

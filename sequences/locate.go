@@ -2,99 +2,159 @@ package sequences
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"math"
+	"slices"
 	"time"
 
+	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences/internal/bias"
+	"github.com/vtstation/vtstation/sequences/internal/locate"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 const defaultLocateTimeout = 30 * time.Second
 
-func (w *walker) locate(ctx context.Context, s *locateSyntax) error {
-	if w.wanted.fixture != StandardWiring {
-		return s.Position.Errorf("locate needs an SMU on the gate and on the drain").WithFix("put a step 'wire: standard' first")
+func (w *walker) locate(ctx context.Context, s *syntax.Locate) error {
+	if !w.wanted.fixture.hasSMU(bias.Gate) || !w.wanted.fixture.hasSMU(bias.Drain) {
+		return s.Position.Errorf("locate needs an SMU on the gate and on the drain").
+			WithFix("put a step 'wire: standard' first")
 	}
-	if s.Gate == nil || !written(s.Gate.From) || written(s.Gate.Step) || written(s.Gate.Points) || written(s.Gate.Double) || s.Gate.Outer {
+	if !isBareRange(s.Gate) {
 		return s.Position.Errorf("locate needs the gate's range, from off to on, and chooses the points itself").
 			WithFix("write gate: {from: 0V, to: 1.2V}")
 	}
-	terminals, ends := s.biasSyntax, *s.Gate
-	ends.Points, terminals.Gate = scalar{Text: "2", Position: s.Position}, &ends
+	terminals, ends := s.Bias, *s.Gate
+	ends.Points = scalar{Text: "2", Position: s.Position}
+	terminals.Gate = &ends
 
 	r := w.reader()
-	l := &locator{
-		reading:     w.resolveReading(r, s.Position, readingSyntax{Name: s.Name}, terminals),
-		uncertainty: r.positive(s.Uncertainty, 0, "V").Number,
-		timeout:     r.duration(s.Timeout, defaultLocateTimeout),
-		device:      w.device(),
-		spec:        w.setup.Analyzer,
+	g := w.resolveReading(r, s.Position, syntax.Reading{Name: s.Name}, terminals)
+	task := locate.Task{
+		Uncertainty: r.positive(s.Uncertainty, 0, "V").Number,
+		Timeout:     r.duration(s.Timeout, defaultLocateTimeout),
+		Polarity:    extract.Polarity(w.wanted.device.Polarity),
+		Temperature: w.wanted.temperature(),
+		Analyzer:    w.setup.Analyzer,
+		Probes:      g.probes,
 	}
 	start := r.valueOr(s.Start, 0, "V")
 	if r.err != nil {
 		return r.err
 	}
-	if err := w.checkLocatable(l.bias, s.Position); err != nil {
+	if err := w.checkLocatable(g.bias, s.Position); err != nil {
 		return err
 	}
-	l.bias.on(gate).adaptive = true
-	l.span = *l.bias.on(gate)
+	moved := g.bias.On(bias.Gate)
+	moved.Adaptive = true
+	task.Off, task.On = moved.Level, moved.Last()
 
-	request, points := fmt.Sprintf("locate %s: %s", s.Name.Text, l.bias), patternPoints
+	request := fmt.Sprintf("locate %s: %s", s.Name.Text, g.bias)
 	if r.has(s.Start) {
 		start.Number *= w.sign()
-		l.start = &start.Number
+		task.Start = &start.Number
 		request += ", starting near " + start.String()
-	} else {
-		points += usualSurveyPoints
 	}
-	if l.uncertainty > 0 {
-		request += ", to ±" + quantity.Format(l.uncertainty, "V")
+	if task.Uncertainty > 0 {
+		request += ", to ±" + quantity.Format(task.Uncertainty, "V")
 	}
+	probe := &locateProbe{reading: g}
 	m := &measurement{
-		position: s.Position, name: s.Name.Text, request: request, bias: l.bias, sampling: runs.Adaptive, points: points,
-		columns:  append(l.columns, column{runs.Stage, func(sample) float64 { return float64(l.stage) }}),
-		estimate: l.usualTime(points),
-		acquire:  l.run,
+		position: s.Position, name: s.Name.Text, request: request, bias: g.bias, sampling: runs.Adaptive,
+		points: task.UsualPoints(), estimate: task.UsualTime(),
+		columns: append(g.columns, column{runs.Stage, func(sample) float64 { return float64(probe.stage) }}),
+		acquire: func(ctx context.Context, b Bench, out *acquisition) error {
+			probe.bench, probe.out = b, out
+			return probe.run(ctx, task)
+		},
 	}
-	if l.uncertainty > 0 {
-		m.allowed = l.timeout
+	if task.Uncertainty > 0 {
+		m.allowed = task.Timeout
 	}
 	for end := 0; end < 2 && m.unable == nil; end++ {
-		m.unable = w.setup.Analyzer.CheckBias(l.bias.sources(end, 0), l.probes)
+		m.unable = w.setup.Analyzer.CheckBias(g.bias.Sources(end, 0), g.probes)
 	}
-	w.remember(l.reading)
+	w.remember(g)
 	_, err := w.perform(ctx, m)
 	return err
 }
 
+// isBareRange reports whether a terminal has two ends, and nothing about the points between them.
+func isBareRange(t *syntax.Terminal) bool {
+	return t != nil && written(t.From) && !written(t.Step) && !written(t.Points) && !written(t.Double) && !t.Outer
+}
+
 // checkLocatable refuses what would otherwise be taken for an open circuit.
-func (w *walker) checkLocatable(b bias, where position) error {
-	if d := b.find(func(d drive) bool { return d.Force != instruments.Voltage || d.role != held && d.terminal != gate }); d != nil {
-		return d.position.Errorf("locate moves only the gate's voltage").WithFix("hold the %s at a voltage", d.terminal)
+func (w *walker) checkLocatable(b bias.Set, where position) error {
+	if d := b.Find(func(d bias.Drive) bool {
+		return d.Force != instruments.Voltage || d.Role != bias.Held && d.Terminal != bias.Gate
+	}); d != nil {
+		return d.Position.Errorf("locate moves only the gate's voltage").WithFix("hold the %s at a voltage", d.Terminal)
 	}
 	switch {
-	case b.pending():
-	case b.on(gate).step*w.channelSign() < 0:
-		return b.on(gate).position.Errorf("the gate's range runs from on to off for this %s-channel device", w.wanted.device.Polarity).
+	case b.Pending():
+	case b.On(bias.Gate).Step*w.channelSign() < 0:
+		return b.On(bias.Gate).Position.Errorf("the gate's range runs from on to off for this %s-channel device",
+			w.wanted.device.Polarity).
 			WithFix("swap from and to, or add mirror: true if the sequence is written for n-channel")
-	case b.on(drain).Level == b.on(source).Level:
+	case b.On(bias.Drain).Level == b.On(bias.Source).Level:
 		return where.Errorf("there is no voltage between drain and source").WithFix("add drain: phit/2")
 	}
 	return nil
 }
 
-// usualTime allows for a second pattern on an analyzer whose sources are coarser than the uncertainty that is asked for.
-func (l *locator) usualTime(points int) time.Duration {
-	survey := time.Duration(points-patternPoints) * l.spec.ReadTime(l.probes, instruments.Short)
-	pattern := patternPoints * l.spec.ReadTime(l.probes, l.integration)
-	if l.uncertainty > 0 && l.uncertainty < l.spec.VoltageError(0) {
-		pattern *= 2
-	}
-	return survey + pattern
+// locateProbe is the bench as the locator sees it. It stores each reading before the next is taken.
+type locateProbe struct {
+	reading
+	bench Bench
+	out   *acquisition
+	stage int
+	first int // the index of the present stage's first sample
 }
 
-// direction is +1 if the gate's voltage rises from off to on.
-func (l *locator) direction() float64 { return math.Copysign(1, l.span.step) }
+// Now implements [locate.Probe].
+func (p *locateProbe) Now() time.Time { return p.out.run.clock.Now() }
+
+// Read implements [locate.Probe].
+func (p *locateProbe) Read(ctx context.Context, at locate.Place) (locate.Point, error) {
+	if at.Stage != p.stage {
+		p.stage, p.first = at.Stage, len(p.out.samples)
+	}
+	point := p.reading
+	point.bias, point.integration = slices.Clone(p.bias), at.Integration
+	point.bias.On(bias.Gate).Level = at.Gate
+	taken, err := point.take(ctx, p.bench, p.out.run.clock, 0, 0, 0)
+	if err != nil {
+		return locate.Point{}, err
+	}
+	return locate.Point{
+		VG: p.of(runs.VG)(taken), VD: p.of(runs.VD)(taken), VS: p.of(runs.VS)(taken), ID: p.of(runs.ID)(taken),
+		Marked: taken.status() != 0,
+	}, p.out.store(taken)
+}
+
+// run carries out the task, and says why if it fell short.
+func (p *locateProbe) run(ctx context.Context, task locate.Task) error {
+	remarks, err := task.Run(ctx, p)
+	if errors.Is(err, locate.ErrNoTransition) {
+		return p.noTransition(task)
+	}
+	for _, remark := range remarks {
+		err = errors.Join(err, p.out.run.warn(remark))
+	}
+	return err
+}
+
+// noTransition names the cause as a contact check would, from the two ends of the survey.
+func (p *locateProbe) noTransition(task locate.Task) error {
+	survey, id := p.out.samples[p.first:], p.out.m.device.ID
+	on, off := p.contactAt(survey[0]), p.contactAt(survey[len(survey)-1])
+	if err := diagnose(off, on, contactMinCurrent); err != nil {
+		return fmt.Errorf("device %q has no threshold to find: %w", id, err)
+	}
+	return fmt.Errorf("device %q does not go from weak to strong inversion between %s and %s; widen the gate's range",
+		id, quantity.Format(task.Off, "V"), quantity.Format(task.On, "V"))
+}

@@ -10,6 +10,7 @@ import (
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences/internal/bias"
 )
 
 // measurement is one use of the instruments, fully resolved. It becomes one step of the run.
@@ -17,7 +18,7 @@ type measurement struct {
 	position position
 	name     string
 	request  string // in words; a resumed run matches it against the stored step
-	bias     bias
+	bias     bias.Set
 	unable   error // why the instruments cannot do it
 
 	columns     []column // none if it stores no points
@@ -35,7 +36,7 @@ type measurement struct {
 
 	// The walker fills these in.
 	device       configs.Device
-	fixture      Fixture
+	fixture      *fixture
 	limits       configs.Limits
 	voltageError float64
 	stress       *stressLog
@@ -72,7 +73,8 @@ func (o *readout) probe(unit instruments.Unit, quantity instruments.Quantity) fu
 	wanted := instruments.Probe{Unit: unit, Quantity: quantity}
 	at := slices.Index(o.probes, wanted)
 	if at < 0 {
-		at, o.probes = len(o.probes), append(o.probes, wanted)
+		at = len(o.probes)
+		o.probes = append(o.probes, wanted)
 	}
 	return func(s sample) float64 { return s.Readings[at].Value }
 }
@@ -97,20 +99,28 @@ func levelOf(unit instruments.Unit) func(sample) float64 {
 }
 
 var terminalColumns = []struct {
-	terminal         terminal
+	terminal         bias.Terminal
 	voltage, current runs.Column
-}{{gate, runs.VG, runs.IG}, {drain, runs.VD, runs.ID}, {source, runs.VS, runs.IS}, {bulk, runs.VB, runs.IB}}
+}{
+	{bias.Gate, runs.VG, runs.IG},
+	{bias.Drain, runs.VD, runs.ID},
+	{bias.Source, runs.VS, runs.IS},
+	{bias.Bulk, runs.VB, runs.IB},
+}
 
 // resolveReadout stores every terminal's voltage, and the currents that were forced or are asked for.
-func (w *walker) resolveReadout(r *reader, where position, b bias, measure []scalar) readout {
+func (w *walker) resolveReadout(r *reader, where position, b bias.Set, measure []scalar) readout {
 	var asked []runs.Column
 	for _, item := range measure {
 		asked = append(asked, runs.Column(strings.ToUpper(r.word(item, "id", []string{"id", "ig", "is", "ib", "gds"}))))
 	}
-	switch metered := w.wanted.fixture == MeterWiring; {
-	case metered:
+	fixture := w.wanted.fixture
+	switch {
+	case fixture.needsMeter():
 		// The gate's status is the only sign that it is not at the voltage that was set.
-		asked = append(asked, runs.IG)
+		if fixture.hasSMU(bias.Gate) {
+			asked = append(asked, runs.IG)
+		}
 	case slices.Contains(asked, runs.GDS):
 		r.fail(where.Errorf("gds needs the LCR meter").WithFix("put a step 'wire: lcr' first"))
 	case len(asked) == 0:
@@ -122,36 +132,36 @@ func (w *walker) resolveReadout(r *reader, where position, b bias, measure []sca
 		w.addVoltage(&out, b, t.terminal, t.voltage)
 	}
 	for _, t := range terminalColumns {
-		switch d := b.on(t.terminal); {
+		switch d := b.On(t.terminal); {
 		case d != nil && d.Force == instruments.Current:
 			out.add(t.current, levelOf(d.Unit))
 		case !slices.Contains(asked, t.current):
 		case d == nil || d.Unit == "":
 			r.fail(where.Errorf("%s cannot be read: the %s has no SMU of its own in the %s wiring",
-				strings.ToLower(string(t.current)), t.terminal, w.wanted.fixture).WithFix("take it out of measure"))
+				strings.ToLower(string(t.current)), t.terminal, fixture.name).WithFix("take it out of measure"))
 		default:
 			out.add(t.current, out.probe(d.Unit, instruments.Current))
 		}
 	}
-	if w.wanted.fixture == MeterWiring {
-		out.add(runs.GDS, func(s sample) float64 { return s.meter.Conductance })
-		out.add(runs.CDS, func(s sample) float64 { return s.meter.Capacitance })
+	if fixture.needsMeter() {
+		out.add(fixture.conductance, func(s sample) float64 { return s.meter.Conductance })
+		out.add(fixture.capacitance, func(s sample) float64 { return s.meter.Capacitance })
 	}
 	return out
 }
 
-func (w *walker) addVoltage(out *readout, b bias, t terminal, name runs.Column) {
+func (w *walker) addVoltage(out *readout, b bias.Set, t bias.Terminal, name runs.Column) {
 	fixture := w.wanted.fixture
-	if fixture == DiodeWiring && t == gate {
-		t = drain
+	if lead := fixture.leads[t]; lead.kind == tied {
+		t = lead.to
 	}
 	monitor := unitOn(w.setup.Station.Monitors, t)
-	if fixture == ExtractorWiring && monitor == instruments.VMU1 {
+	if fixture.hasAmplifier() && monitor == amplifierMonitor {
 		monitor = "" // it has moved to the op-amp's output
 	}
-	switch d := b.on(t); {
-	case fixture == ExtractorWiring && t == gate:
-		out.add(name, out.probe(instruments.VMU1, instruments.Voltage))
+	switch d := b.On(t); {
+	case fixture.leads[t].kind == amplifier:
+		out.add(name, out.probe(amplifierMonitor, instruments.Voltage))
 	case d == nil:
 	case d.Unit == "":
 		out.add(name, func(s sample) float64 { return s.meter.Bias })

@@ -9,6 +9,8 @@ import (
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/quantity"
+	"github.com/vtstation/vtstation/sequences/internal/bias"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 const (
@@ -24,8 +26,8 @@ const (
 	shortStandard = "(short)"
 )
 
-func (w *walker) meterSetup(r *reader, s *meterSyntax, integration instruments.Integration) instruments.MeterSetup {
-	s = cmp.Or(s, &meterSyntax{})
+func (w *walker) meterSetup(r *reader, s *syntax.Meter, integration instruments.Integration) instruments.MeterSetup {
+	s = cmp.Or(s, &syntax.Meter{})
 	setup := instruments.MeterSetup{
 		Frequency:   r.positive(s.Frequency, defaultFrequency, "Hz").Number,
 		Level:       r.positive(s.Level, defaultLevel, "V").Number,
@@ -38,32 +40,34 @@ func (w *walker) meterSetup(r *reader, s *meterSyntax, integration instruments.I
 	return setup
 }
 
-// resolveMeter also tells the drain's drive what the meter can put on it, for the limits to judge.
-func (w *walker) resolveMeter(r *reader, s *meterSyntax, b bias, integration instruments.Integration) *instruments.MeterSetup {
+// resolveMeter also tells the meter's terminal what the meter can put on it, for the limits to judge.
+func (w *walker) resolveMeter(
+	r *reader, s *syntax.Meter, b bias.Set, integration instruments.Integration,
+) *instruments.MeterSetup {
 	setup := w.meterSetup(r, s, integration)
-	d := b.on(drain)
+	d := b.Metered()
 	if d == nil {
 		return &setup
 	}
 	if d.Force == instruments.Current {
-		r.fail(d.position.Errorf("the LCR meter cannot force a current").WithFix("give the drain a voltage"))
+		r.fail(d.Position.Errorf("the LCR meter cannot force a current").WithFix("give the %s a voltage", d.Terminal))
 	}
-	d.ripple = math.Sqrt2 * setup.Level
-	d.Compliance = bias{*d}.largestVoltage() / meterResistance
+	d.Ripple = math.Sqrt2 * setup.Level
+	d.Compliance = bias.Set{*d}.LargestVoltage() / meterResistance
 	return &setup
 }
 
 func (g reading) meterAt(i, j int) instruments.MeterSetup {
 	setup := *g.meter
-	if d := g.bias.on(drain); d != nil {
-		setup.Bias = d.levelAt(i, j)
+	if d := g.bias.Metered(); d != nil {
+		setup.Bias = d.LevelAt(i, j)
 	}
 	return setup
 }
 
-func (w *walker) correct(ctx context.Context, s *meterSyntax) error {
+func (w *walker) correct(ctx context.Context, s *syntax.Meter) error {
 	r := w.reader()
-	if w.wanted.fixture != MeterWiring {
+	if !w.wanted.fixture.needsMeter() {
 		return s.Position.Errorf("the LCR meter is not wired to the probes").WithFix("put a step 'wire: lcr' first")
 	}
 	setup := w.meterSetup(r, s, instruments.Medium)
@@ -77,10 +81,11 @@ func (w *walker) correct(ctx context.Context, s *meterSyntax) error {
 			w.wanted.standard = shortStandard
 		}
 		// A device left in place by mistake must survive the signal too.
-		signal := drive{position: s.Position, terminal: drain, ripple: math.Sqrt2 * setup.Level}
-		signal.Force, signal.Compliance = instruments.Voltage, signal.ripple/meterResistance
+		high := w.wanted.fixture.on(meterHigh)[0]
+		signal := bias.Drive{Position: s.Position, Terminal: high, Ripple: math.Sqrt2 * setup.Level}
+		signal.Force, signal.Compliance = instruments.Voltage, signal.Ripple/meterResistance
 		_, err := w.perform(ctx, &measurement{
-			position: s.Position, name: "correction", bias: bias{signal},
+			position: s.Position, name: "correction", bias: bias.Set{signal},
 			request: fmt.Sprintf("%s correction at %s", standard, quantity.Format(setup.Frequency, "Hz")),
 			unable:  w.setup.Meter.Check(setup), estimate: correctionTime,
 			acquire: func(ctx context.Context, b Bench, _ *acquisition) error {

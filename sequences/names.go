@@ -13,6 +13,7 @@ import (
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 // maxLookups bounds the work of one expression, since parameters can refer to each other twice over.
@@ -72,8 +73,10 @@ func (n *names) Lookup(name string) (expr.Value, error) {
 	if len(n.evaluating) == 0 {
 		n.lookups = 0
 	}
-	if n.lookups++; n.lookups > maxLookups {
-		return expr.Value{}, badinput.Errorf("the parameters refer to each other more than %d times", maxLookups).WithFix("use let steps")
+	n.lookups++
+	if n.lookups > maxLookups {
+		return expr.Value{}, badinput.Errorf("the parameters refer to each other more than %d times", maxLookups).
+			WithFix("use let steps")
 	}
 	if owner, member, dotted := strings.Cut(name, "."); dotted {
 		return n.member(owner, member)
@@ -92,13 +95,16 @@ func (n *names) Lookup(name string) (expr.Value, error) {
 	s := n.parameter(name)
 	switch {
 	case s == nil:
-		return expr.Value{}, badinput.Errorf("nothing is called %q here", name).WithFix("%s", badinput.Suggest(name, n.known()))
+		return expr.Value{}, badinput.Errorf("nothing is called %q here", name).
+			WithFix("%s", badinput.Suggest(name, n.known()))
 	case len(s.items) == 0:
-		return expr.Value{}, badinput.Errorf("parameter %s has no value", name).WithFix("add --set %s=VALUE", name)
+		return expr.Value{}, badinput.Errorf("parameter %s has no value", name).
+			WithFix("add %s", setOption.With(name+"=VALUE"))
 	case len(s.items) > 1 && !s.isList():
 		return expr.Value{}, s.items[0].Errorf("%s takes one value, not a list", name).WithFix("make a run for each")
 	case len(s.items) > 1 || len(s.Choices) > 0:
-		return expr.Value{}, badinput.Errorf("parameter %s is not a single number", name).WithFix("use a list in a for step, and a word on its own")
+		return expr.Value{}, badinput.Errorf("parameter %s is not a single number", name).
+			WithFix("use a list in a for step, and a word on its own")
 	}
 	values, err := n.valuesOf(s)
 	if err != nil {
@@ -122,11 +128,13 @@ func (n *names) member(owner, name string) (expr.Value, error) {
 	}
 	if !ok {
 		owners := append([]string{"device"}, slices.Sorted(maps.Keys(n.outcomes))...)
-		return expr.Value{}, badinput.Errorf("no earlier step is called %q", owner).WithFix("%s", badinput.Suggest(owner, owners))
+		return expr.Value{}, badinput.Errorf("no earlier step is called %q", owner).
+			WithFix("%s", badinput.Suggest(owner, owners))
 	}
 	var known []string
 	for _, f := range fields {
-		if known = append(known, f.name); f.name != name {
+		known = append(known, f.name)
+		if f.name != name {
 			continue
 		}
 		if f.missing != "" {
@@ -157,7 +165,7 @@ func (n *names) deviceFields() []field {
 }
 
 func (n *names) assign(name scalar, value expr.Value) error {
-	if err := checkName(name); err != nil {
+	if err := syntax.CheckName(name); err != nil {
 		return err
 	}
 	if n.parameter(name.Text) != nil {
@@ -190,7 +198,8 @@ func (n *names) defineReadings(done recorded) {
 		if !done.pending {
 			f.value = expr.Of(stat.Mean(done.table.Column(column), nil), unit)
 			if at := slices.IndexFunc(done.table.Rows, func(r runs.Row) bool { return r.Status != 0 }); at >= 0 {
-				f.missing = fmt.Sprintf("a reading in %s is marked %q", done.step.File, runs.StatusText(done.table.Rows[at].Status))
+				f.missing = fmt.Sprintf("a reading in %s is marked %q", done.step.File,
+					runs.StatusText(done.table.Rows[at].Status))
 			}
 		}
 		fields = append(fields, f)

@@ -9,17 +9,7 @@ import (
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
-)
-
-// Fixture is one way of wiring the instruments to the device.
-type Fixture string
-
-// The fixtures. A run starts in StandardWiring.
-const (
-	StandardWiring  Fixture = "standard"
-	DiodeWiring     Fixture = "diode"
-	MeterWiring     Fixture = "lcr"
-	ExtractorWiring Fixture = "extractor"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 // Prompt is something that only the operator can do. Every output is zero while it is asked.
@@ -38,7 +28,7 @@ const roomTemperature = 300.15
 type arrangement struct {
 	device   configs.Device
 	standard string // takes the device's place during a correction
-	fixture  Fixture
+	fixture  *fixture
 	chuck    float64 // zero until a step sets it
 }
 
@@ -58,10 +48,10 @@ func (w *walker) selectDevice(device configs.Device) {
 
 func (w *walker) wire(s scalar) error {
 	r := w.reader()
-	choices := []string{string(StandardWiring), string(DiodeWiring), string(MeterWiring), string(ExtractorWiring)}
-	w.wanted.fixture = Fixture(r.word(s, string(StandardWiring), choices))
-	if w.wanted.fixture == MeterWiring && w.setup.Meter == nil {
-		r.fail(s.Errorf("station %q has no LCR meter", w.setup.Station.Name).WithFix("add lcr: to its file, or choose another station"))
+	w.wanted.fixture = fixtureCalled(r.word(s, string(StandardWiring), fixtureNames()))
+	if w.wanted.fixture.needsMeter() && w.setup.Meter == nil {
+		r.fail(s.Errorf("station %q has no LCR meter", w.setup.Station.Name).
+			WithFix("add lcr: to its file, or choose another station"))
 	}
 	return r.err
 }
@@ -99,7 +89,8 @@ func (w *walker) wait(ctx context.Context, s scalar) error {
 	if r.err != nil || length == 0 {
 		return r.err
 	}
-	return w.rest(ctx, pause{position: s.Position, text: "wait " + quantity.Format(length.Seconds(), "s"), length: length, estimate: length})
+	text := "wait " + quantity.Format(length.Seconds(), "s")
+	return w.rest(ctx, pause{position: s.Position, text: text, length: length, estimate: length})
 }
 
 func (w *walker) rest(ctx context.Context, p pause) error {
@@ -121,7 +112,9 @@ func (w *walker) arrange(ctx context.Context) error {
 		prompts = append(prompts, Prompt{Mount: wanted.mounted(), Text: mountText(wanted)})
 	}
 	if wanted.fixture != actual.fixture {
-		prompts = append(prompts, Prompt{Wire: wanted.fixture, Text: fmt.Sprintf("Wire the %s fixture: %s.", wanted.fixture, w.describe(wanted.fixture))})
+		text := fmt.Sprintf("Wire the %s fixture: %s.", wanted.fixture.name,
+			wanted.fixture.describe(w.setup.Station.Wiring))
+		prompts = append(prompts, Prompt{Wire: wanted.fixture.name, Text: text})
 	}
 	if wanted.chuck != actual.chuck {
 		const iceKelvin = 273.15
@@ -135,7 +128,8 @@ func (w *walker) arrange(ctx context.Context) error {
 	}
 	w.actual = wanted
 	if wanted.chuck == 0 && wanted.device.Temperature == 0 {
-		return w.executor.warn(codes.TemperatureUnstated.Warnf("device %q states no temperature, so 27 °C is assumed", wanted.device.ID))
+		return w.executor.warn(codes.TemperatureUnstated.Warnf("device %q states no temperature, so 27 °C is assumed",
+			wanted.device.ID))
 	}
 	return nil
 }
@@ -143,39 +137,20 @@ func (w *walker) arrange(ctx context.Context) error {
 // forgetArrangement makes a resumed run confirm whatever the sequence can change.
 func (w *walker) forgetArrangement() {
 	steps := w.file.Steps
-	if contains(steps, func(s stepSyntax) bool { return s.ForEachDevice != nil || s.Correct != nil }) {
+	if syntax.Contains(steps, func(s syntax.Step) bool { return s.ForEachDevice != nil || s.Correct != nil }) {
 		w.actual.device.ID = ""
 	}
-	if contains(steps, func(s stepSyntax) bool { return written(s.Wire) }) {
-		w.actual.fixture = ""
+	if syntax.Contains(steps, func(s syntax.Step) bool { return written(s.Wire) }) {
+		w.actual.fixture = nil
 	}
 }
 
 func mountText(a arrangement) string {
 	switch a.standard {
 	case openStandard:
-		return "Lift the drain and source probes, for the open correction."
+		return fmt.Sprintf("Lift the %s probes, for the open correction.", a.fixture.meterProbes())
 	case shortStandard:
-		return "Put the drain and source probes on one pad, for the short correction."
+		return fmt.Sprintf("Put the %s probes on one pad, for the short correction.", a.fixture.meterProbes())
 	}
 	return fmt.Sprintf("Connect device %q.", a.device.ID)
-}
-
-// describe says what goes where in a fixture, on this station.
-func (w *walker) describe(fixture Fixture) string {
-	units := w.setup.Station.Wiring
-	bulk := ""
-	if units.Bulk != "" {
-		bulk = ", " + units.Bulk + " to the bulk"
-	}
-	switch fixture {
-	case DiodeWiring:
-		return fmt.Sprintf("%s to the gate and drain together, %s to the source%s; %s disconnected", units.Drain, units.Source, bulk, units.Gate)
-	case MeterWiring:
-		return fmt.Sprintf("LCR high to the drain, LCR low to the source, %s to the gate%s; %s and %s disconnected", units.Gate, bulk, units.Drain, units.Source)
-	case ExtractorWiring:
-		return fmt.Sprintf("%s to the drain and the op-amp's + input, %s to its − input, VSU1 and VSU2 to its + and − supplies, "+
-			"its output to the gate and VMU1, %s to the source%s", units.Drain, units.Gate, units.Source, bulk)
-	}
-	return fmt.Sprintf("%s to the gate, %s to the drain, %s to the source%s", units.Gate, units.Drain, units.Source, bulk)
 }

@@ -6,36 +6,42 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 // setting is a parameter with the value that this run gives it.
 // It is evaluated where it is used, so that phit/2 follows the chuck and the device.
 type setting struct {
-	parameterSyntax
+	syntax.Parameter
 	name  string
 	items []scalar
 	given bool
 }
 
+// setOption is how the user gives a parameter its value.
+const setOption option.Name = "set"
+
 var commaInNumber = regexp.MustCompile(`\d,\d`)
 
-// settle applies the user's name=value settings to the parameters.
-func (f *fileSyntax) settle(assignments []string) ([]setting, error) {
+// resolveParameters applies the user's name=value settings to the parameters.
+func resolveParameters(f *syntax.File, assignments []string) ([]setting, error) {
 	var settings []setting
 	var known []string
 	for _, p := range f.Parameters {
-		settings = append(settings, setting{parameterSyntax: p.Value, name: p.Key, items: p.Value.Default})
+		settings = append(settings, setting{Parameter: p.Value, name: p.Key, items: p.Value.Default})
 		known = append(known, p.Key)
 	}
 	for _, assignment := range assignments {
-		where := position{File: "--set " + assignment}
+		where := position{File: setOption.With(assignment)}
 		name, text, _ := strings.Cut(assignment, "=")
 		name, text = strings.TrimSpace(name), strings.TrimSpace(text)
 		at := slices.Index(known, name)
 		if at < 0 {
-			return nil, where.Errorf("the sequence has no parameter %q", name).WithFix("%s", badinput.Suggest(name, known))
+			return nil, where.Errorf("the sequence has no parameter %q", name).
+				WithFix("%s", badinput.Suggest(name, known))
 		}
 		if text == "" {
 			return nil, where.Errorf("there is no value").WithFix("write %s=VALUE", name)
@@ -52,15 +58,17 @@ func (f *fileSyntax) settle(assignments []string) ([]setting, error) {
 	return settings, nil
 }
 
-// split cuts a value from the command line at the commas that are outside brackets.
+// split cuts a value that the user gave at the commas that are outside brackets.
 func (s *setting) split(text string, where position) ([]string, error) {
-	if truth := []string{"true", "false"}; slices.Contains(truth, joinTexts(s.Default)) && !slices.Contains(truth, text) {
+	truth := []string{"true", "false"}
+	if slices.Contains(truth, joinTexts(s.Default)) && !slices.Contains(truth, text) {
 		return nil, where.Errorf("%s cannot be %q", s.name, text).WithFix("write true or false")
 	}
 	if commaInNumber.MatchString(text) {
 		if s.isList() { // 0,02V must not become 0 and 2 V
 			return nil, where.Errorf("a comma between digits could be a decimal mark").
-				WithFix("give each value its unit, as in %s, and write decimals with a point", strings.ReplaceAll(joinTexts(s.Default[:2]), " ", ""))
+				WithFix("give each value its unit, as in %s, and write decimals with a point",
+					strings.ReplaceAll(joinTexts(s.Default[:2]), " ", ""))
 		}
 		return []string{text}, nil
 	}
@@ -74,7 +82,8 @@ func (s *setting) split(text string, where position) ([]string, error) {
 		case c == ')':
 			depth--
 		case c == ',' && depth == 0:
-			texts, start = append(texts, text[start:i]), i+1
+			texts = append(texts, text[start:i])
+			start = i + 1
 		}
 	}
 	return append(texts, text[start:]), nil
@@ -103,7 +112,8 @@ func (n *names) show(s *setting) (string, error) {
 	text := joinTexts(s.items)
 	if len(s.Choices) > 0 {
 		if !slices.Contains(s.Choices, text) {
-			return "", s.items[0].Errorf("%s cannot be %q", s.name, text).WithFix("%s", badinput.Suggest(text, s.Choices))
+			return "", s.items[0].Errorf("%s cannot be %q", s.name, text).
+				WithFix("%s", badinput.Suggest(text, s.Choices))
 		}
 		return text, nil
 	}
@@ -138,10 +148,12 @@ func (n *names) valuesOf(s *setting) ([]expr.Value, error) {
 			values[i] = r.anyUnit(item)
 		}
 		if written(s.Min) && values[i].Number < r.like(s.Min, values[i]).Number {
-			r.fail(item.Errorf("%s is %s, below its least value, %s", s.name, values[i], s.Min.Text).WithFix("%s", n.rangeHint(values[i])))
+			r.fail(item.Errorf("%s is %s, below its least value, %s", s.name, values[i], s.Min.Text).
+				WithFix("%s", n.rangeHint(values[i])))
 		}
 		if written(s.Max) && values[i].Number > r.like(s.Max, values[i]).Number {
-			r.fail(item.Errorf("%s is %s, above its greatest value, %s", s.name, values[i], s.Max.Text).WithFix("lower it"))
+			r.fail(item.Errorf("%s is %s, above its greatest value, %s", s.name, values[i], s.Max.Text).
+				WithFix("lower it"))
 		}
 	}
 	return values, r.err

@@ -11,6 +11,7 @@ import (
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences/internal/bias"
 )
 
 // Setup is what a sequence is to run on.
@@ -80,14 +81,13 @@ func (s *Sequence) Compile(setup Setup) (*Plan, error) {
 			return nil, err
 		}
 	}
-	settings, err := s.syntax.settle(setup.Set)
+	settings, err := resolveParameters(&s.file, setup.Set)
 	if err != nil {
 		return nil, err
 	}
 	plan := &Plan{sequence: s, setup: setup, settings: settings, Warnings: []string{}}
-	dry := &dryRun{plan: plan}
-	w := newWalker(&s.syntax, setup, settings, dry)
-	dry.describe, plan.Limits = w.describe, w.limits()
+	w := newWalker(&s.file, setup, settings, &dryRun{plan: plan})
+	plan.Limits = w.limits()
 	if plan.recorded, err = w.names.check(); err != nil {
 		return nil, err
 	}
@@ -102,13 +102,13 @@ func (p *Plan) NeedsMeter() bool { return p.meter }
 
 // dryRun is the executor that writes a plan.
 type dryRun struct {
-	plan     *Plan
-	describe func(Fixture) string
+	plan *Plan
 }
 
 func (d *dryRun) note(where position, text string, estimate time.Duration) error {
 	d.plan.Steps = append(d.plan.Steps, PlannedStep{Line: where.Line, Text: text, Seconds: estimate.Seconds()})
-	if d.plan.Seconds += estimate.Seconds(); d.plan.Seconds > maxDuration.Seconds() {
+	d.plan.Seconds += estimate.Seconds()
+	if d.plan.Seconds > maxDuration.Seconds() {
 		return where.Errorf("the run would take more than a year").WithFix("check the times and their units")
 	}
 	return nil
@@ -117,10 +117,10 @@ func (d *dryRun) note(where position, text string, estimate time.Duration) error
 func (d *dryRun) measure(_ context.Context, m *measurement) (recorded, error) {
 	p := d.plan
 	p.Points += m.points
-	p.meter = p.meter || m.fixture == MeterWiring
-	p.Limits = configs.Limits{Voltage: min(p.Limits.Voltage, m.limits.Voltage), Current: min(p.Limits.Current, m.limits.Current)}
-	if !slices.ContainsFunc(p.Wirings, func(w Wiring) bool { return w.Fixture == m.fixture }) {
-		p.Wirings = append(p.Wirings, Wiring{m.fixture, d.describe(m.fixture)})
+	p.meter = p.meter || m.fixture.needsMeter()
+	p.Limits = tighter(p.Limits, m.limits)
+	if !slices.ContainsFunc(p.Wirings, func(w Wiring) bool { return w.Fixture == m.fixture.name }) {
+		p.Wirings = append(p.Wirings, Wiring{m.fixture.name, m.fixture.describe(p.setup.Station.Wiring)})
 	}
 	p.widenExtremes(m.bias)
 	p.measurements++
@@ -131,17 +131,20 @@ func (d *dryRun) measure(_ context.Context, m *measurement) (recorded, error) {
 	return done, d.note(m.position, m.request, m.estimate)
 }
 
-func (p *Plan) widenExtremes(b bias) {
-	between, _, _ := b.worstPair()
+func (p *Plan) widenExtremes(b bias.Set) {
+	between, _, _ := b.WorstPair()
 	p.PeakVoltage = max(p.PeakVoltage, between)
 	for _, d := range slices.Backward(b) {
-		at := slices.IndexFunc(p.Extremes, func(e Extreme) bool { return e.Terminal == string(d.terminal) })
+		at := slices.IndexFunc(p.Extremes, func(e Extreme) bool { return e.Terminal == string(d.Terminal) })
 		if at < 0 {
-			at, p.Extremes = len(p.Extremes), append(p.Extremes, Extreme{Terminal: string(d.terminal)})
+			at = len(p.Extremes)
+			p.Extremes = append(p.Extremes, Extreme{Terminal: string(d.Terminal)})
 		}
-		e, reach := &p.Extremes[at], d.voltages()
-		e.Lowest, e.Highest, e.Current = min(e.Lowest, reach.low)+0, max(e.Highest, reach.high), max(e.Current, d.current())
-		e.Computed = e.Computed || d.pending || d.compliancePending
+		e, reach := &p.Extremes[at], d.Voltages()
+		e.Lowest = min(e.Lowest, reach.Low) + 0
+		e.Highest = max(e.Highest, reach.High)
+		e.Current = max(e.Current, d.Current())
+		e.Computed = e.Computed || d.Pending || d.CompliancePending
 	}
 }
 

@@ -10,7 +10,14 @@ import (
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/quantity"
+	"github.com/vtstation/vtstation/internal/base/yamlfile"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
+)
+
+type (
+	scalar   = yamlfile.Scalar // an expression or a word, resolved when its step is reached
+	position = badinput.Position
 )
 
 // reader resolves the scalars of one step. It keeps the first error, so that a step checks once.
@@ -27,7 +34,7 @@ func (r *reader) fail(err error) {
 	}
 }
 
-func written(s scalar) bool { return s.Position != position{} }
+func written(s scalar) bool { return syntax.Written(s) }
 
 // has reports whether s is there. A bare optional parameter that has no value counts as left out.
 func (r *reader) has(s scalar) bool {
@@ -35,7 +42,7 @@ func (r *reader) has(s scalar) bool {
 	return written(s) && (p == nil || len(p.items) > 0)
 }
 
-// origin is where a mistake in s's value would be put right: at --set, if s is a parameter given there.
+// origin is where a mistake in s's value would be put right: where the user set it, if s is such a parameter.
 func (r *reader) origin(s scalar) position {
 	if p := r.names.parameter(strings.TrimSpace(s.Text)); p != nil && len(p.items) == 1 {
 		return p.items[0].Position
@@ -46,7 +53,8 @@ func (r *reader) origin(s scalar) position {
 // spend counts work that the limit on steps does not see, so that no sequence can take long to check.
 func (r *reader) spend(characters int, where position) {
 	const overhead = 8
-	if r.names.work += characters + overhead; r.names.work > maxWork {
+	r.names.work += characters + overhead
+	if r.names.work > maxWork {
 		r.fail(where.Errorf("the loops come to too much arithmetic").WithFix("shorten them, or split the sequence"))
 	}
 }
@@ -56,7 +64,8 @@ func (r *reader) anyUnit(s scalar) expr.Value {
 	if r.err != nil {
 		return expr.Value{}
 	}
-	if r.spend(len(s.Text), s.Position); r.err != nil {
+	r.spend(len(s.Text), s.Position)
+	if r.err != nil {
 		return expr.Value{}
 	}
 	e, err := r.names.parse(s.Text)
@@ -119,7 +128,8 @@ func (r *reader) count(s scalar, fallback, least, most int) int {
 		return least
 	}
 	if value.Number != math.Round(value.Number) || value.Number < float64(least) || value.Number > float64(most) {
-		r.fail(r.origin(s).Errorf("%g cannot be a count here", value.Number).WithFix("give a whole number from %d to %d", least, most))
+		r.fail(r.origin(s).Errorf("%g cannot be a count here", value.Number).
+			WithFix("give a whole number from %d to %d", least, most))
 		return least
 	}
 	return int(value.Number)

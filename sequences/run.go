@@ -158,7 +158,8 @@ type attempt struct {
 func (a *attempt) accept(simulated bool) error {
 	record := &a.folder.Record
 	if a.resumed && simulated != record.Simulated {
-		return badinput.Position{File: a.folder.Dir}.Errorf("one run cannot mix simulated and real measurements").WithFix("resume it on the bench where it began")
+		return badinput.Position{File: a.folder.Dir}.Errorf("one run cannot mix simulated and real measurements").
+			WithFix("resume it on the bench where it began")
 	}
 	if !simulated {
 		if err := a.plan.setup.requireLimits(); err != nil {
@@ -181,7 +182,9 @@ func (a *attempt) accept(simulated bool) error {
 
 func (a *attempt) run(ctx context.Context) (err error) {
 	a.began = a.session.Clock.Now()
-	live := &liveRun{folder: a.folder, clock: a.session.Clock, progress: a.session.Progress, remaining: seconds(a.plan.Seconds)}
+	live := &liveRun{
+		folder: a.folder, clock: a.session.Clock, progress: a.session.Progress, remaining: seconds(a.plan.Seconds),
+	}
 	bench, err := a.session.Connect(ctx, Link{
 		Transcript: a.folder.Transcript(), Accept: a.accept,
 		// A full disk will stop the run at its next step; here it must not get in the way of the retry.
@@ -212,10 +215,11 @@ func (a *attempt) run(ctx context.Context) (err error) {
 	if err := a.identify(bench.Identities); err != nil {
 		return err
 	}
-	w := newWalker(&a.plan.sequence.syntax, a.plan.setup, a.plan.settings, live)
+	w := newWalker(&a.plan.sequence.file, a.plan.setup, a.plan.settings, live)
 	if a.resumed {
 		w.forgetArrangement()
-		gap := fmt.Sprintf("the run was interrupted, and resumed after %d whole steps at %s", len(a.folder.Steps), a.began.UTC().Format(time.RFC3339))
+		gap := fmt.Sprintf("the run was interrupted, and resumed after %d whole steps at %s", len(a.folder.Steps),
+			a.began.UTC().Format(time.RFC3339))
 		if err := live.event(runs.Event{Kind: runs.GapEvent, Text: gap, Code: codes.Resumed.Code}); err != nil {
 			return err
 		}
@@ -229,7 +233,8 @@ func (a *attempt) run(ctx context.Context) (err error) {
 func (a *attempt) identify(identities []Identity) error {
 	record := &a.folder.Record
 	for _, identity := range identities {
-		if found := (runs.Instrument{Role: identity.Role, Identity: identity.Text}); !slices.Contains(record.Instruments, found) {
+		found := runs.Instrument{Role: identity.Role, Identity: identity.Text}
+		if !slices.Contains(record.Instruments, found) {
 			record.Instruments = append(record.Instruments, found)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/vtstation/vtstation/sequences/internal/expr"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 const (
@@ -21,12 +22,13 @@ type trial struct {
 }
 
 // search finds a root by false position with the Illinois correction. It never leaves the range it was given.
-func (w *walker) search(ctx context.Context, s *searchSyntax) error {
+func (w *walker) search(ctx context.Context, s *syntax.Search) error {
 	r := w.reader()
 	first, last := r.ends(s.From, s.To)
 	tolerance := r.like(s.Tolerance, first)
 	if tolerance.Number <= 0 && !tolerance.Pending {
-		r.fail(r.origin(s.Tolerance).Errorf("the tolerance must be above zero").WithFix("give how closely %s must be found", s.Vary.Text))
+		r.fail(r.origin(s.Tolerance).Errorf("the tolerance must be above zero").
+			WithFix("give how closely %s must be found", s.Vary.Text))
 	}
 	if r.err != nil {
 		return r.err
@@ -57,7 +59,8 @@ func (w *walker) search(ctx context.Context, s *searchSyntax) error {
 	}
 	if a.miss*b.miss > 0 || a.miss == b.miss {
 		return s.Position.Errorf("%s does not reach its target: it is %s at %s = %s, and %s at %s",
-			s.Until.Text, a.watched, s.Vary.Text, first, b.watched, last).WithFix("widen the range, or check the device")
+			s.Until.Text, a.watched, s.Vary.Text, first, b.watched, last).
+			WithFix("widen the range, or check the device")
 	}
 	for range maxTrials {
 		next := b.at - b.miss*(b.at-a.at)/(b.miss-a.miss)
@@ -82,7 +85,7 @@ func (w *walker) search(ctx context.Context, s *searchSyntax) error {
 		maxTrials, s.Vary.Text, valueAt(a.at), valueAt(b.at)).WithFix("loosen the tolerance, or average more")
 }
 
-func (w *walker) try(ctx context.Context, s *searchSyntax, start int, value expr.Value) (trial, error) {
+func (w *walker) try(ctx context.Context, s *syntax.Search, start int, value expr.Value) (trial, error) {
 	if err := w.names.assign(s.Vary, value); err != nil {
 		return trial{}, err
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/base/yamlfile"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 //go:embed library/*.yaml
@@ -27,7 +28,7 @@ type Sequence struct {
 	// SimulatedDevice suits the sequence when no device is named. It may be empty.
 	SimulatedDevice string
 
-	syntax fileSyntax
+	file syntax.File
 }
 
 // Parameter is a value that the user may set.
@@ -41,7 +42,7 @@ type Parameter struct {
 func Names() []string { return library.Names() }
 
 // Schema returns the JSON Schema of a sequence file.
-func Schema() ([]byte, error) { return yamlfile.Schema[fileSyntax]("vtstation sequence") }
+func Schema() ([]byte, error) { return yamlfile.Schema[syntax.File]("vtstation sequence") }
 
 // Load reads a built-in sequence or a file.
 func Load(nameOrPath string) (*Sequence, error) {
@@ -54,20 +55,21 @@ func Load(nameOrPath string) (*Sequence, error) {
 
 // Parse reads a sequence from its text.
 func Parse(source configs.Source) (*Sequence, error) {
-	s := &Sequence{Source: source}
-	doc, err := yamlfile.Decode(source.Origin, source.Text, &s.syntax)
+	file, err := syntax.Parse(source.Origin, source.Text)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.syntax.validate(doc); err != nil {
-		return nil, err
+	s := &Sequence{
+		Source: source, Name: file.Name, Description: file.Description, SimulatedDevice: file.SimulatedDevice,
+		file: *file,
 	}
-	s.Name, s.Description, s.SimulatedDevice = s.syntax.Name, s.syntax.Description, s.syntax.SimulatedDevice
 	if s.Name == "" {
 		s.Name = strings.TrimSuffix(filepath.Base(source.Origin), filepath.Ext(source.Origin))
 	}
-	for _, p := range s.syntax.Parameters {
-		s.Parameters = append(s.Parameters, Parameter{Name: p.Key, Default: joinTexts(p.Value.Default), Description: p.Value.Description})
+	for _, p := range file.Parameters {
+		s.Parameters = append(s.Parameters, Parameter{
+			Name: p.Key, Default: joinTexts(p.Value.Default), Description: p.Value.Description,
+		})
 	}
 	return s, nil
 }

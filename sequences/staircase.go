@@ -26,13 +26,15 @@ func (s staircase) at(i int) float64 {
 // staircase resolves from, to, and one of step and points.
 func (r *reader) staircase(where position, from, to, step, points scalar, most int) staircase {
 	if !r.has(from) || !r.has(to) || r.has(step) == r.has(points) {
-		r.fail(where.Errorf("a range needs from, to, and either step or points").WithFix("write it like {from: 0V, to: 1.2V, step: 5mV}"))
+		r.fail(where.Errorf("a range needs from, to, and either step or points").
+			WithFix("write it like {from: 0V, to: 1.2V, step: 5mV}"))
 		return staircase{points: 2}
 	}
 	first, last := r.ends(from, to)
 	span := last.Number - first.Number
 	if span == 0 && !first.Pending {
-		r.fail(r.origin(to).Errorf("the range starts and ends at %s", first).WithFix("change one end, or hold a single value"))
+		r.fail(r.origin(to).Errorf("the range starts and ends at %s", first).
+			WithFix("change one end, or hold a single value"))
 	}
 	if math.IsInf(span, 0) {
 		r.fail(r.origin(to).Errorf("the range is too wide").WithFix("check its ends and their units"))
@@ -68,11 +70,14 @@ func (r *reader) stepsIn(span float64, size expr.Value, pending bool, where posi
 	case size.Number == 0:
 		r.fail(where.Errorf("the step is zero").WithFix("try %s", show(span/100)))
 	case size.Number < 0 && span > 0:
-		r.fail(where.Errorf("the step is negative, but the range rises").WithFix("write %s, or swap from and to", show(size.Number)))
+		r.fail(where.Errorf("the step is negative, but the range rises").
+			WithFix("write %s, or swap from and to", show(size.Number)))
 	case whole >= float64(most):
-		r.fail(where.Errorf("steps of %s make %.0f points, and the limit is %d", show(size.Number), whole+1, most).WithFix("take larger steps"))
+		r.fail(where.Errorf("steps of %s make %.0f points, and the limit is %d", show(size.Number), whole+1, most).
+			WithFix("take larger steps"))
 	case exact < 1-slack:
-		r.fail(where.Errorf("a step of %s is larger than the range of %s", show(size.Number), show(span)).WithFix("try %s", show(span/100)))
+		r.fail(where.Errorf("a step of %s is larger than the range of %s", show(size.Number), show(span)).
+			WithFix("try %s", show(span/100)))
 	case math.Abs(exact-whole) > slack:
 		r.fail(where.Errorf("a step of %s does not divide the range of %s", show(size.Number), show(span)).
 			WithFix("make the range %s, or give points: %.0f in place of the step", show(whole*size.Number), whole+1))

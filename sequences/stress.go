@@ -8,6 +8,8 @@ import (
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences/internal/bias"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 // shortestStress is the least worth applying: anything shorter is lost in the time that the bus takes.
@@ -33,15 +35,16 @@ func (l *stressLog) at(reading time.Time, resumed bool) *runs.Stress {
 	return history
 }
 
-func (w *walker) applyStress(ctx context.Context, s *stressSyntax) error {
+func (w *walker) applyStress(ctx context.Context, s *syntax.Stress) error {
 	r := w.reader()
-	if w.wanted.fixture == MeterWiring {
-		r.fail(s.Position.Errorf("a stress needs an SMU on every terminal").WithFix("put a step 'wire: standard' first"))
+	if w.wanted.fixture.needsMeter() {
+		r.fail(s.Position.Errorf("a stress needs an SMU on every terminal").
+			WithFix("put a step 'wire: standard' first"))
 	}
 	if r.has(s.Duration) == r.has(s.Until) {
 		r.fail(s.Position.Errorf("a stress needs one length").WithFix("give either duration or until"))
 	}
-	b := w.resolveBias(r, s.Position, s.biasSyntax)
+	b := w.resolveBias(r, s.Position, s.Bias)
 	requireHeld(r, b)
 	length := r.duration(s.Duration, 0)
 	if r.has(s.Until) {
@@ -56,17 +59,19 @@ func (w *walker) applyStress(ctx context.Context, s *stressSyntax) error {
 	return w.stressFor(ctx, s.Position, b, length)
 }
 
-func (w *walker) stressFor(ctx context.Context, where position, b bias, length time.Duration) error {
+func (w *walker) stressFor(ctx context.Context, where position, b bias.Set, length time.Duration) error {
 	length = max(length, shortestStress).Round(shortestStress)
 	if !w.setup.Analyzer.TimesStress(length) {
-		const warning = "this analyzer cannot time the stress itself: if the computer dies, the bias stays on until 'vtstation halt'"
+		const warning = "this analyzer cannot time the stress itself: " +
+			"if the computer dies, the bias stays on until 'vtstation halt'"
 		if err := w.executor.warn(codes.HostTimedStress.Warnf(warning)); err != nil {
 			return err
 		}
 	}
-	sources := b.sources(0, 0)
+	sources := b.Sources(0, 0)
 	done, err := w.perform(ctx, &measurement{
-		position: where, name: "stress", bias: b, estimate: length, cumulative: true, unable: w.setup.Analyzer.CheckBias(sources, nil),
+		position: where, name: "stress", bias: b, estimate: length, cumulative: true,
+		unable:  w.setup.Analyzer.CheckBias(sources, nil),
 		request: fmt.Sprintf("stress for %s: %s", quantity.Format(length.Seconds(), "s"), b),
 		acquire: func(ctx context.Context, bench Bench, out *acquisition) error {
 			exposure, err := bench.Analyzer.Stress(ctx, sources, length)
@@ -82,16 +87,18 @@ func (w *walker) stressFor(ctx context.Context, where position, b bias, length t
 		had = done.step.Ended.Sub(done.step.Started)
 	}
 	w.stress.total += had
-	w.stress.ended, w.stress.recovering, w.stress.rested = done.step.Ended, false, 0
+	w.stress.ended = done.step.Ended
+	w.stress.recovering, w.stress.rested = false, 0
 	if done.step.CutShort && had < length {
 		return w.stressFor(ctx, where, b, length-had)
 	}
 	return nil
 }
 
-func (w *walker) recover(ctx context.Context, s *recoverSyntax) error {
+func (w *walker) recover(ctx context.Context, s *syntax.Recover) error {
 	if w.stress == nil || w.stress.total == 0 {
-		return s.Position.Errorf("there has been no stress to recover from").WithFix("put a stress step first, or use a wait step")
+		return s.Position.Errorf("there has been no stress to recover from").
+			WithFix("put a stress step first, or use a wait step")
 	}
 	r := w.reader()
 	until := r.duration(s.Until, 0)

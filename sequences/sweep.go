@@ -7,39 +7,43 @@ import (
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences/internal/bias"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 // reading is a resolved sweep or spot.
 type reading struct {
 	readout
-	bias        bias
+	bias        bias.Set
 	integration instruments.Integration
 	hold, delay time.Duration
-	meter       *instruments.MeterSetup // set in the lcr wiring
+	meter       *instruments.MeterSetup // set where the fixture has the LCR meter
 	overlap     bool                    // the analyzer reads while the meter does, not after it
 }
 
-func (w *walker) resolveReading(r *reader, where position, s readingSyntax, terminals biasSyntax) reading {
-	r.fail(checkName(s.Name))
+func (w *walker) resolveReading(r *reader, where position, s syntax.Reading, terminals syntax.Bias) reading {
+	r.fail(syntax.CheckName(s.Name))
 	g := reading{
 		bias:        w.resolveBias(r, where, terminals),
 		integration: r.integration(s.Integration), hold: r.duration(s.Hold, 0), delay: r.duration(s.Delay, 0),
 	}
-	if w.wanted.fixture == MeterWiring {
+	if w.wanted.fixture.needsMeter() {
 		g.meter = w.resolveMeter(r, s.Meter, g.bias, g.integration)
 	} else if s.Meter != nil {
-		r.fail(s.Meter.Position.Errorf("the LCR meter is not wired to the device").WithFix("put a step 'wire: lcr' first"))
+		r.fail(s.Meter.Position.Errorf("the LCR meter is not wired to the device").
+			WithFix("put a step 'wire: lcr' first"))
 	}
 	g.readout = w.resolveReadout(r, where, g.bias, s.Measure)
 	return g
 }
 
-func (w *walker) sweep(ctx context.Context, s *sweepSyntax) error {
+func (w *walker) sweep(ctx context.Context, s *syntax.Sweep) error {
 	r := w.reader()
-	g := w.resolveReading(r, s.Position, s.readingSyntax, s.biasSyntax)
-	inner := g.bias.as(swept)
+	g := w.resolveReading(r, s.Position, s.Reading, s.Bias)
+	inner := g.bias.As(bias.Swept)
 	if inner == nil {
-		r.fail(s.Position.Errorf("the sweep has no terminal to sweep").WithFix("write one like gate: {from: 0V, to: 1.2V, step: 5mV}, or use a spot step"))
+		r.fail(s.Position.Errorf("the sweep has no terminal to sweep").
+			WithFix("write one like gate: {from: 0V, to: 1.2V, step: 5mV}, or use a spot step"))
 	}
 	if r.err != nil {
 		return r.err
@@ -47,22 +51,24 @@ func (w *walker) sweep(ctx context.Context, s *sweepSyntax) error {
 	m := &measurement{
 		position: s.Position, name: s.Name.Text, bias: g.bias, columns: g.columns, sampling: runs.Swept,
 		request: fmt.Sprintf("sweep %s: %s; %s integration", s.Name.Text, g.bias, g.integration),
-		points:  inner.points,
+		points:  inner.Points,
 	}
-	if inner.double {
+	if inner.Double {
 		m.points *= 2
 	}
 	length := m.points
-	if stepped := g.bias.as(outer); stepped != nil {
-		m.curvePoints, m.points = length, length*stepped.points
+	if stepped := g.bias.As(bias.Outer); stepped != nil {
+		m.curvePoints = length
+		m.points = length * stepped.Points
 	}
 	if m.points > maxStepPoints {
-		return s.Position.Errorf("the sweep has %d points, and the limit is %d", m.points, maxStepPoints).WithFix("take larger steps")
+		return s.Position.Errorf("the sweep has %d points, and the limit is %d", m.points, maxStepPoints).
+			WithFix("take larger steps")
 	}
 	if g.meter != nil {
 		w.stepFromHost(m, g, func(n int) (i, j int) {
 			i, j = n%length, n/length
-			return min(i, 2*inner.points-1-i), j
+			return min(i, 2*inner.Points-1-i), j
 		})
 	} else {
 		w.stepInAnalyzer(m, g)
@@ -75,18 +81,19 @@ func (w *walker) sweep(ctx context.Context, s *sweepSyntax) error {
 func (w *walker) stepInAnalyzer(m *measurement, g reading) {
 	sweep := instruments.Sweep{Probes: g.probes, Integration: g.integration, Hold: g.hold, Delay: g.delay}
 	for _, d := range g.bias {
-		switch d.role {
-		case swept:
-			sweep.Swept, sweep.Step, sweep.Points, sweep.Double = d.Source, d.step, d.points, d.double
-		case following:
+		switch d.Role {
+		case bias.Swept:
+			sweep.Swept, sweep.Step, sweep.Points, sweep.Double = d.Source, d.Step, d.Points, d.Double
+		case bias.Following:
 			sweep.Follower = &d.Source
-		case outer:
-			sweep.Stepped = &instruments.Stepped{Source: d.Source, Step: d.step, Count: d.points}
-		case held:
+		case bias.Outer:
+			sweep.Stepped = &instruments.Stepped{Source: d.Source, Step: d.Step, Count: d.Points}
+		case bias.Held:
 			sweep.Constants = append(sweep.Constants, d.Source)
 		}
 	}
-	m.unable, m.estimate = w.setup.Analyzer.CheckSweep(sweep), w.setup.Analyzer.SweepTime(sweep)
+	m.unable = w.setup.Analyzer.CheckSweep(sweep)
+	m.estimate = w.setup.Analyzer.SweepTime(sweep)
 	m.acquire = func(ctx context.Context, b Bench, out *acquisition) error {
 		return b.Analyzer.Sweep(ctx, sweep, func(points []instruments.Point) error {
 			samples := make([]sample, len(points))
@@ -98,9 +105,9 @@ func (w *walker) stepInAnalyzer(m *measurement, g reading) {
 	}
 }
 
-func (w *walker) spot(ctx context.Context, s *spotSyntax) error {
+func (w *walker) spot(ctx context.Context, s *syntax.Spot) error {
 	r := w.reader()
-	g := w.resolveReading(r, s.Position, s.readingSyntax, s.biasSyntax)
+	g := w.resolveReading(r, s.Position, s.Reading, s.Bias)
 	samples := r.count(s.Samples, 1, 1, maxStepPoints)
 	requireHeld(r, g.bias)
 	if r.err != nil {
@@ -111,7 +118,7 @@ func (w *walker) spot(ctx context.Context, s *spotSyntax) error {
 		request: fmt.Sprintf("spot %s: %s; %d × %s integration", s.Name.Text, g.bias, samples, g.integration),
 		points:  samples, keepBias: w.searches > 0,
 	}
-	if d := g.bias.on(drain); d != nil && d.Force == instruments.Current {
+	if d := g.bias.On(bias.Drain); d != nil && d.Force == instruments.Current {
 		m.sampling = runs.Forced
 	} else if w.searches > 0 {
 		m.sampling = runs.Searched
@@ -122,9 +129,10 @@ func (w *walker) spot(ctx context.Context, s *spotSyntax) error {
 	return err
 }
 
-func requireHeld(r *reader, b bias) {
-	if d := b.find(func(d drive) bool { return d.role != held }); d != nil {
-		r.fail(d.position.Errorf("this step holds its bias, so the %s cannot move", d.terminal).WithFix("give one value, or use a sweep step"))
+func requireHeld(r *reader, b bias.Set) {
+	if d := b.Find(func(d bias.Drive) bool { return d.Role != bias.Held }); d != nil {
+		r.fail(d.Position.Errorf("this step holds its bias, so the %s cannot move", d.Terminal).
+			WithFix("give one value, or use a sweep step"))
 	}
 }
 
@@ -142,7 +150,8 @@ func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j
 	m.estimate = g.hold + seconds(min(each.Seconds()*float64(m.points), 2*maxDuration.Seconds()))
 	for n := 0; n < m.points && m.unable == nil; n++ {
 		i, j := place(n)
-		if m.unable = w.setup.Analyzer.CheckBias(g.bias.sources(i, j), g.probes); m.unable == nil && g.meter != nil {
+		m.unable = w.setup.Analyzer.CheckBias(g.bias.Sources(i, j), g.probes)
+		if m.unable == nil && g.meter != nil {
 			m.unable = w.setup.Meter.Check(g.meterAt(i, j))
 		}
 	}
@@ -169,8 +178,10 @@ func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j
 }
 
 // take sets one point, lets it settle and reads it.
-func (g reading) take(ctx context.Context, b Bench, clock instruments.Clock, i, j int, wait time.Duration) (taken sample, err error) {
-	if err := b.Analyzer.Apply(ctx, g.bias.sources(i, j)); err != nil {
+func (g reading) take(
+	ctx context.Context, b Bench, clock instruments.Clock, i, j int, wait time.Duration,
+) (taken sample, err error) {
+	if err := b.Analyzer.Apply(ctx, g.bias.Sources(i, j)); err != nil {
 		return taken, err
 	}
 	if g.meter != nil {

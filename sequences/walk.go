@@ -9,6 +9,7 @@ import (
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
+	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
 // Limits on a sequence, far above real use. Past them it is refused before anything is measured.
@@ -37,7 +38,7 @@ type executor interface {
 
 // walker goes through the steps, resolving each against what is known by then.
 type walker struct {
-	file     *fileSyntax
+	file     *syntax.File
 	setup    Setup
 	executor executor
 	names    names
@@ -66,49 +67,62 @@ type recorded struct {
 	pending bool
 }
 
-func newWalker(file *fileSyntax, setup Setup, settings []setting, e executor) *walker {
+func newWalker(file *syntax.File, setup Setup, settings []setting, e executor) *walker {
 	w := &walker{file: file, setup: setup, executor: e, named: map[string][]int{}}
 	w.names = names{
 		walker: w, parameters: settings,
 		variables: map[string]expr.Value{}, outcomes: map[string][]field{}, parsed: map[string]*expr.Expr{},
 	}
-	if contains(file.Steps, func(s stepSyntax) bool { return s.Stress != nil }) {
+	if syntax.Contains(file.Steps, func(s syntax.Step) bool { return s.Stress != nil }) {
 		w.stressLogs = map[string]*stressLog{}
 	}
-	w.wanted.fixture = StandardWiring
+	w.wanted.fixture = fixtureCalled(string(StandardWiring))
 	w.selectDevice(setup.Devices.Devices[0])
 	w.actual = w.wanted
 	return w
 }
 
-type stepKind struct {
-	key     string
-	present bool
-	run     func(context.Context, *walker) error
-}
-
-func (s *stepSyntax) kinds() []stepKind {
-	type ctx = context.Context
-	return []stepKind{
-		{"sweep", s.Sweep != nil, func(c ctx, w *walker) error { return w.sweep(c, s.Sweep) }},
-		{"spot", s.Spot != nil, func(c ctx, w *walker) error { return w.spot(c, s.Spot) }},
-		{"locate", s.Locate != nil, func(c ctx, w *walker) error { return w.locate(c, s.Locate) }},
-		{"contact_check", s.ContactCheck != nil, func(c ctx, w *walker) error { return w.checkContact(c, s.ContactCheck) }},
-		{"bulk_check", written(s.BulkCheck), func(c ctx, w *walker) error { return w.checkBulk(c, s.BulkCheck) }},
-		{"stress", s.Stress != nil, func(c ctx, w *walker) error { return w.applyStress(c, s.Stress) }},
-		{"recover", s.Recover != nil, func(c ctx, w *walker) error { return w.recover(c, s.Recover) }},
-		{"correct", s.Correct != nil, func(c ctx, w *walker) error { return w.correct(c, s.Correct) }},
-		{"extract", s.Extract != nil, func(_ ctx, w *walker) error { return w.extract(s.Extract) }},
-		{"let", len(s.Let) > 0, func(_ ctx, w *walker) error { return w.let(s.Let) }},
-		{"if", s.If != nil, func(c ctx, w *walker) error { return w.branch(c, s.If) }},
-		{"for", s.For != nil, func(c ctx, w *walker) error { return w.loop(c, s.For) }},
-		{"for_each_device", len(s.ForEachDevice) > 0, func(c ctx, w *walker) error { return w.eachDevice(c, s.ForEachDevice) }},
-		{"search", s.Search != nil, func(c ctx, w *walker) error { return w.search(c, s.Search) }},
-		{"wire", written(s.Wire), func(_ ctx, w *walker) error { return w.wire(s.Wire) }},
-		{"chuck", written(s.Chuck), func(_ ctx, w *walker) error { return w.chuck(s.Chuck) }},
-		{"prompt", written(s.Prompt), func(c ctx, w *walker) error { return w.prompt(c, s.Prompt) }},
-		{"wait", written(s.Wait), func(c ctx, w *walker) error { return w.wait(c, s.Wait) }},
+// step carries out a step, which has exactly one of its keys.
+func (w *walker) step(ctx context.Context, s *syntax.Step) error {
+	switch {
+	case s.Sweep != nil:
+		return w.sweep(ctx, s.Sweep)
+	case s.Spot != nil:
+		return w.spot(ctx, s.Spot)
+	case s.Locate != nil:
+		return w.locate(ctx, s.Locate)
+	case s.ContactCheck != nil:
+		return w.checkContact(ctx, s.ContactCheck)
+	case written(s.BulkCheck):
+		return w.checkBulk(ctx, s.BulkCheck)
+	case s.Stress != nil:
+		return w.applyStress(ctx, s.Stress)
+	case s.Recover != nil:
+		return w.recover(ctx, s.Recover)
+	case s.Correct != nil:
+		return w.correct(ctx, s.Correct)
+	case s.Extract != nil:
+		return w.extract(s.Extract)
+	case len(s.Let) > 0:
+		return w.let(s.Let)
+	case s.If != nil:
+		return w.branch(ctx, s.If)
+	case s.For != nil:
+		return w.loop(ctx, s.For)
+	case len(s.ForEachDevice) > 0:
+		return w.eachDevice(ctx, s.ForEachDevice)
+	case s.Search != nil:
+		return w.search(ctx, s.Search)
+	case written(s.Wire):
+		return w.wire(s.Wire)
+	case written(s.Chuck):
+		return w.chuck(s.Chuck)
+	case written(s.Prompt):
+		return w.prompt(ctx, s.Prompt)
+	case written(s.Wait):
+		return w.wait(ctx, s.Wait)
 	}
+	return s.Position.Errorf("this kind of step cannot be run")
 }
 
 // walkAll goes through the sequence. A change that it asks for last, such as cooling the chuck, is asked for too.
@@ -123,21 +137,18 @@ func (w *walker) walkAll(ctx context.Context) error {
 	return nil
 }
 
-func (w *walker) walk(ctx context.Context, steps []stepSyntax) error {
+func (w *walker) walk(ctx context.Context, steps []syntax.Step) error {
 	for i := range steps {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		if w.walked++; w.walked > maxStepsWalked {
-			return steps[i].Position.Errorf("the loops come to more than %d steps", maxStepsWalked).WithFix("shorten them, or split the sequence")
+		w.walked++
+		if w.walked > maxStepsWalked {
+			return steps[i].Position.Errorf("the loops come to more than %d steps", maxStepsWalked).
+				WithFix("shorten them, or split the sequence")
 		}
-		for _, kind := range steps[i].kinds() {
-			if !kind.present {
-				continue
-			}
-			if err := kind.run(ctx, w); err != nil {
-				return err
-			}
+		if err := w.step(ctx, &steps[i]); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -147,7 +158,7 @@ func (w *walker) walk(ctx context.Context, steps []stepSyntax) error {
 func (w *walker) nextStep() int { return w.measured + 1 }
 
 // pass walks the body of a loop once.
-func (w *walker) pass(ctx context.Context, loopStart int, steps []stepSyntax) error {
+func (w *walker) pass(ctx context.Context, loopStart int, steps []syntax.Step) error {
 	w.passes = append(w.passes, pass{loopStart, w.nextStep()})
 	defer func() { w.passes = w.passes[:len(w.passes)-1] }()
 	return w.walk(ctx, steps)
@@ -155,22 +166,24 @@ func (w *walker) pass(ctx context.Context, loopStart int, steps []stepSyntax) er
 
 // perform is the one way to the instruments, so that nothing reaches them unchecked.
 func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) {
-	if w.points += m.points; w.points > maxRunPoints || w.measured >= maxMeasurements {
-		return recorded{}, m.position.Errorf("the run passes %d points or %d measurements here", maxRunPoints, maxMeasurements).
+	w.points += m.points
+	if w.points > maxRunPoints || w.measured >= maxMeasurements {
+		return recorded{}, m.position.Errorf("the run passes %d points or %d measurements here", maxRunPoints,
+			maxMeasurements).
 			WithFix("measure less, or split the sequence")
 	}
 	m.limits = w.limits()
-	if err := m.bias.within(m.limits, w.wanted.device.ID); err != nil {
+	if err := m.bias.Within(m.limits, w.wanted.device.ID); err != nil {
 		return recorded{}, err
 	}
-	if m.unable != nil && !m.bias.pending() {
+	if m.unable != nil && !m.bias.Pending() {
 		return recorded{}, m.position.Errorf("this station cannot do that: %v", m.unable)
 	}
 	if err := w.arrange(ctx); err != nil {
 		return recorded{}, err
 	}
 	m.device, m.fixture, m.stress = w.device(), w.wanted.fixture, w.stress
-	m.voltageError = w.setup.Analyzer.VoltageError(m.bias.largestVoltage())
+	m.voltageError = w.setup.Analyzer.VoltageError(m.bias.LargestVoltage())
 	if n := len(w.passes); n > 0 && (m.sampling == runs.Spots || m.sampling == runs.Searched) {
 		m.series = w.passes[n-1].loopStart
 	}
@@ -178,7 +191,8 @@ func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) 
 	if err != nil {
 		return done, err
 	}
-	if w.measured++; len(m.columns) > 0 && !m.check {
+	w.measured++
+	if len(m.columns) > 0 && !m.check {
 		w.named[m.name] = append(w.named[m.name], done.step.Number)
 		w.names.defineReadings(done)
 	}

@@ -63,7 +63,8 @@ func describePlan(out *bytes.Buffer, plan vtstation.Plan) {
 	if plan.Simulated {
 		simulated = " (SIMULATED)"
 	}
-	fmt.Fprintln(out, textfile.Printable(fmt.Sprintf("%s on station %s%s, device %s", plan.Sequence, plan.Station, simulated, plan.Device)))
+	title := fmt.Sprintf("%s on station %s%s, device %s", plan.Sequence, plan.Station, simulated, plan.Device)
+	fmt.Fprintln(out, textfile.Printable(title))
 
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "\nWiring")
@@ -104,7 +105,8 @@ func describeExtremes(out io.Writer, plan *sequences.Plan) {
 		if e.Computed {
 			note = "\tand levels from results, checked before they are sent"
 		}
-		fmt.Fprintf(out, "  %s\t%s\t%s\t%s%s\n", e.Terminal, quantity.Format(e.Lowest, "V"), quantity.Format(e.Highest, "V"), quantity.Format(e.Current, "A"), note)
+		fmt.Fprintf(out, "  %s\t%s\t%s\t%s%s\n", e.Terminal,
+			quantity.Format(e.Lowest, "V"), quantity.Format(e.Highest, "V"), quantity.Format(e.Current, "A"), note)
 	}
 	limit := func(value float64, unit string) string {
 		if math.IsInf(value, 0) {
@@ -117,7 +119,7 @@ func describeExtremes(out io.Writer, plan *sequences.Plan) {
 }
 
 func roughTime(seconds float64) string {
-	if seconds < 60 {
+	if seconds < time.Minute.Seconds() {
 		return fmt.Sprintf("%.1f s", seconds)
 	}
 	return (time.Duration(seconds) * time.Second).String()

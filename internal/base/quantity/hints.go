@@ -52,7 +52,8 @@ func commaError(text string) error {
 	whole, fraction, _ := strings.Cut(text, ",")
 	digits := len(fraction) - len(strings.TrimLeft(fraction, "0123456789"))
 	if digits == 3 && strings.TrimLeft(whole, "+-0") != "" {
-		return err.WithFix("write %s or %s, whichever is meant", quote(whole+"."+fraction), quote(strings.ReplaceAll(text, ",", "")))
+		return err.WithFix("write %s or %s, whichever is meant", quote(whole+"."+fraction),
+			quote(strings.ReplaceAll(text, ",", "")))
 	}
 	return err.WithFix("write a decimal point: %s", quote(whole+"."+fraction))
 }

@@ -126,7 +126,8 @@ func parse(text, want string, bareAllowed bool) (float64, error) {
 		case err != nil:
 			return 0, err
 		case wanted.isTemperature():
-			return 0, badinput.Errorf("%s could be in Celsius or kelvin", quote(text)).WithFix("write %sC or %sK", text, text)
+			return 0, badinput.Errorf("%s could be in Celsius or kelvin", quote(text)).
+				WithFix("write %sC or %sK", text, text)
 		case value == 0 || bareAllowed || wanted.dimension() == dimension{}:
 			return value, nil
 		}
@@ -203,7 +204,8 @@ func ParseVoltage(text string, kelvin float64) (float64, error) {
 		}
 	}
 	if math.IsNaN(value) || math.IsInf(value, 0) {
-		return 0, badinput.Errorf("%s is not a voltage", quote(text)).WithFix("write a multiple of the thermal voltage as phit, phit/2 or 4*phit")
+		return 0, badinput.Errorf("%s is not a voltage", quote(text)).
+			WithFix("write a multiple of the thermal voltage as phit, phit/2 or 4*phit")
 	}
 	return value, nil
 }

@@ -44,7 +44,8 @@ var symbols = func() map[string]symbol {
 	add(symbol{name: "S", dimension: dimension{volt: -1, ampere: 1}, prefixed: true}, "S")
 	add(symbol{name: "F", dimension: dimension{volt: -1, ampere: 1, second: 1}, prefixed: true}, "F")
 	add(symbol{name: "H", dimension: dimension{volt: 1, ampere: -1, second: 1}, prefixed: true}, "H")
-	add(symbol{name: "ohm", dimension: dimension{volt: 1, ampere: -1}, prefixed: true}, "ohm", "ohms", "Ohm", "Ohms", "\u03a9", "\u2126")
+	add(symbol{name: "ohm", dimension: dimension{volt: 1, ampere: -1}, prefixed: true},
+		"ohm", "ohms", "Ohm", "Ohms", "\u03a9", "\u2126")
 	add(symbol{name: "Hz", dimension: dimension{second: -1}, prefixed: true}, "Hz")
 	add(symbol{name: "eV", dimension: dimension{electronVolt: 1}, prefixed: true}, "eV")
 	add(symbol{name: "dec", dimension: dimension{decade: 1}}, "dec", "decade")
@@ -75,7 +76,8 @@ const (
 )
 
 var prefixes = map[string]float64{
-	"a": -18, "f": -15, "p": -12, "n": -9, "u": -6, "\u00b5": -6, "\u03bc": -6, "m": -3, "k": 3, "M": 6, "G": 9, "T": 12,
+	"a": -18, "f": -15, "p": -12, "n": -9, "u": -6, "\u00b5": -6, "\u03bc": -6, "m": -3, "k": 3, "M": 6, "G": 9,
+	"T": 12,
 }
 
 // lookup reads a whole word as one symbol, with or without a prefix.
@@ -129,7 +131,8 @@ func parseUnit(text string) (unit, bool) {
 			return nil, false
 		}
 		f.power *= sign
-		u, dangling, rest = append(u, f), false, rest[length:]
+		u = append(u, f)
+		dangling, rest = false, rest[length:]
 	}
 	return u, !dangling && (len(u) > 0 || text == "")
 }

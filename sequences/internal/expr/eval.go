@@ -103,7 +103,8 @@ func unary(operator string, v Value) (Value, error) {
 		v.Number = truth(v.Number == 0)
 	}
 	if !fits {
-		return v, badinput.Errorf("%s cannot take a value %s", operator, described).WithFix("divide it by a value in the same unit first")
+		return v, badinput.Errorf("%s cannot take a value %s", operator, described).
+			WithFix("divide it by a value in the same unit first")
 	}
 	return v, nil
 }
@@ -120,10 +121,12 @@ func binary(operator string, a, b Value) (Value, error) {
 		return result, nil
 	}
 	if !a.Dimension.Fits(b.Dimension) {
-		return result, badinput.Errorf("%q joins a value that is %s to one that is %s", operator, a.Dimension.Describe(), b.Dimension.Describe()).
+		return result, badinput.Errorf("%q joins a value that is %s to one that is %s", operator,
+			a.Dimension.Describe(), b.Dimension.Describe()).
 			WithFix("give both the same unit")
 	}
-	if result.Dimension = a.Dimension; a.Dimension.free {
+	result.Dimension = a.Dimension
+	if a.Dimension.free {
 		result.Dimension = b.Dimension
 	}
 	switch operator {

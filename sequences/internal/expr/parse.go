@@ -32,7 +32,8 @@ var precedence = [][]string{{"or"}, {"and"}, {"<=", ">=", "==", "!=", "<", ">"},
 // Parse reads an expression.
 func Parse(text string) (*Expr, error) {
 	if len(text) > maxLength {
-		return nil, badinput.Errorf("the expression is longer than %d characters", maxLength).WithFix("split it with a let step")
+		return nil, badinput.Errorf("the expression is longer than %d characters", maxLength).
+			WithFix("split it with a let step")
 	}
 	if decimalComma.MatchString(text) {
 		return nil, badinput.Errorf("%q has a comma in a number", text).
@@ -89,7 +90,8 @@ func (p *parser) binary(level int) (*Expr, error) {
 func (p *parser) unary() (*Expr, error) {
 	p.rest = strings.TrimSpace(p.rest)
 	// The sign belongs to the number: -40C is not the negative of 40C.
-	if digits := strings.TrimLeft(p.rest, "+-"); len(p.rest)-len(digits) <= 1 && digits != "" && strings.ContainsAny(digits[:1], "0123456789.") {
+	digits := strings.TrimLeft(p.rest, "+-")
+	if len(p.rest)-len(digits) <= 1 && digits != "" && strings.ContainsAny(digits[:1], "0123456789.") {
 		return p.number()
 	}
 	switch {

@@ -1,4 +1,4 @@
-package sequences
+package locate
 
 import (
 	"context"
@@ -6,7 +6,6 @@ import (
 	"math/bits"
 
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/runs"
 )
 
 // The pattern of points is laid out in units of n·φt, the gate voltage that multiplies a weak-inversion current by e.
@@ -26,15 +25,23 @@ const (
 	shortestPlateauStep = 0.5
 	longestPlateauStep  = 2.0
 
+	// The pattern ends at once if a step takes the current this many times below the least that can be trusted.
+	overshoot = 3
+
 	patternPoints = 1 + kneeSteps + plateauSteps
+
+	// An analyzer that does not state its least current is taken to be no better than a 4145A.
+	unknownLeastCurrent = 120e-12
 )
 
 // readPattern goes from on to off, so that each range is entered once. Each repeat falls between the earlier ones.
 func (l *locator) readPattern(ctx context.Context, at guess, repeat int) error {
 	dir := l.direction()
-	l.patternBegan = l.out.run.clock.Now()
-	shift := float64(bits.Reverse8(uint8(repeat))) / (1 << 8) //nolint:gosec // after 256 repeats the places come round again
-	top, bottom := min(patternTop, dir*(l.span.last()-at.vt)/at.efold), dir*(l.span.Level-at.vt)/at.efold
+	l.patternBegan = l.probe.Now()
+	// Reversing the bits gives 0, 1/2, 1/4, 3/4 and so on. After 256 repeats the places come round again.
+	shift := float64(bits.Reverse8(uint8(repeat))) / (1 << 8)
+	top := min(patternTop, dir*(l.On-at.vt)/at.efold)
+	bottom := dir * (l.Off - at.vt) / at.efold
 	kneeStep := (top - kneeEnd) / kneeSteps
 	place := top - shift*kneeStep
 	for left := patternPoints - 1; left >= 0 && kneeStep > 0; left-- {
@@ -42,12 +49,12 @@ func (l *locator) readPattern(ctx context.Context, at guess, repeat int) error {
 		if err != nil {
 			return err
 		}
-		current := math.Abs(l.of(runs.ID)(taken))
-		if place <= bottom || current < l.leastCurrent()/3 {
+		current := math.Abs(taken.ID)
+		if place <= bottom || current < l.leastCurrent()/overshoot {
 			break
 		}
 		step := kneeStep
-		if left <= plateauSteps && taken.status() == 0 {
+		if left <= plateauSteps && !taken.Marked {
 			step = l.plateauStep(current/math.Exp2(shift), left)
 		}
 		place -= step
@@ -63,11 +70,9 @@ func (l *locator) plateauStep(current float64, left int) float64 {
 }
 
 // leastCurrent keeps the pattern clear of the analyzer's offset, which it has no off state to measure.
-// One whose steps are as coarse as a picoamp may be off by several.
 func (l *locator) leastCurrent() float64 {
-	const fine, coarse = 10e-12, 120e-12
-	if l.spec.Settable(instruments.Source{Unit: l.bias.on(drain).Unit, Force: instruments.Current, Level: 0.1e-12}) == 0 {
-		return coarse
+	if spec, ok := l.Analyzer.(instruments.LowCurrentSpec); ok {
+		return spec.LeastCurrent()
 	}
-	return fine
+	return unknownLeastCurrent
 }

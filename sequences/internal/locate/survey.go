@@ -1,13 +1,11 @@
-package sequences
+package locate
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/quantity"
-	"github.com/vtstation/vtstation/internal/runs"
 )
 
 const (
@@ -27,24 +25,25 @@ type chord struct{ middle, efold float64 }
 // until the current is exponential. It starts there because large currents are quick to read.
 func (l *locator) survey(ctx context.Context) (guess, error) {
 	l.nextStage()
-	dir, phit := l.direction(), quantity.ThermalVoltage(l.device.Temperature)
-	bottom, top := dir*l.span.Level, dir*l.span.last()
+	dir, phit := l.direction(), quantity.ThermalVoltage(l.Temperature)
+	bottom, top := dir*l.Off, dir*l.On
 	longest := (top - bottom) / surveyStrides
 	var chords []chord
 	var lastX, lastCurrent float64
-	for x, stride := top, longest; len(l.samples) < maxLocatePoints; x = max(x-stride, bottom) {
+	for x, stride := top, longest; len(l.points) < maxPoints; x = max(x-stride, bottom) {
 		taken, err := l.read(ctx, instruments.Short, dir*x)
 		if err != nil {
 			return guess{}, err
 		}
-		current := math.Abs(l.of(runs.ID)(taken))
-		if taken.status() == 0 && current < surveyFloor {
+		current := math.Abs(taken.ID)
+		if !taken.Marked && current < surveyFloor {
 			break
 		}
-		if taken.status() == 0 {
+		if !taken.Marked {
 			if current < lastCurrent {
 				c := chord{(x + lastX) / 2, (lastX - x) / math.Log(lastCurrent/current)}
-				chords, stride = append(chords, c), min(max(c.efold, 2*phit), longest)
+				chords = append(chords, c)
+				stride = min(max(c.efold, 2*phit), longest)
 			}
 			lastX, lastCurrent = x, current
 		}
@@ -56,12 +55,13 @@ func (l *locator) survey(ctx context.Context) (guess, error) {
 		at.vt *= dir
 		return at, nil
 	}
-	return guess{}, l.noTransition()
+	return guess{}, ErrNoTransition
 }
 
 func exponential(chords []chord) bool {
 	n := len(chords)
-	return n > 2 && chords[n-2].efold < sameSlope*chords[n-1].efold && thresholdEfolds*chords[n-1].efold < chords[0].efold
+	return n > 2 && chords[n-2].efold < sameSlope*chords[n-1].efold &&
+		thresholdEfolds*chords[n-1].efold < chords[0].efold
 }
 
 // threshold finds where the chords, which run from on to off, cross the criterion.
@@ -80,14 +80,4 @@ func threshold(chords []chord) (guess, bool) {
 		}
 	}
 	return guess{}, false
-}
-
-// noTransition names the cause as a contact check would.
-func (l *locator) noTransition() error {
-	on, off := l.contactAt(l.samples[0]), l.contactAt(l.samples[len(l.samples)-1])
-	if err := diagnose(off, on, contactMinCurrent); err != nil {
-		return fmt.Errorf("device %q has no threshold to find: %w", l.device.ID, err)
-	}
-	return fmt.Errorf("device %q does not go from weak to strong inversion between %s and %s; widen the gate's range",
-		l.device.ID, quantity.Format(l.span.Level, "V"), quantity.Format(l.span.last(), "V"))
 }
