@@ -18,15 +18,18 @@ var chernMethod = method{Method: Method{
 func init() { chernMethod.overLengths(chern) }
 
 func chern(family []channel, r *report) error {
+	const leastRange = 1.3 // of overdrive, as a ratio
 	const lineCount = 6
 	least, most := 0.0, math.Inf(1)
 	for _, c := range family {
-		least, most = max(least, c.x[c.lo]-c.intercept.X), min(most, c.x[c.hi-1]-c.intercept.X)
+		least, most = max(least, c.X[c.lo]-c.intercept.X), min(most, c.X[c.hi-1]-c.intercept.X)
 	}
-	if most < 1.3*least {
-		return codes.SweepEndsEarly.Errorf("the devices share too little range of overdrive for the lines to meet; sweep each further into strong inversion")
+	if most < leastRange*least {
+		return codes.SweepEndsEarly.Errorf("the devices share too little range of overdrive for the lines to meet; " +
+			"sweep each further into strong inversion")
 	}
-	p := Plot{Title: "Resistance against drawn length", X: Axis{Label: "L", Unit: "m"}, Y: Axis{Label: "1/g", Unit: "ohm"}}
+	p := Plot{Title: "Resistance against drawn length", X: Axis{Label: "L", Unit: "m"},
+		Y: Axis{Label: "1/g", Unit: "ohm"}}
 	measured := Series{Label: "measured"}
 	var lines []numeric.Polynomial
 	var overdrives, slopes []float64
@@ -40,7 +43,9 @@ func chern(family []channel, r *report) error {
 			return errNotLonger
 		}
 		line.AllowForScatter(lengths, resistances)
-		lines, overdrives, slopes = append(lines, line), append(overdrives, overdrive), append(slopes, line.Coefficients[1].X)
+		lines = append(lines, line)
+		overdrives = append(overdrives, overdrive)
+		slopes = append(slopes, line.Coefficients[1].X)
 		// The lines meet near the shortest devices, and the long ones would hide that.
 		for i, length := range lengths {
 			if i < 3 || length < 6*lengths[0] {
@@ -50,7 +55,8 @@ func chern(family []channel, r *report) error {
 	}
 	var deltaL, rt numeric.Value
 	for range 2 { // once ΔL is roughly known, the slopes' errors can be counted as the intercepts'
-		intercepts, weights := make([]numeric.Value, lineCount), make([]float64, lineCount)
+		intercepts := make([]numeric.Value, lineCount)
+		weights := make([]float64, lineCount)
 		for k, line := range lines {
 			intercepts[k] = numeric.Linear(line.Coefficients[0].X, []float64{1, deltaL.X}, line.Coefficients...)
 			weights[k] = math.Pow(line.At(lengthOf(family[0])), -2)
@@ -59,18 +65,22 @@ func chern(family []channel, r *report) error {
 		if !ok {
 			return errNotLonger
 		}
-		rt, deltaL = meeting.Coefficients[0], meeting.Coefficients[1].Times(-1)
+		rt = meeting.Coefficients[0]
+		deltaL = meeting.Coefficients[1].Times(-1)
 	}
 	r.set("delta_l", deltaL)
 	r.set("rt", rt)
 	if series, err := fitProcess(family); err == nil {
-		series.deltaL, series.rt = deltaL, rt
-		series.noteDoubts(r, lengthOf(family[0]))
+		series.deltaL = deltaL
+		series.rt = rt
+		series.warnOfUnequalMobility(r, lengthOf(family[0]))
 	}
 	if family[0].options.Plots {
-		p.Series, p.Marks = []Series{measured}, []Mark{{Label: "ΔL", X: deltaL.X}}
+		p.Series = []Series{measured}
+		p.Marks = []Mark{{Label: "ΔL", X: deltaL.X}}
 		for k, line := range lines {
-			p.Series = append(p.Series, sampled("Vov = "+volts(overdrives[k]), Fitted, min(deltaL.X, 0), measured.X[len(measured.X)-1], line.At))
+			p.Series = append(p.Series, sampled("Vov = "+volts(overdrives[k]), Fitted, min(deltaL.X, 0),
+				measured.X[len(measured.X)-1], line.At))
 		}
 		r.Plots = []Plot{p}
 	}

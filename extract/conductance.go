@@ -3,6 +3,8 @@ package extract
 import (
 	"math"
 
+	"github.com/vtstation/vtstation/extract/internal/clean"
+	"github.com/vtstation/vtstation/extract/internal/fit"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/option"
@@ -43,10 +45,11 @@ type channel struct {
 }
 
 func conductance(s *sweep, r *report) (channel, error) {
-	if !s.isConductance() && !s.hasVDS && s.kind == transfer && s.curve.Sampling == Swept {
-		return channel{}, codes.VDSUnknown.Errorf("VDS is unknown, so ID cannot be turned into a conductance; give VDS (%s), or use y-function", option.Name("vds"))
+	if !s.isConductance() && !s.HasVDS && s.Kind == clean.Transfer && s.curve.Sampling == Swept {
+		return channel{}, codes.VDSUnknown.Errorf("VDS is unknown, so ID cannot be turned into a conductance; "+
+			"give VDS (%s), or use y-function", option.Name("vds"))
 	}
-	c, err := s.fitChannel(r)
+	c, err := fitChannel(s, r)
 	if err != nil {
 		return c, err
 	}
@@ -54,16 +57,19 @@ func conductance(s *sweep, r *report) (channel, error) {
 	o := s.options
 	switch {
 	case o.SeriesResistance > 0:
-		theta := numeric.Linear(c.theta.X-c.beta.X*o.SeriesResistance, []float64{1, -o.SeriesResistance}, c.theta, c.beta)
+		theta := numeric.Linear(c.theta.X-c.beta.X*o.SeriesResistance, []float64{1, -o.SeriesResistance}, c.theta,
+			c.beta)
 		r.set("theta", theta)
 		if theta.X < -2*theta.U() {
-			r.warn(codes.ParasiticsTooLarge, "the given RT explains more than all of θ*, which leaves θ negative; check RT with a length series")
+			r.warn(codes.ParasiticsTooLarge,
+				"the given RT explains more than all of θ*, which leaves θ negative; check RT with a length series")
 		}
 	case o.Theta != 0:
 		rt := numeric.Ratio(c.theta.Plus(-o.Theta), c.beta)
 		r.set("rt", rt)
 		if rt.X < -2*rt.U() {
-			r.warn(codes.ParasiticsTooLarge, "the given θ exceeds θ*, which leaves RT negative; check θ with a length series")
+			r.warn(codes.ParasiticsTooLarge,
+				"the given θ exceeds θ*, which leaves RT negative; check θ with a length series")
 		}
 	}
 	if o.Plots {
@@ -74,12 +80,12 @@ func conductance(s *sweep, r *report) (channel, error) {
 
 // report adds the three parameters that one device gives.
 func (c *channel) report(r *report) {
-	r.setThreshold(c.sweep, c.vt, c.drainShare())
-	if c.isConductance() || c.hasVDS {
+	r.setThreshold(c.sweep, c.vt, drainShare(c.sweep))
+	if c.isConductance() || c.HasVDS {
 		offset := 0.0
 		if !c.isConductance() {
-			offset = c.curve.drainError() / c.vds
-			c.noteOffset(r, "β")
+			offset = c.curve.drainError() / c.VDS
+			warnOfVDSOffset(c.sweep, r, "β")
 		}
 		r.setBounded("beta", c.beta, offset*c.beta.X)
 	}
@@ -88,7 +94,7 @@ func (c *channel) report(r *report) {
 
 // drainShare is the part of VDS by which the line's intercept lies above VT:
 // a current averages the channel's charge from source to drain, and a conductance sees the drain end.
-func (s *sweep) drainShare() float64 {
+func drainShare(s *sweep) float64 {
 	if s.isConductance() {
 		return 1
 	}
@@ -96,77 +102,75 @@ func (s *sweep) drainShare() float64 {
 }
 
 // fitChannel fits the law of the linear region.
-func (s *sweep) fitChannel(r *report) (channel, error) {
-	if err := s.needGateSweepOfEither(r); err != nil {
+func fitChannel(s *sweep, r *report) (channel, error) {
+	const (
+		usualOverdrive = 10 // thermal voltages; these limits were tuned on generated curves
+		leastOverdrive = 4
+		bentMisfit     = 0.005
+		worstMisfit    = 0.05
+		risingMobility = -0.2 // θ*·Vov at the top of the window
+		saturatedShare = 0.6  // VDS over the least overdrive
+		roughShare     = 0.3
+	)
+	if err := requireGateSweepOfEither(s, r); err != nil {
 		return channel{}, err
 	}
-	if s.kind == diode {
+	if s.Kind == clean.Diode {
 		return channel{}, errDiodeIsSaturated
 	}
-	if err := s.needStrongInversion(); err != nil {
+	if err := requireStrongInversion(s); err != nil {
 		return channel{}, err
 	}
 	// The charge approaches the law only logarithmically, so the window keeps well above threshold.
-	window := lawWindow{overdrive: max(10*s.thermalVoltage(), 2*s.vds), share: 0.2, tolerance: 0.004}
-	fit, err := s.fitLaw(window, s.fitConductanceLaw)
-	if err != nil {
-		if s.vds > s.span()/10 {
-			err = s.errNotLinear()
+	window := fit.LawWindow{Overdrive: max(usualOverdrive*s.thermalVoltage(), 2*s.VDS), Share: 0.2, Tolerance: 0.004}
+	fitter := fit.ConductanceLaw(&s.Data)
+	fitted, ok := fit.FindLaw(&s.Data, window, fitter)
+	if !ok {
+		if s.VDS > s.Span()/10 {
+			return channel{}, errNotLinear(s)
 		}
-		return channel{}, err
+		return channel{}, errNoLaw
 	}
-	bent := fit.misfit > 0.005
-	rising := fit.parameters[2].X*(s.x[fit.hi-1]-fit.parameters[0].X) < -0.2
-	if bent || rising || fit.fewPoints() {
-		fit.allowForWindow(s.fitConductanceLaw)
+	bent := fitted.Misfit > bentMisfit
+	rising := fitted.Parameters[2].X*(s.X[fitted.Hi-1]-fitted.Parameters[0].X) < risingMobility
+	if bent || rising || fitted.FewPoints() {
+		fitted.AllowForWindow(fitter)
 	}
-	c := channel{sweep: s, lo: fit.lo, hi: fit.hi, toSiemens: 1, intercept: fit.parameters[0], theta: fit.parameters[2]}
-	if !s.isConductance() && s.hasVDS {
-		c.toSiemens = 1 / s.vds
+	c := channel{
+		sweep: s, lo: fitted.Lo, hi: fitted.Hi, toSiemens: 1, intercept: fitted.Parameters[0],
+		theta: fitted.Parameters[2],
 	}
-	c.vt = c.intercept.Plus(-s.drainShare() * s.vds)
-	c.beta = numeric.Derive(func(x []float64) float64 { return c.toSiemens * math.Exp(x[0]) }, fit.parameters[1])
-	least := s.x[c.lo] - c.vt.X
+	if !s.isConductance() && s.HasVDS {
+		c.toSiemens = 1 / s.VDS
+	}
+	c.vt = c.intercept.Plus(-drainShare(s) * s.VDS)
+	c.beta = numeric.Derive(func(x []float64) float64 { return c.toSiemens * math.Exp(x[0]) }, fitted.Parameters[1])
+	least := s.X[c.lo] - c.vt.X
 	switch {
-	case s.vds > 0.6*least:
-		return c, s.errNotLinear()
-	case fit.misfit > 0.05:
+	case s.VDS > saturatedShare*least:
+		return c, errNotLinear(s)
+	case fitted.Misfit > worstMisfit:
 		return c, errNoLaw
-	case least < 4*s.thermalVoltage():
-		return c, codes.SweepEndsEarly.Errorf("the window starts only %s above threshold, in moderate inversion; sweep further into strong inversion", volts(least))
-	case s.vds > 0.3*least && s.vds > saturated*s.thermalVoltage() && !s.isConductance():
-		r.warn(codes.NotLinearRegion, "VDS = %s is not small against the overdrive, so the correction for it is rough; use a smaller VDS", volts(s.vds))
+	case least < leastOverdrive*s.thermalVoltage():
+		return c, codes.SweepEndsEarly.Errorf("the window starts only %s above threshold, in moderate inversion; "+
+			"sweep further into strong inversion", volts(least))
+	case s.VDS > roughShare*least && s.VDS > saturatedVDS*s.thermalVoltage() && !s.isConductance():
+		r.warn(codes.NotLinearRegion, "VDS = %s is not small against the overdrive, "+
+			"so the correction for it is rough; use a smaller VDS", volts(s.VDS))
 	}
 	if bent {
-		r.warn(codes.LawMisfit, "the line is bent: the law misses the readings by %.1f %%, so the answer depends on the window and its uncertainty was widened; "+
-			"compare linear-extrapolation", 100*fit.misfit)
+		r.warn(codes.LawMisfit, "the line is bent: the law misses the readings by %.1f %%, "+
+			"so the answer depends on the window and its uncertainty was widened; "+
+			"compare linear-extrapolation", 100*fitted.Misfit)
 	}
 	if rising {
-		r.warn(codes.MobilityRises, "θ* is negative: the mobility rises with the gate voltage, as in a TFT, or the device is saturated; compare power-law")
+		r.warn(codes.MobilityRises, "θ* is negative: the mobility rises with the gate voltage, as in a TFT, "+
+			"or the device is saturated; compare power-law")
 	}
-	fit.noteFewPoints(r)
-	s.noteLateStart(r, fit, func(x float64) float64 { return c.law(x) / c.toSiemens })
-	r.used(s, c.lo, c.hi)
+	warnOfFewPoints(r, fitted)
+	warnOfLateContact(s, r, fitted, func(x float64) float64 { return c.law(x) / c.toSiemens })
+	r.recordWindow(s, c.lo, c.hi)
 	return c, nil
-}
-
-// fitConductanceLaw fits VT, ln β and θ*.
-func (s *sweep) fitConductanceLaw(lo, hi int) (lawFit, bool) {
-	// Multiplied out, the law is linear in its unknowns: g = a + b·x − c·g·x. That gives the start.
-	stream, origin := numeric.Stream{Terms: 3}, s.x[lo]
-	for i := lo; i < hi; i++ {
-		x := s.x[i] - origin
-		stream.Add(&numeric.Row{1, x, -s.id[i] * x}, s.id[i], 1/(s.id[i]*s.id[i]))
-	}
-	k := stream.Coefficients(stream.Z, 3)
-	overdrive := k[0] / k[1]
-	start := []float64{origin - overdrive, math.Log(k[1] / (1 - k[2]*overdrive)), k[2] / (1 - k[2]*overdrive)}
-	return s.fitLogModel(func(x float64, p, slopes []float64) float64 {
-		overdrive := x - p[0]
-		reduction := 1 + p[2]*overdrive
-		slopes[0], slopes[1], slopes[2] = p[2]/reduction-1/overdrive, 1, -overdrive/reduction
-		return p[1] + math.Log(overdrive) - math.Log(reduction)
-	}, start, lo, hi)
 }
 
 // law is the fitted conductance.
@@ -177,27 +181,35 @@ func (c *channel) law(x float64) float64 {
 
 // plots draws the line, for the readings times a factor, and the law over the readings.
 func (c *channel) plots(r *report, axis Axis, factor float64) []Plot {
-	end, slope := c.x[c.hi-1], math.Sqrt(c.beta.X*factor/c.toSiemens)
-	line := c.newPlot(r, "Line through "+axis.Label, axis)
+	end := c.X[c.hi-1]
+	slope := math.Sqrt(c.beta.X * factor / c.toSiemens)
+	line := newPlot(c.sweep, r, "Line through "+axis.Label, axis)
 	line.Series = []Series{
-		c.points(c.on+1, min(c.hi+(c.hi-c.lo)/4, len(c.x)-1), func(i int) numeric.Value {
-			return numeric.Derive(func(v []float64) float64 { return v[0] * math.Sqrt(factor/v[1]) }, c.reading(i), c.chord(i, false))
+		pointSeries(c.sweep, c.On+1, min(c.hi+(c.hi-c.lo)/4, len(c.X)-1), func(i int) numeric.Value {
+			return numeric.Derive(func(v []float64) float64 {
+				return v[0] * math.Sqrt(factor/v[1])
+			}, c.Reading(i), chord(c.sweep, i, false))
 		}),
-		c.line("fit"+c.interceptNote(), Fitted, c.intercept.X, end, func(x float64) float64 { return slope * (x - c.intercept.X) }),
+		lineSeries(c.sweep, "fit"+interceptNote(c.sweep), Fitted, c.intercept.X, end, func(x float64) float64 {
+			return slope * (x - c.intercept.X)
+		}),
 	}
-	readings := c.readingsPlot(r, "Fit of β·Vov/(1 + θ*·Vov)", c.currentAxis(false), nil)
-	readings.Series = append(readings.Series, c.line("fit"+c.interceptNote(), Fitted, c.intercept.X, end, func(x float64) float64 { return c.law(x) / c.toSiemens }))
+	readings := readingsPlot(c.sweep, r, "Fit of β·Vov/(1 + θ*·Vov)", currentAxis(c.sweep, false), nil)
+	readings.Series = append(readings.Series, lineSeries(c.sweep, "fit"+interceptNote(c.sweep), Fitted, c.intercept.X,
+		end, func(x float64) float64 { return c.law(x) / c.toSiemens }))
 	return []Plot{line, readings}
 }
 
 // conductanceAt interpolates the measured conductance at a gate voltage inside the window.
 // It smooths what the law leaves over, so that the law's own shape costs no accuracy.
 func (c *channel) conductanceAt(gate numeric.Value) numeric.Value {
-	centre, reach := c.index(gate.X), max((c.hi-c.lo)/8, 3)
+	centre := c.Index(gate.X)
+	reach := max((c.hi-c.lo)/8, 3)
 	var x []float64
 	var ratios []numeric.Value
 	for i := max(centre-reach, c.lo); i < min(centre+reach, c.hi); i++ {
-		x, ratios = append(x, c.x[i]-gate.X), append(ratios, c.reading(i).Times(c.toSiemens/c.law(c.x[i])))
+		x = append(x, c.X[i]-gate.X)
+		ratios = append(ratios, c.Reading(i).Times(c.toSiemens/c.law(c.X[i])))
 	}
 	line, ok := numeric.FitPolynomial(x, ratios, nil, 1)
 	if !ok {

@@ -1,6 +1,10 @@
 package extract
 
-import "github.com/vtstation/vtstation/internal/base/codes"
+import (
+	"github.com/vtstation/vtstation/extract/internal/fit"
+	"github.com/vtstation/vtstation/extract/internal/noise"
+	"github.com/vtstation/vtstation/internal/base/codes"
+)
 
 // ctcr: VT is where gm/ID falls fastest, the extremum of d(gm/ID)/dVG, located on a local fit.
 var ctcrMethod = method{
@@ -14,44 +18,56 @@ var ctcrMethod = method{
 }
 
 func ctcr(s *sweep, r *report) error {
-	if err := s.needGateSweep(r); err != nil {
+	const (
+		leastFall   = 1.7 // of gm/ID over the sweep
+		startFall   = 1.4 // the search starts where gm/ID has fallen by this factor
+		efolds      = 3
+		leastDepth  = 8  // the current at the peak over the lowest usable one, for an answer
+		enoughDepth = 25 // and for one with no warning
+	)
+	if err := requireGateSweep(s, r); err != nil {
 		return err
 	}
 	if s.leaks() {
-		return s.errLeaks()
+		return errLeaks(s)
 	}
-	least := s.efold[s.steepest]
-	if s.efold[len(s.x)-1] < 1.7*least {
-		return codes.SweepEndsEarly.Errorf("gm/ID hardly falls, so the device never turns on in this sweep; sweep further above threshold")
+	least := s.Efold[s.Steepest]
+	if s.Efold[len(s.X)-1] < leastFall*least {
+		return codes.SweepEndsEarly.Errorf(
+			"gm/ID hardly falls, so the device never turns on in this sweep; sweep further above threshold")
 	}
-	fall := func(here shape) float64 { return here.bend / (here.efold * here.efold * here.efold) }
-	peak := s.climb(s.reaches(s.steepest, 1.4*least), 3, fall)
-	top, found := peak.located()
+	fall := func(here fit.Shape) float64 { return here.Bend / (here.Efold * here.Efold * here.Efold) }
+	peak := fit.FindPeak(&s.Data, s.PastSteepest(startFall), efolds, fall)
+	top, found := peak.Located()
 	// Below the peak of the fall, gm/ID levels off. If it is as steep where the data start, the peak is out of sight.
-	first, _ := s.allowed()
-	if !found || s.id[first] > top.current/8 {
-		return codes.PeakNotFound.Errorf("gm/ID falls fastest at the edge of the usable data: the device never turns off, or the floor or large steps hide weak inversion; " +
+	first, _ := s.Allowed()
+	if !found || s.ID[first] > top.Current/leastDepth {
+		return codes.PeakNotFound.Errorf("gm/ID falls fastest at the edge of the usable data: " +
+			"the device never turns off, or the floor or large steps hide weak inversion; " +
 			"sweep from further off, in smaller steps")
 	}
-	if max(s.id[first], aboveFloor*s.floor) > top.current/25 {
+	if max(s.ID[first], noise.AboveFloor*s.Floor) > top.Current/enoughDepth {
 		code := codes.FloorHidesPlateau
-		if first == 0 || first > s.on {
+		if first == 0 || first > s.On {
 			code = codes.StartHidesPlateau
 		}
-		r.warn(code, "the floor or a late start hides most of the weak-inversion plateau, so the peak may be misplaced; start further off, on a lower current range")
+		r.warn(code, "the floor or a late start hides most of the weak-inversion plateau, "+
+			"so the peak may be misplaced; start further off, on a lower current range")
 	}
-	r.setThreshold(s, peak.read(voltageOf), 0)
-	s.noteSteps(r, top.x, least)
-	r.used(s, peak.lo, peak.hi)
+	r.setThreshold(s, peak.Read(voltageOf), 0)
+	warnOfCoarseSteps(s, r, top.X, least)
+	r.recordWindow(s, peak.Lo, peak.Hi)
 	if s.options.Plots {
-		p := s.newPlot(r, "Slope of gm/ID", Axis{Label: "d(gm/ID)/dVG", Unit: "1/V²"})
+		p := newPlot(s, r, "Slope of gm/ID", Axis{Label: "d(gm/ID)/dVG", Unit: "1/V²"})
 		p.Series = []Series{
-			s.bendPoints(true, least),
-			peak.trace("local fit", peak.from, peak.to, func(here shape) float64 { return -fall(here) }),
+			bendPoints(s, true, least),
+			fitSeries(s, peak.Local, "local fit", peak.From, peak.To, func(here fit.Shape) float64 {
+				return -fall(here)
+			}),
 		}
 		r.Plots = []Plot{p}
 	}
 	return nil
 }
 
-func voltageOf(here shape) float64 { return here.x }
+func voltageOf(here fit.Shape) float64 { return here.X }

@@ -13,10 +13,10 @@ const (
 	PChannel Polarity = "p"
 )
 
-// Flag is the set of doubts that the instrument attached to a point. A flagged point is left out.
+// Flag is the set of faults that the instrument attached to a point. A flagged point is left out.
 type Flag uint8
 
-// The doubts.
+// The faults.
 const (
 	InCompliance Flag = 1 << iota
 	Invalid           // overflow, oscillation, or no value

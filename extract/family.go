@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/vtstation/vtstation/extract/internal/clean"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 	"github.com/vtstation/vtstation/internal/base/codes"
 )
@@ -35,17 +36,20 @@ func sweepsOf[M sweeper](members []M) []*sweep {
 }
 
 // near allows for the jitter of a value that was read back.
-func near(a, b, absolute float64) bool { return math.Abs(a-b) <= absolute+0.005*math.Abs(a) }
+func near(a, b, absolute float64) bool {
+	const relative = 0.005
+	return math.Abs(a-b) <= absolute+relative*math.Abs(a)
+}
 
 // of is the value of the varying condition, for n-channel.
 func (v varying) of(s *sweep) float64 {
 	switch v {
 	case gateVaries:
-		return s.sign * (s.vg - s.vb)
+		return s.sign * (s.VG - s.VB)
 	case drainVaries:
-		return s.vds
+		return s.VDS
 	case bulkVaries:
-		return s.sign * s.vbs
+		return s.sign * s.VBS
 	case lengthVaries:
 		return s.curve.Length
 	case temperatureVaries:
@@ -58,16 +62,16 @@ func (v varying) of(s *sweep) float64 {
 // alike reports whether two sweeps differ in nothing but the varying condition.
 func (v varying) alike(a, b *sweep) bool {
 	const millivolt = 1e-3
-	sameVDS := !a.hasVDS || near(a.vds, b.vds, millivolt/2)
+	sameVDS := !a.HasVDS || near(a.VDS, b.VDS, millivolt/2)
 	if v == temperatureVaries && !sameVDS { // VDS may follow φt, in steps of a millivolt
-		sameVDS = near(a.vds, b.vds*a.thermalVoltage()/b.thermalVoltage(), 1.5*millivolt)
+		sameVDS = near(a.VDS, b.VDS*a.thermalVoltage()/b.thermalVoltage(), 1.5*millivolt)
 	}
-	return a.sign == b.sign && a.kind == b.kind && a.isConductance() == b.isConductance() &&
+	return a.sign == b.sign && a.Kind == b.Kind && a.isConductance() == b.isConductance() &&
 		a.conditions.Direction == b.conditions.Direction && stressOf(a) == stressOf(b) &&
 		near(a.curve.Width, b.curve.Width, 0) &&
-		(v == drainVaries && a.isConductance() || a.hasVDS == b.hasVDS) &&
+		(v == drainVaries && a.isConductance() || a.HasVDS == b.HasVDS) &&
 		(v == drainVaries || sameVDS) &&
-		(v == bulkVaries || a.kind == sourceSweep || near(a.vbs, b.vbs, millivolt)) &&
+		(v == bulkVaries || a.Kind == clean.SourceSweep || near(a.VBS, b.VBS, millivolt)) &&
 		(v == lengthVaries || near(a.curve.Length, b.curve.Length, 0)) &&
 		(v == temperatureVaries || near(a.curve.Temperature, b.curve.Temperature, 0))
 }
@@ -104,7 +108,8 @@ func groupBy[M any, K comparable](members []M, key func(M) K) [][]M {
 	for _, m := range members {
 		k, known := places[key(m)]
 		if !known {
-			k, groups = len(groups), append(groups, nil)
+			k = len(groups)
+			groups = append(groups, nil)
 			places[key(m)] = k
 		}
 		groups[k] = append(groups[k], m)
@@ -154,7 +159,8 @@ func groupSweeps[M sweeper](members []M, v varying) [][]M {
 // newFamilyReport starts a family's result, with the conditions that all its members share.
 func (m *method) newFamilyReport(family []*sweep) *report {
 	first := family[0]
-	shared, device := first.conditions, first.curve.Device
+	shared := first.conditions
+	device := first.curve.Device
 	sources := make([]string, len(family))
 	for i, s := range family {
 		sources[i] = s.curve.Source
@@ -171,7 +177,8 @@ func (m *method) newFamilyReport(family []*sweep) *report {
 			shared.Length = 0
 		}
 		if stressOf(s) != stressOf(first) {
-			shared.StressTime, shared.RecoveryTime = nil, nil
+			shared.StressTime = nil
+			shared.RecoveryTime = nil
 		}
 		if shared.Leg != c.Leg {
 			shared.Leg = 0
@@ -190,7 +197,8 @@ type threshold struct {
 	vt     numeric.Value
 }
 
-// baseThresholds runs Options.Base, or the fallback, on every curve. It gives all the results, and the thresholds among them.
+// baseThresholds runs Options.Base, or the fallback, on every curve. It gives all the results, and the thresholds
+// among them.
 func baseThresholds(curves []Curve, o Options, fallback string) (results []Result, found []threshold, err error) {
 	name := o.Base
 	if name == "" {
@@ -198,14 +206,15 @@ func baseThresholds(curves []Curve, o Options, fallback string) (results []Resul
 	}
 	base := find(name)
 	if base == nil || base.leg == nil || !slices.Contains(base.Parameters, vtInfo) {
-		return nil, nil, codes.UnsuitableBase.Errorf("the base method %q does not give a threshold from one curve; use one such as tcr, gm-id, constant-current or linear-extrapolation", name)
+		return nil, nil, codes.UnsuitableBase.Errorf("the base method %q does not give a threshold from one curve; "+
+			"use one such as tcr, gm-id, constant-current or linear-extrapolation", name)
 	}
 	for i := range curves {
 		legs := splitLegs(&curves[i], o)
 		results = base.appendResults(results, legs)
 		for k, result := range results[len(results)-len(legs):] {
 			if vt, ok := result.Parameters.Get("vt"); ok {
-				found = append(found, threshold{legs[k], result, numeric.Value{X: legs[k].sign * vt.Value, Extra: vt.U}})
+				found = append(found, threshold{legs[k], result, vt.estimate().Times(legs[k].sign)})
 			}
 		}
 	}
@@ -247,38 +256,44 @@ func (t trend) run(m *method, curves []Curve, o Options) []Result {
 	if t.varies == lengthVaries || t.varies == temperatureVaries {
 		found = slices.DeleteFunc(found, func(member threshold) bool { return t.varies.of(member.sweep) == 0 })
 	}
-	refused, perCurve := len(results)-len(found), len(results)
+	refused := len(results) - len(found)
+	perCurve := len(results)
 	for _, family := range groupSweeps(found, t.varies) {
 		condition := func(member threshold) float64 { return t.varies.of(member.sweep) }
-		if count := distinct(family, condition); count < t.fewest && (t.varies != deviceVaries || len(family) < t.fewest) {
+		if count := distinct(family, condition); count < t.fewest &&
+			(t.varies != deviceVaries || len(family) < t.fewest) {
 			continue
 		}
 		r := m.newFamilyReport(sweepsOf(family))
 		r.Definition = family[0].result.Definition
 		family = slices.Clone(family)
 		slices.SortStableFunc(family, func(a, b threshold) int { return cmp.Compare(condition(a), condition(b)) })
-		r.noteMembers(family, refused)
+		r.warnOfMembers(family, refused)
 		results = append(results, r.finish(t.analyse(family, r)))
 	}
 	if len(results) == perCurve {
 		results = append(results, refusal(m.Name, curves,
-			codes.NoFamily.Errorf("no family among the %d usable thresholds; this analysis needs %s, with all else equal", len(found), t.needs)))
+			codes.NoFamily.Errorf("no family among the %d usable thresholds; this analysis needs %s, "+
+				"with all else equal", len(found), t.needs)))
 	}
 	return results
 }
 
-// noteMembers passes on the doubts about a family's curves.
-func (r *report) noteMembers(family []threshold, refused int) {
-	warned, example := 0, ""
+// warnOfMembers passes on the warnings about a family's curves.
+func (r *report) warnOfMembers(family []threshold, refused int) {
+	warned := 0
+	example := ""
 	for _, member := range family {
 		if len(member.result.Warnings) > 0 {
-			warned, example = warned+1, member.result.Warnings[0]
+			warned++
+			example = member.result.Warnings[0]
 		}
 	}
 	if warned > 0 {
 		r.warn(codes.MembersWarned, "%d of its %d thresholds carry warnings, such as: %s", warned, len(family), example)
 	}
 	if refused > 0 {
-		r.warn(codes.MembersLeftOut, "%d of the curves given have no threshold, or lack the condition that varies, and were left out; see those results", refused)
+		r.warn(codes.MembersLeftOut, "%d of the curves given have no threshold, or lack the condition that varies, "+
+			"and were left out; see those results", refused)
 	}
 }

@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/vtstation/vtstation/extract/internal/clean"
+	"github.com/vtstation/vtstation/extract/internal/fit"
+	"github.com/vtstation/vtstation/extract/internal/noise"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 	"github.com/vtstation/vtstation/internal/base/codes"
 )
@@ -11,7 +14,8 @@ import (
 // figures: the figures of merit of a transfer curve, or of an output curve.
 var figuresMethod = method{
 	Method: Method{
-		Name: "figures", Summary: "swing, peak gm, on and off current and hysteresis; on-resistance and output conductance",
+		Name: "figures", Summary: "swing, peak gm, on and off current and hysteresis; " +
+			"on-resistance and output conductance",
 		Reference: textbook, Region: "any gate sweep, or a drain sweep from 0 V",
 		Parameters: []ParameterInfo{
 			{"swing", "V/dec", "least subthreshold swing", false},
@@ -28,84 +32,97 @@ var figuresMethod = method{
 }
 
 func figures(s *sweep, r *report) error {
-	if s.kind == output && !s.isConductance() {
+	if s.Kind == clean.Output && !s.isConductance() {
 		return outputFigures(s, r)
 	}
-	if err := s.needGateSweep(r); err != nil {
+	if err := requireGateSweep(s, r); err != nil {
 		return err
 	}
-	lo, hi := s.allowed()
-	s.reportSwing(r)
-	peak := s.steepestTangent(1)
-	r.set("gm_max", peak.slope)
-	on, off := s.reading(hi-1), s.reading(0)
+	lo, hi := s.Allowed()
+	reportSwing(s, r)
+	peak := fit.SteepestTangent(&s.Data, 1)
+	r.set("gm_max", peak.Slope)
+	on := s.Reading(hi - 1)
+	off := s.Reading(0)
 	off.X = math.Abs(off.X)
-	if s.leak != 0 { // the floor then holds the leakage itself, which is no scatter
-		off.Terms[0] = math.Hypot(s.noise*off.X, scatter(s.id[:min(max(s.foot, 6), len(s.id))]))
+	if s.Leak != 0 { // the floor then holds the leakage itself, which is no scatter
+		off.Terms[0] = math.Hypot(s.Noise*off.X, noise.Scatter(s.ID[:min(max(s.Foot, 6), len(s.ID))]))
 	}
 	r.set("i_on", on)
 	r.set("i_off", off)
 	if least := 2 * off.U(); off.X < least {
-		r.warn(codes.OffCurrentInNoise, "the off current is within the noise of %s, so on_off is a lower bound; use a lower range or a longer integration", amperes(off.U()))
+		r.warn(codes.OffCurrentInNoise, "the off current is within the noise of %s, so on_off is a lower bound; "+
+			"use a lower range or a longer integration", amperes(off.U()))
 		off.X = least
 	}
 	if off.X > 0 {
 		r.set("on_off", numeric.Ratio(on, off))
 	}
 	if s.closesLoop {
-		s.reportHysteresis(r)
+		reportHysteresis(s, r)
 	}
-	r.used(s, lo, hi)
+	r.recordWindow(s, lo, hi)
 	if s.options.Plots {
-		r.Plots = []Plot{s.logPlot(r), s.transconductancePlot(r, peak)}
-		r.Plots[0].Window, r.Plots[1].Window = nil, new(s.window(peak.lo, peak.hi))
+		r.Plots = []Plot{logPlot(s, r), transconductancePlot(s, r, peak)}
+		r.Plots[0].Window = nil
+		r.Plots[1].Window = new(s.window(peak.Lo, peak.Hi))
 	}
 	return nil
 }
 
-func (s *sweep) reportSwing(r *report) {
-	lo, hi := s.allowed()
-	bent := min(s.reaches(s.steepest, 1.5*s.efold[s.steepest]), hi-1)
-	if s.foot < 0 && s.id[bent] < 5*s.id[lo] {
-		r.warn(codes.SweepStartsOn, "the device never turns off in this sweep, so there is no swing; start further into the off state")
+func reportSwing(s *sweep, r *report) {
+	const (
+		bentFall    = 1.5 // the subthreshold region ends where gm/ID has fallen by this factor
+		leastRange  = 5   // of current, that it must cover
+		fewestBelow = 4   // points in it, for a fit
+	)
+	lo, hi := s.Allowed()
+	bent := min(s.PastSteepest(bentFall), hi-1)
+	if s.Foot < 0 && s.ID[bent] < leastRange*s.ID[lo] {
+		r.warn(codes.SweepStartsOn,
+			"the device never turns off in this sweep, so there is no swing; start further into the off state")
 		return
 	}
-	peak := s.findPlateau()
-	swing := peak.efold
-	if bent-lo < 4 || !(swing.X > 0) || (!peak.fit.adequate && swing.U() > swing.X/10) {
+	peak := fit.FindPlateau(&s.Data)
+	swing := peak.Efold
+	if bent-lo < fewestBelow || !(swing.X > 0) || (!peak.Fit.Adequate && swing.U() > swing.X/10) {
 		// With so few points a fit would be guesswork. The steepest step is a bound.
 		steepest := math.Inf(1)
 		for i := lo + 1; i < hi; i++ {
-			if efold := (s.x[i] - s.x[i-1]) / (s.y[i] - s.y[i-1]); efold > 0 && efold < steepest {
+			if efold := (s.X[i] - s.X[i-1]) / (s.LogID[i] - s.LogID[i-1]); efold > 0 && efold < steepest {
 				steepest = efold
-				swing = numeric.Value{X: efold, Extra: efold * math.Hypot(s.sigma(i), s.sigma(i-1)) / (s.y[i] - s.y[i-1])}
+				swing = numeric.Value{
+					X: efold, Scatter: efold * math.Hypot(s.Sigma(i), s.Sigma(i-1)) / (s.LogID[i] - s.LogID[i-1]),
+				}
 			}
 		}
-		r.warn(codes.TooFewPoints, "few points lie between the floor and the threshold, so the swing is that of the steepest step and the real one may be less; use smaller steps")
-	} else if s.id[bent] < 5*s.id[lo] || swing.U() > swing.X/10 {
-		r.warn(codes.FloorHidesPlateau, "a floor of noise or leakage at %s hides the subthreshold region, so the real swing may be far less; use a lower current range or a longer integration",
-			amperes(s.floor))
+		r.warn(codes.TooFewPoints, "few points lie between the floor and the threshold, "+
+			"so the swing is that of the steepest step and the real one may be less; use smaller steps")
+	} else if s.ID[bent] < leastRange*s.ID[lo] || swing.U() > swing.X/10 {
+		r.warn(codes.FloorHidesPlateau, "a floor of noise or leakage at %s hides the subthreshold region, "+
+			"so the real swing may be far less; use a lower current range or a longer integration",
+			amperes(s.Floor))
 	}
 	r.set("swing", swing.Times(math.Ln10))
 }
 
 // reportHysteresis compares the two legs of a loop at the geometric middle of the currents that they share.
-func (s *sweep) reportHysteresis(r *report) {
+func reportHysteresis(s *sweep, r *report) {
 	other := s.previous
 	if other.err != nil || !other.screened {
 		return
 	}
-	low, high := max(s.id[s.on], other.id[other.on]), min(slices.Max(s.id), slices.Max(other.id))
+	low, high := max(s.ID[s.On], other.ID[other.On]), min(slices.Max(s.ID), slices.Max(other.ID))
 	// Rounded to 1, 2 or 5, so that the current can be quoted and noise seldom changes it.
 	third := math.Round(3 * math.Log10(math.Sqrt(low)*math.Sqrt(high)))
 	decade := math.Floor(third / 3)
 	current := math.Round(math.Pow(10, third/3-decade)) * math.Pow(10, decade)
-	here, okHere := s.fitAtCurrent(current)
-	there, okThere := other.fitAtCurrent(current)
+	here, okHere := fit.AtCurrent(&s.Data, current)
+	there, okThere := fit.AtCurrent(&other.Data, current)
 	if !okHere || !okThere {
 		return
 	}
-	shift := numeric.Difference(here.voltageAt(current), there.voltageAt(current).Renumber(len(s.x)))
+	shift := numeric.Difference(here.VoltageAt(current), there.VoltageAt(current).Renumber(len(s.X)))
 	if s.conditions.Direction == forward {
 		shift = shift.Times(-1)
 	}

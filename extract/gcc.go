@@ -3,6 +3,7 @@ package extract
 import (
 	"math"
 
+	"github.com/vtstation/vtstation/extract/internal/clean"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/option"
 )
@@ -20,36 +21,39 @@ var gccMethod = method{
 }
 
 func gcc(s *sweep, r *report) error {
-	if err := s.needGateSweep(r); err != nil {
+	const nearly = 0.95
+	if err := requireGateSweep(s, r); err != nil {
 		return err
 	}
 	// 100 mV passes at room temperature: the criterion is then within 4 % of its limit.
-	if least := 0.95 * saturated * s.thermalVoltage(); s.hasVDS && s.vds < least {
-		return codes.NotSaturated.Errorf("at VDS = %s the device is not saturated; apply at least %s, or use tcr", volts(s.vds), volts(least))
+	if least := nearly * saturatedVDS * s.thermalVoltage(); s.HasVDS && s.VDS < least {
+		return codes.NotSaturated.Errorf("at VDS = %s the device is not saturated; apply at least %s, or use tcr",
+			volts(s.VDS), volts(least))
 	}
 	if s.options.SpecificCurrent == 0 {
 		return gccFromCurve(s, r)
 	}
 	vds := math.Inf(1)
-	if s.hasVDS {
-		vds = s.vds
-	} else if s.kind != diode {
+	if s.HasVDS {
+		vds = s.VDS
+	} else if s.Kind != clean.Diode {
 		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed")
 	}
-	return s.thresholdAtCurrent(r, s.options.goalFromIS(4*ekvCriterion(vds/s.thermalVoltage()).current))
+	return thresholdAtCurrent(s, r, s.options.targetFromIS(4*ekvCriterion(vds/s.thermalVoltage()).current))
 }
 
 func gccFromCurve(s *sweep, r *report) error {
-	t, err := s.findRatioThreshold(r, ekvCriterion)
+	t, err := findRatioThreshold(s, r, ekvCriterion)
 	if err != nil {
 		return err
 	}
-	r.warn(codes.CriterionUnknown, "Ispec was taken from this curve's gm/ID, so VT equals that of tcr; give IS = Ispec/4 (%s) for an independent criterion", option.Name("specific-current"))
-	r.setThreshold(s, t.voltage, t.perVDS)
+	r.warn(codes.CriterionUnknown, "Ispec was taken from this curve's gm/ID, so VT equals that of tcr; "+
+		"give IS = Ispec/4 (%s) for an independent criterion", option.Name("specific-current"))
+	r.setThreshold(s, t.Voltage, t.perVDS)
 	r.setBounded("ispec", t.specific, t.specificErr)
 	if s.options.Plots {
-		r.Plots = s.ratioPlots(r, t)
-		r.Plots[0].Series = append(r.Plots[0].Series, s.guide("criterion", t.current))
+		r.Plots = ratioPlots(s, r, t)
+		r.Plots[0].Series = append(r.Plots[0].Series, guideSeries(s, "criterion", t.Current))
 	}
 	return nil
 }

@@ -1,6 +1,9 @@
 package extract
 
-import "github.com/vtstation/vtstation/internal/base/codes"
+import (
+	"github.com/vtstation/vtstation/extract/internal/clean"
+	"github.com/vtstation/vtstation/internal/base/codes"
+)
 
 // gm-id: VT is where gm/ID has fallen to R = 2/(2 + √(1+ir)) of its peak, with ir solved from the VDS really applied.
 // There IS = ID/(3 − ir), and n = 1/(φt·peak). At VDS = φt/2, R = 0.531 and ID = 0.880·IS.
@@ -15,28 +18,30 @@ var gmIDMethod = method{
 }
 
 func gmID(s *sweep, r *report) error {
-	t, err := s.findACMThreshold(r)
+	t, err := findACMThreshold(s, r)
 	if err != nil {
 		return err
 	}
-	r.setThreshold(s, t.voltage, t.perVDS)
+	r.setThreshold(s, t.Voltage, t.perVDS)
 	r.setBounded("is", t.specific, t.specificErr)
 	r.set("n", t.n)
 	if s.options.Plots {
-		r.Plots = s.ratioPlots(r, t)
+		r.Plots = ratioPlots(s, r, t)
 	}
 	return nil
 }
 
-func (s *sweep) findACMThreshold(r *report) (*ratioThreshold, error) {
-	if err := s.needGateSweep(r); err != nil {
+func findACMThreshold(s *sweep, r *report) (*ratioThreshold, error) {
+	if err := requireGateSweep(s, r); err != nil {
 		return nil, err
 	}
-	if s.kind == diode {
-		return nil, codes.NotLinearRegion.Errorf("the gate is tied to the drain, and this method needs the linear region; hold VDS at φt/2, or use constant-current")
+	if s.Kind == clean.Diode {
+		return nil, codes.NotLinearRegion.Errorf("the gate is tied to the drain, " +
+			"and this method needs the linear region; hold VDS at φt/2, or use constant-current")
 	}
-	if s.vds > saturated*s.thermalVoltage() {
-		r.warn(codes.NotLinearRegion, "at VDS = %s the device is saturated, where DIBL and velocity saturation move this threshold; hold VDS at φt/2, or use tcr", volts(s.vds))
+	if s.VDS > saturatedVDS*s.thermalVoltage() {
+		r.warn(codes.NotLinearRegion, "at VDS = %s the device is saturated, "+
+			"where DIBL and velocity saturation move this threshold; hold VDS at φt/2, or use tcr", volts(s.VDS))
 	}
-	return s.findRatioThreshold(r, acmCriterion)
+	return findRatioThreshold(s, r, acmCriterion)
 }

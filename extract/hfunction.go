@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/vtstation/vtstation/extract/internal/fit"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 	"github.com/vtstation/vtstation/internal/base/codes"
 )
@@ -21,38 +22,46 @@ var hFunctionMethod = method{
 }
 
 func hFunction(s *sweep, r *report) error {
-	if err := s.needGateSweep(r); err != nil {
+	const (
+		mostMissed    = 0.01 // of the whole integral
+		hopelessShare = 0.2  // of the integral up to the window
+		smallShare    = 0.02
+	)
+	if err := requireGateSweep(s, r); err != nil {
 		return err
 	}
 	h := newIntegral(s)
 	// What the integral misses below its start is about ID·(ID/gm) there.
 	missed := 0.0
-	if s.foot < 0 {
-		missed = (s.id[0] - s.leak) * s.efold[s.on]
+	if s.Foot < 0 {
+		missed = (s.ID[0] - s.Leak) * s.Efold[s.On]
 	}
-	if missed > 0.01*h.total[len(s.x)-1] {
+	if missed > mostMissed*h.total[len(s.X)-1] {
 		return errNeverOff
 	}
-	fit, err := s.fitPower(r, h.fitLine)
+	fitted, err := fitPower(s, r, h.fitLine)
 	if err != nil {
 		return err
 	}
-	switch share := (missed + math.Abs(s.leak)*(s.x[fit.lo]-s.x[h.start])) / h.total[fit.lo]; {
-	case share > 0.2:
+	switch share := (missed + math.Abs(s.Leak)*(s.X[fitted.Lo]-s.X[h.start])) / h.total[fitted.Lo]; {
+	case share > hopelessShare:
 		return errNeverOff
-	case share > 0.02:
-		r.warn(codes.SweepStartsOn, "the device is not fully off where the sweep starts, or it leaks, which changes the integral by %.0f %%; start further into the off state, or use power-law", 100*share)
+	case share > smallShare:
+		r.warn(codes.SweepStartsOn, "the device is not fully off where the sweep starts, or it leaks, "+
+			"which changes the integral by %.0f %%; start further into the off state, or use power-law", 100*share)
 	}
-	if slices.ContainsFunc(s.excluded, func(e point) bool { return e.x > s.x[s.on] && e.x < s.x[fit.lo] }) {
-		r.warn(codes.IntegralBridgesGap, "the integral bridges readings that were left out below the window; compare power-law")
+	if slices.ContainsFunc(s.excluded, func(e point) bool { return e.x > s.X[s.On] && e.x < s.X[fitted.Lo] }) {
+		r.warn(codes.IntegralBridgesGap,
+			"the integral bridges readings that were left out below the window; compare power-law")
 	}
 	if s.options.Plots {
-		r.Plots = h.plots(r, fit)
+		r.Plots = h.plots(r, fitted)
 	}
 	return nil
 }
 
-var errNeverOff = codes.SweepStartsOn.Errorf("the device never turns off, and the integral must start from the off state; start further off, below 0 V if need be, or use power-law")
+var errNeverOff = codes.SweepStartsOn.Errorf("the device never turns off, " +
+	"and the integral must start from the off state; start further off, below 0 V if need be, or use power-law")
 
 // integral is ∫ ID dVG from the foot of the curve.
 type integral struct {
@@ -63,14 +72,18 @@ type integral struct {
 }
 
 func newIntegral(s *sweep) *integral {
-	h := &integral{sweep: s, start: max(s.foot, 0), total: make([]float64, len(s.x)), weights: make([][4]float64, len(s.x))}
-	for i := h.start + 1; i < len(s.x); i++ {
-		first, half := h.firstReading(i), (s.x[i]-s.x[i-1])/2
-		nodes := s.x[first : first+4]
+	h := &integral{
+		sweep: s, start: max(s.Foot, 0), total: make([]float64, len(s.X)), weights: make([][4]float64, len(s.X)),
+	}
+	for i := h.start + 1; i < len(s.X); i++ {
+		first := h.firstReading(i)
+		half := (s.X[i] - s.X[i-1]) / 2
+		nodes := s.X[first : first+4]
 		h.total[i] = h.total[i-1]
 		for j := range nodes {
 			for _, side := range [...]float64{-1, 1} { // two-point Gauss quadrature is exact for a cubic
-				x, lagrange := s.x[i]-half+side*half/math.Sqrt(3), half
+				x := s.X[i] - half + side*half/math.Sqrt(3)
+				lagrange := half
 				for k := range nodes {
 					if k != j {
 						lagrange *= (x - nodes[k]) / (nodes[j] - nodes[k])
@@ -78,50 +91,54 @@ func newIntegral(s *sweep) *integral {
 				}
 				h.weights[i][j] += lagrange
 			}
-			h.total[i] += h.weights[i][j] * s.id[first+j]
+			h.total[i] += h.weights[i][j] * s.ID[first+j]
 		}
 	}
 	return h
 }
 
-func (h *integral) firstReading(step int) int { return min(max(step-2, 0), len(h.x)-4) }
+func (h *integral) firstReading(step int) int { return min(max(step-2, 0), len(h.X)-4) }
 
 // fitLine fits H over the points lo..hi-1, and gives VT, m and ln K.
-func (h *integral) fitLine(lo, hi int) (lawFit, bool) {
-	values, weights := make([]numeric.Value, hi-lo), make([]float64, hi-lo)
+func (h *integral) fitLine(lo, hi int) (fit.Law, bool) {
+	values := make([]numeric.Value, hi-lo)
+	weights := make([]float64, hi-lo)
 	for i := lo; i < hi; i++ {
-		value := h.total[i] / h.id[i]
-		values[i-lo], weights[i-lo] = numeric.Value{X: value}, 1/(value*value)
+		value := h.total[i] / h.ID[i]
+		values[i-lo] = numeric.Value{X: value}
+		weights[i-lo] = 1 / (value * value)
 	}
-	line, ok := numeric.FitPolynomial(h.x[lo:hi], values, weights, 1)
+	line, ok := numeric.FitPolynomial(h.X[lo:hi], values, weights, 1)
 	if !ok || !(line.Coefficients[1].X > 0) {
-		return lawFit{}, false
+		return fit.Law{}, false
 	}
-	intercept, slope := h.weightedSum(line.Influence(0), lo), h.weightedSum(line.Influence(1), lo)
+	intercept := h.weightedSum(line.Influence(0), lo)
+	slope := h.weightedSum(line.Influence(1), lo)
 	vt := numeric.Ratio(intercept, slope).Times(-1)
 	m := numeric.Ratio(numeric.Value{X: 1}, slope).Plus(-1)
-	if vt.X >= h.x[lo] { // the caller moves the window up
-		return lawFit{lo, hi, []numeric.Value{vt, m, {}}, math.Inf(1)}, true
+	if vt.X >= h.X[lo] { // the caller moves the window up
+		return fit.Law{lo, hi, []numeric.Value{vt, m, {}}, math.Inf(1)}, true
 	}
 	logK := numeric.Derive(func(v []float64) float64 {
 		sum := 0.0
-		for _, x := range h.x[lo:hi] {
+		for _, x := range h.X[lo:hi] {
 			sum += math.Log(x - v[1])
 		}
 		return v[0] - v[2]*sum/float64(hi-lo)
-	}, numeric.Mean(h.logReadings(lo, hi)), vt, m)
-	misfit := h.misfit(lo, hi, func(x float64) float64 { return logK.X + m.X*math.Log(x-vt.X) })
-	return lawFit{lo, hi, []numeric.Value{vt, m, logK}, misfit}, true
+	}, numeric.Mean(h.LogReadings(lo, hi)), vt, m)
+	misfit := fit.Misfit(&h.Data, lo, hi, func(x float64) float64 { return logK.X + m.X*math.Log(x-vt.X) })
+	return fit.Law{lo, hi, []numeric.Value{vt, m, logK}, misfit}, true
 }
 
 // weightedSum is Σ factor·H from point lo on. Each reading moves its own H and, through the integral, every later one.
 func (h *integral) weightedSum(factors []float64, lo int) numeric.Value {
-	sum, later := numeric.Value{Terms: make([]float64, len(h.x))}, 0.0
+	sum := numeric.Value{Terms: make([]float64, len(h.X))}
+	later := 0.0
 	for i := lo + len(factors) - 1; i > h.start; i-- {
 		if i >= lo {
-			perTotal := factors[i-lo] / h.id[i]
+			perTotal := factors[i-lo] / h.ID[i]
 			sum.X += perTotal * h.total[i]
-			sum.Terms[i] -= perTotal * h.total[i] / h.id[i]
+			sum.Terms[i] -= perTotal * h.total[i] / h.ID[i]
 			later += perTotal
 		}
 		for j, weight := range h.weights[i] {
@@ -129,27 +146,29 @@ func (h *integral) weightedSum(factors []float64, lo int) numeric.Value {
 		}
 	}
 	for i := range sum.Terms {
-		sum.Terms[i] *= h.deviation(i)
+		sum.Terms[i] *= h.Deviation(i)
 	}
 	return sum
 }
 
-func (h *integral) plots(r *report, fit lawFit) []Plot {
-	vt, m, end := fit.parameters[0].X, fit.parameters[1].X, h.x[fit.hi-1]
-	relative := func(i int, x float64) numeric.Value { return numeric.Value{X: x, Extra: x * h.sigma(i)} }
-	line := h.newPlot(r, "H function", Axis{Label: "H", Unit: "V"})
+func (h *integral) plots(r *report, fitted fit.Law) []Plot {
+	vt := fitted.Parameters[0].X
+	m := fitted.Parameters[1].X
+	end := h.X[fitted.Hi-1]
+	relative := func(i int, x float64) numeric.Value { return numeric.Value{X: x, Scatter: x * h.Sigma(i)} }
+	line := newPlot(h.sweep, r, "H function", Axis{Label: "H", Unit: "V"})
 	line.Series = []Series{
-		h.points(h.on, len(h.x), func(i int) numeric.Value { return relative(i, h.total[i]/h.id[i]) }),
-		h.line("fit", Fitted, vt, end, func(x float64) float64 { return (x - vt) / (m + 1) }),
+		pointSeries(h.sweep, h.On, len(h.X), func(i int) numeric.Value { return relative(i, h.total[i]/h.ID[i]) }),
+		lineSeries(h.sweep, "fit", Fitted, vt, end, func(x float64) float64 { return (x - vt) / (m + 1) }),
 	}
-	factor := h.newPlot(r, "Flatness of K", Axis{Label: "ID/(K·(VG − VT)^m)"})
-	k := math.Exp(fit.parameters[2].X)
+	factor := newPlot(h.sweep, r, "Flatness of K", Axis{Label: "ID/(K·(VG − VT)^m)"})
+	k := math.Exp(fitted.Parameters[2].X)
 	factor.Series = []Series{
-		h.points(max(h.index((vt+h.x[fit.lo])/2), h.on), len(h.x), func(i int) numeric.Value {
-			return relative(i, h.id[i]/(k*math.Pow(h.x[i]-vt, m)))
+		pointSeries(h.sweep, max(h.Index((vt+h.X[fitted.Lo])/2), h.On), len(h.X), func(i int) numeric.Value {
+			return relative(i, h.ID[i]/(k*math.Pow(h.X[i]-vt, m)))
 		}),
-		h.line("fit", Fitted, h.x[fit.lo], end, func(float64) float64 { return 1 }),
-		h.guide("+2 %", 1+flatK), h.guide("−2 %", 1-flatK),
+		lineSeries(h.sweep, "fit", Fitted, h.X[fitted.Lo], end, func(float64) float64 { return 1 }),
+		guideSeries(h.sweep, "+2 %", 1+flatK), guideSeries(h.sweep, "−2 %", 1-flatK),
 	}
 	return []Plot{line, factor}
 }

@@ -12,7 +12,8 @@ import (
 
 // length-series: 1/β = (L − ΔL)/(μ0·Cox·W) gives ΔL and μ0, and θ* = θ + β·RT gives θ and RT.
 var lengthSeriesMethod = method{Method: Method{
-	Name: "length-series", Summary: "ΔL, μ0, θ and RT, from lines of 1/β against L and θ* against β", Reference: kong, Family: true,
+	Name: "length-series", Summary: "ΔL, μ0, θ and RT, from lines of 1/β against L and θ* against β", Reference: kong,
+	Family:     true,
 	Region:     "the sweep of conductance, on devices of one width and several lengths",
 	Parameters: []ParameterInfo{deltaLInfo, mu0Info, rtInfo, thetaInfo},
 }}
@@ -27,7 +28,7 @@ func init() { lengthSeriesMethod.overLengths(lengthSeries) }
 const oxidePermittivity = 3.9 * 8.8541878128e-12
 
 // gatePerLength is Cox·W, or zero if the geometry is unknown.
-func (s *sweep) gatePerLength() float64 {
+func gatePerLength(s *sweep) float64 {
 	if s.curve.Tox == 0 {
 		return 0
 	}
@@ -43,7 +44,8 @@ func fitChannels(curves []Curve, o Options) (results []Result, channels []channe
 				c, err = conductance(s, r)
 				return err
 			})
-			if results = append(results, result); result.Error == "" {
+			results = append(results, result)
+			if result.Error == "" {
 				channels = append(channels, c)
 			}
 		}
@@ -56,7 +58,9 @@ func lengthOf(c channel) float64 { return c.curve.Length }
 // lengthFamilies are the families of two or more lengths, each from its shortest device to its longest.
 func lengthFamilies(channels []channel) [][]channel {
 	known := slices.DeleteFunc(slices.Clone(channels), func(c channel) bool { return lengthOf(c) == 0 })
-	families := slices.DeleteFunc(groupSweeps(known, lengthVaries), func(family []channel) bool { return distinct(family, lengthOf) < 2 })
+	families := slices.DeleteFunc(groupSweeps(known, lengthVaries), func(family []channel) bool {
+		return distinct(family, lengthOf) < 2
+	})
 	for _, family := range families {
 		slices.SortStableFunc(family, func(a, b channel) int { return cmp.Compare(lengthOf(a), lengthOf(b)) })
 	}
@@ -67,19 +71,24 @@ func lengthFamilies(channels []channel) [][]channel {
 func (m *method) overLengths(analyse func(family []channel, r *report) error) {
 	m.family = func(curves []Curve, o Options) []Result {
 		results, channels := fitChannels(curves, o)
-		families, refused := lengthFamilies(channels), len(results)-len(channels)
+		families := lengthFamilies(channels)
+		refused := len(results) - len(channels)
 		for _, family := range families {
 			r := m.newFamilyReport(sweepsOf(family))
 			if refused > 0 {
-				r.warn(codes.MembersLeftOut, "%d of the curves given have no result and were left out; see those results", refused)
+				r.warn(codes.MembersLeftOut,
+					"%d of the curves given have no result and were left out; see those results", refused)
 			}
 			if distinct(family, lengthOf) == 2 {
-				r.warn(codes.FamilyTooNarrow, "two lengths cannot show whether the lines are straight; measure four or more")
+				r.warn(codes.FamilyTooNarrow,
+					"two lengths cannot show whether the lines are straight; measure four or more")
 			}
 			results = append(results, r.finish(analyse(family, r)))
 		}
 		if len(families) == 0 {
-			results = append(results, refusal(m.Name, curves, codes.NoFamily.Errorf("no length series among the %d usable curves, and one device cannot separate θ from RT; measure two or more known lengths at equal width, bias and temperature",
+			results = append(results, refusal(m.Name, curves, codes.NoFamily.Errorf("no length series among the %d "+
+				"usable curves, and one device cannot separate θ from RT; "+
+				"measure two or more known lengths at equal width, bias and temperature",
 				len(channels))))
 		}
 		return results
@@ -95,10 +104,11 @@ type process struct {
 
 // renumbered gives something of each device, with the readings of different devices kept apart.
 func renumbered(family []channel, of func(c channel) numeric.Value) []numeric.Value {
-	values, offset := make([]numeric.Value, len(family)), 0
+	values := make([]numeric.Value, len(family))
+	offset := 0
 	for i, c := range family {
 		values[i] = of(c).Renumber(offset)
-		offset += len(c.x)
+		offset += len(c.X)
 	}
 	return values
 }
@@ -109,13 +119,15 @@ func inverseGain(c channel) numeric.Value { return numeric.Ratio(numeric.Value{X
 func fitAgainstLength(family []channel, y []numeric.Value) (line numeric.Polynomial, lengths []float64, ok bool) {
 	weights := make([]float64, len(family))
 	for i, c := range family {
-		lengths, weights[i] = append(lengths, lengthOf(c)), 1/(y[i].X*y[i].X)
+		lengths = append(lengths, lengthOf(c))
+		weights[i] = 1 / (y[i].X * y[i].X)
 	}
 	line, ok = numeric.FitPolynomial(lengths, y, weights, 1)
 	return line, lengths, ok && line.Coefficients[1].X > 0
 }
 
-var errNotLonger = codes.LengthsInconsistent.Errorf("the resistance does not grow with the drawn length; check each device's length")
+var errNotLonger = codes.LengthsInconsistent.Errorf(
+	"the resistance does not grow with the drawn length; check each device's length")
 
 func fitProcess(family []channel) (p process, err error) {
 	inverse := renumbered(family, inverseGain)
@@ -127,11 +139,14 @@ func fitProcess(family []channel) (p process, err error) {
 		p.bend = max(p.bend, (math.Abs(y.X-line.At(lengths[i]))-2.5*y.U())/y.X)
 	}
 	line.AllowForScatter(lengths, inverse)
-	p.gainLine, p.deltaL = line, numeric.Ratio(line.Coefficients[0], line.Coefficients[1]).Times(-1)
+	p.gainLine = line
+	p.deltaL = numeric.Ratio(line.Coefficients[0], line.Coefficients[1]).Times(-1)
 
-	gains, weights := make([]float64, len(family)), make([]float64, len(family))
+	gains := make([]float64, len(family))
+	weights := make([]float64, len(family))
 	for i, c := range family { // θ* is less certain where it is large
-		gains[i], weights[i] = c.beta.X, math.Pow(1+math.Abs(c.theta.X)*(c.x[c.hi-1]-c.vt.X)/2, -2)
+		gains[i] = c.beta.X
+		weights[i] = math.Pow(1+math.Abs(c.theta.X)*(c.X[c.hi-1]-c.vt.X)/2, -2)
 	}
 	// β is uncertain too, and with θ*. Once RT is roughly known, that error can be counted as one of θ* alone.
 	for range 2 {
@@ -142,18 +157,25 @@ func fitProcess(family []channel) (p process, err error) {
 			return p, errNotLonger
 		}
 		p.thetaLine.AllowForScatter(gains, thetas)
-		p.theta, p.rt = p.thetaLine.Coefficients[0], p.thetaLine.Coefficients[1]
+		p.theta = p.thetaLine.Coefficients[0]
+		p.rt = p.thetaLine.Coefficients[1]
 	}
 	return p, nil
 }
 
-// noteDoubts warns if the series breaks the premise of one μ0, θ and RT for all lengths.
-func (p *process) noteDoubts(r *report, shortest float64) {
-	if p.bend > 0.02 {
-		r.warn(codes.MobilityVariesWithLength, "1/β lies up to %.0f %% from its line, so the lengths do not share one mobility, as in a halo process, and ΔL and RT are unreliable; "+
+// warnOfUnequalMobility warns if the series breaks the premise of one μ0, θ and RT for all lengths.
+func (p *process) warnOfUnequalMobility(r *report, shortest float64) {
+	const (
+		mostBend   = 0.02
+		mostDeltaL = 0.9 // of the shortest length
+	)
+	if p.bend > mostBend {
+		r.warn(codes.MobilityVariesWithLength, "1/β lies up to %.0f %% from its line, "+
+			"so the lengths do not share one mobility, as in a halo process, and ΔL and RT are unreliable; "+
 			"use only the longer devices", 100*p.bend)
-	} else if p.deltaL.X > 0.9*shortest || p.rt.X < -2*p.rt.U() {
-		r.warn(codes.MobilityVariesWithLength, "ΔL is nearly the shortest length or RT is negative, so the lengths do not share one mobility; use only the longer devices")
+	} else if p.deltaL.X > mostDeltaL*shortest || p.rt.X < -2*p.rt.U() {
+		r.warn(codes.MobilityVariesWithLength, "ΔL is nearly the shortest length or RT is negative, "+
+			"so the lengths do not share one mobility; use only the longer devices")
 	}
 }
 
@@ -163,16 +185,18 @@ func lengthSeries(family []channel, r *report) error {
 		return err
 	}
 	r.set("delta_l", p.deltaL)
-	if gate := family[0].gatePerLength(); gate > 0 {
+	if gate := gatePerLength(family[0].sweep); gate > 0 {
 		r.set("mu0", numeric.Ratio(numeric.Value{X: 1 / gate}, p.gainLine.Coefficients[1]))
 	} else {
-		r.warn(codes.GeometryUnknown, "there is no μ0 without the width and the oxide thickness; give them (%s, %s)", option.Name("width"), option.Name("tox"))
+		r.warn(codes.GeometryUnknown, "there is no μ0 without the width and the oxide thickness; give them (%s, %s)",
+			option.Name("width"), option.Name("tox"))
 	}
 	r.set("rt", p.rt)
 	r.set("theta", p.theta)
-	p.noteDoubts(r, lengthOf(family[0]))
+	p.warnOfUnequalMobility(r, lengthOf(family[0]))
 	if family[0].options.Plots {
-		gains, thetas := Series{Label: "measured"}, Series{Label: "measured"}
+		gains := Series{Label: "measured"}
+		thetas := Series{Label: "measured"}
 		for _, c := range family {
 			gains.add(lengthOf(c), inverseGain(c))
 			thetas.add(c.beta.X, c.theta)

@@ -26,12 +26,15 @@ var matchingMethod = method{Method: Method{
 func matching(family []threshold, r *report) error {
 	devices := thresholdsByDevice(family)
 	if len(devices) < 3 {
-		return codes.NoFamily.Errorf("the curves come from fewer than three devices; measure more, and give each its own name or file")
+		return codes.NoFamily.Errorf(
+			"the curves come from fewer than three devices; measure more, and give each its own name or file")
 	}
-	values, n := numeric.Centres(devices), float64(len(devices))
+	values := numeric.Centres(devices)
+	n := float64(len(devices))
 	mean, deviation := stat.MeanStdDev(values, nil)
-	sigma := numeric.Value{X: deviation, Extra: deviation / math.Sqrt(2*(n-1)) * numeric.Student(n-1)}
-	r.set("mean", numeric.Value{X: mean, Extra: stat.StdErr(deviation, n) * numeric.Student(n-1)})
+	student := numeric.Student(n - 1)
+	sigma := numeric.Value{X: deviation}.Widen(numeric.Sampling, deviation/math.Sqrt(2*(n-1))*student)
+	r.set("mean", numeric.Value{X: mean}.Widen(numeric.Sampling, stat.StdErr(deviation, n)*student))
 	r.set("sigma", sigma)
 	if math.Abs(mean) > deviation {
 		r.set("relative_sigma", sigma.Times(1/math.Abs(mean)))
@@ -41,10 +44,12 @@ func matching(family []threshold, r *report) error {
 	}
 	r.set("count", numeric.Value{X: n})
 	if noise := numeric.Mean(devices).U() * math.Sqrt(n); noise > deviation/3 {
-		r.warn(codes.ThresholdUncertain, "each threshold is itself uncertain by %s, a fair part of sigma; use a longer integration", volts(noise))
+		r.warn(codes.ThresholdUncertain,
+			"each threshold is itself uncertain by %s, a fair part of sigma; use a longer integration", volts(noise))
 	}
 	if strays := countStrays(values); strays > 0 {
-		r.warn(codes.StrayDevices, "%d of the devices lie far from the rest and inflate sigma; look at their curves", strays)
+		r.warn(codes.StrayDevices, "%d of the devices lie far from the rest and inflate sigma; look at their curves",
+			strays)
 	}
 	if family[0].options.Plots {
 		measured := Series{Label: family[0].result.Method}
@@ -56,7 +61,8 @@ func matching(family []threshold, r *report) error {
 		}
 		r.Plots = []Plot{{
 			Title: "Threshold of each device", X: Axis{Label: "device"}, Y: Axis{Label: "VT", Unit: "V"},
-			Series: []Series{measured, level("mean", Fitted, mean), level("+σ", Guide, mean+r.sign*deviation), level("−σ", Guide, mean-r.sign*deviation)},
+			Series: []Series{measured, level("mean", Fitted, mean), level("+σ", Guide, mean+r.sign*deviation),
+				level("−σ", Guide, mean-r.sign*deviation)},
 		}}
 	}
 	return nil
@@ -82,7 +88,11 @@ func thresholdsByDevice(family []threshold) []numeric.Value {
 
 // countStrays counts values that lie far out by a measure that they cannot themselves inflate.
 func countStrays(values []float64) int {
-	if len(values) < 8 {
+	const (
+		fewest = 8
+		farOut = 6 // standard deviations
+	)
+	if len(values) < fewest {
 		return 0
 	}
 	distances := slices.Clone(values)
@@ -90,6 +100,6 @@ func countStrays(values []float64) int {
 	for i := range distances {
 		distances[i] = math.Abs(distances[i] - middle)
 	}
-	limit := 6 * numeric.Median(distances) / 0.6745
+	limit := farOut * numeric.Median(distances) / numeric.NormalQuartile
 	return len(slices.DeleteFunc(distances, func(d float64) bool { return d <= limit }))
 }

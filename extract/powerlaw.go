@@ -3,6 +3,8 @@ package extract
 import (
 	"math"
 
+	"github.com/vtstation/vtstation/extract/internal/clean"
+	"github.com/vtstation/vtstation/extract/internal/fit"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/option"
@@ -27,82 +29,84 @@ var powerLawParameters = []ParameterInfo{
 const flatK = 0.02
 
 func powerLaw(s *sweep, r *report) error {
-	fit, err := s.fitPower(r, s.fitPowerLaw)
+	fitted, err := fitPower(s, r, fit.PowerLaw(&s.Data))
 	if err != nil {
 		return err
 	}
 	if s.options.Plots {
-		vt, m, k := fit.parameters[0].X, fit.parameters[1].X, math.Exp(fit.parameters[2].X)
+		vt := fitted.Parameters[0].X
+		m := fitted.Parameters[1].X
+		k := math.Exp(fitted.Parameters[2].X)
 		root := func(id float64) float64 { return math.Pow(max(id, 0), 1/m) }
-		p := s.readingsPlot(r, "Straightened current", Axis{Label: "(|ID|/A)^(1/m)"}, root)
-		p.Series = append(p.Series, s.line("fit", Fitted, vt, s.x[fit.hi-1], func(x float64) float64 { return root(k) * (x - vt) }))
+		p := readingsPlot(s, r, "Straightened current", Axis{Label: "(|ID|/A)^(1/m)"}, root)
+		p.Series = append(p.Series, lineSeries(s, "fit", Fitted, vt, s.X[fitted.Hi-1], func(x float64) float64 {
+			return root(k) * (x - vt)
+		}))
 		r.Plots = []Plot{p}
 	}
 	return nil
 }
 
-// fitPowerLaw fits VT, m and ln K.
-func (s *sweep) fitPowerLaw(lo, hi int) (lawFit, bool) {
-	// ID/gm = (VG − VT)/m, so a chord across each half of the window gives the start.
-	last, middle := hi-1, (lo+hi)/2
-	lower, upper := (s.x[middle]-s.x[lo])/(s.y[middle]-s.y[lo]), (s.x[last]-s.x[middle])/(s.y[last]-s.y[middle])
-	m := (s.x[last] - s.x[lo]) / 2 / (upper - lower)
-	vt := min((s.x[middle]+s.x[lo])/2-m*lower, s.x[lo]-lower/10)
-	start := []float64{vt, m, s.y[middle] - m*math.Log(s.x[middle]-vt)}
-	return s.fitLogModel(func(x float64, p, slopes []float64) float64 {
-		logOverdrive := math.Log(x - p[0])
-		slopes[0], slopes[1], slopes[2] = -p[1]/(x-p[0]), logOverdrive, 1
-		return p[2] + p[1]*logOverdrive
-	}, start, lo, hi)
-}
-
 // fitPower screens the curve, fits VT, m and ln K in the given way, and reports them.
-func (s *sweep) fitPower(r *report, fitter lawFitter) (lawFit, error) {
-	if err := s.needGateSweep(r); err != nil {
-		return lawFit{}, err
+func fitPower(s *sweep, r *report, fitter fit.LawFitter) (fit.Law, error) {
+	const (
+		leastOverdrive  = 8 // thermal voltages; these limits were tuned on generated curves
+		leastExponent   = 0.7
+		mostExponent    = 8
+		worstMisfit     = 0.1
+		saturatingShare = 0.8 // VDS over the overdrive
+		linearExponent  = 1.5 // below this the curve looks like one of the linear region
+	)
+	if err := requireGateSweep(s, r); err != nil {
+		return fit.Law{}, err
 	}
-	if err := s.needStrongInversion(); err != nil {
-		return lawFit{}, err
+	if err := requireStrongInversion(s); err != nil {
+		return fit.Law{}, err
 	}
-	window := lawWindow{overdrive: 8 * s.thermalVoltage(), share: 0.2, tolerance: 0.015}
-	if s.hasVDS && s.vds > s.span()/4 { // keep to saturation, if that is a fair part of the sweep
-		window.most = s.vds
+	window := fit.LawWindow{Overdrive: leastOverdrive * s.thermalVoltage(), Share: 0.2, Tolerance: 0.015}
+	if s.HasVDS && s.VDS > s.Span()/4 { // keep to saturation, if that is a fair part of the sweep
+		window.Most = s.VDS
 	}
-	fit, err := s.fitLaw(window, fitter)
-	if err != nil {
-		return fit, err
+	fitted, ok := fit.FindLaw(&s.Data, window, fitter)
+	if !ok {
+		return fitted, errNoLaw
 	}
-	vt, m := fit.parameters[0].X, fit.parameters[1].X
-	if m < 0.7 || m > 8 || fit.misfit > 0.1 || vt >= s.x[fit.lo] {
-		return fit, errNoLaw
+	vt := fitted.Parameters[0].X
+	m := fitted.Parameters[1].X
+	if m < leastExponent || m > mostExponent || fitted.Misfit > worstMisfit || vt >= s.X[fitted.Lo] {
+		return fitted, errNoLaw
 	}
-	overdrive := s.x[fit.hi-1] - vt
-	unsaturated := s.hasVDS && s.vds < 0.8*overdrive
-	if unsaturated && vt < s.x[0] {
-		return fit, codes.SweepStartsOn.Errorf("the device never turns off in this sweep and VDS = %s does not saturate it, so no power law can be traced back to a threshold; "+
-			"start further into the off state, with a larger VDS", volts(s.vds))
+	overdrive := s.X[fitted.Hi-1] - vt
+	unsaturated := s.HasVDS && s.VDS < saturatingShare*overdrive
+	if unsaturated && vt < s.X[0] {
+		return fitted, codes.SweepStartsOn.Errorf("the device never turns off in this sweep and VDS = %s does not "+
+			"saturate it, so no power law can be traced back to a threshold; "+
+			"start further into the off state, with a larger VDS", volts(s.VDS))
 	}
-	assumed := !s.hasVDS && s.kind != diode
-	if unsaturated || (assumed && m < 1.5) || fit.misfit > flatK || fit.fewPoints() {
-		fit.allowForWindow(fitter)
+	assumed := !s.HasVDS && s.Kind != clean.Diode
+	if unsaturated || (assumed && m < linearExponent) || fitted.Misfit > flatK || fitted.FewPoints() {
+		fitted.AllowForWindow(fitter)
 	}
 	switch {
 	case unsaturated:
-		r.warn(codes.NotSaturated, "VDS = %s does not saturate the device up to an overdrive of %s, so m and K are not those of saturation and VT is shifted; tie the gate to the drain",
-			volts(s.vds), volts(overdrive))
+		r.warn(codes.NotSaturated, "VDS = %s does not saturate the device up to an overdrive of %s, "+
+			"so m and K are not those of saturation and VT is shifted; tie the gate to the drain",
+			volts(s.VDS), volts(overdrive))
 	case assumed:
-		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed; give VDS (%s) to have that checked", option.Name("vds"))
+		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed; give VDS (%s) to have that checked",
+			option.Name("vds"))
 	}
-	if fit.misfit > flatK {
-		r.warn(codes.LawMisfit, "K is not flat: the power law misses the readings by %.1f %%, so the answer depends on the window and its uncertainty was widened; "+
-			"check for contact resistance or drift", 100*fit.misfit)
+	if fitted.Misfit > flatK {
+		r.warn(codes.LawMisfit, "K is not flat: the power law misses the readings by %.1f %%, "+
+			"so the answer depends on the window and its uncertainty was widened; "+
+			"check for contact resistance or drift", 100*fitted.Misfit)
 	}
-	fit.noteFewPoints(r)
-	r.setThreshold(s, fit.parameters[0], 0)
-	r.set("m", fit.parameters[1])
-	k := math.Exp(fit.parameters[2].X)
-	r.set("k", numeric.Linear(k, []float64{k}, fit.parameters[2]))
-	s.noteLateStart(r, fit, func(x float64) float64 { return k * math.Pow(x-vt, m) })
-	r.used(s, fit.lo, fit.hi)
-	return fit, nil
+	warnOfFewPoints(r, fitted)
+	r.setThreshold(s, fitted.Parameters[0], 0)
+	r.set("m", fitted.Parameters[1])
+	k := math.Exp(fitted.Parameters[2].X)
+	r.set("k", numeric.Linear(k, []float64{k}, fitted.Parameters[2]))
+	warnOfLateContact(s, r, fitted, func(x float64) float64 { return k * math.Pow(x-vt, m) })
+	r.recordWindow(s, fitted.Lo, fitted.Hi)
+	return fitted, nil
 }

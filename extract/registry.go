@@ -126,14 +126,17 @@ func DefinitionText(name string) string {
 // An analysis of a family gives its curves' results first and the family's last.
 // A refusal is a Result with an Error. Every number in a Result is finite, and the curves are not changed.
 func Run(name string, curves []Curve, o Options) (results []Result) {
-	defer survive(name, curves, &results)
+	defer recoverAsRefusal(name, curves, &results)
 	m := find(name)
 	if m == nil {
 		names := make([]string, len(registry))
 		for i, known := range registry {
 			names[i] = known.Name
 		}
-		return []Result{refusal(name, curves, codes.UnknownMethod.Errorf("there is no method %q; choose from %s", name, strings.Join(names, ", ")))}
+		return []Result{
+			refusal(name, curves, codes.UnknownMethod.Errorf("there is no method %q; choose from %s",
+				name, strings.Join(names, ", "))),
+		}
 	}
 	if err := o.check(); err != nil {
 		return []Result{refusal(name, curves, err)}
@@ -148,10 +151,12 @@ func Run(name string, curves []Curve, o Options) (results []Result) {
 	return results
 }
 
-// survive turns a bug into a refusal, so that one strange curve cannot end a night's run or a folder's extraction.
-func survive(name string, curves []Curve, results *[]Result) {
+// recoverAsRefusal turns a bug into a refusal, so that one strange curve cannot end a night's run or a folder's
+// extraction.
+func recoverAsRefusal(name string, curves []Curve, results *[]Result) {
 	if cause := recover(); cause != nil {
-		*results = append(*results, refusal(name, curves, codes.Internal.Errorf("internal error: %v; please report it, with the data", cause)))
+		*results = append(*results, refusal(name, curves, codes.Internal.Errorf(
+			"internal error: %v; please report it, with the data", cause)))
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/vtstation/vtstation/diagnostic"
@@ -34,7 +33,7 @@ func (m *method) apply(s *sweep, run func(*sweep, *report) error) Result {
 	}
 	r.Diagnostics = append(r.Diagnostics, s.warnings...)
 	err := run(s, r)
-	if err != nil && s.screened && len(s.excluded) > len(s.x)/4 && len(s.warnings) > 0 {
+	if err != nil && s.screened && len(s.excluded) > len(s.X)/4 && len(s.warnings) > 0 {
 		// What took so many points away is the likelier cause, and a refusal has no warnings.
 		causes := s.warnings[:min(len(s.warnings), 2)]
 		message := strings.Join(causes.Messages(diagnostic.Warning), ". ") + ". In what remains, " + err.Error()
@@ -50,7 +49,7 @@ func (r *report) set(name string, v numeric.Value) {
 
 // setBounded adds a parameter with the bound on its systematic error.
 func (r *report) setBounded(name string, v numeric.Value, systematic float64) {
-	p := Parameter{Name: name, Value: v.X, U: v.U(), Systematic: math.Abs(systematic)}
+	p := Parameter{Name: name, Value: v.X, U: v.U(), Systematic: math.Abs(systematic), Budget: budgetOf(v)}
 	for _, info := range r.method.Parameters {
 		if info.Name == name {
 			p.Unit = info.Unit
@@ -64,15 +63,18 @@ func (r *report) setBounded(name string, v numeric.Value, systematic float64) {
 
 // setThreshold adds vt, which moves by perVDS for each volt of error in VDS.
 func (r *report) setThreshold(s *sweep, vt numeric.Value, perVDS float64) {
+	const largeShare = 20 // an uncertainty over one part in this many of the sweep is large
 	r.setBounded("vt", vt, s.curve.thresholdError(perVDS))
 	if s.curve.Sampling != Swept {
 		return
 	}
-	if vt.X < s.x[0] && !s.isConductance() { // a meter cannot read the off state anyway
-		r.warn(codes.SweepStartsOn, "the threshold lies before the start of the sweep, in which the device never turns off; start further into the off state")
+	if vt.X < s.X[0] && !s.isConductance() { // a meter cannot read the off state anyway
+		r.warn(codes.SweepStartsOn, "the threshold lies before the start of the sweep, "+
+			"in which the device never turns off; start further into the off state")
 	}
-	if u := vt.U(); u > s.span()/20 {
-		r.warn(codes.ThresholdUncertain, "the threshold is uncertain by %s, a large part of the sweep; use a longer integration or smaller steps", volts(u))
+	if u := vt.U(); u > s.Span()/largeShare {
+		r.warn(codes.ThresholdUncertain, "the threshold is uncertain by %s, a large part of the sweep; "+
+			"use a longer integration or smaller steps", volts(u))
 	}
 }
 
@@ -80,13 +82,14 @@ func (r *report) warn(code codes.Entry, format string, args ...any) {
 	r.Diagnostics = append(r.Diagnostics, code.Warnf(format, args...))
 }
 
-// used records the points lo..hi-1 as the window, and checks the gate current there.
-func (r *report) used(s *sweep, lo, hi int) {
-	r.Fit = Fit{Window: s.window(lo, hi), Points: hi - lo, Excluded: len(s.excluded), Noise: s.noise, Floor: s.floor}
-	s.checkGateCurrent(r, lo, hi)
+// recordWindow records the points lo..hi-1 as the window, and checks the gate current there.
+func (r *report) recordWindow(s *sweep, lo, hi int) {
+	r.Fit = Fit{Window: s.window(lo, hi), Points: hi - lo, Excluded: len(s.excluded), Noise: s.Noise, Floor: s.Floor}
+	warnOfGateCurrent(s, r, lo, hi)
 }
 
-var errNotFinite = codes.NoFiniteAnswer.Errorf("the fit has no finite answer on these data; check the columns and their units, and look at the curve")
+var errNotFinite = codes.NoFiniteAnswer.Errorf(
+	"the fit has no finite answer on these data; check the columns and their units, and look at the curve")
 
 // finish gives the Result, or a refusal if err is set or a number is not finite.
 func (r *report) finish(err error) Result {
@@ -96,7 +99,8 @@ func (r *report) finish(err error) Result {
 	if err != nil {
 		return Result{Source: r.Source, Device: r.Device, Method: r.Method, Conditions: r.Conditions}.refused(err)
 	}
-	if r.Polarity = NChannel; r.sign < 0 {
+	r.Polarity = NChannel
+	if r.sign < 0 {
 		r.Polarity = PChannel
 	}
 	for i := range r.Plots {
@@ -150,15 +154,19 @@ func addHysteresis(first, second *Result) {
 	if second.Conditions.Direction == forward {
 		a, b = b, a
 	}
-	second.Parameters = append(second.Parameters,
-		Parameter{Name: hysteresisInfo.Name, Value: b.Value - a.Value, U: math.Hypot(a.U, b.U), Unit: hysteresisInfo.Unit})
+	shift := numeric.Difference(b.estimate(), a.estimate())
+	second.Parameters = append(second.Parameters, Parameter{
+		Name: hysteresisInfo.Name, Value: shift.X, U: shift.U(), Unit: hysteresisInfo.Unit, Budget: budgetOf(shift),
+	})
 }
 
 func (o Options) check() error {
-	for _, x := range [...]float64{o.Current, o.CurrentPerSquare, o.SpecificCurrent, o.SlopeFactor, o.SeriesResistance, o.Noise, o.Floor,
+	for _, x := range [...]float64{o.Current, o.CurrentPerSquare, o.SpecificCurrent, o.SlopeFactor, o.SeriesResistance,
+		o.Noise, o.Floor,
 		o.SpecificCurrentU, o.SpecificCurrentSystematic} {
 		if x < 0 || !numeric.Finite(x) {
-			return codes.BadExtractionOption.Errorf("an option is %g; currents, the slope factor, resistance, noise and floor are finite magnitudes", x)
+			return codes.BadExtractionOption.Errorf(
+				"an option is %g; currents, the slope factor, resistance, noise and floor are finite magnitudes", x)
 		}
 	}
 	if w := o.Window; w != nil && (w.From == w.To || !numeric.Finite(w.From-w.To)) {
@@ -173,19 +181,4 @@ func signed(sign, x float64) float64 {
 		return 0
 	}
 	return sign * x
-}
-
-func volts(x float64) string   { return engineering(x, "V") }
-func amperes(x float64) string { return engineering(x, "A") }
-
-// engineering writes three digits with an SI prefix, for messages.
-func engineering(x float64, unit string) string {
-	prefixes := strings.Split("a,f,p,n,µ,m,,k,M,G,T", ",")
-	const none = 6
-	index := none
-	if x != 0 && numeric.Finite(x) {
-		index = min(max(none+int(math.Floor(math.Log10(math.Abs(x)*1.0005)/3)), 0), len(prefixes)-1)
-	}
-	scaled := signed(1, x) / math.Pow(1000, float64(index-none))
-	return strconv.FormatFloat(scaled, 'g', 3, 64) + " " + prefixes[index] + unit
 }

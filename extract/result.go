@@ -32,7 +32,8 @@ type Result struct {
 func (r *Result) diagnose(more ...diagnostic.Diagnostic) {
 	r.Diagnostics = append(r.Diagnostics, more...)
 	if refusals := r.Diagnostics.At(diagnostic.Error); len(refusals) > 0 {
-		r.Error, r.Warnings = refusals[0].Message, nil
+		r.Error = refusals[0].Message
+		r.Warnings = nil
 		return
 	}
 	r.Warnings = r.Diagnostics.Messages(diagnostic.Warning)
@@ -83,9 +84,10 @@ type Trend struct {
 type Parameter struct {
 	Name       string  `json:"-"`
 	Value      float64 `json:"value"`
-	U          float64 `json:"u"` // standard uncertainty, from the data's scatter
+	U          float64 `json:"u"` // standard uncertainty; Budget has its parts
 	Unit       string  `json:"unit"`
 	Systematic float64 `json:"systematic,omitempty"` // bound from the instrument's specified error
+	Budget     Budget  `json:"budget"`
 }
 
 // Parameters keep the method's order, most important first. In JSON they are an object keyed by name.
@@ -109,7 +111,14 @@ func (ps Parameters) MarshalJSON() ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		value, err := json.Marshal(p)
+		stored := struct {
+			Parameter
+			Budget *Budget `json:"budget,omitempty"`
+		}{Parameter: p}
+		if p.U == 0 || p.Budget != (Budget{}) { // an uncertainty that came with no budget is given none
+			stored.Budget = &ps[i].Budget
+		}
+		value, err := json.Marshal(stored)
 		if err != nil {
 			return nil, err
 		}

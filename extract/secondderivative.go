@@ -1,6 +1,9 @@
 package extract
 
-import "github.com/vtstation/vtstation/internal/base/codes"
+import (
+	"github.com/vtstation/vtstation/extract/internal/fit"
+	"github.com/vtstation/vtstation/internal/base/codes"
+)
 
 // second-derivative: VT is where gm rises fastest, the peak of dgm/dVG, located on a local fit.
 var secondDerivativeMethod = method{
@@ -14,33 +17,42 @@ var secondDerivativeMethod = method{
 }
 
 func secondDerivative(s *sweep, r *report) error {
-	if err := s.needLinearSweep(r); err != nil {
+	const (
+		mostEfolds    = 6   // of weak inversion, that VDS may be
+		mostOverdrive = 0.7 // and its share of the overdrive at peak gm
+		efolds        = 2.5
+		leastDepth    = 4 // the current at the peak over the lowest usable one
+	)
+	if err := requireLinearSweep(s, r); err != nil {
 		return err
 	}
-	least := s.efold[s.steepest]
+	least := s.Efold[s.Steepest]
 	// The peak spreads over VDS: in saturation dgm/dVG is a plateau.
-	steepest := s.highest(transconductance)
-	if s.vds > min(6*least, 0.7*s.efold[steepest]) {
-		return s.errNotLinear()
+	steepest := fit.Highest(&s.Data, fit.Transconductance)
+	if s.VDS > min(mostEfolds*least, mostOverdrive*s.Efold[steepest]) {
+		return errNotLinear(s)
 	}
-	start, _ := s.allowed()
-	for half := s.id[steepest] / s.efold[steepest] / 2; start < steepest && s.id[start]/s.efold[start] < half; {
+	start, _ := s.Allowed()
+	for half := s.ID[steepest] / s.Efold[steepest] / 2; start < steepest && s.ID[start]/s.Efold[start] < half; {
 		start++
 	}
-	rise := func(here shape) float64 {
-		return here.current * (here.efold - here.bend) / (here.efold * here.efold * here.efold)
+	rise := func(here fit.Shape) float64 {
+		return here.Current * (here.Efold - here.Bend) / (here.Efold * here.Efold * here.Efold)
 	}
-	peak := s.climb(start, 2.5, rise)
-	top, found := peak.located()
-	if first, _ := s.allowed(); !found || top.x > s.x[steepest] || s.id[first] > top.current/4 {
-		return codes.PeakNotFound.Errorf("dgm/dVG has no peak inside the sweep; sweep from off to well above threshold, in smaller steps")
+	peak := fit.FindPeak(&s.Data, start, efolds, rise)
+	top, found := peak.Located()
+	if first, _ := s.Allowed(); !found || top.X > s.X[steepest] || s.ID[first] > top.Current/leastDepth {
+		return codes.PeakNotFound.Errorf(
+			"dgm/dVG has no peak inside the sweep; sweep from off to well above threshold, in smaller steps")
 	}
-	r.setThreshold(s, peak.read(voltageOf), 0.5)
-	s.noteSteps(r, top.x, least)
-	r.used(s, peak.lo, peak.hi)
+	r.setThreshold(s, peak.Read(voltageOf), 0.5)
+	warnOfCoarseSteps(s, r, top.X, least)
+	r.recordWindow(s, peak.Lo, peak.Hi)
 	if s.options.Plots {
-		p := s.newPlot(r, "Second derivative", Axis{Label: "dgm/dVG", Unit: "A/V²"})
-		p.Series = []Series{s.bendPoints(false, least), peak.trace("local fit", peak.from, peak.to, rise)}
+		p := newPlot(s, r, "Second derivative", Axis{Label: "dgm/dVG", Unit: "A/V²"})
+		p.Series = []Series{
+			bendPoints(s, false, least), fitSeries(s, peak.Local, "local fit", peak.From, peak.To, rise),
+		}
 		r.Plots = []Plot{p}
 	}
 	return nil

@@ -3,6 +3,8 @@ package extract
 import (
 	"math"
 
+	"github.com/vtstation/vtstation/extract/internal/clean"
+	"github.com/vtstation/vtstation/extract/internal/fit"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/option"
 )
@@ -19,29 +21,36 @@ var sqrtExtrapolationMethod = method{
 }
 
 func sqrtExtrapolation(s *sweep, r *report) error {
-	if err := s.needGateSweep(r); err != nil {
+	const (
+		leastShare  = 0.5 // VDS over the overdrive at the tangent, for an answer
+		enoughShare = 0.8 // and for one with no warning
+	)
+	if err := requireGateSweep(s, r); err != nil {
 		return err
 	}
-	if err := s.needStrongInversion(); err != nil {
+	if err := requireStrongInversion(s); err != nil {
 		return err
 	}
-	t := s.steepestTangent(0.5)
-	overdrive := t.overdrive
+	t := fit.SteepestTangent(&s.Data, 0.5)
+	overdrive := t.Overdrive
 	switch {
-	case s.hasVDS && s.vds < max(0.5*overdrive, 2*saturated*s.thermalVoltage()):
-		return codes.NotSaturated.Errorf("at VDS = %s the device is not saturated in strong inversion; raise VDS above the overdrive, or use linear-extrapolation", volts(s.vds))
-	case s.hasVDS && s.vds < 0.8*overdrive:
-		r.warn(codes.NotSaturated, "√ID is steepest at an overdrive of %s, where VDS = %s barely saturates the device; use a larger VDS", volts(overdrive), volts(s.vds))
-	case !s.hasVDS && s.kind != diode:
-		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed; give VDS (%s) to have that checked", option.Name("vds"))
+	case s.HasVDS && s.VDS < max(leastShare*overdrive, 2*saturatedVDS*s.thermalVoltage()):
+		return codes.NotSaturated.Errorf("at VDS = %s the device is not saturated in strong inversion; "+
+			"raise VDS above the overdrive, or use linear-extrapolation", volts(s.VDS))
+	case s.HasVDS && s.VDS < enoughShare*overdrive:
+		r.warn(codes.NotSaturated, "√ID is steepest at an overdrive of %s, "+
+			"where VDS = %s barely saturates the device; use a larger VDS", volts(overdrive), volts(s.VDS))
+	case !s.HasVDS && s.Kind != clean.Diode:
+		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed; give VDS (%s) to have that checked",
+			option.Name("vds"))
 	}
-	t.note(s, r, "the slope of √ID")
-	r.setThreshold(s, t.intercept, 0)
-	r.used(s, t.lo, t.hi)
+	warnOfTangent(s, r, t, "the slope of √ID")
+	r.setThreshold(s, t.Intercept, 0)
+	r.recordWindow(s, t.Lo, t.Hi)
 	if s.options.Plots {
 		root := func(id float64) float64 { return math.Sqrt(max(id, 0)) }
-		p := s.readingsPlot(r, "Tangent to √ID", Axis{Label: "√|ID|", Unit: "√A"}, root)
-		p.Series = append(p.Series, s.tangentLine(t.intercept.X, t.slope.X, root(s.id[len(s.id)-1])))
+		p := readingsPlot(s, r, "Tangent to √ID", Axis{Label: "√|ID|", Unit: "√A"}, root)
+		p.Series = append(p.Series, tangentLine(s, t.Intercept.X, t.Slope.X, root(s.ID[len(s.ID)-1])))
 		r.Plots = []Plot{p}
 	}
 	return nil

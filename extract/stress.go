@@ -50,7 +50,8 @@ func runStress(name string, law stressLaw, all []Curve, o Options) []Result {
 	case !numeric.Finite(o.Shift):
 		err = codes.BadExtractionOption.Errorf("the shift that ends life is not a number")
 	case len(curves) == 0:
-		err = codes.WrongKindOfCurve.Errorf("the curves have no stress times; give the run folder of a stress sequence such as bti")
+		err = codes.WrongKindOfCurve.Errorf(
+			"the curves have no stress times; give the run folder of a stress sequence such as bti")
 	case len(found) == 0:
 		err = codes.NoFamily.Errorf("none of the read-outs gave a threshold; see their results")
 	}
@@ -67,7 +68,7 @@ func runStress(name string, law stressLaw, all []Curve, o Options) []Result {
 func sameStressTest(a, b threshold) bool {
 	const millivolt = 1e-3
 	return a.curve.Device == b.curve.Device && a.sign == b.sign && a.conditions.Direction == b.conditions.Direction &&
-		near(a.vds, b.vds, millivolt) && near(a.vbs, b.vbs, millivolt)
+		near(a.VDS, b.VDS, millivolt) && near(a.VBS, b.VBS, millivolt)
 }
 
 func newStressTest(members []threshold, refused int) *stressTest {
@@ -91,25 +92,27 @@ func newStressTest(members []threshold, refused int) *stressTest {
 
 func (t *stressTest) analyse(m *method, law stressLaw, o Options) Result {
 	r := m.newFamilyReport(sweepsOf(t.members))
-	r.Definition, r.Conditions.StressTime, r.Conditions.RecoveryTime = t.members[0].result.Definition, nil, nil
+	r.Definition = t.members[0].result.Definition
+	r.Conditions.StressTime = nil
+	r.Conditions.RecoveryTime = nil
 	if err := t.check(law); err != nil {
 		return r.finish(err)
 	}
-	fit, err := t.fit(law)
+	fitted, err := t.fit(law)
 	if err != nil {
 		return r.finish(err)
 	}
-	if err := law.report(fit, r); err != nil {
+	if err := law.report(fitted, r); err != nil {
 		return r.finish(err)
 	}
-	shift := numeric.Difference(t.last().vt, fit.vt0)
-	r.set("vt0", fit.vt0)
+	shift := numeric.Difference(t.last().vt, fitted.vt0)
+	r.set("vt0", fitted.vt0)
 	r.set("shift", shift)
-	life := reportLife(r, fit, math.Abs(o.Shift))
+	life := reportLife(r, fitted, math.Abs(o.Shift))
 	t.reportRecovery(r, shift)
-	t.warn(r, fit)
+	t.warn(r, fitted)
 	if o.Plots {
-		r.Plots = t.plots(fit, math.Abs(o.Shift), life)
+		r.Plots = t.plots(fitted, math.Abs(o.Shift), life)
 	}
 	return r.finish(nil)
 }
@@ -121,7 +124,8 @@ func (t *stressTest) last() readout {
 // check refuses a test that is too short for the law.
 func (t *stressTest) check(law stressLaw) error {
 	if len(t.stressed) == 0 || t.stressed[0].Stressed > 0 {
-		return codes.NoUnstressedReadout.Errorf("there is no threshold from before the stress, so no shift is known; begin with an unstressed read-out")
+		return codes.NoUnstressedReadout.Errorf(
+			"there is no threshold from before the stress, so no shift is known; begin with an unstressed read-out")
 	}
 	var times []float64
 	for _, r := range t.stressed {
@@ -129,16 +133,18 @@ func (t *stressTest) check(law stressLaw) error {
 	}
 	times = slices.Compact(times)[1:]
 	if needed := len(law.starts[0]) + 3; len(times) < needed {
-		return codes.StressTooShort.Errorf("there are %d read-outs under stress, and the fit needs %d; stress for longer, or more gently if it stopped early", len(times), needed)
+		return codes.StressTooShort.Errorf("there are %d read-outs under stress, and the fit needs %d; "+
+			"stress for longer, or more gently if it stopped early", len(times), needed)
 	}
 	if from, to := times[0], times[len(times)-1]; to < 9*from {
-		return codes.StressTooShort.Errorf("the stress times span only %s to %s; they must cover a decade or more", seconds(from), seconds(to))
+		return codes.StressTooShort.Errorf("the stress times span only %s to %s; they must cover a decade or more",
+			seconds(from), seconds(to))
 	}
 	return nil
 }
 
 // reportLife gives the time to the chosen shift, and returns it. It is zero if there is none to give.
-func reportLife(r *report, fit stressFit, shift float64) float64 {
+func reportLife(r *report, fitted stressFit, shift float64) float64 {
 	const (
 		z95            = 1.96
 		widestInterval = 1000.0 // from its lower end to its upper
@@ -147,7 +153,7 @@ func reportLife(r *report, fit stressFit, shift float64) float64 {
 	if shift == 0 {
 		return 0
 	}
-	logTime, err := fit.law.logTimeTo(fit, shift)
+	logTime, err := fitted.law.logTimeTo(fitted, shift)
 	if err == nil && !(2*z95*logTime.U() < math.Log(widestInterval) && math.Abs(logTime.X) < 100) {
 		err = errors.New("its interval would span more than three decades; stress for longer or harder")
 	}
@@ -157,14 +163,16 @@ func reportLife(r *report, fit stressFit, shift float64) float64 {
 	}
 	// The interval is symmetric in the logarithm, as the fit's error is.
 	factor := numeric.Linear(math.Exp(logTime.X), []float64{math.Exp(logTime.X)}, logTime)
-	time, spread := factor.Times(fit.longest), math.Exp(z95*logTime.U())
+	time := factor.Times(fitted.longest)
+	spread := math.Exp(z95 * logTime.U())
 	r.set("target_shift", numeric.Value{X: shift})
 	r.set("time_to_shift", time)
 	r.set("time_to_shift_low", numeric.Value{X: time.X / spread})
 	r.set("time_to_shift_high", numeric.Value{X: time.X * spread})
 	r.set("extrapolation", factor)
 	if factor.X > farOut {
-		r.warn(codes.LifetimeExtrapolated, "the time to a shift of %s is %.3g times the longest stress; its interval assumes that the law holds that far", volts(shift), factor.X)
+		r.warn(codes.LifetimeExtrapolated, "the time to a shift of %s is %.3g times the longest stress; "+
+			"its interval assumes that the law holds that far", volts(shift), factor.X)
 	}
 	return time.X
 }
@@ -175,19 +183,22 @@ func (t *stressTest) reportRecovery(r *report, shift numeric.Value) {
 	}
 	end := t.recovering[len(t.recovering)-1]
 	if end.Stressed > 1.01*t.last().Stressed {
-		r.warn(codes.MembersLeftOut, "no recovered fraction is given: the read-out at the end of the stress gave no threshold")
+		r.warn(codes.MembersLeftOut,
+			"no recovered fraction is given: the read-out at the end of the stress gave no threshold")
 		return
 	}
 	r.set("recovered_fraction", numeric.Ratio(numeric.Difference(t.last().vt, end.vt), shift))
 }
 
-func (t *stressTest) warn(r *report, fit stressFit) {
-	if fit.misfit {
-		r.warn(codes.LawMisfit, "the read-outs lie %s RMS from the law, more than their uncertainty explains; do not trust it beyond the times measured", volts(fit.rms))
+func (t *stressTest) warn(r *report, fitted stressFit) {
+	if fitted.misfit {
+		r.warn(codes.LawMisfit, "the read-outs lie %s RMS from the law, more than their uncertainty explains; "+
+			"do not trust it beyond the times measured", volts(fitted.rms))
 	}
-	r.noteMembers(t.members, t.refused)
+	r.warnOfMembers(t.members, t.refused)
 	if slices.ContainsFunc(t.members, func(x threshold) bool { return x.curve.Stress.Resumed }) {
-		r.warn(codes.StressInterrupted, "the run was interrupted and resumed: the device recovered in the gap, and the stress time around it is uncertain")
+		r.warn(codes.StressInterrupted, "the run was interrupted and resumed: the device recovered in the gap, "+
+			"and the stress time around it is uncertain")
 	}
 	shortest, longest := math.Inf(1), 0.0
 	for _, x := range t.stressed {
@@ -196,9 +207,8 @@ func (t *stressTest) warn(r *report, fit stressFit) {
 		}
 	}
 	if longest > 2*shortest && longest-shortest > 0.01 {
-		r.warn(codes.ReadoutDelayVaries, "the delay from stress to reading runs from %s to %s, so some read-outs recovered more than others; keep the read-out the same throughout",
+		r.warn(codes.ReadoutDelayVaries, "the delay from stress to reading runs from %s to %s, "+
+			"so some read-outs recovered more than others; keep the read-out the same throughout",
 			seconds(shortest), seconds(longest))
 	}
 }
-
-func seconds(x float64) string { return engineering(x, "s") }

@@ -30,14 +30,19 @@ var powerOfTime = stressLaw{
 		slopes[0] = power * math.Log(x)
 		return power
 	},
-	starts:  [][]float64{{0.05}, {0.1}, {0.2}, {0.3}, {0.45}, {0.7}, {1}, {1.5}},
-	unfixed: codes.LawMisfit.Errorf("no power of time fits the read-outs; look at them for a turn-round or a failed contact"),
+	starts: [][]float64{{0.05}, {0.1}, {0.2}, {0.3}, {0.45}, {0.7}, {1}, {1.5}},
+	unfixed: codes.LawMisfit.Errorf(
+		"no power of time fits the read-outs; look at them for a turn-round or a failed contact"),
 	report: func(f stressFit, r *report) error {
 		r.set("exponent", f.own[0])
-		r.set("amplitude", numeric.Derive(func(p []float64) float64 { return p[0] * math.Pow(f.longest, -p[1]) }, f.size, f.own[0]))
+		r.set("amplitude", numeric.Derive(func(p []float64) float64 {
+			return p[0] * math.Pow(f.longest, -p[1])
+		}, f.size, f.own[0]))
 		return checkExponent(f.own[0])
 	},
 	logTimeTo: func(f stressFit, shift float64) (numeric.Value, error) {
-		return numeric.Derive(func(p []float64) float64 { return math.Log(shift/math.Abs(p[0])) / p[1] }, f.size, f.own[0]), nil
+		return numeric.Derive(func(p []float64) float64 {
+			return math.Log(shift/math.Abs(p[0])) / p[1]
+		}, f.size, f.own[0]), nil
 	},
 }

@@ -9,7 +9,8 @@ import (
 	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
-// stress-stretched fits VT = vt0 + saturation_shift·(1 − exp(−(t/tau)^beta)), the usual law of charge trapping in a TFT.
+// stress-stretched fits VT = vt0 + saturation_shift·(1 − exp(−(t/tau)^beta)), the usual law of charge trapping in a
+// TFT.
 var stressStretchedMethod = method{
 	Method: Method{
 		Name:      "stress-stretched",
@@ -28,7 +29,8 @@ var stressStretchedMethod = method{
 	},
 }
 
-var errNoSaturation = codes.StressTooShort.Errorf("the shift shows too little saturation to tell tau from the final shift; stress for longer, or use stress-power-law")
+var errNoSaturation = codes.StressTooShort.Errorf("the shift shows too little saturation to tell tau from the final " +
+	"shift; stress for longer, or use stress-power-law")
 
 // Its own parameters are beta and the logarithm of tau over the longest stress.
 var stretchedExponential = stressLaw{
@@ -36,7 +38,8 @@ var stretchedExponential = stressLaw{
 		age := math.Log(x) - own[1]
 		power := math.Exp(own[0] * age)
 		rate := math.Exp(own[0]*age - power)
-		slopes[0], slopes[1] = rate*age, -rate*own[0]
+		slopes[0] = rate * age
+		slopes[1] = -rate * own[0]
 		return -math.Expm1(-power)
 	},
 	starts:    stretchedStarts(),
@@ -56,10 +59,12 @@ func stretchedStarts() (starts [][]float64) {
 
 func reportStretched(f stressFit, r *report) error {
 	const loosestTau = 0.35 // beyond this its error is too lopsided for ±u to describe
-	beta, logTau := f.own[0], f.own[1]
+	beta := f.own[0]
+	logTau := f.own[1]
 	if !(logTau.U() < loosestTau) {
 		if logTau.X < -3 {
-			return codes.StressSaturatedEarly.Errorf("the shift had all but saturated by the first read-outs; start at shorter times, or stress more gently")
+			return codes.StressSaturatedEarly.Errorf(
+				"the shift had all but saturated by the first read-outs; start at shorter times, or stress more gently")
 		}
 		return errNoSaturation
 	}
@@ -72,7 +77,8 @@ func reportStretched(f stressFit, r *report) error {
 
 func stretchedTimeTo(f stressFit, shift float64) (numeric.Value, error) {
 	if final := math.Abs(f.size.X); shift > final-3*f.size.U() {
-		return numeric.Value{}, fmt.Errorf("the fit saturates at %s ± %s, and may never reach it", volts(final), volts(f.size.U()))
+		return numeric.Value{}, fmt.Errorf("the fit saturates at %s ± %s, and may never reach it",
+			volts(final), volts(f.size.U()))
 	}
 	return numeric.Derive(func(p []float64) float64 {
 		return p[2] + math.Log(-math.Log1p(-shift/math.Abs(p[0])))/p[1]

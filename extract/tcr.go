@@ -13,18 +13,18 @@ var tcrMethod = method{
 }
 
 func tcr(s *sweep, r *report) error {
-	if err := s.needGateSweep(r); err != nil {
+	if err := requireGateSweep(s, r); err != nil {
 		return err
 	}
-	t, err := s.findRatioThreshold(r, ekvCriterion)
+	t, err := findRatioThreshold(s, r, ekvCriterion)
 	if err != nil {
 		return err
 	}
-	r.setThreshold(s, t.voltage, t.perVDS)
+	r.setThreshold(s, t.Voltage, t.perVDS)
 	r.set("n", t.n)
 	r.setBounded("ispec", t.specific, t.specificErr)
 	if s.options.Plots {
-		r.Plots = s.ratioPlots(r, t)
+		r.Plots = ratioPlots(s, r, t)
 	}
 	return nil
 }

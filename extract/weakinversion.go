@@ -28,49 +28,55 @@ var weakInversionMethod = method{
 const weakTolerance = 0.05
 
 func weakInversion(s *sweep, r *report) error {
-	t, err := s.findACMThreshold(r)
+	t, err := findACMThreshold(s, r)
 	if err != nil {
 		return err
 	}
 	phit := s.thermalVoltage()
 	logLaw := func(x, vt, is, n float64) float64 {
-		return math.Log(-2*is*math.Expm1(-s.vds/phit)) + (x-vt)/(n*phit) + 1
+		return math.Log(-2*is*math.Expm1(-s.VDS/phit)) + (x-vt)/(n*phit) + 1
 	}
-	predicted := func(x float64) float64 { return logLaw(x, t.voltage.X, t.specific.X, t.n.X) }
-	first, _ := s.allowed()
-	efold := t.plateau.efold.X
-	top := t.x + efold*(math.Log(t.current/100)-predicted(t.x))
-	lo, hi := max(s.index(top-math.Ln10*efold), first), s.index(top)
+	predicted := func(x float64) float64 { return logLaw(x, t.Voltage.X, t.specific.X, t.n.X) }
+	first, _ := s.Allowed()
+	efold := t.plateau.Efold.X
+	top := t.X + efold*(math.Log(t.Current/100)-predicted(t.X))
+	lo, hi := max(s.Index(top-math.Ln10*efold), first), s.Index(top)
 	if hi-lo < 2 {
-		return codes.TooFewPoints.Errorf("too few points lie in weak inversion above the floor; start further into the off state, in smaller steps")
+		return codes.TooFewPoints.Errorf(
+			"too few points lie in weak inversion above the floor; start further into the off state, in smaller steps")
 	}
 	r.set("deviation", numeric.Derive(func(v []float64) float64 {
-		return math.Expm1(v[0] - logLaw(stat.Mean(s.x[lo:hi], nil), v[1], v[2], v[3]))
-	}, numeric.Mean(s.logReadings(lo, hi)), t.voltage, t.specific, t.n))
+		return math.Expm1(v[0] - logLaw(stat.Mean(s.X[lo:hi], nil), v[1], v[2], v[3]))
+	}, numeric.Mean(s.LogReadings(lo, hi)), t.Voltage, t.specific, t.n))
 
-	holds := func(i int) bool { return math.Abs(math.Expm1(s.y[i]-predicted(s.x[i]))) < weakTolerance+2*s.sigma(i) }
-	from, to := longestRun(first, s.index(t.x), holds)
+	holds := func(i int) bool {
+		return math.Abs(math.Expm1(s.LogID[i]-predicted(s.X[i]))) < weakTolerance+2*s.Sigma(i)
+	}
+	from, to := longestRun(first, s.Index(t.X), holds)
 	var decades numeric.Value
 	if to-from > 1 {
-		decades.X = (s.y[to-1] - s.y[from]) / math.Ln10
-		decades.Extra = decades.X / float64(to-from-1) // it is counted in whole steps
+		decades.X = (s.LogID[to-1] - s.LogID[from]) / math.Ln10
+		decades = decades.Widen(numeric.Interpolation, decades.X/float64(to-from-1)) // it is counted in whole steps
 	}
 	r.set("decades", decades)
 	if from > first && decades.X < 3 || to-from < 2 {
-		r.warn(codes.LawMisfit, "the weak-inversion law holds within 5 %% over only %.1f decades; check for leakage, a parasitic edge device, or a wrong temperature", decades.X)
+		r.warn(codes.LawMisfit, "the weak-inversion law holds within 5 %% over only %.1f decades; "+
+			"check for leakage, a parasitic edge device, or a wrong temperature", decades.X)
 	}
-	r.setThreshold(s, t.voltage, t.perVDS)
+	r.setThreshold(s, t.Voltage, t.perVDS)
 	r.setBounded("is", t.specific, t.specificErr)
 	r.set("n", t.n)
 	if s.options.Plots {
-		law, ratio := s.logPlot(r), s.newPlot(r, "Measured over predicted current", Axis{Label: "ratio"})
-		law.Series = append(law.Series, s.line("weak-inversion law", Fitted, s.x[first], t.x, func(x float64) float64 { return math.Exp(predicted(x)) }))
+		law := logPlot(s, r)
+		ratio := newPlot(s, r, "Measured over predicted current", Axis{Label: "ratio"})
+		law.Series = append(law.Series, lineSeries(s, "weak-inversion law", Fitted, s.X[first], t.X,
+			func(x float64) float64 { return math.Exp(predicted(x)) }))
 		limit := func(label string, y float64) Series {
-			return s.line(label, Guide, s.x[first], t.x, func(float64) float64 { return y })
+			return lineSeries(s, label, Guide, s.X[first], t.X, func(float64) float64 { return y })
 		}
-		ratio.Series = []Series{s.points(first, s.index(t.x), func(i int) numeric.Value {
-			value := math.Exp(s.y[i] - predicted(s.x[i]))
-			return numeric.Value{X: value, Extra: value * s.sigma(i)}
+		ratio.Series = []Series{pointSeries(s, first, s.Index(t.X), func(i int) numeric.Value {
+			value := math.Exp(s.LogID[i] - predicted(s.X[i]))
+			return numeric.Value{X: value, Scatter: value * s.Sigma(i)}
 		}), limit("+5 %", 1+weakTolerance), limit("−5 %", 1-weakTolerance)}
 		ratio.Window = new(s.window(lo, hi))
 		r.Plots = []Plot{law, ratio}

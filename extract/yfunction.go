@@ -18,15 +18,16 @@ var yFunctionMethod = method{
 }
 
 func yFunction(s *sweep, r *report) error {
-	if err := s.needGateSweep(r); err != nil {
+	if err := requireGateSweep(s, r); err != nil {
 		return err
 	}
-	c, err := s.fitChannel(r)
+	c, err := fitChannel(s, r)
 	if err != nil {
 		return err
 	}
-	if !s.hasVDS {
-		r.warn(codes.VDSUnknown, "VDS is unknown: the linear region was assumed, VDS/2 was not subtracted, and there is no β; give VDS (%s)", option.Name("vds"))
+	if !s.HasVDS {
+		r.warn(codes.VDSUnknown, "VDS is unknown: the linear region was assumed, VDS/2 was not subtracted, "+
+			"and there is no β; give VDS (%s)", option.Name("vds"))
 	}
 	c.report(r)
 	if s.options.Plots {

@@ -55,8 +55,10 @@ func FitPolynomial(x []float64, y []Value, weights []float64, degree int) (Polyn
 	}
 	design := mat.NewDense(len(x), degree+1, nil)
 	for i := range x {
-		for k, power := 0, 1.0; k <= degree; k, power = k+1, power*x[i] {
+		power := 1.0
+		for k := range degree + 1 {
 			design.Set(i, k, power)
+			power *= x[i]
 		}
 	}
 	if weights == nil {
@@ -90,7 +92,8 @@ func (p Polynomial) Influence(k int) []float64 {
 }
 
 // AllowForScatter widens the coefficients' uncertainties if y lies further from the fit than its own
-// uncertainties explain, as it does when devices differ.
+// uncertainties explain, as it does when devices differ. If χ² exceeds its 99th percentile, every part of the budget
+// is multiplied by √(χ²/freedom) and by Student's factor.
 func (p Polynomial) AllowForScatter(x []float64, y []Value) {
 	freedom := float64(len(x) - len(p.Coefficients))
 	if freedom < 1 {
@@ -98,7 +101,8 @@ func (p Polynomial) AllowForScatter(x []float64, y []Value) {
 	}
 	chi2 := 0.0
 	for i := range x {
-		u := max(y[i].U(), 1e-12*math.Abs(y[i].X), 1e-100)
+		const rounding, least = 1e-12, 1e-100 // keep χ² finite for exact values
+		u := max(y[i].U(), rounding*math.Abs(y[i].X), least)
 		chi2 += math.Pow((y[i].X-p.At(x[i]))/u, 2)
 	}
 	if chi2 < (distuv.ChiSquared{K: freedom}).Quantile(0.99) {
@@ -106,17 +110,22 @@ func (p Polynomial) AllowForScatter(x []float64, y []Value) {
 	}
 	factor := math.Sqrt(chi2/freedom) * Student(freedom)
 	for k, c := range p.Coefficients {
-		p.Coefficients[k] = c.Times(factor)
-		p.Coefficients[k].X = c.X
+		p.Coefficients[k] = c.ScaleU(factor)
 	}
 }
 
-// Model gives a curve's value at x, and writes its slope against each parameter. It may return NaN.
-type Model func(x float64, parameters, slopes []float64) float64
+// ModelFunc gives a curve's value at x, and writes its slope against each parameter. It may return NaN.
+type ModelFunc func(x float64, parameters, slopes []float64) float64
 
 // FitModel minimises the unweighted squared residuals by damped Gauss-Newton steps.
-// It returns the parameters and the RMS residual.
-func FitModel(model Model, x []float64, y []Value, start []float64) (parameters []Value, rms float64, ok bool) {
+// It returns the parameters, with the uncertainties that follow from those of y, and the RMS residual.
+// It reports false if the parameters are not independent, or the steps do not converge.
+func FitModel(model ModelFunc, x []float64, y []Value, start []float64) (parameters []Value, rms float64, ok bool) {
+	const (
+		mostSteps    = 60
+		shortestStep = 1e-4  // of a full step
+		converged    = 1e-10 // the relative gain of a step
+	)
 	design, residuals := mat.NewDense(len(x), len(start), nil), make([]float64, len(x))
 	evaluate := func(p []float64) float64 {
 		for i := range x {
@@ -128,7 +137,7 @@ func FitModel(model Model, x []float64, y []Value, start []float64) (parameters 
 	floats.AddConst(1, weights)
 	p, trial, step := append([]float64(nil), start...), make([]float64, len(start)), make([]float64, len(start))
 	cost := evaluate(p)
-	for range 60 {
+	for range mostSteps {
 		solution, solved := projection(design, weights)
 		if !solved || math.IsNaN(cost) {
 			break
@@ -137,14 +146,14 @@ func FitModel(model Model, x []float64, y []Value, start []float64) (parameters 
 			step[k] = floats.Dot(solution.RawRowView(k), residuals)
 		}
 		before := cost
-		for length := 1.0; length > 1e-4; length /= 2 {
+		for length := 1.0; length > shortestStep; length /= 2 {
 			if next := evaluate(floats.AddScaledTo(trial, p, length, step)); next < cost {
 				cost = next
 				copy(p, trial)
 				break
 			}
 		}
-		if before-cost <= 1e-10*before {
+		if before-cost <= converged*before {
 			for k := range p {
 				parameters = append(parameters, Linear(p[k], solution.RawRowView(k), y...))
 			}

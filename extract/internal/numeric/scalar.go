@@ -2,13 +2,20 @@ package numeric
 
 import "math"
 
-// LambertWExp is W(eᵗ): the w that solves w + ln w = t.
+// NormalQuartile is the median size of a standard normal deviate. It turns a median deviation into a standard one.
+const NormalQuartile = 0.6745
+
+// LambertWExp is W(eᵗ): the w that solves w + ln w = t, by Newton's method.
 func LambertWExp(t float64) float64 {
-	if t < -36 {
+	const (
+		tiny  = -36 // below this W(z) is z, to rounding
+		large = 30  // above this ln(1 + eᵗ), the first guess, is t
+	)
+	if t < tiny {
 		return math.Exp(t)
 	}
 	w := t
-	if t < 30 {
+	if t < large {
 		w = math.Log1p(math.Exp(t))
 	}
 	for range 20 {
@@ -84,10 +91,15 @@ func Maximise(f func(float64) float64, lo, hi float64, rounds int) float64 {
 }
 
 // Root finds where a rising f crosses zero, starting from a guess inside [lo, hi].
-// f gives its value and its slope.
+// f gives its value and its slope. It takes Newton's steps, and bisects when one would leave the bracket.
 func Root(f func(float64) (value, slope float64), guess, lo, hi float64) (float64, bool) {
-	x, tolerance := guess, 1e-9*(hi-lo)
-	for range 60 {
+	const (
+		precision = 1e-9 // of the interval
+		mostSteps = 60
+	)
+	x := guess
+	tolerance := precision * (hi - lo)
+	for range mostSteps {
 		value, slope := f(x)
 		step := -value / slope
 		if slope > 0 && math.Abs(step) <= tolerance {
@@ -98,7 +110,8 @@ func Root(f func(float64) (value, slope float64), guess, lo, hi float64) (float6
 		} else {
 			hi = x
 		}
-		if x += step; !(x > lo && x < hi) {
+		x += step
+		if !(x > lo && x < hi) {
 			x = (lo + hi) / 2
 		}
 	}
@@ -108,4 +121,17 @@ func Root(f func(float64) (value, slope float64), guess, lo, hi float64) (float6
 // Finite reports whether x is an ordinary number.
 func Finite(x float64) bool {
 	return x-x == 0 // NaN and the infinities give NaN
+}
+
+// At reads a column that may be nil, which means zero.
+func At(column []float64, i int) float64 {
+	if column == nil {
+		return 0
+	}
+	return column[i]
+}
+
+// Warp is √(1 + current/knee) − 1, in a form that keeps its digits at small currents.
+func Warp(current, knee float64) float64 {
+	return current / (knee + math.Sqrt(knee*(knee+current)))
 }

@@ -5,11 +5,13 @@ import "math"
 
 // Value is an estimate that remembers how each reading's noise moves it,
 // so that estimates drawn from the same readings combine with their correlation.
+// Terms and Scatter make up its scatter. Widen adds the other parts of its budget.
 type Value struct {
-	X     float64
-	From  int       // the reading that Terms[0] belongs to
-	Terms []float64 // the change in X for one standard deviation of each reading
-	Extra float64   // uncertainty that is independent of everything else
+	X       float64
+	From    int       // the reading that Terms[0] belongs to
+	Terms   []float64 // the change in X for one standard deviation of each reading
+	Scatter float64   // scatter that is independent of everything else
+	parts   *parts    // the other causes of uncertainty; nil if there are none
 }
 
 // Reading is the value of reading number index, whose standard deviation is u.
@@ -17,13 +19,23 @@ func Reading(x, u float64, index int) Value {
 	return Value{X: x, From: index, Terms: []float64{u}}
 }
 
-// U is the standard uncertainty.
+// U is the standard uncertainty: the root sum of squares of the scatter and the other parts.
 func (v Value) U() float64 {
-	variance := v.Extra * v.Extra
+	variance := v.scatterVariance()
+	if v.parts != nil {
+		for p := range v.parts {
+			variance += v.parts[p].scatterVariance()
+		}
+	}
+	return math.Sqrt(variance)
+}
+
+func (v Value) scatterVariance() float64 {
+	variance := v.Scatter * v.Scatter
 	for _, term := range v.Terms {
 		variance += term * term
 	}
-	return math.Sqrt(variance)
+	return variance
 }
 
 // Plus adds an exact number.
@@ -37,38 +49,48 @@ func (v Value) Times(factor float64) Value {
 	return Linear(v.X*factor, []float64{factor}, v)
 }
 
-// Widen adds an independent uncertainty.
-func (v Value) Widen(u float64) Value {
-	v.Extra = math.Hypot(v.Extra, u)
-	return v
+// ScaleU multiplies every part of the uncertainty, and leaves the value.
+func (v Value) ScaleU(factor float64) Value {
+	return Linear(v.X, []float64{factor}, v)
 }
 
 // Renumber moves the value's readings along, to keep the readings of several curves apart.
 func (v Value) Renumber(offset int) Value {
 	v.From += offset
-	return v
+	return v.withParts(func(part Value) Value { return part.Renumber(offset) })
 }
 
 // Linear is the value x of a function that has the given slopes against its inputs.
+// Each part of the budget is propagated on its own.
 func Linear(x float64, slopes []float64, inputs ...Value) Value {
+	out := combineScatter(slopes, inputs)
+	out.X = x
+	out.parts = combineParts(slopes, inputs)
+	return out
+}
+
+// combineScatter adds the terms of each reading with their signs, and the independent scatter in quadrature.
+func combineScatter(slopes []float64, inputs []Value) Value {
 	from, to := math.MaxInt, 0
-	for _, in := range inputs {
-		if len(in.Terms) > 0 {
+	for k := range inputs {
+		if in := &inputs[k]; len(in.Terms) > 0 {
 			from, to = min(from, in.From), max(to, in.From+len(in.Terms))
 		}
 	}
-	out := Value{X: x}
+	var out Value
 	if from < to {
-		out.From, out.Terms = from, make([]float64, to-from)
+		out.From = from
+		out.Terms = make([]float64, to-from)
 	}
-	extra := 0.0
-	for k, in := range inputs {
+	variance := 0.0
+	for k := range inputs {
+		in := &inputs[k]
 		for i, term := range in.Terms {
 			out.Terms[in.From-from+i] += slopes[k] * term
 		}
-		extra += slopes[k] * in.Extra * slopes[k] * in.Extra
+		variance += slopes[k] * in.Scatter * slopes[k] * in.Scatter
 	}
-	out.Extra = math.Sqrt(extra)
+	out.Scatter = math.Sqrt(variance)
 	return out
 }
 
@@ -76,7 +98,8 @@ func Linear(x float64, slopes []float64, inputs ...Value) Value {
 func Derive(f func(x []float64) float64, inputs ...Value) Value {
 	x, slopes := Centres(inputs), make([]float64, len(inputs))
 	for k, in := range inputs {
-		step := 1e-6 * (math.Abs(in.X) + in.U())
+		const relativeStep = 1e-6 // of a central difference
+		step := relativeStep * (math.Abs(in.X) + in.U())
 		if step == 0 {
 			continue
 		}

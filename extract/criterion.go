@@ -1,0 +1,26 @@
+package extract
+
+import (
+	"math"
+
+	"github.com/vtstation/vtstation/extract/internal/numeric"
+)
+
+// criterion is a model's threshold at some VDS: gm/ID over its peak, and ID over the specific current.
+type criterion struct{ ratio, current float64 }
+
+// acmCriterion is the threshold of Siebel and others, if = 3.
+// With u = √(1+ir) − 1, their relation between voltage and current is u + ln u = 1 − VDS/φt.
+func acmCriterion(vdsOverPhit float64) criterion {
+	u := numeric.LambertWExp(1 - vdsOverPhit)
+	return criterion{ratio: 2 / (3 + u), current: 3 - u*(u+2)}
+}
+
+// ekvSourceCharge is W(2)/2.
+var ekvSourceCharge = numeric.LambertWExp(math.Ln2) / 2
+
+// ekvCriterion is the threshold of Makris and Bucher, VP = VS.
+func ekvCriterion(vdsOverPhit float64) criterion {
+	qs, qd := ekvSourceCharge, numeric.LambertWExp(math.Ln2-vdsOverPhit)/2
+	return criterion{ratio: 1 / (1 + qs + qd), current: qs*qs + qs - qd*qd - qd}
+}

@@ -1,0 +1,102 @@
+package fit
+
+import (
+	"math"
+
+	"github.com/vtstation/vtstation/extract/internal/numeric"
+)
+
+// Peak is the highest point of some function of the curve's shape, on a local fit.
+type Peak struct {
+	*Local
+	height         func(Shape) float64
+	From, To       float64 // the range of y that was searched
+	AtStart, AtEnd bool    // it lies where the data stop, so the real one may be beyond
+}
+
+// FindPeak finds the peak of height near a point, and moves the window until it is about centred there.
+// The window reaches up to the given number of e-fold voltages on each side.
+func FindPeak(d *Data, centre int, efolds float64, height func(Shape) float64) *Peak {
+	return findPeak(d, centre, efolds, height, nil)
+}
+
+// findPeak is FindPeak with bases of fewer terms to try, which are less noisy where they are adequate.
+func findPeak(d *Data, centre int, efolds float64, height func(Shape) float64, lean []basis) *Peak {
+	const (
+		mostMoves  = 6
+		leanReach  = 0.75 // of the full basis's reach
+		leanWindow = 0.6  // a lean fit is preferred if it is adequate over this much of the window
+	)
+	lo, hi := d.Allowed()
+	p := &Peak{height: height}
+	for range mostMoves {
+		centre = min(max(centre, lo), hi-1)
+		p.Local = near(d, centre, efolds, kneeBasis)
+		for _, b := range lean {
+			f := near(d, centre, leanReach*efolds, b)
+			if f.Adequate && float64(f.Hi-f.Lo) >= leanWindow*float64(p.Hi-p.Lo) {
+				p.Local = f
+			}
+		}
+		// The ends of a window are its least certain part, so the search keeps to the middle half.
+		a := centre - (centre-p.Lo+1)/2
+		b := centre + (p.Hi-centre)/2
+		p.From, p.To = d.LogID[a], d.LogID[b]
+		x := p.top(p.Local).X
+		next := min(max(d.Index(x), a), b)
+		p.AtStart = next <= lo+1 && x < d.X[lo]+(d.X[lo+1]-d.X[lo])/2
+		p.AtEnd = next >= hi-2 && x > d.X[hi-1]-(d.X[hi-1]-d.X[hi-2])/2
+		centred := next == centre || (next > a+(centre-a)/2 && next <= b-(b-centre)/2)
+		if centred || p.AtStart || p.AtEnd {
+			break
+		}
+		centre = next
+	}
+	return p
+}
+
+// top is the shape at the peak, for the fit given. Where that fit has the current falling, there is no peak.
+func (p *Peak) top(f *Local) Shape {
+	const rounds = 4
+	height := func(y float64) float64 {
+		if here := f.ShapeAt(y); here.Efold > 0 {
+			return p.height(here)
+		}
+		return math.Inf(-1)
+	}
+	return f.ShapeAt(numeric.Maximise(height, p.From, p.To, rounds))
+}
+
+// Located is the shape at the peak. It reports whether that is a true maximum, with two allowed points below it,
+// and taken in fine enough steps.
+func (p *Peak) Located() (Shape, bool) {
+	const (
+		edgeParts   = 200 // a peak within one of this many parts of the search's end is at that end
+		largestStep = 2.5 // in e-fold voltages of weak inversion
+	)
+	d := p.data
+	top := p.top(p.Local)
+	first, _ := d.Allowed()
+	i := d.Index(top.X)
+	y := math.Log(top.Current)
+	margin := (p.To - p.From) / edgeParts
+	inside := !p.AtStart && !p.AtEnd && y > p.From+margin && y < p.To-margin && i-first >= 2 && i < len(d.X)
+	return top, inside && p.height(top) > 0 && d.X[i]-d.X[i-1] < largestStep*d.Efold[d.Steepest]
+}
+
+// Read measures a function of the shape at the peak. Its uncertainty includes that of the peak's place.
+func (p *Peak) Read(function func(Shape) float64) numeric.Value {
+	return p.measure(func(f *Local) float64 { return function(p.top(f)) })
+}
+
+// Highest is the allowed point at which a function of the outline is greatest. The function gets no Bend.
+func Highest(d *Data, height func(Shape) float64) int {
+	lo, hi := d.Allowed()
+	best, greatest := lo, math.Inf(-1)
+	for i := lo; i < hi; i++ {
+		if h := height(Shape{Current: d.ID[i], X: d.X[i], Efold: d.Efold[i]}); h > greatest {
+			best, greatest = i, h
+		}
+	}
+	return best
+}
