@@ -85,7 +85,7 @@ func TestSCPISweep(t *testing.T) {
 		*ESE 1;*SRE 32;:PAGE:SCON:SING;*OPC
 		live
 		++spoll -> 0
-		:PAGE:SCON:STAT?;:STAT:OPER:COND? -> MEAS;\+16
+		:PAGE:SCON:STAT?;:STAT:OPER:COND? -> MEAS;\+24
 		*OPC? -> 1
 		dead
 		++srq -> 1
@@ -107,7 +107,7 @@ func TestSCPISweep(t *testing.T) {
 func TestSCPISweepShapes(t *testing.T) {
 	for name, c := range map[string]struct{ setup, name, want string }{
 		"double":       {":PAGE:MEAS:VAR1:MODE DOUB", "VG", `.0.0\S+,.5.0\S+,.1.0\S+,.1.0\S+,.5.0\S+,.0.000000E.000`},
-		"falling":      {":PAGE:MEAS:VAR1:STAR 1;STOP 0.4;STEP -0.4", "VG", `.1.000000E.000,.6.000000E-001`},
+		"falling":      {":PAGE:MEAS:VAR1:STAR 1;STOP 0.4;STEP 0.4", "VG", `.1.000000E.000,.6.000000E-001`},
 		"quantised":    {":PAGE:MEAS:VAR1:STAR 0.01293;STOP 3;STEP 2.5", "VG", `.1.300000E-002,.2.513000E.000`},
 		"logarithmic":  {":PAGE:MEAS:VAR1:STAR 0.1;STOP 0.16;SPAC L10", "VG", `.1.000000E-001,.1.259000E-001,.1.585000E-001`},
 		"synchronous":  {":PAGE:CHAN:SMU2:FUNC VARD;:PAGE:MEAS:VARD:RAT 0.8;OFFS 0.1;COMP 0.01", "VD", `.1.000000E-001,.5.000000E-001,.9.000000E-001`},
@@ -135,7 +135,6 @@ func TestSCPIRefusesAtTheTrigger(t *testing.T) {
 	h := connect(t, "sim", faults(configs.Fault{Kind: "interlock"}))
 	for _, setup := range []string{
 		":PAGE:MEAS:VAR1:STEP 0.0005",
-		":PAGE:MEAS:VAR1:STEP -0.5",
 		":PAGE:MEAS:VAR1:STEP 0",
 		":PAGE:MEAS:VAR1:SPAC L10",
 		":PAGE:MEAS:VAR1:STOP 30;COMP 0.1",
@@ -177,6 +176,7 @@ func TestSourcesComeOnInOrder(t *testing.T) {
 	h.play(gateSweep + `
 		:PAGE:CHAN:MODE SAMP;SMU1:MODE I;:PAGE:CHAN:SMU3:FUNC CONS
 		:PAGE:MEAS:SAMP:CONS:SMU1 -1E-6;SMU2 1;SMU3 1;SMU1:COMP 2;:PAGE:MEAS:SAMP:CONS:SMU2:COMP 1E-3
+		:PAGE:MEAS:OSEQ:MODE SEQ
 		:PAGE:MEAS:SAMP:IINT 0.1;POIN 3;HTIM 0.5;PER:AUTO ON
 		:PAGE:DISP:LIST:DEL:ALL;:PAGE:DISP:LIST 'VS'
 	` + measure + `:DATA? '@TIME' -> \+5.000000E-001,\+6.000000E-001,\+7.000000E-001`)
@@ -277,5 +277,8 @@ func TestCompatibleLanguage(t *testing.T) {
 		CMD? -> \+2
 		*IDN? ->
 		US DV2,0,0.05,0.01;TI2 -> NBI[-+]\d.\d{6}E[-+]\d{3}
+		*RST
+		dead
+		CMD? -> \+0
 	`)
 }

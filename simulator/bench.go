@@ -20,6 +20,9 @@ import (
 	"github.com/vtstation/vtstation/simulator/internal/rig"
 )
 
+// prologixLatency is the default latency timer of the FTDI chip in a Prologix, on Linux and on Windows.
+const prologixLatency = 16 * time.Millisecond
+
 // Bench is one simulated station with a device under its probes. It is safe for concurrent use.
 type Bench struct {
 	mu      sync.Mutex
@@ -46,6 +49,13 @@ type State struct {
 	PeakVoltage float64
 	// PeakCurrent is the most that has flowed at one terminal.
 	PeakCurrent float64
+	// PeakPower is the most that the device has dissipated.
+	PeakPower float64
+	// PeakStep is the largest jump of a forced voltage, the LCR meter's bias included.
+	PeakStep float64
+	// PeakSlew is the fastest change of a forced voltage, in volts a second: a step over the time since that source's
+	// last step, which counts as 1 ms to 1 s.
+	PeakSlew float64
 	// MeterSignal is the LCR meter's level, in volts rms.
 	MeterSignal float64
 	// InstrumentTime is how long the instruments have spent measuring and timing stresses.
@@ -58,11 +68,18 @@ type State struct {
 	DroppedBytes int
 	// Unplugged says whether the adapter is unplugged now.
 	Unplugged bool
+	// Stalled says whether the port is stalled now.
+	Stalled bool
+	// InRemote lists the instruments, as analyzer or lcr, whose front panels the bus has locked.
+	InRemote []string
+	// RemoteDrops counts the times that an AR488 has dropped the REN line because it was sent ++mode.
+	RemoteDrops int
 	// Struck lists the faults that have taken effect, in order.
 	Struck []Strike
 }
 
-// New builds the bench that a station describes. The seed fixes the noise, the mismatch and the details of faults.
+// New builds the bench that a station describes. The seed fixes the noise, the details of faults and the errors
+// of a realistic bench.
 func New(station configs.Station, devices configs.DeviceFile, seed uint64) (*Bench, error) {
 	settings := configs.Simulation{}
 	if station.Simulation != nil {
@@ -88,6 +105,10 @@ func New(station configs.Station, devices configs.DeviceFile, seed uint64) (*Ben
 	}
 	b.adapter = gpib.New(b.clock, settings.Adapter == "ar488", settings.Quirks, sockets,
 		gpib.Hooks{Exchange: b.exchange, Corrupt: b.corruptReply, Operate: b.operate})
+	b.adapter.Latency = clock.Seconds(settings.Latency)
+	if settings.Realistic && settings.Latency == 0 {
+		b.adapter.Latency = prologixLatency
+	}
 	for _, line := range settings.LeftOver {
 		if err := b.adapter.LeaveOver(line); err != nil {
 			at := badinput.Position(settings.Position)
@@ -112,11 +133,54 @@ func (b *Bench) State() State {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.catchUp()
+	var inRemote []string
+	for _, i := range b.instruments {
+		if i.Remote {
+			inRemote = append(inRemote, i.role)
+		}
+	}
 	return State{
-		OutputsLive: b.rig.Live(), PeakVoltage: b.rig.PeakVoltage, PeakCurrent: b.rig.PeakCurrent,
-		MeterSignal: b.rig.Signal().Level, InstrumentTime: b.clock.Measured(),
-		Exchanges: b.exchanges, EEPROMWrites: b.adapter.EEPROMWrites, DroppedBytes: b.adapter.Dropped,
-		Unplugged: b.faults.unplugged > 0, Struck: slices.Clone(b.faults.struck),
+		OutputsLive:    b.rig.Live(),
+		PeakVoltage:    b.rig.PeakVoltage,
+		PeakCurrent:    b.rig.PeakCurrent,
+		PeakPower:      b.rig.PeakPower,
+		PeakStep:       b.rig.PeakStep,
+		PeakSlew:       b.rig.PeakSlew,
+		MeterSignal:    b.rig.Signal().Level,
+		InstrumentTime: b.clock.Measured(),
+		Exchanges:      b.exchanges,
+		EEPROMWrites:   b.adapter.EEPROMWrites,
+		DroppedBytes:   b.adapter.Dropped,
+		Unplugged:      b.faults.unplugged > 0,
+		Stalled:        b.faults.stalled > 0,
+		InRemote:       inRemote,
+		RemoteDrops:    b.adapter.RemoteDrops,
+		Struck:         slices.Clone(b.faults.struck),
+	}
+}
+
+// Change is a source that has moved to another level. A source that is off counts as at zero.
+type Change struct {
+	Time time.Time
+	// Unit is a name such as SMU2, or lcr for the meter's bias.
+	Unit string
+	// Terminal is source, drain, gate or bulk if the station wires the unit to one, and otherwise empty.
+	Terminal string
+	// Current says that the levels are in amperes and not in volts.
+	Current  bool
+	From, To float64
+}
+
+// Observe has a function told of every change of a source from now on, in order. That is enough to judge the order of
+// the biases and the shape of a ramp. The function must not call the bench, and nil stops the observing.
+func (b *Bench) Observe(observer func(Change)) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.rig.OnChange = nil
+	if observer != nil {
+		b.rig.OnChange = func(c rig.Change) {
+			observer(Change{b.epoch.Add(b.clock.Now()), c.Unit.String(), c.Terminal, c.Current, c.From, c.To})
+		}
 	}
 }
 

@@ -51,6 +51,7 @@ func faultKinds() []faultKind {
 		{name: "interlock", start: (*Bench).openInterlock},
 		{name: "lifted-probe", start: (*Bench).liftProbe, onTerminal: true},
 		{name: "oscillation", start: (*Bench).oscillate, onTerminal: true},
+		{name: "stalled-port", start: (*Bench).stallPort, duration: time.Minute},
 	}
 }
 
@@ -82,6 +83,7 @@ type faults struct {
 	struck     []Strike
 
 	lineLost      bool
+	stalled       int // the faults that keep the port from taking input
 	unplugged     int // the faults that keep it so
 	lastUnplugged int // the connection that was open then
 }
@@ -193,6 +195,11 @@ func (b *Bench) unplug(configs.Fault) func() {
 	return func() { f.unplugged-- }
 }
 
+func (b *Bench) stallPort(configs.Fault) func() {
+	b.faults.stalled++
+	return func() { b.faults.stalled-- }
+}
+
 func (b *Bench) cutPower(fault configs.Fault) func() { return b.target(fault).switchOff() }
 
 func (b *Bench) calibrate(fault configs.Fault) func() { return b.target(fault).stall() }
@@ -236,6 +243,6 @@ func (b *Bench) liftProbe(fault configs.Fault) func() {
 }
 
 func (b *Bench) oscillate(fault configs.Fault) func() {
-	b.rig.Oscillating[terminalOf(fault)] = true
-	return func() { b.rig.Oscillating[terminalOf(fault)] = false }
+	b.rig.Oscillate(terminalOf(fault), true)
+	return func() { b.rig.Oscillate(terminalOf(fault), false) }
 }

@@ -174,14 +174,14 @@ func TestLiftedProbeAndOscillation(t *testing.T) {
 		configs.Fault{Kind: "oscillation", Time: 15, Duration: 5},
 	)).play(flexBias + `
 		wait 5s
-		TI? 2 -> 000BI.{9}E(-1\d|\+00)
+		TI? 2 -> 128BI.{9}E(-1\d|\+00)
 		wait 5s
-		TI? 2 -> 000BI.{9}E-05
+		TI? 2 -> 128BI.{9}E-05
 		wait 3s
-		TI? 2 -> 002BI.*
-		TI? 1 -> 000AI.*
+		TI? 2 -> 130BI.*
+		TI? 1 -> 128AI.*
 		wait 5s
-		TI? 2 -> 000BI.*
+		TI? 2 -> 128BI.*
 	`)
 }
 

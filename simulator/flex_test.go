@@ -20,9 +20,9 @@ const flexBias = `
 func TestFlex(t *testing.T) {
 	connect(t, "sim").play(flexBias + `
 		CMD? -> \+1
-		TI? 2,0 -> 000BI\+\d.\d{6}E-05
-		TV? 3 -> 000CV\+(1.0000|9.9999)\d\dE.0[01]
-		TI? 2,-14 -> 001BI\+199.9990E\+99
+		TI? 2,0 -> 128BI\+\d.\d{6}E-05
+		TV? 3 -> 128CV\+(1.0000|9.9999)\d\dE.0[01]
+		TI? 2,-14 -> 129BI\+199.9990E\+99
 		WV 3,1,0,0,1,3,1E-6
 		MM 2,2
 		XE
@@ -58,7 +58,7 @@ func TestFlexBinaryItem(t *testing.T) {
 	h.equal(item[:3]+item[5:], "\x97\x00\xf4\x02\n")
 	h.send("FMT 4")
 	h.near("the length of an item that ends in EOI alone", float64(len(h.ask("TI? 2,14"))), 6, 0)
-	h.play("FMT 5\nTI? 2,14 -> 000BI.{13},")
+	h.play("FMT 5\nTI? 2,14 -> 128BI.{13},")
 }
 
 func TestFlexErrors(t *testing.T) {
@@ -117,7 +117,7 @@ func TestSupplyAndMonitorOfTheExtractor(t *testing.T) {
 		DV 22,0,-1
 		DV 3,0,0.0129,1E-6
 		DI 2,0,0.62E-6,2
-		TV? 23 -> 000SV.*
+		TV? 23 -> 128SV.*
 	` + noError)
 	h.near("the op-amp's output", h.numbers("TV? 23")[0], 0.522, 0.03)
 }

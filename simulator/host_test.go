@@ -18,6 +18,8 @@ type host struct {
 	testing.TB
 	bench *simulator.Bench
 	port  io.ReadWriteCloser
+	// moved has the terminal of each change of a source, since the last look.
+	moved []string
 }
 
 type setting func(*configs.Simulation)
@@ -53,6 +55,7 @@ func plugIn(t testing.TB, stationName, deviceName string, settings ...setting) *
 		t.Fatal(err)
 	}
 	h := &host{TB: t, bench: bench}
+	bench.Observe(func(c simulator.Change) { h.moved = append(h.moved, c.Terminal) })
 	h.dial()
 	return h
 }
@@ -130,7 +133,8 @@ func (h *host) ask(line string) string {
 }
 
 // play runs a script. A line is sent; "line -> pattern" is asked, and the answer less its line end must
-// match the regular expression; "wait 2s" sleeps; "live" and "dead" check the outputs.
+// match the regular expression; "wait 2s" sleeps; "live" and "dead" check the outputs;
+// "order gate drain" checks which terminals' sources have moved since the last such line.
 func (h *host) play(script string) {
 	h.Helper()
 	for line := range strings.Lines(script) {
@@ -145,6 +149,9 @@ func (h *host) play(script string) {
 			if live := h.bench.State().OutputsLive; live != (line == "live") {
 				h.Fatalf("after %d exchanges the outputs are not %s", h.bench.State().Exchanges, line)
 			}
+		case strings.HasPrefix(line, "order "):
+			h.equal("order "+strings.Join(h.moved, " "), line)
+			h.moved = nil
 		case asks:
 			answer := strings.TrimRight(h.ask(question), "\r\n")
 			if !regexp.MustCompile(`(?s)^(?:` + strings.TrimSpace(pattern) + `)$`).MatchString(answer) {

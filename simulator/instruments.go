@@ -3,6 +3,7 @@ package simulator
 import (
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/simulator/internal/accuracy"
 	"github.com/vtstation/vtstation/simulator/internal/chassis"
 	"github.com/vtstation/vtstation/simulator/internal/clock"
 	"github.com/vtstation/vtstation/simulator/internal/gpib"
@@ -30,9 +31,13 @@ func (b *Bench) install(place slot, station configs.Station, s configs.Simulatio
 		parser:    b.clock.NewTimer(),
 		sequencer: b.clock.NewTimer(),
 	}
+	var errors accuracy.Errors
+	if s.Realistic {
+		errors = accuracy.Draw(seed, place.stream)
+	}
 	i.box, err = m.build(chassis.Parts{
 		Socket: &i.Socket, Rig: b.rig, Clock: b.clock, Parser: i.parser, Sequencer: i.sequencer,
-		Random: randomStream(seed, place.stream), Station: station, Settings: s,
+		Random: randomStream(seed, place.stream), Errors: errors, Station: station, Settings: s,
 	})
 	if err != nil {
 		return err
@@ -45,6 +50,7 @@ func (b *Bench) install(place slot, station configs.Station, s configs.Simulatio
 func (i *instrument) switchOff() (restore func()) {
 	i.outages++
 	i.Off = true
+	i.Remote = false
 	i.parser.Stop()
 	i.sequencer.Stop()
 	i.box.PowerOff()

@@ -5,6 +5,8 @@ import (
 	"io"
 	"os"
 	"time"
+
+	"github.com/vtstation/vtstation/simulator/internal/clock"
 )
 
 // ErrUnplugged is the error of a connection whose adapter has been unplugged.
@@ -21,6 +23,8 @@ const (
 // Dial opens the adapter's serial port on the virtual clock. It starts no goroutine.
 //
 // Read returns the bytes that are due, advancing the clock to the next of them, or (0, nil) after 100 ms.
+// Write advances the clock while the port is stalled or full. The port has SetWriteDeadline, as a net.Conn does, which
+// takes a time on the bench's clock.
 // Only the port opened last works, and none does once the adapter has been unplugged.
 func (b *Bench) Dial() (io.ReadWriteCloser, error) {
 	b.mu.Lock()
@@ -48,7 +52,8 @@ type port struct {
 	bench      *Bench
 	connection int
 	closed     bool
-	sending    bool // Serve is writing to the host
+	deadline   time.Time // for writes; zero for none
+	sending    bool      // Serve is writing to the host
 }
 
 func (p *port) usable() error {
@@ -87,8 +92,8 @@ func (p *port) Write(data []byte) (int, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for written := 0; ; {
-		for b.adapter.Backlog() > hostBuffer && b.clock.Step(b.clock.Next()) {
-			continue
+		if err := p.awaitRoom(); err != nil {
+			return written, err
 		}
 		if err := p.usable(); err != nil || written == len(data) {
 			return written, err
@@ -97,6 +102,32 @@ func (p *port) Write(data []byte) (int, error) {
 		b.adapter.FromHost(part)
 		written += len(part)
 	}
+}
+
+// SetWriteDeadline makes a Write that is still blocked at a time fail with os.ErrDeadlineExceeded.
+func (p *port) SetWriteDeadline(t time.Time) error {
+	p.bench.mu.Lock()
+	defer p.bench.mu.Unlock()
+	p.deadline = t
+	return nil
+}
+
+// blocked reports whether the port takes no more from the host for now.
+func (b *Bench) blocked() bool { return b.faults.stalled > 0 || b.adapter.Backlog() > hostBuffer }
+
+// awaitRoom lets time pass until the port takes input, or fails, or the deadline comes.
+func (p *port) awaitRoom() error {
+	b := p.bench
+	deadline := clock.Never
+	if !p.deadline.IsZero() {
+		deadline = p.deadline.Sub(b.epoch)
+	}
+	for b.blocked() && p.usable() == nil {
+		if !b.clock.Step(min(deadline, b.clock.Next())) {
+			return os.ErrDeadlineExceeded
+		}
+	}
+	return nil
 }
 
 // Close lets what was written reach the instruments, as it would after a real program had ended.

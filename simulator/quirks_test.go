@@ -17,25 +17,35 @@ func TestQuirks(t *testing.T) {
 		pageSweep = gateSweep + ":PAGE:MEAS:HTIM 1\n"
 	)
 	scripts := map[string]string{
-		quirk.InputCutsRead:   "US\nCN\n++read eoi\nDV 1,0,1\n{dead|live}",
-		quirk.NoSavecfg:       "++savecfg -> {1|Unrecognized command}",
-		quirk.BareLineFeed:    "++addr\n++addr -> 17{\\r|}\\n17",
-		quirk.OldFirmware:     "++spoll 17 -> {0|}",
-		quirk.NativeUSB:       "++addr -> {1|1\\r\\n1}",
-		quirk.SlowStart:       "++rst\nwait 1500ms\n++addr -> {1|}",
-		quirk.NoEEPROM:        "++savecfg -> {|EEPROM not supported.}",
-		quirk.StepRoundsUp:    pageSweep + ":PAGE:MEAS:VAR1:STEP 0.6\n" + measure + ":DATA? VG -> .{14},.{14}{|,.+}",
-		quirk.ClearStopsRun:   pageSweep + ":PAGE:SCON:SING\n++clr\n{live|dead}",
-		quirk.PlainStates:     gateStress + ":PAGE:SCON:STR;STAT? -> {STR|MEAS}",
-		quirk.OneStatus:       pageSweep + measure + ":DATA:STAT? ID -> .0{,.0,.0|}",
-		quirk.StopEndsStandby: pageSweep + ":PAGE:SCON:STAN 1;STOP;STAT? -> {STAN|IDLE}",
-		quirk.PageStaysInFlex: "US\n:PAGE\nCMD? -> .{0|1}",
-		quirk.ResetLeavesFlex: "US\n*RST\nCMD? -> .{1|0}",
-		quirk.JoinedCommands:  "US\nCN 1;DV 1,0,1\n{dead|live}",
-		quirk.AbortZeroes:     flexBias + "AB\n{live|dead}",
-		quirk.EndsAtStop:      flexSweep + "XE\nwait 2s\n{dead|live}",
-		quirk.KeepsFollower:   flexSweep + "WSV 2,0,0.1,0.2\nWV 3,1,0,0,1,3\nXE\nwait 2s\n{dead|live}",
-		quirk.EndOfDataStatus: flexBias + "TI? 2 -> {000|128}BI.*",
+		quirk.InputCutsRead:      "US\nCN\n++read eoi\nDV 1,0,1\n{dead|live}",
+		quirk.NoSavecfg:          "++savecfg -> {1|Unrecognized command}",
+		quirk.BareLineFeed:       "++addr\n++addr -> 17{\\r|}\\n17",
+		quirk.OldFirmware:        "++spoll 17 -> {0|}",
+		quirk.NativeUSB:          "++addr -> {1|1\\r\\n1}",
+		quirk.SlowStart:          "++rst\nwait 1500ms\n++addr -> {1|}",
+		quirk.NoEEPROM:           "++savecfg -> {|EEPROM not supported.}",
+		quirk.StepRoundsUp:       pageSweep + ":PAGE:MEAS:VAR1:STEP 0.6\n" + measure + ":DATA? VG -> .{14},.{14}{|,.+}",
+		quirk.ClearStopsRun:      pageSweep + ":PAGE:SCON:SING\n++clr\n{live|dead}",
+		quirk.PlainStates:        gateStress + ":PAGE:SCON:STR;STAT? -> {STR|MEAS}",
+		quirk.OneStatus:          pageSweep + measure + ":DATA:STAT? ID -> .0{,.0,.0|}",
+		quirk.StopEndsStandby:    pageSweep + ":PAGE:SCON:STAN 1;STOP;STAT? -> {STAN|IDLE}",
+		quirk.PageStaysInFlex:    "US\n:PAGE\nCMD? -> .{0|1}",
+		quirk.ResetLeavesFlex:    "US\n*RST\nCMD? -> .{1|0}",
+		quirk.JoinedCommands:     "US\nCN 1;DV 1,0,1\n{dead|live}",
+		quirk.AbortZeroes:        flexBias + "AB\n{live|dead}",
+		quirk.EndsAtStop:         flexSweep + "XE\nwait 2s\n{dead|live}",
+		quirk.KeepsFollower:      flexSweep + "WSV 2,0,0.1,0.2\nWV 3,1,0,0,1,3\nXE\nwait 2s\n{dead|live}",
+		quirk.EndOfDataStatus:    flexBias + "TI 2\nRMD? -> {000|128}BI.*",
+		quirk.SweepNeedsSwitch:   "US\nWV 3,1,0,0,1,3,1E-6\nERR? -> {0|525},.*",
+		quirk.StartsConnected:    "US\nDV 1,0,1\n{dead|live}",
+		quirk.BarePollCrashes:    "++spoll 17 -> 0\n++spoll -> {0|}\n++addr -> {17|1}",
+		quirk.SlowDisplay:        pageSweep + ":DISP OFF\n" + measure + ":DISP ON;:PAGE:SCON:SING;STAT? -> {MEAS|}",
+		quirk.SlowLanguageChange: "++read_tmo_ms 300\nUS\nCMD? -> {.1|}",
+		quirk.SlowStop:           pageSweep + ":PAGE:SCON:STAN 1;SING;STOP;STAN 0\nwait 1s\n:PAGE:SCON:STAT? -> {IDLE|STAN}",
+		quirk.StressEndsByUnit:   heldOff + ":PAGE:SCON:STR\nwait 2s\norder {gate drain drain gate|gate drain gate drain}",
+		quirk.OneChannelALine:    "DE CH1\nDE CH2\n++spoll -> 0\nDE CH1;CH2\n++spoll -> {0|66}",
+		quirk.LeftInDeviation: meterSetup + "VOLT 1;*TRG -> {.1.5....E-12|.5.\\d+E-13},.*\n" +
+			"FUNC:DEV1:MODE OFF;*TRG -> .1.5....E-12,.*",
 		quirk.AnswersID:       "ID -> {|ID HP4145B.*}",
 		quirk.ClearKeepsBias:  userBias + "++clr\n{dead|live}",
 		quirk.SweepKeepsBias:  systemSweep + systemMeasure + "{dead|live}",
@@ -67,7 +77,8 @@ func TestQuirks(t *testing.T) {
 			case "ar488":
 				settings = append(settings, ar488)
 			}
-			for choice, settings := range map[string][]setting{"${1}": settings, "${2}": append(settings, quirks(name))} {
+			choices := map[string][]setting{"${1}": settings, "${2}": append(settings, quirks(name))}
+			for choice, settings := range choices {
 				h := plugIn(t, station, "bulk-350nm", settings...)
 				if name == quirk.NativeUSB {
 					h.play("++addr\nwait 1s")

@@ -106,7 +106,7 @@ func (p *port) offer(data []byte, first bool) bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.catchUp()
-	if p.usable() != nil || b.adapter.Backlog() > hostBuffer {
+	if p.usable() != nil || b.blocked() {
 		return false
 	}
 	if first {

@@ -13,6 +13,8 @@ import (
 
 const (
 	lastAddress = 30
+	// maxLatency is the longest setting of an FTDI chip's timer, in seconds.
+	maxLatency = 0.255
 
 	// A calibration error beyond these is more likely a slip of the pen than a unit that is out of calibration.
 	maxGainError     = 0.5
@@ -33,6 +35,8 @@ func checkSettings(station configs.Station, s configs.Simulation) error {
 		return err
 	case min(s.AnalyzerAddress, s.MeterAddress) < 0, max(s.AnalyzerAddress, s.MeterAddress) > lastAddress:
 		return at.Errorf("a simulated instrument's address is out of range").WithFix("use 1 to %d", lastAddress)
+	case !(s.Latency >= 0 && s.Latency <= maxLatency):
+		return at.Errorf("the latency is out of range").WithFix("give up to 255ms, such as 16ms")
 	case s.MeterAddress != 0 && station.Meter == nil:
 		return at.Errorf("lcr_address is set, but the station has no LCR meter").WithFix("remove it")
 	}

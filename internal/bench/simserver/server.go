@@ -119,7 +119,13 @@ func (s *server) serveTerminal(ctx context.Context) error {
 			return err
 		}
 		announce(s.Link)
-		if err := s.serve(ctx, terminal); !errors.Is(err, simulator.ErrUnplugged) {
+		session, end := context.WithCancel(ctx)
+		var staller sync.WaitGroup
+		staller.Go(func() { s.followStalls(session, terminal) })
+		err = s.serve(ctx, terminal)
+		end()
+		staller.Wait()
+		if !errors.Is(err, simulator.ErrUnplugged) {
 			return err
 		}
 		for s.bench.State().Unplugged {
@@ -128,6 +134,34 @@ func (s *server) serveTerminal(ctx context.Context) error {
 				return nil
 			case <-time.After(refresh):
 			}
+		}
+	}
+}
+
+// stallable is a terminal whose client can be kept from writing.
+type stallable interface {
+	io.ReadWriteCloser
+	stall(on bool) error
+}
+
+// followStalls blocks the client's writes while the port is stalled. The system's buffer would otherwise take them.
+func (s *server) followStalls(ctx context.Context, terminal stallable) {
+	ticker := time.NewTicker(refresh)
+	defer ticker.Stop()
+	stalled := false
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		if s.bench.State().Stalled == stalled {
+			continue
+		}
+		stalled = !stalled
+		if err := terminal.stall(stalled); err != nil {
+			s.Note(fmt.Sprintf("the stall does not block the client's writes: %v", err))
+			return
 		}
 	}
 }

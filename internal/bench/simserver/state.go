@@ -23,12 +23,18 @@ type snapshot struct {
 	OutputsLive       bool     `json:"outputs_live"`
 	PeakVoltage       float64  `json:"peak_voltage"`
 	PeakCurrent       float64  `json:"peak_current"`
+	PeakPower         float64  `json:"peak_power"`
+	PeakStep          float64  `json:"peak_step"`
+	PeakSlew          float64  `json:"peak_slew"`
 	MeterSignal       float64  `json:"lcr_signal"`
 	InstrumentSeconds float64  `json:"instrument_seconds"`
 	Exchanges         int      `json:"exchanges"`
 	EEPROMWrites      int      `json:"eeprom_writes"`
 	DroppedBytes      int      `json:"dropped_bytes"`
 	Unplugged         bool     `json:"unplugged"`
+	Stalled           bool     `json:"stalled"`
+	InRemote          []string `json:"in_remote"`
+	RemoteDrops       int      `json:"remote_drops"`
 	Faults            []strike `json:"faults"`
 }
 
@@ -53,6 +59,12 @@ func snapshotOf(s simulator.State) snapshot {
 		EEPROMWrites:      s.EEPROMWrites,
 		DroppedBytes:      s.DroppedBytes,
 		Unplugged:         s.Unplugged,
+		PeakPower:         s.PeakPower,
+		PeakStep:          s.PeakStep,
+		PeakSlew:          s.PeakSlew,
+		Stalled:           s.Stalled,
+		InRemote:          append([]string{}, s.InRemote...),
+		RemoteDrops:       s.RemoteDrops,
 		Faults:            faults,
 	}
 }

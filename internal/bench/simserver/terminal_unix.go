@@ -5,7 +5,6 @@ package simserver
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"strings"
@@ -26,7 +25,7 @@ type terminal struct {
 }
 
 // openTerminal makes a raw pseudo-terminal, and then the link to it.
-func openTerminal(link string) (io.ReadWriteCloser, error) {
+func openTerminal(link string) (stallable, error) {
 	if err := removeStaleLink(link); err != nil {
 		return nil, err
 	}

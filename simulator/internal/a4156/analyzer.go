@@ -1,4 +1,7 @@
 // Package a4156 imitates the Agilent 4156C in its SCPI and FLEX languages.
+//
+// A mark such as p326 is a page of the PDF of Agilent's 4155C/4156C SCPI Command Reference, edition 3.
+// The FLEX reference has not been seen, so that language follows public drivers and replies that they captured.
 package a4156
 
 import (
@@ -7,6 +10,7 @@ import (
 	"github.com/vtstation/vtstation/simulator/internal/analog"
 	"github.com/vtstation/vtstation/simulator/internal/clock"
 	"github.com/vtstation/vtstation/simulator/internal/quirk"
+	"github.com/vtstation/vtstation/simulator/internal/rig"
 	"github.com/vtstation/vtstation/simulator/internal/scpi"
 )
 
@@ -29,6 +33,11 @@ type Analyzer struct {
 	data    record
 	state   string // what :PAGE:SCONtrol:STATe? would answer while the hardware runs
 	standby bool
+	// order is that in which the sources last came on, unless they came on together.
+	order    []rig.Unit
+	together bool
+	// mains is the line frequency that is set, which outlasts a reset and a power cut.
+	mains *float64
 
 	flex *flex // nil in SCPI
 }
@@ -65,8 +74,12 @@ func (a *Analyzer) Clear() {
 	}
 }
 
-// Trigger does nothing: the analyzer is not known to act on it.
-func (a *Analyzer) Trigger() {}
+// Trigger is Group Execute Trigger, which IEEE 488.2 makes the same as *TRG. FLEX is not known to act on it.
+func (a *Analyzer) Trigger() {
+	if a.flex == nil {
+		a.Submit("*TRG")
+	}
+}
 
 // InterlockOpened shuts the outputs down if the interlock has opened on a dangerous voltage.
 func (a *Analyzer) InterlockOpened() {
@@ -91,6 +104,8 @@ func (a *Analyzer) enterSCPI() {
 	a.flex = nil
 	a.setup = defaultSetup()
 	a.data = record{}
+	a.order = a.setup.order
+	a.together = false
 	a.standby = false
 	a.Dialect = scpi.Dialect{Execute: func(command string) error { return pageCommands().Execute(a, command) }}
 	a.hardware.SwitchOff(a.hardware.Idle)
@@ -102,6 +117,13 @@ func (a *Analyzer) enterFlex() {
 	a.hardware.SwitchOff(analog.Open)
 	a.hardware.Integration = analog.DefaultIntegration()
 	a.flex = newFlex(a)
+	if a.quirks.Has(quirk.StartsConnected) {
+		for u := range a.flex.closed {
+			a.flex.closed[u] = true
+		}
+		a.flex.idleOutputs()
+	}
 	a.standby = false
 	a.Dialect = scpi.Dialect{Execute: a.flex.execute, Whole: !a.quirks.Has(quirk.JoinedCommands), Queued: true}
+	a.Dialect.Status = a.flex.statusByte
 }

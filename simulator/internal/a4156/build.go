@@ -8,6 +8,8 @@ import (
 	"github.com/vtstation/vtstation/simulator/internal/hp4145"
 )
 
+const mainsFrequency = 50
+
 // parser is whatever speaks the language that is selected.
 type parser interface {
 	gpib.Device
@@ -19,6 +21,7 @@ type instrument struct {
 	parts    chassis.Parts
 	hardware *analog.Analyzer
 	parser   parser
+	mains    float64
 }
 
 // Build makes a 4156C, in the language that the settings say it was left in.
@@ -28,7 +31,7 @@ func Build(parts chassis.Parts) (chassis.Instrument, error) {
 		at := badinput.Position(s.Position)
 		return nil, at.Errorf("delimiter and no_eoi are switches of the 4145A").WithFix("remove them")
 	}
-	i := &instrument{parts: parts, hardware: analog.New(newHardware(), parts)}
+	i := &instrument{parts: parts, hardware: analog.New(newHardware(), parts), mains: mainsFrequency}
 	switch s.Language {
 	case "flex":
 		i.speakSCPI().enterFlex()
@@ -48,11 +51,13 @@ func (i *instrument) use(p parser) {
 func (i *instrument) speakSCPI() *Analyzer {
 	a := newAnalyzer(i.hardware, i.parts.Parser, i.parts.Settings.Quirks)
 	a.onCompatible = i.speak4145
+	a.mains = &i.mains
 	i.use(a)
 	return a
 }
 
-func (i *instrument) speak4145() { i.use(hp4145.New(i.hardware, i.parts, true)) }
+// speak4145 selects the 4145 language, which only *RST leaves (p407).
+func (i *instrument) speak4145() { i.use(hp4145.New(i.hardware, i.parts, i.PowerOn)) }
 
 func (i *instrument) PowerOn() { i.speakSCPI() }
 

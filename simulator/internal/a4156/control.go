@@ -14,11 +14,28 @@ import (
 	"github.com/vtstation/vtstation/simulator/internal/scpi"
 )
 
+// The bits of the operation register (p59).
 const (
+	operationSweeping  = 8
 	operationMeasuring = 16
-
-	anyCompliance = analog.Compliance | analog.OtherCompliance
+	operationStandby   = 256
+	operationStressing = 512
 )
+
+// The states of a run (p326).
+const (
+	measureState = "MEAS"
+	stressState  = "STR"
+)
+
+// These times belong to quirks. No source gives any of them exactly.
+const (
+	displayTime        = 3500 * time.Millisecond
+	languageChangeTime = 400 * time.Millisecond
+	slowStopTime       = 500 * time.Millisecond
+)
+
+const anyCompliance = analog.Compliance | analog.OtherCompliance
 
 // trigger is one of the three keys that start a measurement.
 type trigger int
@@ -29,6 +46,7 @@ const (
 	repeating
 )
 
+// addControl adds the commands that start and stop the outputs (p80, p324 to 327).
 func addControl(t *table) {
 	const page = ":PAGE:SCONtrol"
 	for name, kind := range map[string]trigger{":SINGle": single, ":APPend": appending, ":REPeat": repeating} {
@@ -36,6 +54,7 @@ func addControl(t *table) {
 		t.Add(page+"[:MEASurement]"+name, command{Set: scpi.Plain(measure)})
 	}
 	t.Add(page+":STRess[:STARt]", command{Set: scpi.Plain(func(a *Analyzer) error { return refusal(a.stress()) })})
+	t.Add("*TRG", command{Set: scpi.Plain((*Analyzer).startShownPage)})
 	t.Add(page+":STOP", scpi.Action((*Analyzer).stop))
 	t.Add(page+":STATe", scpi.Answer((*Analyzer).stateName))
 	standby := scpi.Switch(func(a *Analyzer) *bool { return &a.standby })
@@ -47,6 +66,33 @@ func addControl(t *table) {
 		return refusal(a.setStandby(on))
 	})
 	t.Add(page+":STANdby", standby)
+}
+
+// startShownPage starts a stress if the screen shows a stress page, and otherwise a measurement.
+func (a *Analyzer) startShownPage() error {
+	switch {
+	case a.flex != nil:
+		return scpi.ErrHeader
+	case a.setup.onStressPage:
+		return refusal(a.stress())
+	}
+	return refusal(a.measure(single))
+}
+
+// condition is the operation register's present state.
+func (a *Analyzer) condition() int {
+	running := a.hardware.Running()
+	switch {
+	case !running && a.standby:
+		return operationStandby
+	case !running:
+		return 0
+	case a.state == stressState:
+		return operationStressing
+	case a.setup.mode == sweepMode:
+		return operationSweeping | operationMeasuring
+	}
+	return operationMeasuring
 }
 
 // refusal words an error as the queue has it. The instrument's own codes for bad set-ups are unknown.
@@ -61,7 +107,7 @@ func (a *Analyzer) stateName() string {
 	plain := a.quirks.Has(quirk.PlainStates)
 	switch {
 	case a.hardware.Running() && plain:
-		return "MEAS"
+		return measureState
 	case a.hardware.Running():
 		return a.state
 	case a.standby && !plain:
@@ -72,7 +118,7 @@ func (a *Analyzer) stateName() string {
 
 func (a *Analyzer) measure(kind trigger) error {
 	if a.hardware.Running() {
-		return scpi.ErrTrigger
+		return scpi.ErrInit
 	}
 	program, err := a.plan()
 	if err != nil {
@@ -97,8 +143,7 @@ func (a *Analyzer) measure(kind trigger) error {
 			a.hardware.Start(program)
 		}
 	}
-	a.start(program, "MEAS")
-	return nil
+	return a.start(program, measureState, a.setup.order)
 }
 
 // recordInto makes the program store its points from a row of the data on.
@@ -110,10 +155,7 @@ func (a *Analyzer) recordInto(program *analog.Program, first int) {
 		for _, r := range readings {
 			flags |= r.Flags
 		}
-		a.Measurement.Event |= int(flags & (analog.Overflow | analog.Oscillation))
-		if flags&anyCompliance != 0 {
-			a.Measurement.Event |= int(analog.Compliance)
-		}
+		a.noteAbnormal(flags)
 		level := func(track int) float64 { return a.hardware.At(tracks[track], point).Value }
 		a.data.store(first+row, began, readings, level)
 		return flags&stopOn == 0
@@ -153,49 +195,87 @@ func (a *Analyzer) recordInto(program *analog.Program, first int) {
 	}
 }
 
-func (s *setup) stopFlags() analog.Flags {
-	switch {
-	case s.mode != sweepMode:
-		return 0
-	case s.stopOn == "ABN":
+// noteAbnormal sets the bits of the measurement and stress register (p63).
+func (a *Analyzer) noteAbnormal(flags analog.Flags) {
+	a.Measurement.Event |= int(flags & (analog.Overflow | analog.Oscillation))
+	if flags&anyCompliance != 0 {
+		a.Measurement.Event |= int(analog.Compliance)
+	}
+}
+
+// stopFlags returns what ends a run under one of the stopConditions.
+func stopFlags(condition string) analog.Flags {
+	switch condition {
+	case "ABN":
 		return anyCompliance | analog.Overflow | analog.Oscillation
-	case s.stopOn == "COMP", s.var1.powerLimited:
+	case "COMP":
 		return anyCompliance
 	}
 	return 0
 }
 
-func (a *Analyzer) stress() error {
-	if a.hardware.Running() {
-		return scpi.ErrTrigger
+// stopFlags returns what ends a measurement. A sweep with a power compliance cannot carry on (p307).
+func (s *setup) stopFlags() analog.Flags {
+	switch {
+	case s.mode != sweepMode:
+		return 0
+	case s.var1.powerLimited:
+		return stopFlags(s.stopOn) | anyCompliance
 	}
-	program, err := a.planStress()
-	if err == nil {
-		program.Done = a.goIdle
-		a.start(program, "STR")
-	}
-	return err
+	return stopFlags(s.stopOn)
 }
 
 // start opens the switches of the units that the program does not use, and runs it.
-func (a *Analyzer) start(program analog.Program, state string) {
+// order has every source, in the order in which they come on.
+func (a *Analyzer) start(program analog.Program, state string, order []rig.Unit) error {
 	a.hardware.OpenUnused(program.Tracks)
 	a.state = state
-	a.Operation.Event |= operationMeasuring
+	a.order = order
+	a.together = program.Together
+	a.setup.onStressPage = state == stressState
 	a.hardware.Start(program)
+	a.Operation.Event |= a.condition()
+	if a.setup.screen && a.quirks.Has(quirk.SlowDisplay) {
+		return a.Pause(displayTime)
+	}
+	return nil
+}
+
+// changeLanguage spends the time that a change between SCPI and FLEX takes.
+func (a *Analyzer) changeLanguage() error {
+	if a.quirks.Has(quirk.SlowLanguageChange) {
+		return a.Pause(languageChangeTime)
+	}
+	return nil
 }
 
 func (a *Analyzer) stop() {
 	if a.quirks.Has(quirk.StopEndsStandby) {
 		a.standby = false
 	}
+	wasRunning := a.hardware.Running()
 	a.hardware.Abort()
+	if wasRunning && a.quirks.Has(quirk.SlowStop) {
+		a.hardware.Occupy(slowStopTime, a.goIdle)
+		return
+	}
 	a.goIdle()
 }
 
-// goIdle puts the outputs where they stay between runs.
+// goIdle puts the outputs where they stay between runs, in the reverse of the order in which they came on.
 func (a *Analyzer) goIdle() {
-	a.hardware.SwitchOff(a.idleOutputs())
+	outputs := a.idleOutputs()
+	var settings []rig.Setting
+	for _, u := range slices.Backward(a.order) {
+		settings = append(settings, rig.Setting{Unit: u, Drive: outputs(u)})
+	}
+	if a.together {
+		a.hardware.Rig.Set(settings...)
+	} else {
+		for _, s := range settings {
+			a.hardware.Rig.Set(s)
+		}
+	}
 	a.Wake()
 }
 
@@ -218,21 +298,23 @@ func (a *Analyzer) idleOutputs() func(rig.Unit) physics.Drive {
 }
 
 func (a *Analyzer) setStandby(on bool) error {
-	if on {
-		if _, err := a.plan(); err != nil {
-			return err
-		}
+	if a.hardware.Running() {
+		return errors.New("standby can be changed only when idle or in standby") // p326
 	}
-	a.standby = on
-	switch {
-	case a.hardware.Running():
-	case on:
-		outputs := a.idleOutputs()
-		for u := range rig.Sources {
-			a.hardware.Rig.Set(rig.Setting{Unit: u, Drive: outputs(u)})
-		}
-	default:
+	if !on {
+		a.standby = false
 		a.goIdle()
+		return nil
+	}
+	if _, err := a.plan(); err != nil {
+		return err
+	}
+	a.standby = true
+	a.order = a.setup.order
+	a.together = false
+	outputs := a.idleOutputs()
+	for _, u := range a.order {
+		a.hardware.Rig.Set(rig.Setting{Unit: u, Drive: outputs(u)})
 	}
 	return nil
 }

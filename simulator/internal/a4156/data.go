@@ -96,9 +96,10 @@ func (r *record) thin(first int) int {
 	return kept
 }
 
+// addData adds the commands that send the data (p92 to 98), and their format (p113, p114).
 func addData(t *table) {
 	for _, root := range []string{":DATA", ":TRACe"} {
-		t.Add(root, dataQuery((*Analyzer).formatValues))
+		t.Add(root+"[:DATA]", dataQuery((*Analyzer).formatValues))
 		t.Add(root+":STATus", dataQuery((*Analyzer).formatStatus))
 		t.Add(root+":CATalog", scpi.Answer(func(a *Analyzer) string {
 			var names []string
@@ -160,7 +161,7 @@ func dataQuery(format func(*Analyzer, column) string) command {
 	})}
 }
 
-func (a *Analyzer) order() binary.AppendByteOrder {
+func (a *Analyzer) byteOrder() binary.AppendByteOrder {
 	if a.setup.byteOrder == "SWAP" {
 		return binary.LittleEndian
 	}
@@ -176,9 +177,9 @@ func (a *Analyzer) formatValues(c column) string {
 		case a.setup.format == "ASC":
 			data = append(scpi.AppendNR3(data, value, 6, 3), ',')
 		case a.setup.bits == 32:
-			data = a.order().AppendUint32(data, math.Float32bits(float32(value)))
+			data = a.byteOrder().AppendUint32(data, math.Float32bits(float32(value)))
 		default:
-			data = a.order().AppendUint64(data, math.Float64bits(value))
+			data = a.byteOrder().AppendUint64(data, math.Float64bits(value))
 		}
 	}
 	return a.frame(data)
@@ -197,7 +198,7 @@ func (a *Analyzer) formatStatus(c column) string {
 		if a.setup.format == "ASC" {
 			data = append(append(data, scpi.Integer(int(status))...), ',')
 		} else {
-			data = a.order().AppendUint16(data, status)
+			data = a.byteOrder().AppendUint16(data, status)
 		}
 	}
 	return a.frame(data)

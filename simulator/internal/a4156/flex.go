@@ -257,13 +257,22 @@ func (f *flex) reset(numbers) error { return f.leaveIf(f.quirks.Has(quirk.ResetL
 
 func (f *flex) leave(numbers) error { return f.leaveIf(!f.quirks.Has(quirk.PageStaysInFlex)) }
 
+// statusByte has the bit that a client polls to wait for the end of a sweep.
+func (f *flex) statusByte() int {
+	const measuring = 2
+	if f.executing && f.hardware.Running() {
+		return measuring
+	}
+	return 0
+}
+
 // leaveIf resets the analyzer, and returns it to SCPI if leave is set.
 func (f *flex) leaveIf(leave bool) error {
 	if leave {
 		f.enterSCPI()
-	} else {
-		f.enterFlex()
+		return f.changeLanguage()
 	}
+	f.enterFlex()
 	return nil
 }
 

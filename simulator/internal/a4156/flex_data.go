@@ -42,6 +42,7 @@ type item struct {
 	value, full float64
 	status      int
 	last        bool // the last step of a sweep
+	endsBlock   bool // the last item of its command
 }
 
 func readingItem(p analog.Probe, r analog.Reading) item {
@@ -72,6 +73,7 @@ func (f *flex) clearData(numbers) error {
 }
 
 // readData is RMD?. It waits for the values that a measurement in progress has yet to give.
+// With no count it sends the data of the oldest command, as clients that read TI and TV one by one expect.
 func (f *flex) readData(n numbers) error {
 	if err := n.within(0, 0, maxItems); err != nil {
 		return err
@@ -79,6 +81,9 @@ func (f *flex) readData(n numbers) error {
 	wanted := cmp.Or(int(n.or(0, 0)), maxItems)
 	return f.Await(func() bool { return len(f.items) >= wanted || !f.hardware.Running() }, func() error {
 		count := min(wanted, len(f.items))
+		if end := slices.IndexFunc(f.items, func(it item) bool { return it.endsBlock }); end >= 0 && n.or(0, 0) == 0 {
+			count = end + 1
+		}
 		if count > 0 && count == len(f.items) && f.items[count-1].kind == measuredItem &&
 			f.quirks.Has(quirk.EndOfDataStatus) {
 			f.items[count-1].status |= statusEndOfData

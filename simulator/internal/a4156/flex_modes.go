@@ -50,7 +50,7 @@ type flexTimed struct {
 
 // setSweep is WV and WI: channel, mode, range, start, stop, points, compliance, power.
 func (f *flex) setSweep(n numbers, isCurrent bool) error {
-	s, err := f.source(n[0], n[2], isCurrent, n[6:], n[3], n[4])
+	s, err := f.source(sourceRequest{n[0], n[2], isCurrent, n[6:], true}, n[3], n[4])
 	logarithmic := n[1] == 2 || n[1] == 4
 	switch {
 	case err != nil:
@@ -83,7 +83,7 @@ func (f *flex) setFollower(n numbers, isCurrent bool) error {
 		return errFollowerFirst
 	}
 	primary := f.sweep.ramps[0]
-	s, err := f.source(n[0], n[1], isCurrent, n[4:], n[2], n[3])
+	s, err := f.source(sourceRequest{n[0], n[1], isCurrent, n[4:], true}, n[2], n[3])
 	switch {
 	case isCurrent != primary.Current:
 		return errForceModes
@@ -116,7 +116,8 @@ func (f *flex) setSweepEnd(n numbers) error {
 }
 
 func (f *flex) setSampling(n numbers) error {
-	if n[0] < 0 || n[0] > holdSpan.Max || n[1] < 60e-6 || n[1] > delaySpan.Max || n.within(2, 1, maxPoints) != nil {
+	if n[0] < 0 || n[0] > holdSpan.Max || n[1] < shortestInterval || n[1] > delaySpan.Max ||
+		n.within(2, 1, maxPoints) != nil {
 		return errParameter
 	}
 	f.timed.hold, f.timed.interval, f.timed.samples = n[0], n[1], int(n[2])
@@ -125,7 +126,7 @@ func (f *flex) setSampling(n numbers) error {
 
 // addTimed is MV, STV and their kin: channel, range, base, level, compliance.
 func (f *flex) addTimed(pulses *[]pulse, n numbers, isCurrent bool) error {
-	s, err := f.source(n[0], n[1], isCurrent, n[4:], n[2], n[3])
+	s, err := f.source(sourceRequest{n[0], n[1], isCurrent, n[4:], false}, n[2], n[3])
 	if err == nil {
 		others := slices.DeleteFunc(*pulses, func(p pulse) bool { return p.Unit == s.Unit })
 		*pulses = slices.Concat(others, []pulse{{s, n[2], n[3]}})
@@ -134,7 +135,7 @@ func (f *flex) addTimed(pulses *[]pulse, n numbers, isCurrent bool) error {
 }
 
 func (f *flex) setStressTime(n numbers) error {
-	if n[0] < 0 || n[0] > holdSpan.Max || n[1] != 2 || n[2] < 500e-6 || n[2] > 655 {
+	if n[0] < 0 || n[0] > holdSpan.Max || n[1] != 2 || n[2] < shortestStress || n[2] > 655 {
 		return errParameter
 	}
 	f.timed.stress = clock.Seconds(n[2])
@@ -189,6 +190,9 @@ func (f *flex) executeMode(numbers) error {
 	program.Done = func() {
 		for _, s := range slices.Backward(after) {
 			f.hardware.Rig.Set(s)
+		}
+		if len(f.items) > 0 {
+			f.items[len(f.items)-1].endsBlock = true
 		}
 		f.executing = false
 		f.Wake()

@@ -79,19 +79,25 @@ func (f *flex) restore(n numbers) error {
 	})
 }
 
-// source checks what DV, WV and their kin have in common. compliance has the compliance and then
-// the power compliance, as far as they were given.
-func (f *flex) source(
-	channel, rangeCode float64,
-	isCurrent bool,
-	compliance numbers,
-	levels ...float64,
-) (analog.Source, error) {
-	u, err := unitOn(channel)
+// sourceRequest is what DV, WV and their kin have in common.
+type sourceRequest struct {
+	channel, rangeCode float64
+	isCurrent          bool
+	// compliance has the compliance and then the power compliance, as far as they were given.
+	compliance numbers
+	// swept marks a sweep's source, which may be set up before its output switch is closed.
+	swept bool
+}
+
+// source checks that a source can force some levels.
+func (f *flex) source(asked sourceRequest, levels ...float64) (analog.Source, error) {
+	isCurrent, compliance := asked.isCurrent, asked.compliance
+	needsSwitch := !asked.swept || f.quirks.Has(quirk.SweepNeedsSwitch)
+	u, err := unitOn(asked.channel)
 	if err != nil {
 		return analog.Source{}, err
 	}
-	full, known := fullScale(rangeCode, isCurrent)
+	full, known := fullScale(asked.rangeCode, isCurrent)
 	s := analog.Source{
 		Unit:       u,
 		Current:    isCurrent,
@@ -102,7 +108,7 @@ func (f *flex) source(
 	switch {
 	case u >= rig.Sources, isCurrent && !u.IsSMU():
 		return s, errChannel
-	case !f.closed[u]:
+	case !f.closed[u] && needsSwitch:
 		return s, errSwitchOff
 	case !known:
 		return s, errOutput
@@ -128,7 +134,7 @@ func (f *flex) check(s analog.Source, levels ...float64) error {
 
 // force is DV and DI: channel, range, level, compliance.
 func (f *flex) force(n numbers, isCurrent bool) error {
-	s, err := f.source(n[0], n[1], isCurrent, n[3:], n[2])
+	s, err := f.source(sourceRequest{n[0], n[1], isCurrent, n[3:], false}, n[2])
 	if err != nil {
 		return err
 	}
@@ -202,11 +208,10 @@ func (f *flex) spot(n numbers, isCurrent, direct bool) error {
 		}})
 	return f.AwaitIdle(func() error {
 		if !direct {
+			result.endsBlock = true
 			return f.buffer(result)
 		}
-		if f.quirks.Has(quirk.EndOfDataStatus) {
-			result.status |= statusEndOfData
-		}
+		result.status |= statusEndOfData
 		f.sendItems([]item{result})
 		return nil
 	})

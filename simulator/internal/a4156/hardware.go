@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/vtstation/vtstation/simulator/internal/accuracy"
 	"github.com/vtstation/vtstation/simulator/internal/analog"
 )
 
@@ -48,6 +49,8 @@ func newHardware() *analog.Model {
 		MinCompliance:      100e-15,
 		CurrentStep:        func(full float64) float64 { return max(full/1e4, fineCurrentStep) },
 		SupplyCurrent:      0.1,
+		VoltageAccuracy:    voltageAccuracy,
+		CurrentAccuracy:    currentAccuracy,
 	}
 	m.Convert = func(p analog.Probe, size, lastRange float64, in analog.Integration) analog.Conversion {
 		if p.Current {
@@ -57,6 +60,30 @@ func newHardware() *analog.Model {
 	}
 	return m
 }
+
+// The data sheet's accuracy of a high-resolution SMU, by range. That of currents from 100 µA up is recalled.
+// A VSU or VMU is assumed to be as good as an SMU on the same range.
+var (
+	voltageAccuracy = []accuracy.Row{
+		{Full: 2, Set: accuracy.Of(0.02, 400e-6), Read: accuracy.Of(0.01, 200e-6)},
+		{Full: 20, Set: accuracy.Of(0.02, 3e-3), Read: accuracy.Of(0.01, 1e-3)},
+		{Full: 40, Set: accuracy.Of(0.025, 6e-3), Read: accuracy.Of(0.015, 2e-3)},
+		{Full: 100, Set: accuracy.Of(0.03, 15e-3), Read: accuracy.Of(0.02, 5e-3)},
+	}
+	currentAccuracy = []accuracy.Row{
+		{Full: 10e-12, Set: accuracy.Of(4, 400e-15), Read: accuracy.Of(4, 20e-15)},
+		{Full: 100e-12, Set: accuracy.Of(4, 400e-15), Read: accuracy.Of(4, 40e-15)},
+		{Full: 1e-9, Set: accuracy.Of(0.5, 0.7e-12), Read: accuracy.Of(0.5, 0.4e-12)},
+		{Full: 10e-9, Set: accuracy.Of(0.5, 4e-12), Read: accuracy.Of(0.5, 2e-12)},
+		{Full: 100e-9, Set: accuracy.Of(0.12, 40e-12), Read: accuracy.Of(0.1, 20e-12)},
+		{Full: 1e-6, Set: accuracy.Of(0.12, 400e-12), Read: accuracy.Of(0.1, 200e-12)},
+		{Full: 10e-6, Set: accuracy.Of(0.07, 4e-9), Read: accuracy.Of(0.05, 2e-9)},
+		{Full: 100e-6, Set: accuracy.Of(0.07, 40e-9), Read: accuracy.Of(0.05, 20e-9)},
+		{Full: 1e-3, Set: accuracy.Of(0.06, 400e-9), Read: accuracy.Of(0.04, 200e-9)},
+		{Full: 10e-3, Set: accuracy.Of(0.06, 4e-6), Read: accuracy.Of(0.04, 2e-6)},
+		{Full: 100e-3, Set: accuracy.Of(0.12, 40e-6), Read: accuracy.Of(0.1, 20e-6)},
+	}
+)
 
 // rangeTiming is what a current range costs in time.
 type rangeTiming struct {

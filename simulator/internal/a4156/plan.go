@@ -20,7 +20,8 @@ const (
 	maxSweepPoints = 1001
 	maxPoints      = 10001
 	// maxSamples is where a real instrument was seen to fill its buffer: between 8000 and 8500.
-	maxSamples = 8192
+	maxSamples       = 8192
+	shortestInterval = 60e-6
 	// longestSampling, in seconds, stands in for a sampling time with no end.
 	longestSampling = 1e9
 
@@ -130,8 +131,11 @@ func (a *Analyzer) plan() (analog.Program, error) {
 
 func (a *Analyzer) planSampling() (analog.Program, error) {
 	s := &a.setup.sampling
-	program := analog.Program{Points: s.points, Hold: clock.Seconds(s.hold)}
-	for u := range rig.Sources {
+	// A host may use sampling as a stress with readings, and time it, so it keeps its length at any speed.
+	program := analog.Program{
+		Points: s.points, Hold: clock.Seconds(s.hold), RealTime: true, Together: s.start == simultaneous,
+	}
+	for _, u := range a.setup.order {
 		if mode := a.setup.channels[u].mode; mode != disabled {
 			program.Tracks = append(program.Tracks, constantTrack(u, mode, s.constants[u]))
 		}
@@ -150,9 +154,10 @@ func (a *Analyzer) primaryLevels() ([]float64, error) {
 			return nil, errors.New("the ends of a log sweep must be of one sign and not zero")
 		}
 	} else {
-		steps := analog.Steps(v.stop-v.start, v.step, a.quirks.Has(quirk.StepRoundsUp))
+		step := math.Copysign(v.step, v.stop-v.start) // The sign that was given has no meaning (p313).
+		steps := analog.Steps(v.stop-v.start, step, a.quirks.Has(quirk.StepRoundsUp))
 		if steps >= 0 && steps < maxSweepPoints {
-			levels = analog.Linear(v.start, v.step, int(steps)+1)
+			levels = analog.Linear(v.start, step, int(steps)+1)
 		}
 	}
 	if len(levels) < 2 || len(levels) > maxSweepPoints {
@@ -180,7 +185,7 @@ func (a *Analyzer) planSweep() (analog.Program, error) {
 		HoldEvery: len(levels),
 		Delay:     clock.Seconds(s.delay),
 	}
-	for u := range rig.Sources {
+	for _, u := range s.order {
 		switch c := s.channels[u]; {
 		case c.function == disabled:
 			continue
@@ -201,54 +206,30 @@ func (a *Analyzer) planSweep() (analog.Program, error) {
 
 func (a *Analyzer) sweepTrack(u rig.Unit, levels []float64) analog.Track {
 	s := &a.setup
-	source := analog.Source{Unit: u, Current: s.channels[u].mode == current}
-	switch s.channels[u].function {
-	case constant:
-		return constantTrack(u, s.channels[u].mode, s.constants[u])
+	c := s.channels[u]
+	if c.function == constant {
+		return constantTrack(u, c.mode, s.constants[u])
+	}
+	v := s.variable(c.function)
+	source := analog.Source{Unit: u, Current: c.mode == current, Compliance: v.compliance}
+	if v.powerLimited {
+		source.Power = v.power
+	}
+	switch c.function {
 	case var2:
-		source.Compliance = s.var2.compliance
-		track := analog.Staircase(source, analog.Linear(s.var2.start, s.var2.step, s.var2.points))
+		track := analog.Staircase(source, analog.Linear(v.start, v.step, v.points))
 		track.Dwell = len(levels)
 		return track
 	case vard:
-		source.Compliance = s.vard.compliance
 		levels = slices.Clone(levels)
 		for i := range levels {
-			levels[i] = levels[i]*s.vard.ratio + s.vard.offset
-		}
-	default:
-		source.Compliance = s.var1.compliance
-		if s.var1.powerLimited {
-			source.Power = s.var1.power
+			levels[i] = levels[i]*v.ratio + v.offset
 		}
 	}
 	if s.var1.spacing != linear {
 		return analog.Track{Source: source, Levels: levels, Dwell: 1}
 	}
 	return analog.Staircase(source, levels)
-}
-
-func (a *Analyzer) planStress() (analog.Program, error) {
-	program := analog.Program{Hold: clock.Seconds(a.setup.stressDuration), RealTimeHold: true, SwitchesOff: true}
-	if program.Hold == 0 {
-		program.Hold = clock.Never
-	}
-	// The sources that are not synchronised come on first.
-	var stressing []analog.Track
-	for u, c := range a.setup.stress {
-		switch track := constantTrack(rig.Unit(u), c.mode, c.level); {
-		case c.mode == disabled:
-		case c.function == synced:
-			stressing = append(stressing, track)
-		default:
-			program.Tracks = append(program.Tracks, track)
-		}
-	}
-	if len(stressing) == 0 {
-		return program, errors.New("no stress channel has the function SYNC")
-	}
-	program.Tracks = append(program.Tracks, stressing...)
-	return program, a.checkTracks(program.Tracks)
 }
 
 // planColumns decides what is measured and stored: what the display page shows, and every source's set value.
@@ -270,9 +251,11 @@ func (a *Analyzer) planColumns(program *analog.Program) ([]column, error) {
 		shown = append(shown[len(defaultAxes):], c.voltageName, c.currentName)
 	}
 	for _, name := range shown {
-		if q, known := a.setup.lookUp(name); known && !a.setup.isForced(q) {
+		q, known := a.setup.lookUp(name)
+		builtIn := name == "" || name == timeName || name == indexName || slices.Contains(defaultAxes[:], name)
+		if known && !a.setup.isForced(q) {
 			add(column{name: name, kind: measured, unit: q.unit})
-		} else if !known && name != "" && name != timeName && name != indexName && !slices.Contains(defaultAxes[:], name) {
+		} else if !known && !builtIn {
 			return nil, errUnknownName
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/vtstation/vtstation/simulator/internal/analog"
 	"github.com/vtstation/vtstation/simulator/internal/rig"
 )
 
@@ -25,13 +26,16 @@ const (
 	automatic = "AUTO"
 	listMode  = "LIST"
 	synced    = "SYNC"
+	unsynced  = "NSYN"
+
+	simultaneous = "SIM"
 )
 
 // channel is a row of the channel definition page.
 type channel struct {
 	voltageName, currentName string
 	mode, function           string
-	resistance               string
+	resistance               float64
 	standby                  bool
 	rangeMode                string // empty for the default, which depends on the mode
 	rangeValue               float64
@@ -57,12 +61,9 @@ type sampling struct {
 	points         int
 	period         float64
 	autoPeriod     bool
+	filter         bool
+	start          string // whether the sources come on in turn or together
 	constants      [rig.Sources]level
-}
-
-type stressChannel struct {
-	name, mode, function string
-	level
 }
 
 type display struct {
@@ -82,22 +83,25 @@ type setup struct {
 	stopOn           string
 	sampling         sampling
 
-	stress         [rig.Sources]stressChannel
-	stressDuration float64
+	// order is that in which the sources come on.
+	order  []rig.Unit
+	stress stressSetup
 
 	integration     string
-	longCycles      int
+	longCycles      float64
 	shortTime, wait float64
 
 	display                 display
 	format, byteOrder       string
 	bits                    int
 	screen, autoCalibration bool
+	onStressPage            bool
 }
 
 // defaultAxes, while nobody has changed them, stand for the voltage and current of VAR1.
 var defaultAxes = [3]string{"V3", "I3"}
 
+// defaultSetup is the pages after *RST, as each command's page in the reference gives them.
 func defaultSetup() setup {
 	undefined := math.NaN()
 	constants := [rig.Sources]level{{0, undefined}, {0, 2}, {0, 0.1}, {0, 0.1}}
@@ -109,24 +113,20 @@ func defaultSetup() setup {
 		constants: constants,
 		stopOn:    "OFF",
 		sampling: sampling{
-			mode:       linear,
-			interval:   2e-3,
-			points:     1001,
-			period:     math.Inf(1),
-			autoPeriod: true,
-			constants:  constants,
+			mode: linear, interval: 2e-3, points: 1001, period: math.Inf(1), autoPeriod: true,
+			filter: true, start: simultaneous, constants: constants,
 		},
-		stressDuration:  1e-3,
-		integration:     "SHOR",
-		longCycles:      16,
-		shortTime:       640e-6,
-		wait:            1,
-		display:         display{mode: "GRAP", axes: defaultAxes},
-		format:          "ASC",
-		byteOrder:       "NORM",
-		bits:            64,
-		screen:          true,
-		autoCalibration: true,
+		order:       analog.DefaultOrder(),
+		stress:      defaultStress(),
+		integration: "SHOR",
+		longCycles:  16,
+		shortTime:   640e-6,
+		wait:        1,
+		display:     display{mode: "GRAP", axes: defaultAxes},
+		format:      "ASC",
+		byteOrder:   "NORM",
+		bits:        64,
+		screen:      true,
 	}
 	for u := range rig.Channels {
 		s.disable(u)
@@ -135,15 +135,11 @@ func defaultSetup() setup {
 	s.channels[rig.SMU1].mode = common
 	s.channels[rig.SMU2].mode, s.channels[rig.SMU2].function = current, var2
 	s.channels[rig.SMU3].function = var1
-	for u := range rig.Sources {
-		s.stress[u] = stressChannel{mode: disabled, function: "NSYN", level: level{0, 0.1}}
-	}
-	s.stress[rig.SMU1].compliance = undefined
 	return s
 }
 
 func (s *setup) disable(u rig.Unit) {
-	s.channels[u] = channel{mode: disabled, function: disabled, resistance: "0OHM"}
+	s.channels[u] = channel{mode: disabled, function: disabled}
 }
 
 // enable fills the blanks of a unit's row, once one of its fields has been set.
@@ -160,6 +156,17 @@ func (s *setup) enable(u rig.Unit) {
 		c.currentName = cmp.Or(c.currentName, fmt.Sprint("I", int(u)+1))
 	}
 	c.voltageName = cmp.Or(c.voltageName, u.String())
+}
+
+// variable returns the settings of VAR1, VAR2 or VAR1'.
+func (s *setup) variable(function string) *variable {
+	switch function {
+	case var1:
+		return &s.var1
+	case var2:
+		return &s.var2
+	}
+	return &s.vard
 }
 
 // withFunction returns the first unit that has a function.

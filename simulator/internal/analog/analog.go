@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/vtstation/vtstation/simulator/internal/accuracy"
 	"github.com/vtstation/vtstation/simulator/internal/chassis"
 	"github.com/vtstation/vtstation/simulator/internal/clock"
 	"github.com/vtstation/vtstation/simulator/internal/physics"
@@ -84,6 +85,8 @@ type Model struct {
 	// VoltageRanges are those of an SMU, lowest first. Its current ranges go up by decades.
 	VoltageRanges      []VoltageRange
 	LowestCurrentRange float64
+	// VoltageAccuracy and CurrentAccuracy are the data sheet's, lowest range first.
+	VoltageAccuracy, CurrentAccuracy []accuracy.Row
 	// MinCompliance is the smallest limit of current.
 	MinCompliance float64
 	// CurrentStep gives the step in which a current is forced on a range.
@@ -105,6 +108,7 @@ type Analyzer struct {
 	clock     *clock.Clock
 	timer     *clock.Timer
 	random    *rand.Rand
+	errors    accuracy.Errors
 	lastRange [rig.Channels]float64
 	zeroError [rig.Channels]float64
 	run       *run
@@ -114,8 +118,9 @@ type Analyzer struct {
 func New(model *Model, parts chassis.Parts) *Analyzer {
 	a := &Analyzer{
 		Model: model, Integration: DefaultIntegration(),
-		Rig: parts.Rig, clock: parts.Clock, timer: parts.Sequencer, random: parts.Random,
+		Rig: parts.Rig, clock: parts.Clock, timer: parts.Sequencer, random: parts.Random, errors: parts.Errors,
 	}
+	parts.Rig.OnDisturbance(a.watch)
 	for u := range a.lastRange {
 		a.lastRange[u] = IdleCompliance
 		a.zeroError[u] = a.random.NormFloat64()
@@ -126,18 +131,39 @@ func New(model *Model, parts chassis.Parts) *Analyzer {
 // IdleCompliance is the current limit of an SMU that rests at 0 V.
 const IdleCompliance = 100e-6
 
+// idleRange is the voltage range of an SMU that rests at 0 V.
+const idleRange = 20
+
 // Idle is the output of a unit that rests at 0 V.
-func (m *Model) Idle(u rig.Unit) physics.Drive {
-	if u.IsSMU() {
-		return physics.Drive{Mode: physics.Voltage, Compliance: IdleCompliance}
-	}
-	return m.Supply(0)
+func (a *Analyzer) Idle(u rig.Unit) physics.Drive {
+	return a.Force(Source{Unit: u, Compliance: IdleCompliance, Range: idleRange}, 0).Drive
 }
 
-// Supply is the output of a VSU.
-func (m *Model) Supply(volts float64) physics.Drive {
-	const step = 1e-3
-	return physics.Drive{Mode: physics.Voltage, Value: Quantize(volts, step), Compliance: m.SupplyCurrent}
+// DefaultOrder returns the sources in the order in which they come on, unless an instrument is told otherwise.
+func DefaultOrder() []rig.Unit {
+	return []rig.Unit{rig.SMU1, rig.SMU2, rig.SMU3, rig.SMU4, rig.VSU1, rig.VSU2}
+}
+
+// The functions of a unit, each of which has its own errors on each range.
+const (
+	setVoltage = iota
+	readVoltage
+	setCurrent
+	readCurrent
+)
+
+// errorOf returns what a function of a unit adds to a value, on the range with the given full scale.
+func (a *Analyzer) errorOf(u rig.Unit, function int, full, value float64) float64 {
+	table := a.VoltageAccuracy
+	if function == setCurrent || function == readCurrent {
+		table = a.CurrentAccuracy
+	}
+	row := accuracy.Find(table, full)
+	spec := table[row].Set
+	if function == readVoltage || function == readCurrent {
+		spec = table[row].Read
+	}
+	return a.errors.At(accuracy.Path{Unit: int(u), Function: function, Range: row}, spec, value)
 }
 
 // SwitchOff takes the sources to rest one after another, the last first.
@@ -184,6 +210,11 @@ func (a *Analyzer) read(p Probe) (Reading, time.Duration) {
 	if !(math.Abs(value) <= c.Limit) {
 		return Reading{math.Copysign(c.Limit, value), c.Full, flags | Overflow}, c.Time
 	}
+	function := readVoltage
+	if p.Current {
+		function = readCurrent
+	}
+	value += a.errorOf(p.Unit, function, c.Full, value)
 	value += c.Noise*a.random.NormFloat64() + c.ZeroError*a.zeroError[p.Unit]
 	return Reading{Quantize(value, c.Step), c.Full, flags}, c.Time
 }

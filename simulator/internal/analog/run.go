@@ -12,7 +12,9 @@ import (
 type Program struct {
 	// Tracks are switched on one after another, in this order. At each later point they move together.
 	Tracks []Track
-	Probes []Probe
+	// Together switches the tracks on at one instant.
+	Together bool
+	Probes   []Probe
 	// Points may be zero, for a stress.
 	Points int
 	// Hold comes before the first point, and before every HoldEvery points if that is set.
@@ -29,6 +31,11 @@ type Program struct {
 
 	// Record takes the readings of a point, which began at the time given. It returns false to stop.
 	Record func(point int, began time.Duration, readings []Reading) bool
+	// Watch, if set, is told of the sources' abnormal states as the hold begins, and whenever something disturbs the
+	// device during it. It returns false to stop.
+	Watch func(Flags) bool
+	// HoldEnded, if set, is told how long the first hold lasted, even if the program is aborted during it.
+	HoldEnded func(time.Duration)
 	// Done is called at the end, unless the program is aborted.
 	Done func()
 }
@@ -37,6 +44,7 @@ type run struct {
 	Program
 	*Analyzer
 	zero     time.Duration // when the first hold began, in the device's time
+	holding  bool          // the first hold is in progress
 	point    int
 	began    time.Duration
 	readings []Reading
@@ -46,7 +54,16 @@ type run struct {
 // Start begins a program, which goes on by itself as the clock advances.
 func (a *Analyzer) Start(p Program) {
 	a.run = &run{Program: p, Analyzer: a}
-	a.run.switchOn(0)
+	if !p.Together {
+		a.run.switchOn(0)
+		return
+	}
+	var settings []rig.Setting
+	for _, track := range p.Tracks {
+		settings = append(settings, a.At(track, 0))
+	}
+	a.Rig.Set(settings...)
+	a.run.after(a.SourceTime, a.run.hold)
 }
 
 // Running reports whether a program is in progress.
@@ -54,8 +71,39 @@ func (a *Analyzer) Running() bool { return a.run != nil }
 
 // Abort ends the program where it is, leaving the outputs as they are.
 func (a *Analyzer) Abort() {
+	if a.run != nil {
+		a.run.endHold()
+	}
 	a.timer.Stop()
 	a.run = nil
+}
+
+// Held returns how long the first hold has lasted, while it is in progress.
+func (a *Analyzer) Held() time.Duration {
+	if a.run == nil || !a.run.holding {
+		return 0
+	}
+	return a.clock.DeviceTime() - a.run.zero
+}
+
+// watch shows the state of the sources to a program that is holding them.
+func (a *Analyzer) watch() {
+	r := a.run
+	if r == nil || !r.holding || r.Watch == nil || !a.timer.Pending() {
+		return
+	}
+	solution := a.Rig.LastSolution()
+	var flags Flags
+	for _, track := range r.Tracks {
+		flags |= a.compliance(&solution, track.Unit)
+		if a.Rig.Oscillates(track.Unit) {
+			flags |= Oscillation
+		}
+	}
+	if !r.Watch(flags) {
+		r.endHold()
+		r.endProgram()
+	}
 }
 
 // Occupy keeps the hardware busy for d with something other than a program.
@@ -81,18 +129,44 @@ func (r *run) after(d time.Duration, then func()) {
 	}
 }
 
-func (r *run) switchOn(track int) {
-	if track < len(r.Tracks) {
-		r.Rig.Set(r.At(r.Tracks[track], 0))
-		r.after(r.SourceTime, func() { r.switchOn(track + 1) })
+// switchOn switches on the tracks from the given one, and then begins the hold.
+func (r *run) switchOn(first int) {
+	if first == len(r.Tracks) {
+		r.hold()
 		return
 	}
-	r.zero = r.clock.DeviceTime()
-	if r.RealTimeHold {
-		r.timer.MeasureInRealTime(r.Hold, r.awaitPoint)
-	} else {
-		r.after(r.Hold, r.awaitPoint)
+	track := r.Tracks[first]
+	set := func() {
+		r.Rig.Set(r.At(track, 0))
+		r.after(r.SourceTime, func() { r.switchOn(first + 1) })
 	}
+	if track.Wait > 0 {
+		r.timer.MeasureInRealTime(track.Wait, set)
+	} else {
+		set()
+	}
+}
+
+func (r *run) hold() {
+	r.zero = r.clock.DeviceTime()
+	r.holding = true
+	then := func() {
+		r.endHold()
+		r.awaitPoint()
+	}
+	if r.RealTimeHold {
+		r.timer.MeasureInRealTime(r.Hold, then)
+	} else {
+		r.after(r.Hold, then)
+	}
+	r.watch()
+}
+
+func (r *run) endHold() {
+	if r.holding && r.HoldEnded != nil {
+		r.HoldEnded(r.Held())
+	}
+	r.holding = false
 }
 
 func (r *run) awaitPoint() {

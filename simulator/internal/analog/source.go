@@ -3,6 +3,7 @@ package analog
 import (
 	"errors"
 	"math"
+	"time"
 
 	"github.com/vtstation/vtstation/simulator/internal/physics"
 	"github.com/vtstation/vtstation/simulator/internal/rig"
@@ -14,6 +15,9 @@ const (
 	MaxAmps        = 0.1
 	MaxSupplyVolts = 20
 )
+
+// supplyStep is the step of a VSU, in volts.
+const supplyStep = 1e-3
 
 // Slack forgives the rounding of a value that is meant to be at a limit.
 const Slack = 1 + 1e-9
@@ -69,9 +73,20 @@ type Source struct {
 }
 
 // Force returns the output nearest to a level.
-func (m *Model) Force(s Source, level float64) rig.Setting {
+func (a *Analyzer) Force(s Source, level float64) rig.Setting {
+	drive := a.nominal(s, level)
+	function := setVoltage
+	if drive.Mode == physics.Current {
+		function = setCurrent
+	}
+	drive.Error = a.errorOf(s.Unit, function, a.OutputRange(s, level), drive.Value)
+	return rig.Setting{Unit: s.Unit, Drive: drive}
+}
+
+// nominal returns the output that a faultless source would give.
+func (m *Model) nominal(s Source, level float64) physics.Drive {
 	if !s.Unit.IsSMU() {
-		return rig.Setting{Unit: s.Unit, Drive: m.Supply(level)}
+		return physics.Drive{Mode: physics.Voltage, Value: Quantize(level, supplyStep), Compliance: m.SupplyCurrent}
 	}
 	drive := physics.Drive{
 		Mode:       physics.Voltage,
@@ -86,7 +101,7 @@ func (m *Model) Force(s Source, level float64) rig.Setting {
 		// The prober takes a compliance of zero for none at all.
 		drive.Compliance = max(drive.Compliance, m.VoltageRanges[0].Step)
 	}
-	return rig.Setting{Unit: s.Unit, Drive: drive}
+	return drive
 }
 
 // Resolution returns the step in which the source is set near a level.
@@ -193,20 +208,24 @@ type Track struct {
 	Source
 	Levels []float64
 	Dwell  int
+	// Wait comes before the source is switched on.
+	Wait time.Duration
 }
 
 // Constant returns the track of a source that does not move.
-func Constant(s Source, level float64) Track { return Track{s, []float64{level}, 1} }
+func Constant(s Source, level float64) Track {
+	return Track{Source: s, Levels: []float64{level}, Dwell: 1}
+}
 
 // Staircase returns the track of a linear sweep, which stays on the one range that covers it.
 func Staircase(s Source, levels []float64) Track {
 	for _, level := range levels {
 		s.Range = max(s.Range, math.Abs(level))
 	}
-	return Track{s, levels, 1}
+	return Track{Source: s, Levels: levels, Dwell: 1}
 }
 
 // At returns the track's output at a point.
-func (m *Model) At(t Track, point int) rig.Setting {
-	return m.Force(t.Source, t.Levels[point/t.Dwell%len(t.Levels)])
+func (a *Analyzer) At(t Track, point int) rig.Setting {
+	return a.Force(t.Source, t.Levels[point/t.Dwell%len(t.Levels)])
 }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/simulator/internal/accuracy"
 	"github.com/vtstation/vtstation/simulator/internal/clock"
 	"github.com/vtstation/vtstation/simulator/internal/gpib"
 	"github.com/vtstation/vtstation/simulator/internal/rig"
@@ -20,8 +21,10 @@ type Parts struct {
 	// Parser times the instrument's commands, and Sequencer its measurements. A fault may stop or hold either.
 	Parser, Sequencer *clock.Timer
 	Random            *rand.Rand
-	Station           configs.Station
-	Settings          configs.Simulation
+	// Errors are the instrument's share of what its data sheet allows.
+	Errors   accuracy.Errors
+	Station  configs.Station
+	Settings configs.Simulation
 }
 
 // Instrument is a box with a power switch. It is built switched on, in the state that the settings describe.

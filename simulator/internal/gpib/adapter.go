@@ -35,6 +35,10 @@ type Adapter struct {
 	EEPROMWrites int
 	// Dropped counts bytes lost to a full buffer or to an instrument that held off the bus too long.
 	Dropped int
+	// RemoteDrops counts the times that ++mode has dropped the REN line.
+	RemoteDrops int
+	// Latency is how long the USB chip holds back a packet that is not full. Zero is no longer than a frame.
+	Latency time.Duration
 
 	ar488     bool
 	quirks    quirk.Set
@@ -51,6 +55,7 @@ type Adapter struct {
 	inbound  []timedByte
 	outbound []packet
 	unread   int
+	usb      usbBuffer
 	line     line
 
 	busy, reading bool
@@ -98,7 +103,11 @@ func (a *Adapter) Open() {
 }
 
 // Discard forgets what no host has read.
-func (a *Adapter) Discard() { a.outbound, a.unread = nil, 0 }
+func (a *Adapter) Discard() {
+	a.outbound = nil
+	a.unread = 0
+	a.usb = usbBuffer{}
+}
 
 // Restart loses the unsaved settings and the work in hand, and leaves the adapter deaf for a while.
 func (a *Adapter) Restart() {

@@ -26,6 +26,8 @@ type Socket struct {
 	Device
 	Address int
 	Off     bool
+	// Remote is set while the bus has the device's front panel locked.
+	Remote bool
 	// OnClear, if set, runs before the device is cleared.
 	OnClear func()
 }
@@ -87,6 +89,12 @@ func (b bus) requesting() bool {
 		}
 	}
 	return false
+}
+
+func (b bus) setRemote(remote bool) {
+	for _, s := range b {
+		s.Remote = remote
+	}
 }
 
 func (b bus) clear() {

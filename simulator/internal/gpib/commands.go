@@ -117,6 +117,10 @@ func (a *Adapter) command(name, argument string) {
 	case isSetting && !s.set(argument):
 		a.refuse()
 		return
+	case name == "mode" && a.ar488:
+		// An AR488 starts its controller afresh, and drops the REN line meanwhile.
+		a.RemoteDrops++
+		a.bus.setRemote(false)
 	case isSetting && a.saving:
 		a.save()
 	case isSetting:
@@ -156,6 +160,7 @@ func (a *Adapter) runCommand(name, argument string) bool {
 	case name == "ifc":
 		a.transferTime += interfaceClear
 	case name == "loc", name == "llo":
+		a.addressed().setRemote(name == "llo")
 		a.transferTime += addressing
 	case name == "verbose" && a.ar488:
 		a.settings.verbose ^= 1

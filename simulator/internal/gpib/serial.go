@@ -15,6 +15,8 @@ const (
 
 	packetSize   = 64
 	serialBuffer = 64
+	// usbPayload is what a packet of an FTDI chip holds beside its two status bytes.
+	usbPayload = 62
 	// maxUnread bounds what waits for a host that never reads.
 	maxUnread = 4 << 20
 )
@@ -108,15 +110,47 @@ func (a *Adapter) transmit(data []byte, pause time.Duration) {
 		pace = serialByte
 	}
 	at := a.clock.After(pause) + a.clock.Scale(usbLatency)
-	if len(a.outbound) > 0 {
-		at = max(at, a.outbound[len(a.outbound)-1].at)
-	}
+	at = max(at, a.usb.lastByte)
 	for part := range slices.Chunk(slices.Clone(data), packetSize) {
 		at += a.clock.Scale(time.Duration(len(part)) * pace)
-		a.outbound = append(a.outbound, packet{at, part})
+		a.usb.lastByte = at
+		a.deliver(part, at)
 	}
 	a.unread += len(data)
 	a.transferTime += time.Duration(len(data)) * pace
+}
+
+// usbBuffer is the packet that the adapter's USB chip is filling. Its times are those of arrival at the host.
+type usbBuffer struct {
+	filled   int
+	flushAt  time.Duration
+	lastByte time.Duration // when the last byte would arrive if nothing held it back
+}
+
+// deliver queues bytes that could reach the host at a time. With a latency, they wait in the USB chip until its packet
+// is full, or until the latency has passed since the packet's first byte. That is the worst case of an FTDI's timer.
+func (a *Adapter) deliver(data []byte, at time.Duration) {
+	if a.Latency <= usbLatency {
+		a.outbound = append(a.outbound, packet{at, data})
+		return
+	}
+	u := &a.usb
+	for len(data) > 0 {
+		if u.filled == 0 || u.flushAt < at {
+			u.filled = 0
+			u.flushAt = at + a.clock.Scale(a.Latency-usbLatency)
+		}
+		n := min(len(data), usbPayload-u.filled)
+		a.outbound = append(a.outbound, packet{u.flushAt, data[:n]})
+		data = data[n:]
+		u.filled += n
+		if u.filled == usbPayload {
+			u.filled = 0
+			for i := len(a.outbound) - 1; i >= 0 && a.outbound[i].at > at; i-- {
+				a.outbound[i].at = at
+			}
+		}
+	}
 }
 
 // dropOverrun drops what did not fit the AR488's serial buffer while it worked on the bus.

@@ -41,6 +41,7 @@ func (a *Adapter) write(text []byte) {
 		return
 	}
 	listeners := a.addressed()
+	listeners.setRemote(true)
 	data := slices.Concat(text, []byte(sendTerminators[a.settings.eos]))
 	taken := make([]int, len(listeners))
 	done := func() { a.afterWrite(text) }
@@ -159,6 +160,8 @@ func (a *Adapter) relay(talkers bus, end readEnd) bool {
 func (a *Adapter) pollCommand(argument string) {
 	address, err := strconv.Atoi(argument)
 	switch {
+	case argument == "" && a.ar488 && a.quirks.Has(quirk.BarePollCrashes):
+		a.Restart()
 	case argument == "":
 		a.poll(a.settings.address)
 	case err != nil || address < 0 || address > lastAddress:

@@ -49,27 +49,31 @@ type Analyzer struct {
 	timer    *clock.Timer
 	switches switches
 	quirks   quirk.Set
+	leave    func()
 
 	scanner   scanner
 	executing bool
-	page      string
-	setup     setup
-	data      map[string][]value
-	sweeping  bool
+	// lineHasChannel is set once the present line has defined a channel.
+	lineHasChannel bool
+	page           string
+	setup          setup
+	data           map[string][]value
+	sweeping       bool
 
 	replies        [][]byte
 	status         byte
 	serviceOnReady bool
 }
 
-// New starts the language on some hardware. emulated says that the hardware is a 4156C's.
-func New(hardware *analog.Analyzer, parts chassis.Parts, emulated bool) *Analyzer {
+// New starts the language on some hardware. leave is nil for a 4145A. For a 4156C it is what *RST does.
+func New(hardware *analog.Analyzer, parts chassis.Parts, leave func()) *Analyzer {
 	s := parts.Settings
 	a := &Analyzer{
 		hardware: hardware,
 		timer:    parts.Parser,
-		switches: switches{lineDelimited: s.Delimiter == "crlf", noEOI: s.NoEOI, emulated: emulated},
+		switches: switches{lineDelimited: s.Delimiter == "crlf", noEOI: s.NoEOI, emulated: leave != nil},
 		quirks:   s.Quirks,
+		leave:    leave,
 	}
 	a.reset()
 	hardware.SwitchOff(analog.Open)
@@ -80,7 +84,14 @@ func (a *Analyzer) reset() {
 	a.timer.Stop()
 	a.hardware.Abort()
 	a.hardware.Integration = analog.DefaultIntegration()
-	*a = Analyzer{hardware: a.hardware, timer: a.timer, switches: a.switches, quirks: a.quirks, setup: defaultSetup()}
+	*a = Analyzer{
+		hardware: a.hardware,
+		timer:    a.timer,
+		switches: a.switches,
+		quirks:   a.quirks,
+		leave:    a.leave,
+		setup:    defaultSetup(),
+	}
 }
 
 // Clear discards the set-up and switches the outputs off. The bus is held off meanwhile.

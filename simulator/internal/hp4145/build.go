@@ -25,7 +25,7 @@ func Build(parts chassis.Parts) (chassis.Instrument, error) {
 }
 
 func (i *instrument) PowerOn() {
-	i.analyzer = New(i.hardware, i.parts, false)
+	i.analyzer = New(i.hardware, i.parts, nil)
 	i.parts.Socket.Device = i.analyzer
 }
 

@@ -48,6 +48,7 @@ func init() {
 		"SF": {shape: bare, parse: plain((*Analyzer).selfTest)},
 		"ID": {shape: bare, parse: plain((*Analyzer).identify)},
 		"CM": {shape: parameters, parse: (*Analyzer).language},
+		"*R": {shape: parameters, parse: (*Analyzer).leaveEmulation, whileBusy: true},
 		"DO": {shape: parameters, parse: (*Analyzer).dataOut},
 
 		"CH": {page: channelPage, shape: parameters, parse: (*Analyzer).defineSMU},
@@ -149,4 +150,12 @@ func (a *Analyzer) language(f *fields) func() error {
 		f.fail(errSyntax)
 	}
 	return func() error { return a.reply([]byte("+2")) }
+}
+
+// leaveEmulation is *RST, which only a 4156C knows.
+func (a *Analyzer) leaveEmulation(f *fields) func() error {
+	if f.next() != "ST" || !a.switches.emulated {
+		f.fail(errSyntax)
+	}
+	return always(a.leave)
 }

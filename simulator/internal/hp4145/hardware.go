@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/vtstation/vtstation/simulator/internal/accuracy"
 	"github.com/vtstation/vtstation/simulator/internal/analog"
 )
 
@@ -39,6 +40,23 @@ var (
 	noiseLeft       = [...]float64{1, 1. / 4, 1. / 16}
 )
 
+// The accuracy is recalled, and taken to be the same for forcing and for reading.
+var (
+	voltageAccuracy = []accuracy.Row{
+		both(2, 0.1, 1e-3), both(20, 0.1, 10e-3), both(40, 0.1, 20e-3), both(100, 0.1, 50e-3),
+	}
+	currentAccuracy = []accuracy.Row{
+		both(1e-9, 1, 6e-12), both(10e-9, 0.5, 10e-12), both(100e-9, 0.5, 100e-12),
+		both(1e-6, 0.3, 1e-9), both(10e-6, 0.3, 10e-9), both(100e-6, 0.3, 100e-9),
+		both(1e-3, 0.3, 1e-6), both(10e-3, 0.3, 10e-6), both(100e-3, 0.3, 100e-6),
+	}
+)
+
+func both(full, percent, offset float64) accuracy.Row {
+	spec := accuracy.Of(percent, offset)
+	return accuracy.Row{Full: full, Set: spec, Read: spec}
+}
+
 // newHardware describes the 4145A.
 func newHardware() *analog.Model {
 	m := &analog.Model{
@@ -53,6 +71,8 @@ func newHardware() *analog.Model {
 		MinCompliance:      1e-12,
 		CurrentStep:        func(full float64) float64 { return full / 1000 },
 		SupplyCurrent:      0.01,
+		VoltageAccuracy:    voltageAccuracy,
+		CurrentAccuracy:    currentAccuracy,
 		SourceNoise: func(in analog.Integration) float64 {
 			return sourceNoiseOfRange * math.Sqrt(sourceNoisePassed) * noiseLeft[in.Speed]
 		},

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/vtstation/vtstation/simulator/internal/quirk"
 	"github.com/vtstation/vtstation/simulator/internal/scpi"
 )
 
@@ -29,12 +30,17 @@ type scanner struct {
 	text []byte
 	// faulty is set after something that is no command, until the next semicolon or line end.
 	faulty bool
+	// lineEnded is set from the end of a line until the next byte.
+	lineEnded bool
 }
 
 // scan takes one byte, and returns a command if that completes one. last says that it came with EOI.
 func (s *scanner) scan(b byte, last bool) (string, bool) {
 	terminator := b == ';' || b == '\r' || b == '\n'
-	if !terminator && !s.faulty && (b != ' ' || len(s.text) > 0 && len(s.text) != codeLength) {
+	s.lineEnded = last || b == '\r' || b == '\n'
+	// A blank may follow a code, and a blank or a comma may stand between commands.
+	filler := b == ' ' && len(s.text) == codeLength || (b == ' ' || b == ',') && len(s.text) == 0
+	if !terminator && !s.faulty && !filler {
 		s.text = append(s.text, b)
 	}
 	complete := terminator || last
@@ -57,6 +63,9 @@ func (s *scanner) scan(b byte, last bool) (string, bool) {
 // Listen takes bytes up to the end of a command, and holds off the bus while it carries that out.
 func (a *Analyzer) Listen(data []byte, eoi bool) int {
 	for i, b := range data {
+		if a.scanner.lineEnded {
+			a.lineHasChannel = false
+		}
 		if text, complete := a.scanner.scan(b, eoi && i == len(data)-1); complete {
 			a.executing = true
 			a.timer.Work(scpi.CommandTime, func() {
@@ -79,6 +88,12 @@ func (a *Analyzer) execute(text string) error {
 	}
 	if c.page != "" && c.page != a.page || a.hardware.Running() && !c.whileBusy {
 		return errIllegal
+	}
+	if c.page == channelPage {
+		if a.lineHasChannel && a.quirks.Has(quirk.OneChannelALine) {
+			return errSyntax
+		}
+		a.lineHasChannel = true
 	}
 	var f fields
 	if rest := strings.TrimSpace(text[codeLength:]); rest != "" {

@@ -95,8 +95,8 @@ func (m *Meter) terminals(hertz float64) (admittance complex128, direct float64)
 
 // noisy adds a tenth of the specified error, as it is for medium integration and scaled for the time taken.
 func (m *Meter) noisy(admittance complex128, hertz, floorScale float64, aperture string, averages int) complex128 {
-	level := 1 + lowLevel/m.hardware.Rig.Signal().Level
-	floor := noiseFloor * (0.1 + 0.9*hertz/1e6) * floorScale
+	level := m.lowLevelFactor()
+	floor := noiseFloor * floorShare(hertz) * floorScale
 	duration := float64(apertureTime(aperture, 1e6)) * float64(averages) / float64(apertureTime("MED", 1e6))
 	sigma := math.Hypot(noiseOfReading*cmplx.Abs(admittance), floor) * level / math.Sqrt(duration)
 	return admittance + complex(sigma*m.hardware.Random.NormFloat64(), sigma*m.hardware.Random.NormFloat64())
@@ -116,7 +116,7 @@ func (m *Meter) read() point {
 	}
 	var p point
 	division := cmplx.Abs(1 + rig.SourceResistance*admittance)
-	p.volts = signal.Level / division
+	p.volts = (signal.Level + signal.Error) / division
 	switch {
 	case math.Abs(direct) > maxBiasCurrent:
 		p.status = statusOverloaded
@@ -124,14 +124,15 @@ func (m *Meter) read() point {
 	case signal.Level < 0.01, signal.Level > m.power(), signal.Level*division > 2*m.power():
 		p.status = statusUnregulated
 	case signal.Regulated:
-		p.volts = signal.Level
+		p.volts = signal.Level + signal.Error
 	}
 	p.amps = p.volts * cmplx.Abs(admittance)
 	admittance = m.noisy(admittance, signal.Frequency, best.ohms/held.ohms, m.aperture, m.averages)
 	pair := functions[m.function]
-	corrected := m.correction.apply(admittance, signal.Frequency)
+	corrected := m.withErrors(m.correction.apply(admittance, signal.Frequency), signal.Frequency, held)
 	omega := 2 * math.Pi * signal.Frequency
-	p.a, p.b = displayable(pair[0](corrected, omega)), displayable(pair[1](corrected, omega))
+	p.a = displayable(m.deviations[0].apply(pair[0](corrected, omega)))
+	p.b = displayable(m.deviations[1].apply(pair[1](corrected, omega)))
 	return p
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/vtstation/vtstation/simulator/internal/quirk"
@@ -25,7 +26,7 @@ var (
 
 func commands() *table {
 	commandsOnce.Do(func() {
-		for _, add := range []func(*table){addSystem, addSetup, addTrigger, addCorrection, addMemory} {
+		for _, add := range []func(*table){addSystem, addSetup, addDeviation, addTrigger, addCorrection, addMemory} {
 			add(&commandTable)
 		}
 	})
@@ -44,6 +45,12 @@ func addSystem(t *table) {
 		scpi.Keyword(func(m *Meter) *string { return &m.page }, "MEASurement", "LIST", "MSETup", "CSETup", "LSETup"),
 	)
 
+	comment := scpi.Name(func(m *Meter) *string { return &m.comment }, checkComment)
+	comment.Query = scpi.Answer(
+		func(m *Meter) string { return `"` + strings.ReplaceAll(m.comment, `"`, `""`) + `"` },
+	).Query
+	t.Add(":DISPlay:LINE", comment)
+
 	format := scpi.Keyword(func(m *Meter) *string { return &m.format }, "ASCii", "REAL")
 	t.Add(":FORMat[:DATA]", command{
 		Set: func(m *Meter, args []scpi.Arg) error {
@@ -56,6 +63,18 @@ func addSystem(t *table) {
 			func(m *Meter) string { return map[string]string{"ASC": "ASC", "REAL": "REAL,64"}[m.format] },
 		).Query,
 	})
+}
+
+// checkComment takes the line of text that the screen shows. Its length is assumed from the E4980A.
+func checkComment(_ *Meter, arg scpi.Arg) error {
+	const longest = 30
+	switch {
+	case !arg.Quoted:
+		return scpi.ErrDataType
+	case len(arg.Text) > longest:
+		return scpi.ErrTooMuch
+	}
+	return nil
 }
 
 // longCable is option 006, which a station has if its leads need it.

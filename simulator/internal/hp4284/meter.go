@@ -28,7 +28,11 @@ type Hardware struct {
 func Build(parts chassis.Parts) (chassis.Instrument, error) {
 	meter := parts.Station.Meter
 	h := Hardware{Parts: parts, Quirks: parts.Settings.Quirks, PowerOption: meter.BiasOption, Cable: meter.CableLength}
-	h.PowerOn()
+	m := newMeter(h)
+	if h.Quirks.Has(quirk.LeftInDeviation) {
+		m.deviations = leftDeviations
+	}
+	h.Socket.Device = m
 	return h, nil
 }
 
@@ -60,6 +64,8 @@ type settings struct {
 	delay                float64
 	continuous           bool
 	list                 list
+	deviations           [2]deviation
+	comment              string
 }
 
 // Meter is one 4284A. It is a gpib.Device.
@@ -107,6 +113,7 @@ func (m *Meter) reset() {
 		stimulus: stimulus{frequency: 1e3, volts: 1, amps: 0.01},
 		function: "CPD", aperture: "MED", averages: 1, autoRange: true, impedanceRange: 100e3,
 		source: "INT", page: "MEAS", format: "ASC", list: list{mode: "SEQ"},
+		deviations: [2]deviation{{mode: "OFF"}, {mode: "OFF"}},
 		continuous: m.hardware.Quirks.Has(quirk.ResetFreeRuns),
 	}
 	m.correction.switchOff()
@@ -123,10 +130,15 @@ func (m *Meter) output(s stimulus) {
 			bias.Value = s.biasAmps * rig.SourceResistance
 		}
 	}
-	m.hardware.Rig.SetMeter(
-		bias,
-		rig.Signal{Level: s.level(), Frequency: s.frequency, Regulated: m.regulated && !s.currentLevel},
-	)
+	if bias.Value != 0 {
+		bias.Error = m.biasError(bias.Value)
+	}
+	m.hardware.Rig.SetMeter(bias, rig.Signal{
+		Level:     s.level(),
+		Error:     m.levelError(s.level()),
+		Frequency: s.frequency,
+		Regulated: m.regulated && !s.currentLevel,
+	})
 }
 
 // level is the signal's open-circuit voltage.

@@ -39,6 +39,8 @@ type Drive struct {
 	// Compliance limits the size of the current of a voltage source, or of the voltage of a current source.
 	// Zero is no limit.
 	Compliance float64
+	// Error is how far the source misses its Value. The rig adds it in before the physics sees the drive.
+	Error float64
 }
 
 // Drives is a drive for each lead.
@@ -72,6 +74,15 @@ func (s Solution) PeakCurrent() float64 {
 		peak = max(peak, math.Abs(terminal.Current))
 	}
 	return peak
+}
+
+// Power is what the device dissipates.
+func (s Solution) Power() float64 {
+	total := 0.0
+	for _, terminal := range s.Terminals {
+		total += terminal.Voltage * terminal.Current
+	}
+	return total
 }
 
 // perTerminal is a voltage or a current for each terminal.

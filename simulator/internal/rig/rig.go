@@ -71,6 +71,7 @@ type Setting struct {
 // Signal is the LCR meter's AC test signal.
 type Signal struct {
 	Level, Frequency float64 // volts rms, hertz
+	Error            float64 // what the true level has beyond the one that was set
 	Regulated        bool    // the level holds at the device, not behind the source resistance
 }
 
@@ -82,28 +83,33 @@ const solutionLifetime = 200 * time.Millisecond
 
 // Rig is the device, its prober and whatever is applied to it.
 type Rig struct {
-	// PeakVoltage and PeakCurrent are the worst so far, between terminals and at a terminal.
-	PeakVoltage, PeakCurrent float64
+	Peaks
+	// OnChange, if set, is told of each change of a source's level.
+	OnChange func(Change)
 	// InterlockOpen is the state of the fixture's lid.
 	InterlockOpen bool
-	// Oscillating marks the terminals whose units oscillate.
-	Oscillating [physics.TerminalCount]bool
 
 	clock       *clock.Clock
 	prober      *physics.Prober
 	terminal    map[Unit]physics.Lead
 	calibration [unitCount]configs.Calibration
 
-	outputs  [unitCount]physics.Drive
-	signal   Signal
-	solution physics.Solution
-	solvedAt time.Duration
-	agedTo   time.Duration
+	oscillating [physics.TerminalCount]bool
+	watchers    []func()
+	movedAt     [unitCount]time.Duration
+	outputs     [unitCount]physics.Drive
+	signal      Signal
+	solution    physics.Solution
+	solvedAt    time.Duration
+	agedTo      time.Duration
 }
 
 // New wires a prober up as the station says.
 func New(c *clock.Clock, prober *physics.Prober, station configs.Station, calibration []configs.Calibration) *Rig {
 	r := &Rig{clock: c, prober: prober, terminal: map[Unit]physics.Lead{}}
+	for u := range r.movedAt {
+		r.movedAt[u] = -longestSlewTime
+	}
 	for _, w := range []configs.Wiring{station.Wiring, station.Monitors} {
 		names := [...]string{
 			physics.Source: w.Source,
@@ -148,6 +154,7 @@ func (r *Rig) Set(settings ...Setting) {
 	changed := false
 	for _, s := range settings {
 		changed = changed || r.outputs[s.Unit] != s.Drive
+		r.noteChange(s.Unit, s.Drive)
 		r.outputs[s.Unit] = s.Drive
 	}
 	if changed {
@@ -160,7 +167,9 @@ func (r *Rig) Set(settings ...Setting) {
 func (r *Rig) SetMeter(bias physics.Drive, signal Signal) {
 	if r.outputs[Meter] != bias || r.signal != signal {
 		r.age()
-		r.outputs[Meter], r.signal = bias, signal
+		r.noteChange(Meter, bias)
+		r.outputs[Meter] = bias
+		r.signal = signal
 		r.solve()
 	}
 }
@@ -170,6 +179,7 @@ func (r *Rig) Handle(change func(*physics.Prober) error) error {
 	r.age()
 	err := change(r.prober)
 	r.solve()
+	r.notifyWatchers()
 	return err
 }
 
@@ -182,7 +192,26 @@ func (r *Rig) Lift(terminal physics.Lead, lifted bool) {
 		r.prober.Lower(terminal)
 	}
 	r.solve()
+	r.notifyWatchers()
 }
+
+// Oscillate makes the unit on a terminal oscillate, or lets it stop.
+func (r *Rig) Oscillate(terminal physics.Lead, on bool) {
+	r.oscillating[terminal] = on
+	r.notifyWatchers()
+}
+
+// OnDisturbance adds a function to call when something other than an instrument has changed the circuit.
+func (r *Rig) OnDisturbance(watch func()) { r.watchers = append(r.watchers, watch) }
+
+func (r *Rig) notifyWatchers() {
+	for _, watch := range r.watchers {
+		watch()
+	}
+}
+
+// LastSolution returns the state of the leads as it was when anything last changed.
+func (r *Rig) LastSolution() physics.Solution { return r.solution }
 
 // Mount puts a device or a standard under the probes, or with no id resets the prober.
 func (r *Rig) Mount(id string) error {
@@ -221,13 +250,16 @@ func (r *Rig) Sense(s *physics.Solution, u Unit) physics.Reading {
 	case drive.Mode == physics.Current && drive.Value != 0:
 		return physics.Reading{Voltage: math.Copysign(drive.Compliance, drive.Value), InCompliance: true}
 	}
-	return physics.Reading{Voltage: drive.Value}
+	if drive.Mode == physics.Voltage {
+		return physics.Reading{Voltage: drive.Value + drive.Error}
+	}
+	return physics.Reading{}
 }
 
 // Oscillates reports whether a unit is on a terminal that oscillates.
 func (r *Rig) Oscillates(u Unit) bool {
 	terminal, wired := r.terminal[u]
-	return wired && r.Oscillating[terminal]
+	return wired && r.oscillating[terminal]
 }
 
 // Admittance returns what is between the LCR meter's probes, and the DC current that flows there.
@@ -264,6 +296,7 @@ func (r *Rig) drives(noise *[Sources]float64) physics.Drives {
 		if !wired {
 			continue
 		}
+		drive.Value += drive.Error
 		if errors := r.calibration[u]; drive.Mode == physics.Current {
 			drive.Value = drive.Value*(1+errors.CurrentGain) + errors.CurrentOffset
 		} else {
@@ -294,7 +327,7 @@ func (r *Rig) solve() {
 		return
 	}
 	admittance := r.prober.Admittance(drives, r.signal.Frequency)
-	amplitude := math.Sqrt2 * r.signal.Level
+	amplitude := math.Sqrt2 * (r.signal.Level + r.signal.Error)
 	if !r.signal.Regulated {
 		amplitude /= cmplx.Abs(1 + SourceResistance*admittance)
 	}
@@ -306,9 +339,4 @@ func (r *Rig) solve() {
 		}
 		r.notePeaks(crest)
 	}
-}
-
-func (r *Rig) notePeaks(s physics.Solution) {
-	r.PeakVoltage = max(r.PeakVoltage, s.PeakVoltage())
-	r.PeakCurrent = max(r.PeakCurrent, s.PeakCurrent())
 }

@@ -25,6 +25,8 @@ type Dialect struct {
 	Whole bool
 	// Queued lets unread replies wait their turn, where IEEE 488.2 discards them.
 	Queued bool
+	// Status, if set, gives the language's own bits of the status byte.
+	Status func() int
 }
 
 // Port is an instrument's side of the IEEE 488.2 message exchange. It is most of a gpib.Device.
@@ -82,14 +84,20 @@ func (p *Port) Listen(data []byte, eoi bool) int {
 	if message := strings.TrimSpace(string(p.partial)); p.overlong {
 		p.Report(ErrTooMuch)
 	} else if message != "" {
-		p.messages = append(p.messages, message)
-		p.buffered += len(message)
+		p.Submit(message)
 	}
-	p.partial, p.overlong = p.partial[:0], false
+	p.partial = p.partial[:0]
+	p.overlong = false
+	return taken
+}
+
+// Submit puts a whole message in the input buffer.
+func (p *Port) Submit(message string) {
+	p.messages = append(p.messages, message)
+	p.buffered += len(message)
 	if !p.working {
 		p.beginMessage()
 	}
-	return taken
 }
 
 func (p *Port) beginMessage() {
@@ -188,6 +196,16 @@ func (p *Port) Await(condition func() bool, then func() error) error {
 	}
 	p.blocked, p.resume = condition, then
 	return nil
+}
+
+// Pause holds up this command and all behind it for a time, which keeps its length at any speed.
+func (p *Port) Pause(d time.Duration) error {
+	over := false
+	p.timer.Wait(d, func() {
+		over = true
+		p.Wake()
+	})
+	return p.Await(func() bool { return over }, func() error { return nil })
 }
 
 // AwaitIdle is Await for the end of the operation in progress.

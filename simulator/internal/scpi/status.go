@@ -65,7 +65,11 @@ func (p *Port) summary() int {
 		}
 		return 0
 	}
-	return bit(p.Measurement.Event&p.Measurement.Enable != 0, statusMeasurement) |
+	own := 0
+	if p.Dialect.Status != nil {
+		own = p.Dialect.Status()
+	}
+	return own | bit(p.Measurement.Event&p.Measurement.Enable != 0, statusMeasurement) |
 		bit(len(p.output) > 0, statusMessage) |
 		bit(p.events&p.eventEnable != 0, statusEvent) |
 		bit(p.Operation.Event&p.Operation.Enable != 0, statusOperation)
