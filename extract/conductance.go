@@ -57,8 +57,7 @@ func conductance(s *sweep, r *report) (channel, error) {
 	o := s.options
 	switch {
 	case o.SeriesResistance > 0:
-		theta := numeric.Linear(c.theta.X-c.beta.X*o.SeriesResistance, []float64{1, -o.SeriesResistance}, c.theta,
-			c.beta)
+		theta := numeric.Difference(c.theta, c.beta.Times(o.SeriesResistance))
 		r.set("theta", theta)
 		if theta.X < -2*theta.U() {
 			r.warn(codes.ParasiticsTooLarge,
@@ -183,6 +182,7 @@ func (c *channel) law(x float64) float64 {
 func (c *channel) plots(r *report, axis Axis, factor float64) []Plot {
 	end := c.X[c.hi-1]
 	slope := math.Sqrt(c.beta.X * factor / c.toSiemens)
+	label := "fit" + interceptNote(c.sweep)
 	line := newPlot(c.sweep, r, "Line through "+axis.Label, axis)
 	line.Series = []Series{
 		pointSeries(c.sweep, c.On+1, min(c.hi+(c.hi-c.lo)/4, len(c.X)-1), func(i int) numeric.Value {
@@ -190,13 +190,13 @@ func (c *channel) plots(r *report, axis Axis, factor float64) []Plot {
 				return v[0] * math.Sqrt(factor/v[1])
 			}, c.Reading(i), chord(c.sweep, i, false))
 		}),
-		lineSeries(c.sweep, "fit"+interceptNote(c.sweep), Fitted, c.intercept.X, end, func(x float64) float64 {
+		lineSeries(c.sweep, label, Fitted, c.intercept.X, end, func(x float64) float64 {
 			return slope * (x - c.intercept.X)
 		}),
 	}
 	readings := readingsPlot(c.sweep, r, "Fit of β·Vov/(1 + θ*·Vov)", currentAxis(c.sweep, false), nil)
-	readings.Series = append(readings.Series, lineSeries(c.sweep, "fit"+interceptNote(c.sweep), Fitted, c.intercept.X,
-		end, func(x float64) float64 { return c.law(x) / c.toSiemens }))
+	law := func(x float64) float64 { return c.law(x) / c.toSiemens }
+	readings.Series = append(readings.Series, lineSeries(c.sweep, label, Fitted, c.intercept.X, end, law))
 	return []Plot{line, readings}
 }
 

@@ -1,7 +1,7 @@
 // Package extract finds the threshold voltage and related parameters of a transistor from its curves.
 // Numbers go in and estimates come out: it does no I/O.
 //
-// Values are in SI base units, with their real signs.
+// Values are in SI base units, with their real signs. Most programs need only [Auto] or [Run].
 package extract
 
 // Polarity is the channel type. The zero value asks for it to be found from the data.

@@ -20,9 +20,10 @@ func show(r extract.Result, names ...string) {
 
 func ExampleRun() {
 	curve := extract.Curve{
-		VG:          []float64{0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65},
-		VD:          []float64{0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1},
-		ID:          []float64{17.62e-12, 78.01e-12, 345.2e-12, 1.525e-9, 6.692e-9, 28.55e-9, 110.9e-9, 352.5e-9, 867.2e-9, 1.693e-6, 2.783e-6, 4.063e-6},
+		VG: []float64{0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65},
+		VD: []float64{0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1},
+		ID: []float64{17.62e-12, 78.01e-12, 345.2e-12, 1.525e-9, 6.692e-9, 28.55e-9, 110.9e-9, 352.5e-9,
+			867.2e-9, 1.693e-6, 2.783e-6, 4.063e-6},
 		Temperature: 300,
 	}
 	r := extract.Run("tcr", []extract.Curve{curve}, extract.Options{})[0]
@@ -32,7 +33,8 @@ func ExampleRun() {
 }
 
 func ExampleRun_refusal() {
-	open := extract.Curve{VG: []float64{0, 0.2, 0.4, 0.6, 0.8, 1}, ID: []float64{1e-13, -2e-13, 0, 3e-13, -1e-13, 1e-13}}
+	open := extract.Curve{VG: []float64{0, 0.2, 0.4, 0.6, 0.8, 1},
+		ID: []float64{1e-13, -2e-13, 0, 3e-13, -1e-13, 1e-13}}
 	fmt.Println(extract.Run("linear-extrapolation", []extract.Curve{open}, extract.Options{})[0].Error)
 	// Output: the current never leaves the noise floor: the device is open or never turns on; check the probes and the wiring, or sweep further
 }
@@ -67,7 +69,8 @@ func ExampleRun_currentBased() {
 	show(results[len(results)-1], "vt", "is", "n")
 
 	tied := diode(typical, 300, steps(0, 1, 0.01))
-	show(extract.Run("constant-current", []extract.Curve{tied}, extract.Options{SpecificCurrent: 150e-9})[0], "vt", "current")
+	show(extract.Run("constant-current", []extract.Curve{tied}, extract.Options{SpecificCurrent: 150e-9})[0], "vt",
+		"current")
 	// Output:
 	// gm-id: vt=0.46 V is=1.5e-07 A n=1.3
 	// gch-id: vt=0.46 V is=1.5e-07 A n=1.3
@@ -135,7 +138,8 @@ func ExampleRun_drainOffset() {
 func ExampleRun_trends() {
 	o := extract.Options{Base: "tcr"}
 	for _, r := range [][]extract.Result{
-		extract.Run("vt-vds", drainFamily(0.03, 0), o), extract.Run("vt-length", lengthFamily(), o), extract.Run("vt-body", bodyFamily(), o),
+		extract.Run("vt-vds", drainFamily(0.03, 0), o), extract.Run("vt-length", lengthFamily(), o),
+		extract.Run("vt-body", bodyFamily(), o),
 		extract.Run("vt-temperature", temperatureFamily(), o), extract.Run("matching", matchingFamily(), o),
 	} {
 		family := r[len(r)-1]

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 func shifted(by float64) ekv { return typical.with(func(m *ekv) { m.vt += by }) }
@@ -65,19 +65,26 @@ func TestTrends(t *testing.T) {
 		curves []extract.Curve
 		want   []expected
 	}{
-		"vt-vds":         {drainFamily(0.03, 0.02), []expected{{"dibl", 0.03, 1e-4, false}, {"halo_rise", 0.0136, 1e-4, false}, {"vt_high", 0.405, 1e-4, true}}},
-		"vt-length":      {lengthFamily(), []expected{{"roll_off", 0.0495, 1e-4, false}, {"vt_short", 0.4, 1e-4, true}}},
-		"vt-body":        {bodyFamily(), []expected{{"gamma", 0.4, 1e-4, false}, {"vt0", 0.45, 1e-4, true}, {"dvt_dvbs", -0.1789, 1e-4, false}}},
-		"vt-temperature": {temperatureFamily(), []expected{{"dvt_dt", -0.9e-3, 1e-6, true}, {"vt_300k", 0.45, 1e-4, true}}},
+		"vt-vds": {drainFamily(0.03, 0.02), []expected{{"dibl", 0.03, 1e-4, false}, {"halo_rise",
+			0.0136, 1e-4, false}, {"vt_high", 0.405, 1e-4, true}}},
+		"vt-length": {lengthFamily(), []expected{{"roll_off", 0.0495, 1e-4, false}, {"vt_short",
+			0.4, 1e-4, true}}},
+		"vt-body": {bodyFamily(), []expected{{"gamma", 0.4, 1e-4, false}, {"vt0", 0.45, 1e-4, true}, {"dvt_dvbs",
+			-0.1789, 1e-4, false}}},
+		"vt-temperature": {temperatureFamily(), []expected{{"dvt_dt", -0.9e-3, 1e-6, true}, {"vt_300k",
+			0.45, 1e-4, true}}},
 		"matching": {append(matchingFamily(), matchingFamily()[0]), // one device is measured twice
-			[]expected{{"mean", 0.45, 1e-4, true}, {"sigma", 3.162e-3, 1e-5, false}, {"a_vt", 6.325e-9, 2e-11, false}, {"count", 5, 0, false}}},
+			[]expected{{"mean", 0.45, 1e-4, true}, {"sigma", 3.162e-3, 1e-5, false}, {"a_vt", 6.325e-9, 2e-11, false},
+				{"count", 5, 0, false}}},
 		"gch-id": {sourceSweeps(typical, 300, 0.42, 0.45, 0.5),
-			[]expected{{"vt", typical.acmThreshold(), 1e-5, true}, {"n", typical.n, 1e-3, false}, {"is", typical.ispec / 4, 1e-10, false}}},
+			[]expected{{"vt", typical.acmThreshold(), 1e-5, true}, {"n", typical.n, 1e-3, false},
+				{"is", typical.ispec / 4, 1e-10, false}}},
 	} {
 		for sign, curves := range map[float64][]extract.Curve{1: test.curves, -1: each(test.curves, mirrored)} {
 			results := extract.Run(method, curves, extract.Options{Plots: true})
 			r := results[len(results)-1]
-			if len(results) != len(curves)+1 || r.Method != method || len(r.Plots) != 1 || r.Definition != results[0].Definition {
+			if len(results) != len(curves)+1 || r.Method != method || len(r.Plots) != 1 ||
+				r.Definition != results[0].Definition {
 				t.Fatalf("%s gives %d results, ending with %+v", method, len(results), r)
 			}
 			for _, e := range test.want {
@@ -93,7 +100,7 @@ func TestTrends(t *testing.T) {
 func TestOnlyAHaloIsCalledOne(t *testing.T) {
 	for halo, expected := range map[float64]bool{0: false, 0.02: true} {
 		r := last("vt-vds", drainFamily(0.03, halo), none)
-		if strings.Contains(complaint(r), "halo") != expected || r.Conditions.VDS != nil || r.Conditions.Temperature != 300 {
+		if has(r, codes.HaloRise) != expected || r.Conditions.VDS != nil || r.Conditions.Temperature != 300 {
 			t.Errorf("%+v", r)
 		}
 	}
@@ -106,7 +113,8 @@ func TestFamiliesKeepApart(t *testing.T) {
 			return c
 		})
 	}
-	curves := slices.Concat(named(drainFamily(0.01, 0), "a"), named(drainFamily(0.02, 0), "b"), named(each(drainFamily(0.03, 0), mirrored), "b"))
+	curves := slices.Concat(named(drainFamily(0.01, 0), "a"), named(drainFamily(0.02, 0), "b"),
+		named(each(drainFamily(0.03, 0), mirrored), "b"))
 	families := extract.Run("vt-vds", curves, none)[len(curves):]
 	if len(families) != 3 {
 		t.Fatalf("%+v", families)
@@ -119,7 +127,8 @@ func TestFamiliesKeepApart(t *testing.T) {
 func TestOneSourceSweepGivesVTOnlyWithTheSlopeFactor(t *testing.T) {
 	curves := sourceSweeps(typical, 300, 0.5)
 	r := last("gch-id", curves, none)
-	if want(t, r, "vp", (0.5-typical.acmThreshold())/typical.n, 1e-5); r.Parameters[0].Name != "vp" || !strings.Contains(complaint(r), "VP only") {
+	if want(t, r, "vp", (0.5-typical.acmThreshold())/typical.n, 1e-5); r.Parameters[0].Name != "vp" ||
+		!has(r, codes.NoFamily) {
 		t.Errorf("%+v", r)
 	}
 	want(t, last("gch-id", curves, extract.Options{SlopeFactor: typical.n}), "vt", typical.acmThreshold(), 1e-5)
@@ -159,7 +168,7 @@ func TestHaloBendsTheLengthSeries(t *testing.T) {
 		return process.curve(c.Length, 0, 0, c.VG)
 	})
 	for _, method := range []string{"length-series", "chern"} {
-		if r := last(method, curves, none); !strings.Contains(complaint(r), "halo") {
+		if r := last(method, curves, none); !has(r, codes.MobilityVariesWithLength) {
 			t.Errorf("%+v", r)
 		}
 	}
@@ -171,11 +180,12 @@ func TestMobility(t *testing.T) {
 		want(t, r, "l_eff", curves[i].Length-0.1e-6, 1e-10)
 		want(t, r, "mu0", 0.048, 1e-5)
 		want(t, r, "mu_eff", 0.048/(1+0.08*3.35), 1e-5)
-		if expected := 0.048 / (1 + 0.08*(r.Trend.X[0]-0.65)); math.Abs(r.Trend.Value[0]-expected) > 1e-5 || complaint(r) != "" {
+		if expected := 0.048 / (1 + 0.08*(r.Trend.X[0]-0.65)); math.Abs(r.Trend.Value[0]-expected) > 1e-5 ||
+			complaint(r) != "" {
 			t.Errorf("%+v", r)
 		}
 	}
-	if r := last("mobility", curves[:1], none); !strings.Contains(complaint(r), "ΔL and RT are unknown") {
+	if r := last("mobility", curves[:1], none); !has(r, codes.ParasiticsUnknown) {
 		t.Errorf("%+v", r)
 	}
 }
@@ -189,7 +199,9 @@ func TestDrainOffset(t *testing.T) {
 	loaded := each(kongProcess.offsets(0.4e-6, 0), func(c extract.Curve) extract.Curve {
 		c.BiasResistance = 100
 		c.GDS = mapped(c.VG, func(vg float64) float64 {
-			vd := bisect(func(vd float64) float64 { return vd + 100*kongProcess.current(c.Length, 0, vg, vd) - c.VD[0] }, 0, 0.2)
+			vd := bisect(func(vd float64) float64 {
+				return vd + 100*kongProcess.current(c.Length, 0, vg, vd) - c.VD[0]
+			}, 0, 0.2)
 			return kongProcess.curve(c.Length, 0, vd, []float64{vg}).GDS[0]
 		})
 		return c

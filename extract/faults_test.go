@@ -8,14 +8,16 @@ import (
 	"testing"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 var degraded = typical.with(func(m *ekv) { m.theta = 0.3 })
 
 // sweepMethods gives each method for one gate sweep the VDS that suits it.
 var sweepMethods = map[string]float64{
-	"gm-id": 0.013, "tcr": 0.05, "ctcr": 0.05, "constant-current": 0.05, "conductance": 0.05, "linear-extrapolation": 0.05,
-	"y-function": 0.05, "second-derivative": 0.05, "weak-inversion": 0.013, "figures": 0.05,
+	"gm-id": 0.013, "tcr": 0.05, "ctcr": 0.05, "constant-current": 0.05, "conductance": 0.05,
+	"linear-extrapolation": 0.05,
+	"y-function":           0.05, "second-derivative": 0.05, "weak-inversion": 0.013, "figures": 0.05,
 	"gcc": 1.2, "sqrt-extrapolation": 1.2, "h-function": 1.2, "power-law": 1.2,
 }
 
@@ -23,6 +25,20 @@ var knownIS = extract.Options{SpecificCurrent: typical.ispec / 4}
 
 // complaint is everything that a result says in words.
 func complaint(r extract.Result) string { return r.Error + strings.Join(r.Warnings, "\n") }
+
+// has reports whether the result carries any of the codes.
+func has(r extract.Result, causes ...codes.Entry) bool {
+	return slices.ContainsFunc(causes, func(e codes.Entry) bool { return r.Diagnostics.Has(e.Code) })
+}
+
+func refusedAs(r extract.Result, cause codes.Entry) bool { return r.Error != "" && has(r, cause) }
+
+func wantCode(t *testing.T, r extract.Result, causes ...codes.Entry) {
+	t.Helper()
+	if !has(r, causes...) {
+		t.Errorf("%s should give %s: %v %v", r.Method, causes[0].Code, r.Parameters, r.Diagnostics)
+	}
+}
 
 func withCurrent(c extract.Curve, f func(vg, id float64) float64) extract.Curve {
 	id := make([]float64, len(c.ID))
@@ -43,13 +59,15 @@ func part(c extract.Curve, from, to int) extract.Curve {
 }
 
 type fault struct {
-	name   string
-	damage func(extract.Curve) extract.Curve
-	cause  string // a pattern that the refusal or a warning must match
-	refuse bool   // a warning is not enough
+	name    string
+	damage  func(extract.Curve) extract.Curve
+	causes  []codes.Entry // the refusal or a warning must have one of these
+	figures string        // a pattern for the figures that its message must give
+	refuse  bool          // a warning is not enough
 }
 
 func faults() []fault {
+	by := func(causes ...codes.Entry) []codes.Entry { return causes }
 	replace := func(f func(vg, id float64) float64) func(extract.Curve) extract.Curve {
 		return func(c extract.Curve) extract.Curve { return withCurrent(c, f) }
 	}
@@ -57,48 +75,68 @@ func faults() []fault {
 		return withCurrent(c, func(_, id float64) float64 { return min(id, c.ID[95]) })
 	}
 	return []fault{
-		{"open", replace(func(_, _ float64) float64 { return 0 }), "open", true},
-		{"short", replace(func(_, _ float64) float64 { return 1e-3 }), "shorted", true},
-		{"never on", func(c extract.Curve) extract.Curve { return part(c, 0, 33) }, "never turns (fully )?on|sweep further", false},
-		{"never off", func(c extract.Curve) extract.Curve { return part(c, 60, 121) }, "never turns (the device )?off|from off", false},
+		{"open", replace(func(_, _ float64) float64 { return 0 }),
+			by(codes.NoChannelCurrent), "", true},
+		{"short", replace(func(_, _ float64) float64 { return 1e-3 }),
+			by(codes.NoGateControl), "", true},
+		{"never on", func(c extract.Curve) extract.Curve {
+			return part(c, 0, 33)
+		}, by(codes.SweepEndsEarly, codes.CriterionNotMet), "", false},
+		{"never off", func(c extract.Curve) extract.Curve {
+			return part(c, 60, 121)
+		}, by(codes.SweepStartsOn, codes.StartHidesPlateau, codes.CriterionNotMet, codes.PeakNotFound,
+			codes.SweepEndsEarly), "never turns (the device )?off|from off", false},
 		{"parallel leakage", func(c extract.Curve) extract.Curve {
 			return withCurrent(c, func(_, id float64) float64 { return id + c.ID[120]/3 })
-		}, "never turns off", true},
+		}, by(codes.OffLeakage), "", true},
 		{"some parallel leakage", func(c extract.Curve) extract.Curve {
 			return withCurrent(c, func(_, id float64) float64 { return id + c.ID[120]/50 })
-		}, "leak|turns off|edge|no peak", false},
-		{"too few points", func(c extract.Curve) extract.Curve { return part(c, 44, 48) }, "too few points", true},
+		}, by(codes.OffLeakage, codes.FloorHidesPlateau, codes.SweepStartsOn, codes.CriterionNotMet,
+			codes.PeakNotFound), "leak|turns off|edge|no peak", false},
+		{"too few points", func(c extract.Curve) extract.Curve {
+			return part(c, 44, 48)
+		}, by(codes.TooFewPoints), "", true},
 		{"VDS of zero", func(c extract.Curve) extract.Curve {
 			c.VD = constant(0, len(c.VD))
 			return c
-		}, "VDS is 0", true},
+		}, by(codes.VDSZero), "", true},
 		{"broken oxide", func(c extract.Curve) extract.Curve {
 			c.IG = mapped(c.VG, func(vg float64) float64 { return vg / 1e4 })
 			return withCurrent(c, func(vg, id float64) float64 { return id - vg/2e4 })
-		}, "gate leaks", true},
-		{"gate shorted to the drain", replace(func(vg, id float64) float64 { return id + (0.05-vg)/1e3 }), "leak|short", true},
+		}, by(codes.GateCurrent), "", true},
+		{"gate shorted to the drain", replace(func(vg, id float64) float64 { return id + (0.05-vg)/1e3 }),
+			by(codes.NotChannelCurrent), "", true},
 		{"gate leak, not measured", func(c extract.Curve) extract.Curve {
 			return withCurrent(c, func(vg, id float64) float64 { return id - 0.6*vg*c.ID[120] })
-		}, "gate leaks", true},
-		{"contact improves", replace(func(vg, id float64) float64 { return id * (1.1 + math.Copysign(0.1, vg-0.905)) }), `steps by \+2\d % at -?910 mV`, false},
-		{"range change", replace(func(vg, id float64) float64 { return id * (1 - math.Copysign(0.04, vg-0.505)) }), "steps by -[78] % at -?510 mV", false},
+		}, by(codes.NotChannelCurrent), "", true},
+		{"contact improves", replace(func(vg, id float64) float64 { return id * (1.1 + math.Copysign(0.1, vg-0.905)) }),
+			by(codes.CurrentStep), `\+2\d % at -?910 mV`, false},
+		{"range change", replace(func(vg, id float64) float64 { return id * (1 - math.Copysign(0.04, vg-0.505)) }),
+			by(codes.CurrentStep), "-[78] % at -?510 mV", false},
 		{"clamped below threshold", func(c extract.Curve) extract.Curve {
 			return withCurrent(c, func(_, id float64) float64 { return min(id, c.ID[42]) })
-		}, "compliance", false},
-		{"clamped", clamp, "compliance with no flag", false},
+		}, by(codes.PointsInCompliance), "", false},
+		{"clamped", clamp, by(codes.PointsInCompliance), "with no flag", false},
 		{"in compliance", func(c extract.Curve) extract.Curve {
 			c.Flags = slices.Concat(make([]extract.Flag, 95), slices.Repeat([]extract.Flag{extract.InCompliance}, 26))
 			return clamp(c)
-		}, "26 points in compliance", false},
-		{"NaN", replace(func(vg, id float64) float64 { return id + 0*math.Log(math.Abs(vg-0.5)-0.001) }), "1 point left out as invalid", false},
-		{"spike", replace(func(vg, id float64) float64 { return id * (1 + math.Exp(-1e6*(vg-0.42)*(vg-0.42))) }), "420 mV .* outlier", false},
-		{"dropout", replace(func(vg, id float64) float64 { return id * (1 - math.Exp(-1e6*(vg-0.6)*(vg-0.6))) }), "600 mV .* outlier", false},
-		{"lifted probe", replace(func(vg, id float64) float64 { return id * (1 - math.Exp(-math.Pow((vg-0.905)/0.03, 40))) }), "contact was lost", false},
-		{"probe lost for good", replace(func(vg, id float64) float64 { return id * min(max(1e3*(1.105-vg), 0), 1) }), "contact was lost", false},
+		}, by(codes.PointsInCompliance), "26 points", false},
+		{"NaN", replace(func(vg, id float64) float64 { return id + 0*math.Log(math.Abs(vg-0.5)-0.001) }),
+			by(codes.InvalidPoints), "1 point left", false},
+		{"spike", replace(func(vg, id float64) float64 { return id * (1 + math.Exp(-1e6*(vg-0.42)*(vg-0.42))) }),
+			by(codes.OutlierLeftOut), "420 mV", false},
+		{"dropout", replace(func(vg, id float64) float64 { return id * (1 - math.Exp(-1e6*(vg-0.6)*(vg-0.6))) }),
+			by(codes.OutlierLeftOut), "600 mV", false},
+		{"lifted probe", replace(func(vg, id float64) float64 {
+			return id * (1 - math.Exp(-math.Pow((vg-0.905)/0.03, 40)))
+		}),
+			by(codes.ContactLost), "", false},
+		{"probe lost for good", replace(func(vg, id float64) float64 { return id * min(max(1e3*(1.105-vg), 0), 1) }),
+			by(codes.ContactLost), "", false},
 		{"wrong polarity", func(c extract.Curve) extract.Curve {
 			c.Polarity = extract.PChannel
 			return c
-		}, "check the polarity", true},
+		}, by(codes.WrongPolarity), "", true},
 	}
 }
 
@@ -115,9 +153,10 @@ func TestFaultsAreNamed(t *testing.T) {
 					c = mirrored(c)
 				}
 				r := last(method, one(c), knownIS)
-				named := regexp.MustCompile(f.cause).MatchString(complaint(r)) && strings.Contains(complaint(r), "; ")
+				advises := strings.Contains(complaint(r), "; ")
+				named := has(r, f.causes...) && regexp.MustCompile(f.figures).MatchString(complaint(r)) && advises
 				if (!named || f.refuse && r.Error == "") && method+f.name != "figuresnever on" {
-					t.Errorf("%s, %s, seed %d: %v %q", method, f.name, seed, r.Parameters, complaint(r))
+					t.Errorf("%s, %s, seed %d: %v %#v", method, f.name, seed, r.Parameters, r.Diagnostics)
 				}
 			}
 		}
@@ -155,18 +194,20 @@ func TestHealthyCurvesGiveNoWarnings(t *testing.T) {
 func TestHiddenPlateau(t *testing.T) {
 	healthy := typical.transfer(0.05)
 	for name, c := range map[string]extract.Curve{
-		"noise":              noisy(healthy, 0.001, 1e-9, seeded(1)),
-		"much noise":         noisy(healthy, 0.001, 2e-8, seeded(1)),
-		"leakage":            withCurrent(healthy, func(_, id float64) float64 { return id + 1e-9 }),
-		"noisy leakage":      noisy(withCurrent(healthy, func(_, id float64) float64 { return id + 1e-10 }), 0.002, 1e-12, seeded(1)),
-		"offset":             noisy(withCurrent(healthy, func(_, id float64) float64 { return id - 1e-9 }), 0.001, 1e-12, seeded(1)),
+		"noise":      noisy(healthy, 0.001, 1e-9, seeded(1)),
+		"much noise": noisy(healthy, 0.001, 2e-8, seeded(1)),
+		"leakage":    withCurrent(healthy, func(_, id float64) float64 { return id + 1e-9 }),
+		"noisy leakage": noisy(withCurrent(healthy, func(_, id float64) float64 { return id + 1e-10 }), 0.002,
+			1e-12, seeded(1)),
+		"offset": noisy(withCurrent(healthy, func(_, id float64) float64 { return id - 1e-9 }), 0.001,
+			1e-12, seeded(1)),
 		"late start":         part(healthy, 34, 121),
 		"gate leak, outward": withCurrent(healthy, func(vg, id float64) float64 { return id - vg*1e-8 }),
 		"slight gate leak":   withCurrent(healthy, func(vg, id float64) float64 { return id + vg*1e-9 }),
 		"gate leak, inward":  withCurrent(healthy, func(vg, id float64) float64 { return id + vg*1e-8 }),
 	} {
 		r := last("tcr", one(c), extract.Options{})
-		if !strings.Contains(complaint(r), "plateau") {
+		if !has(r, codes.FloorHidesPlateau, codes.StartHidesPlateau) {
 			t.Errorf("%s: %v %q", name, r.Parameters, complaint(r))
 		}
 		if vt, ok := r.Parameters.Get("vt"); ok && math.Abs(vt.Value-typical.vt) > 2*vt.U {
@@ -178,7 +219,9 @@ func TestHiddenPlateau(t *testing.T) {
 func TestSmallLeakageOrOffsetLeavesTheThreshold(t *testing.T) {
 	for _, offset := range []float64{-3e-12, 3e-12} {
 		for seed := range uint64(10) {
-			c := withCurrent(transfer(typical, 300, 0.05, steps(-0.2, 1, 0.01)), func(_, id float64) float64 { return id + offset })
+			c := withCurrent(transfer(typical, 300, 0.05, steps(-0.2, 1, 0.01)), func(_, id float64) float64 {
+				return id + offset
+			})
 			want(t, last("tcr", one(noisy(c, 0.001, 1e-13, seeded(seed))), extract.Options{}), "vt", typical.vt, 1.2e-3)
 		}
 	}
@@ -189,7 +232,8 @@ func TestLiftedProbeOnAnOutputCurve(t *testing.T) {
 	for from := range healthy.ID {
 		c := noisy(healthy, 0.0005, 0, seeded(1))
 		clear(c.ID[from:min(from+6, len(c.ID))])
-		if r := last("figures", one(noisy(c, 0, 1e-12, seeded(1))), none); !regexp.MustCompile("probes|contacts").MatchString(complaint(r)) {
+		if r := last("figures", one(noisy(c, 0, 1e-12, seeded(1))), none); !has(r, codes.ContactLost, codes.ContactLate,
+			codes.CurrentStep, codes.OutlierLeftOut, codes.NoChannelCurrent, codes.NoOnResistance) {
 			t.Errorf("lifted from point %d: %+v", from, r)
 		}
 	}
@@ -199,15 +243,15 @@ func TestSweepsThatMissWeakInversion(t *testing.T) {
 	soft := softplus{vt: 0.45}
 	whole := get(t, last("tcr", one(transfer(soft, 300, 0.05, steps(0, 1.2, 0.01))), none), "vt")
 	late := last("tcr", one(transfer(soft, 300, 0.05, steps(0.28, 1.2, 0.01))), none)
-	if want(t, late, "vt", whole.Value, 2*get(t, late, "vt").U); !strings.Contains(complaint(late), "plateau") {
+	if want(t, late, "vt", whole.Value, 2*get(t, late, "vt").U); !has(late, codes.StartHidesPlateau) {
 		t.Errorf("gm/ID is still rising at the start: %+v", late)
 	}
 	landing := typical.transfer(0.05)
 	clear(landing.ID[:28])
-	if r := last("tcr", one(noisy(landing, 0.001, 1e-13, seeded(1))), none); !strings.Contains(complaint(r), "contact was open") {
+	if r := last("tcr", one(noisy(landing, 0.001, 1e-13, seeded(1))), none); !has(r, codes.ContactLate) {
 		t.Errorf("a probe lands late: %+v", r)
 	}
-	if r := last("power-law", one(diode(paperTFT, 300, steps(0, 20, 2.5))), none); !strings.Contains(complaint(r), "rest on only") {
+	if r := last("power-law", one(diode(paperTFT, 300, steps(0, 20, 2.5))), none); !has(r, codes.TooFewPoints) {
 		t.Errorf("%+v", r)
 	}
 }
@@ -215,31 +259,35 @@ func TestSweepsThatMissWeakInversion(t *testing.T) {
 func TestLeakingGateIsWarnedOf(t *testing.T) {
 	c := typical.transfer(0.05)
 	c.IG = mapped(c.VG, func(vg float64) float64 { return vg * 1e-9 })
-	if r := last("tcr", one(c), extract.Options{}); r.Error != "" || !strings.Contains(complaint(r), "gate leaks") {
+	if r := last("tcr", one(c), extract.Options{}); r.Error != "" || !has(r, codes.GateCurrent) {
 		t.Errorf("%+v", r)
 	}
 }
 
 func TestWrongBiasRegion(t *testing.T) {
-	linear, saturated, tied := degraded.transfer(0.02), degraded.transfer(1.2), diode(degraded, 300, steps(0, 1.2, 0.01))
+	linear, saturated, tied := degraded.transfer(0.02), degraded.transfer(1.2),
+		diode(degraded, 300, steps(0, 1.2, 0.01))
 	for _, test := range []struct {
 		methods string
 		curve   extract.Curve
-		cause   string
+		cause   codes.Entry
+		advice  string // the method that the message must name
 	}{
-		{"gm-id linear-extrapolation y-function conductance second-derivative", saturated, "saturated"},
-		{"gm-id linear-extrapolation y-function conductance second-derivative", tied, "tied to the drain"},
-		{"gcc sqrt-extrapolation", linear, "not saturated"},
-		{"h-function power-law", typical.transfer(0.02), "does not saturate"},
-		{"tcr gm-id linear-extrapolation h-function conductance constant-current", outputCurve(typical, 0), "output curve"},
-		{"tcr gm-id linear-extrapolation", sourceSweeps(typical, 300, 0.45)[0], "use gch-id"},
-		{"gch-id", linear, "source and drain swept together"},
-		{"tcr y-function", kongProcess.curve(1e-6, 0, 0, steps(0, 3, 0.05)), "use the conductance method"},
+		{"gm-id linear-extrapolation y-function conductance second-derivative", saturated, codes.NotLinearRegion, ""},
+		{"gm-id linear-extrapolation y-function conductance second-derivative", tied, codes.NotLinearRegion, ""},
+		{"gcc sqrt-extrapolation", linear, codes.NotSaturated, ""},
+		{"h-function power-law", typical.transfer(0.02), codes.NotSaturated, ""},
+		{"tcr gm-id linear-extrapolation h-function conductance constant-current", outputCurve(typical, 0),
+			codes.WrongKindOfCurve, ""},
+		{"tcr gm-id linear-extrapolation", sourceSweeps(typical, 300, 0.45)[0], codes.WrongKindOfCurve, "use gch-id"},
+		{"gch-id", linear, codes.WrongKindOfCurve, "use gm-id"},
+		{"tcr y-function", kongProcess.curve(1e-6, 0, 0, steps(0, 3, 0.05)), codes.WrongKindOfCurve,
+			"use the conductance method"},
 	} {
 		for method := range strings.FieldsSeq(test.methods) {
-			if r := last(method, one(test.curve), knownIS); !strings.Contains(complaint(r), test.cause) {
-				t.Errorf("%s should say %q: %v %q", method, test.cause, r.Parameters, complaint(r))
-			}
+			r := last(method, one(test.curve), knownIS)
+			wantCode(t, r, test.cause)
+			wantComplaint(t, r, test.advice)
 		}
 	}
 }
@@ -248,19 +296,22 @@ func TestMalformedInputIsRefused(t *testing.T) {
 	good := typical.transfer(0.05)
 	short, drifting := good, good
 	short.VG, drifting.VD = good.VG[1:], mapped(good.VG, func(vg float64) float64 { return vg / 3 })
-	for cause, r := range map[string]extract.Result{
-		"no readings":       last("tcr", one(extract.Curve{}), extract.Options{}),
-		"differ in length":  last("tcr", one(short), extract.Options{}),
-		"several voltages":  last("tcr", one(drifting), extract.Options{}),
-		"there is no metho": last("TCR", one(good), extract.Options{}),
-		"finite magnitudes": last("tcr", one(good), extract.Options{Noise: math.NaN()}),
-		"window holds only": last("tcr", one(good), extract.Options{Window: &extract.Window{From: 5, To: 6}}),
-		"base method":       last("vt-vds", one(good), extract.Options{Base: "figures"}),
-		"two or more VDS":   last("vt-vds", one(good), extract.Options{}),
-		"cannot separate θ": last("length-series", kongProcess.series()[:1], extract.Options{}),
+	for _, test := range []struct {
+		cause  codes.Entry
+		result extract.Result
+	}{
+		{codes.CurveLacksColumn, last("tcr", one(extract.Curve{}), extract.Options{})},
+		{codes.MalformedCurve, last("tcr", one(short), extract.Options{})},
+		{codes.SeveralSwept, last("tcr", one(drifting), extract.Options{})},
+		{codes.UnknownMethod, last("TCR", one(good), extract.Options{})},
+		{codes.BadExtractionOption, last("tcr", one(good), extract.Options{Noise: math.NaN()})},
+		{codes.WindowTooNarrow, last("tcr", one(good), extract.Options{Window: &extract.Window{From: 5, To: 6}})},
+		{codes.UnsuitableBase, last("vt-vds", one(good), extract.Options{Base: "figures"})},
+		{codes.NoFamily, last("vt-vds", one(good), extract.Options{})},
+		{codes.NoFamily, last("length-series", kongProcess.series()[:1], extract.Options{})},
 	} {
-		if !strings.Contains(r.Error, cause) {
-			t.Errorf("want %q, got %+v", cause, r)
+		if r := test.result; !refusedAs(r, test.cause) {
+			t.Errorf("want the refusal %s, got %+v", test.cause.Code, r)
 		}
 	}
 }

@@ -8,7 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // checkSound fails on a result that breaks what every Result promises.
@@ -20,14 +22,27 @@ func checkSound(t testing.TB, r extract.Result) {
 	if (r.Error == "") == (len(r.Parameters) == 0) || (r.Error == "" && r.Warnings == nil) {
 		t.Fatalf("neither a result nor a refusal: %+v", r)
 	}
-	if strings.Contains(r.Error, "internal error") {
+	if has(r, codes.Internal) { // a panic, or a refusal with no code
 		t.Fatalf("%s: %s", r.Method, r.Error)
+	}
+	if !slices.Equal(r.Warnings, r.Diagnostics.Messages(diagnostic.Warning)) ||
+		r.Error != strings.Join(r.Diagnostics.Messages(diagnostic.Error), "") {
+		t.Fatalf("the diagnostics differ from the warnings or the error: %+v", r)
 	}
 	m, _ := extract.Lookup(r.Method)
 	for _, p := range r.Parameters {
-		declared := slices.ContainsFunc(m.Parameters, func(info extract.ParameterInfo) bool { return info.Name == p.Name && info.Unit == p.Unit })
+		declared := slices.ContainsFunc(m.Parameters, func(info extract.ParameterInfo) bool {
+			return info.Name == p.Name && info.Unit == p.Unit
+		})
 		if !declared || p.U < 0 {
 			t.Fatalf("%s gives %+v", r.Method, p)
+		}
+		total := 0.0
+		for _, u := range p.Budget.Parts() {
+			total = math.Hypot(total, u)
+		}
+		if math.Abs(total-p.U) > 1e-9*p.U+1e-150 { // the squares of smaller parts underflow
+			t.Fatalf("%s: the budget does not add up to u: %+v", r.Method, p)
 		}
 	}
 	for _, p := range r.Plots {
@@ -89,14 +104,16 @@ func damage(c *extract.Curve, how byte, random *rand.Rand) {
 	case 7:
 		*c = noisy(*c, math.Pow(10, -3*random.Float64()), math.Pow(10, -12+8*random.Float64()), random)
 	case 8:
-		random.Shuffle(to-from, func(i, j int) { (*column)[from+i], (*column)[from+j] = (*column)[from+j], (*column)[from+i] })
+		random.Shuffle(to-from,
+			func(i, j int) { (*column)[from+i], (*column)[from+j] = (*column)[from+j], (*column)[from+i] })
 	case 9:
 		*[]*float64{&c.Temperature, &c.Width, &c.Length, &c.Tox, &c.VoltageError}[random.IntN(5)] = extreme
 	case 10:
 		c.Flags = make([]extract.Flag, len(*column))
 		copy(c.Flags[from:to], slices.Repeat([]extract.Flag{extract.InCompliance}, to-from))
 	case 11:
-		c.IG, c.Sampling, c.Polarity = *column, extract.Sampling(random.IntN(4)), []extract.Polarity{"", "n", "p"}[random.IntN(3)]
+		c.IG, c.Sampling, c.Polarity = *column, extract.Sampling(random.IntN(4)),
+			[]extract.Polarity{"", "n", "p"}[random.IntN(3)]
 	}
 }
 

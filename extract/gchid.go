@@ -157,8 +157,8 @@ func thresholdFromPinchOff(family []pinchOff, r *report) error {
 	warnOfAssumedTemperature(nearest.sweep, r)
 	warnOfVDSOffset(nearest.sweep, r, "the specific current and to VT")
 	a, b := signed(r.sign, nearest.gate+lo), signed(r.sign, nearest.gate+hi)
-	r.Fit = Fit{Window: Window{From: min(a, b), To: max(a, b)}, Points: used, Noise: nearest.Noise,
-		Floor: nearest.Floor}
+	window := Window{From: min(a, b), To: max(a, b)}
+	r.Fit = Fit{Window: window, Points: used, Noise: nearest.Noise, Floor: nearest.Floor}
 	if nearest.options.Plots {
 		measured := Series{Label: "measured"}
 		for _, p := range family {

@@ -117,7 +117,7 @@ func (h *integral) fitLine(lo, hi int) (fit.Law, bool) {
 	vt := numeric.Ratio(intercept, slope).Times(-1)
 	m := numeric.Ratio(numeric.Value{X: 1}, slope).Plus(-1)
 	if vt.X >= h.X[lo] { // the caller moves the window up
-		return fit.Law{lo, hi, []numeric.Value{vt, m, {}}, math.Inf(1)}, true
+		return fit.Law{Lo: lo, Hi: hi, Parameters: []numeric.Value{vt, m, {}}, Misfit: math.Inf(1)}, true
 	}
 	logK := numeric.Derive(func(v []float64) float64 {
 		sum := 0.0
@@ -127,7 +127,7 @@ func (h *integral) fitLine(lo, hi int) (fit.Law, bool) {
 		return v[0] - v[2]*sum/float64(hi-lo)
 	}, numeric.Mean(h.LogReadings(lo, hi)), vt, m)
 	misfit := fit.Misfit(&h.Data, lo, hi, func(x float64) float64 { return logK.X + m.X*math.Log(x-vt.X) })
-	return fit.Law{lo, hi, []numeric.Value{vt, m, logK}, misfit}, true
+	return fit.Law{Lo: lo, Hi: hi, Parameters: []numeric.Value{vt, m, logK}, Misfit: misfit}, true
 }
 
 // weightedSum is Σ factor·H from point lo on. Each reading moves its own H and, through the integral, every later one.

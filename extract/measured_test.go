@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/datafile"
 	"github.com/vtstation/vtstation/internal/dev/testenv"
 )
@@ -35,22 +36,24 @@ func TestFoundryTransistors(t *testing.T) {
 // A threshold outside the sweep, or an uncertainty that is a large part of it, needs a warning beside it.
 func TestMeasuredFilesGivePlausibleValuesOrRefusals(t *testing.T) {
 	thresholds := 0
-	err := filepath.WalkDir(testenv.Shared(t, "data", "measured"), func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() || entry.Name() == "LICENSE" || filepath.Base(filepath.Dir(path)) == "measured" {
-			return err
-		}
-		var options datafile.Options
-		if strings.HasSuffix(path, "_input.dat") {
-			if options.Columns, err = datafile.ParseColumns("vg=1,id=2-5"); err != nil {
+	err := filepath.WalkDir(testenv.Shared(t, "data", "measured"),
+		func(path string, entry fs.DirEntry, err error) error {
+			if err != nil || entry.IsDir() || entry.Name() == "LICENSE" ||
+				filepath.Base(filepath.Dir(path)) == "measured" {
 				return err
 			}
-		}
-		file, err := datafile.Read(path, options)
-		for i := 0; i < len(file.Curves); i += 2 {
-			thresholds += checkPlausible(t, file.Curves[i])
-		}
-		return err
-	})
+			var options datafile.Options
+			if strings.HasSuffix(path, "_input.dat") {
+				if options.Columns, err = datafile.ParseColumns("vg=1,id=2-5"); err != nil {
+					return err
+				}
+			}
+			file, err := datafile.Read(path, options)
+			for i := 0; i < len(file.Curves); i += 2 {
+				thresholds += checkPlausible(t, file.Curves[i])
+			}
+			return err
+		})
 	if err != nil || thresholds < 500 {
 		t.Fatalf("%d thresholds: %v", thresholds, err)
 	}
@@ -65,7 +68,7 @@ func checkPlausible(t *testing.T, c extract.Curve) (thresholds int) {
 		}
 		for _, r := range extract.Run(m.Name, one(c), extract.Options{}) {
 			checkSound(t, r)
-			if strings.Contains(r.Error, "no finite answer") {
+			if has(r, codes.NoFiniteAnswer) {
 				t.Errorf("%s of %s refuses without a cause", r.Method, r.Source)
 			}
 			if vt, ok := r.Parameters.Get("vt"); ok {

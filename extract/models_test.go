@@ -43,7 +43,9 @@ func (m ekv) with(change func(*ekv)) ekv {
 func (m ekv) current(vg, vs, vd float64) float64 {
 	charge := func(v float64) float64 {
 		drive := ((vg-m.vt)/m.n - v) / phit(m.kelvin)
-		return math.Exp(bisect(func(y float64) float64 { return 2*math.Exp(y) + y - drive }, min(drive, 0)-3, math.Log(max(drive, 0)+2)))
+		return math.Exp(bisect(func(y float64) float64 {
+			return 2*math.Exp(y) + y - drive
+		}, min(drive, 0)-3, math.Log(max(drive, 0)+2)))
 	}
 	qs, qd := charge(vs), charge(vd)
 	return m.ispec * (qs*qs + qs - qd*qd - qd) / (1 + m.theta*m.n*phit(m.kelvin)*(qs+qd))
@@ -67,8 +69,11 @@ func (brews) current(vg, vs, vd float64) float64 {
 	// The inversion charge is written so that it keeps its digits in weak inversion.
 	solve := func(v float64) (potential, charge float64) {
 		mobile := func(p float64) float64 { return pt * math.Exp((p-2*fermi-v)/pt) }
-		potential = bisect(func(p float64) float64 { return p + gamma*math.Sqrt(p-pt+mobile(p)) - (vg - flatBand) }, 2*pt, 4)
-		return potential, gamma * mobile(potential) / (math.Sqrt(potential-pt+mobile(potential)) + math.Sqrt(potential-pt))
+		potential = bisect(func(p float64) float64 {
+			return p + gamma*math.Sqrt(p-pt+mobile(p)) - (vg - flatBand)
+		}, 2*pt, 4)
+		return potential, gamma * mobile(potential) /
+			(math.Sqrt(potential-pt+mobile(potential)) + math.Sqrt(potential-pt))
 	}
 	ps, qs := solve(vs)
 	pd, qd := solve(vd)
@@ -116,9 +121,12 @@ func (m ldd) current(length, critical, vg, vd float64) float64 {
 }
 
 func (m ldd) curve(length, critical, offset float64, gates []float64) extract.Curve {
-	c := extract.Curve{VG: gates, VD: constant(offset, len(gates)), Width: 20e-6, Length: length, Tox: 10e-9, Temperature: 300}
+	c := extract.Curve{
+		VG: gates, VD: constant(offset, len(gates)), Width: 20e-6, Length: length, Tox: 10e-9, Temperature: 300,
+	}
 	for _, vg := range gates {
-		c.GDS = append(c.GDS, (m.current(length, critical, vg, offset+1e-5)-m.current(length, critical, vg, offset-1e-5))/2e-5)
+		c.GDS = append(c.GDS, (m.current(length, critical, vg, offset+1e-5)-m.current(length, critical, vg,
+			offset-1e-5))/2e-5)
 	}
 	return c
 }
@@ -170,14 +178,16 @@ func (m ekv) transfer(vds float64) extract.Curve {
 }
 
 func diode(m transistor, kelvin float64, gates []float64) extract.Curve {
-	return extract.Curve{VG: gates, VD: gates, Temperature: kelvin, ID: mapped(gates, func(vg float64) float64 { return m.current(vg, 0, vg) })}
+	return extract.Curve{VG: gates, VD: gates, Temperature: kelvin,
+		ID: mapped(gates, func(vg float64) float64 { return m.current(vg, 0, vg) })}
 }
 
 func sourceSweeps(m transistor, kelvin float64, gates ...float64) (curves []extract.Curve) {
 	sources, vds := steps(-0.15, 0.2, 0.005), phit(kelvin)/2
 	for _, vg := range gates {
 		curves = append(curves, extract.Curve{
-			VG: constant(vg, len(sources)), VS: sources, VD: mapped(sources, func(vs float64) float64 { return vs + vds }), Temperature: kelvin,
+			VG: constant(vg, len(sources)), VS: sources,
+			VD: mapped(sources, func(vs float64) float64 { return vs + vds }), Temperature: kelvin,
 			ID: mapped(sources, func(vs float64) float64 { return m.current(vg, vs, vs+vds) }),
 		})
 	}
@@ -204,7 +214,8 @@ func noisy(c extract.Curve, noise, floor float64, random *rand.Rand) extract.Cur
 // mirrored is the p-channel device that matches an n-channel one.
 func mirrored(c extract.Curve) extract.Curve {
 	negate := func(x float64) float64 { return -x }
-	c.VG, c.VD, c.VS, c.VB, c.ID = mapped(c.VG, negate), mapped(c.VD, negate), mapped(c.VS, negate), mapped(c.VB, negate), mapped(c.ID, negate)
+	c.VG, c.VD, c.VS, c.VB, c.ID = mapped(c.VG, negate), mapped(c.VD, negate), mapped(c.VS, negate),
+		mapped(c.VB, negate), mapped(c.ID, negate)
 	return c
 }
 
@@ -256,6 +267,7 @@ func get(t testing.TB, r extract.Result, name string) extract.Parameter {
 func want(t testing.TB, r extract.Result, name string, value, tolerance float64) {
 	t.Helper()
 	if p := get(t, r, name); !(math.Abs(p.Value-value) <= tolerance) {
-		t.Errorf("%s of %s %+v: %s = %.6g ± %.2g, want %.6g within %.2g", r.Method, r.Source, r.Fit, name, p.Value, p.U, value, tolerance)
+		t.Errorf("%s of %s %+v: %s = %.6g ± %.2g, want %.6g within %.2g",
+			r.Method, r.Source, r.Fit, name, p.Value, p.U, value, tolerance)
 	}
 }

@@ -30,9 +30,13 @@ func devices(t *rapid.T) ekv {
 
 func subjects(t *rapid.T) subject {
 	m := devices(t)
-	linear := []string{"gm-id", "tcr", "ctcr", "constant-current", "conductance", "linear-extrapolation", "y-function", "second-derivative", "weak-inversion"}
+	linear := []string{
+		"gm-id", "tcr", "ctcr", "constant-current", "conductance", "linear-extrapolation", "y-function",
+		"second-derivative", "weak-inversion",
+	}
 	saturated := []string{"gcc", "sqrt-extrapolation", "h-function", "power-law"}
-	s := subject{method: rapid.SampledFrom(slices.Concat(linear, saturated)).Draw(t, "method"), options: extract.Options{SpecificCurrent: m.ispec / 4}}
+	s := subject{method: rapid.SampledFrom(slices.Concat(linear, saturated)).Draw(t, "method"),
+		options: extract.Options{SpecificCurrent: m.ispec / 4}}
 	vds := 0.02
 	if slices.Contains(saturated, s.method) {
 		vds = 1.5
@@ -80,7 +84,8 @@ func TestMirroringThePolarityMirrorsTheThreshold(t *testing.T) {
 		s := subjects(t)
 		n, p := s.run(s.curve), s.run(mirrored(s.curve))
 		sameThreshold(t, p, -threshold(t, n).Value)
-		if n.Polarity != extract.NChannel || p.Polarity != extract.PChannel || *p.Conditions.VDS != -*n.Conditions.VDS || p.Fit.Window.From != -n.Fit.Window.To {
+		if n.Polarity != extract.NChannel || p.Polarity != extract.PChannel ||
+			*p.Conditions.VDS != -*n.Conditions.VDS || p.Fit.Window.From != -n.Fit.Window.To {
 			t.Fatalf("not mirrored: %+v and %+v", n, p)
 		}
 	})
@@ -99,9 +104,12 @@ func TestChargeBasedThresholdOnAnyDeviceBiasAndSteps(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m := devices(t)
 		m.theta = 0
-		step, uneven := rapid.Float64Range(0.004, 0.05).Draw(t, "step"), rapid.Float64Range(0, 0.6).Draw(t, "unevenness")
+		step, uneven := rapid.Float64Range(0.004, 0.05).Draw(t, "step"),
+			rapid.Float64Range(0, 0.6).Draw(t, "unevenness")
 		random := seeded(rapid.Uint64().Draw(t, "seed"))
-		gates := mapped(steps(m.vt-0.55, m.vt+0.5, step), func(vg float64) float64 { return vg + step*uneven*random.Float64() })
+		gates := mapped(steps(m.vt-0.55, m.vt+0.5, step), func(vg float64) float64 {
+			return vg + step*uneven*random.Float64()
+		})
 		curve := one(transfer(m, m.kelvin, rapid.Float64Range(0.005, 1.5).Draw(t, "vds"), gates))
 		for method, expected := range map[string]float64{"tcr": m.vt, "gm-id": m.acmThreshold()} {
 			r := last(method, curve, extract.Options{})
@@ -117,13 +125,17 @@ func TestChargeBasedThresholdOnAnyDeviceBiasAndSteps(t *testing.T) {
 
 func TestPowerLawOnAnyTFT(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		m := tft{vt: rapid.Float64Range(-4, 6).Draw(t, "vt"), m: rapid.Float64Range(1.8, 4).Draw(t, "m"), k: 3e-9, off: 1e-13}
+		m := tft{
+			vt: rapid.Float64Range(-4, 6).Draw(t, "vt"), m: rapid.Float64Range(1.8, 4).Draw(t, "m"), k: 3e-9,
+			off: 1e-13,
+		}
 		curve := transfer(m, 0, 30, steps(-6, 20, rapid.SampledFrom([]float64{0.1, 0.25, 0.5}).Draw(t, "step")))
 		for _, method := range []string{"h-function", "power-law"} {
 			r := last(method, one(curve), extract.Options{})
 			exponent, _ := r.Parameters.Get("m")
 			k, _ := r.Parameters.Get("k")
-			if vt := threshold(t, r); math.Abs(vt.Value-m.vt) > 0.01 || math.Abs(exponent.Value-m.m) > 0.005 || math.Abs(k.Value/m.k-1) > 0.02 || len(r.Warnings) > 0 {
+			if vt := threshold(t, r); math.Abs(vt.Value-m.vt) > 0.01 || math.Abs(exponent.Value-m.m) > 0.005 ||
+				math.Abs(k.Value/m.k-1) > 0.02 || len(r.Warnings) > 0 {
 				t.Fatalf("%+v gives %+v", m, r)
 			}
 		}

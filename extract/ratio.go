@@ -53,7 +53,7 @@ func findRatioThreshold(s *sweep, r *report, model func(vdsOverPhit float64) cri
 	warnOfJump(s, r)
 	warnOfAssumedTemperature(s, r)
 	warnOfVDSOffset(s, r, "the specific current and, less, to VT")
-	warnOfSlopeFactor(s, r, t.n)
+	warnOfSlopeFactor(r, t.n)
 	warnOfCoarseSteps(s, r, t.X, t.plateau.Efold.X)
 	r.recordWindow(s, min(t.plateau.Fit.Lo, t.Fit.Lo), max(t.plateau.Fit.Hi, t.Fit.Hi))
 	return t, nil
@@ -125,7 +125,7 @@ func checkPlateau(s *sweep, r *report, t *ratioThreshold) error {
 	return nil
 }
 
-func warnOfSlopeFactor(s *sweep, r *report, n numeric.Value) {
+func warnOfSlopeFactor(r *report, n numeric.Value) {
 	const least = 0.98 // 1, less what a few kelvin of error would explain
 	switch {
 	case n.X+2*n.U() < least:

@@ -3,9 +3,10 @@ package extract
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
-	"strings"
 	"testing"
+
+	"github.com/vtstation/vtstation/diagnostic"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // stressCase is a device whose threshold, for n-channel, moves from 0.5 V by a known law.
@@ -106,12 +107,13 @@ func TestStressGivesReadOutsFirstAndTheFitLast(t *testing.T) {
 	if len(results) != len(curves)+1 || results[0].Method != "constant-current" || fit.Method != "stress-power-law" {
 		t.Fatalf("got %d results, ending in %+v", len(results), fit)
 	}
-	if _, has := fit.Parameters.Get("time_to_shift"); has || len(fit.Plots) != 2 || len(fit.Warnings) != 0 || fit.Conditions.StressTime != nil {
+	if _, has := fit.Parameters.Get("time_to_shift"); has || len(fit.Plots) != 2 || len(fit.Warnings) != 0 ||
+		fit.Conditions.StressTime != nil {
 		t.Errorf("got %+v", fit)
 	}
 }
 
-func TestStressDoubts(t *testing.T) {
+func TestStressFaultsAreNamed(t *testing.T) {
 	usual := stressCase{powerShift, 1000, 0.0002, false, 1}
 	with := func(shift func(float64) float64) []Curve { return stressCase{shift, 1000, 0.0002, false, 1}.curves(1) }
 	changed := func(change func(*StressHistory)) []Curve {
@@ -120,30 +122,35 @@ func TestStressDoubts(t *testing.T) {
 		return curves
 	}
 	for _, c := range []struct {
-		method           string
-		curves           []Curve
-		shift            float64
-		refusal, warning string
+		method string
+		curves []Curve
+		shift  float64
+		level  diagnostic.Level
+		cause  codes.Entry
 	}{
-		{"power-law", []Curve{{}}, 0, "no stress times", ""},
-		{"power-law", usual.curves(1)[1:], 0, "before the stress", ""},
-		{"power-law", usual.curves(1)[:4], 0, "the fit needs 4", ""},
-		{"power-law", with(func(float64) float64 { return 0 }), 0, "within the noise", ""},
-		{"power-law", with(func(float64) float64 { return 0.02 }), 0, "do not fix the exponent", ""},
-		{"power-law", with(func(t float64) float64 { return 0.03*math.Sin(1.2*math.Log(t)) - 0.005 }), 0, "turn-round", ""},
-		{"stretched", usual.curves(1), 0, "too little saturation", ""},
-		{"power-law", stressCase{stretchedShift, 10000, 0.0002, false, 1}.curves(1), 0, "", "more than their uncertainty"},
-		{"stretched", stressCase{stretchedShift, 10000, 0.0002, false, 1}.curves(1), 0.2, "", "may never reach it"},
-		{"power-law", usual.curves(1), 0.2, "", "times the longest stress"},
-		{"power-law", usual.curves(1), 1e300, "", "no time to a shift"},
-		{"power-law", changed(func(h *StressHistory) { h.Resumed = true }), 0, "", "resumed"},
-		{"power-law", changed(func(h *StressHistory) { h.Delay = 3 }), 0, "", "the delay from stress"},
-		{"power-law", changed(func(h *StressHistory) { h.Stressed = math.NaN() }), 0, "", "left out"},
+		{"power-law", []Curve{{}}, 0, diagnostic.Error, codes.WrongKindOfCurve},
+		{"power-law", usual.curves(1)[1:], 0, diagnostic.Error, codes.NoUnstressedReadout},
+		{"power-law", usual.curves(1)[:4], 0, diagnostic.Error, codes.StressTooShort},
+		{"power-law", with(func(float64) float64 { return 0 }), 0, diagnostic.Error, codes.ShiftInNoise},
+		{"power-law", with(func(float64) float64 { return 0.02 }), 0, diagnostic.Error, codes.ShiftInNoise},
+		{"power-law", with(func(t float64) float64 { return 0.03*math.Sin(1.2*math.Log(t)) - 0.005 }), 0,
+			diagnostic.Error, codes.LawMisfit},
+		{"stretched", usual.curves(1), 0, diagnostic.Error, codes.StressTooShort},
+		{"power-law", stressCase{stretchedShift, 10000, 0.0002, false, 1}.curves(1), 0, diagnostic.Warning,
+			codes.LawMisfit},
+		{"stretched", stressCase{stretchedShift, 10000, 0.0002, false, 1}.curves(1), 0.2, diagnostic.Warning,
+			codes.NoLifetime},
+		{"power-law", usual.curves(1), 0.2, diagnostic.Warning, codes.LifetimeExtrapolated},
+		{"power-law", usual.curves(1), 1e300, diagnostic.Warning, codes.NoLifetime},
+		{"power-law", changed(func(h *StressHistory) { h.Resumed = true }), 0, diagnostic.Warning,
+			codes.StressInterrupted},
+		{"power-law", changed(func(h *StressHistory) { h.Delay = 3 }), 0, diagnostic.Warning, codes.ReadoutDelayVaries},
+		{"power-law", changed(func(h *StressHistory) { h.Stressed = math.NaN() }), 0, diagnostic.Warning,
+			codes.MembersLeftOut},
 	} {
 		r := fitStress("stress-"+c.method, c.curves, c.shift)
-		warned := slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, c.warning) })
-		if c.refusal != "" && !strings.Contains(r.Error, c.refusal) || c.warning != "" && !warned {
-			t.Errorf("%s: want %q, got the error %q and the warnings %q", c.method, c.refusal+c.warning, r.Error, r.Warnings)
+		if !r.Diagnostics.At(c.level).Has(c.cause.Code) {
+			t.Errorf("%s: want the %s %s, got %#v", c.method, c.level, c.cause.Code, r.Diagnostics)
 		}
 	}
 }

@@ -52,7 +52,8 @@ func (s scenario) repeat(t testing.TB, runs int) (tallies []tally, refused int) 
 	}
 	random := seeded(uint64(len(s.about)))
 	for range runs {
-		r := last(s.method, each(s.curves, func(c extract.Curve) extract.Curve { return noisy(c, s.noise, s.floor, random) }), s.options)
+		r := last(s.method, each(s.curves,
+			func(c extract.Curve) extract.Curve { return noisy(c, s.noise, s.floor, random) }), s.options)
 		if r.Error != "" {
 			refused++
 			continue
@@ -110,7 +111,8 @@ func TestCoverageSample(t *testing.T) {
 		for _, sum := range tallies {
 			covered, runs = covered+sum.covered, runs+sum.runs
 			if refused > 1 || sum.coverage() < 0.75 {
-				t.Errorf("%s, %s: %s is covered %d times in %d, with %d refusals", s.method, s.about, sum.name, sum.covered, sum.runs, refused)
+				t.Errorf("%s, %s: %s is covered %d times in %d, with %d refusals",
+					s.method, s.about, sum.name, sum.covered, sum.runs, refused)
 			}
 		}
 	}
@@ -161,6 +163,9 @@ func TestTCRBeatsThePlainCriterionSixfold(t *testing.T) {
 
 // adaptiveGates are what an adaptive measurement takes: a cluster on the plateau, one at threshold, and little else.
 func adaptiveGates(vt float64) []float64 {
-	offsets := []float64{-0.24, -0.22, -0.2, -0.18, -0.16, -0.14, -0.12, -0.08, -0.04, -0.025, -0.015, -0.005, 0.005, 0.015, 0.025, 0.04, 0.06}
+	offsets := []float64{
+		-0.24, -0.22, -0.2, -0.18, -0.16, -0.14, -0.12, -0.08, -0.04, -0.025, -0.015, -0.005, 0.005, 0.015, 0.025, 0.04,
+		0.06,
+	}
 	return mapped(offsets, func(offset float64) float64 { return vt + offset })
 }

@@ -9,23 +9,28 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 var none extract.Options
 
 func TestDoubleSweepGivesEachLegAndTheHysteresis(t *testing.T) {
-	up, down := typical.transfer(0.05), reversed(transfer(typical.with(func(m *ekv) { m.vt += 0.02 }), 300, 0.05, steps(0, 1.2, 0.01)))
-	for name, loop := range map[string]extract.Curve{"turn repeated": joined(up, down), "turn shared": joined(part(up, 0, 120), down), "on first": joined(down, up)} {
+	up, down := typical.transfer(0.05), reversed(transfer(typical.with(func(m *ekv) { m.vt += 0.02 }), 300, 0.05,
+		steps(0, 1.2, 0.01)))
+	for name, loop := range map[string]extract.Curve{"turn repeated": joined(up, down),
+		"turn shared": joined(part(up, 0, 120), down), "on first": joined(down, up)} {
 		for sign, c := range map[float64]extract.Curve{1: loop, -1: mirrored(loop)} {
 			for _, method := range []string{"tcr", "figures"} {
 				legs := extract.Run(method, one(c), none)
-				if len(legs) != 2 || legs[1].Conditions.Leg != 2 || legs[0].Conditions.Direction == legs[1].Conditions.Direction {
+				if len(legs) != 2 || legs[1].Conditions.Leg != 2 ||
+					legs[0].Conditions.Direction == legs[1].Conditions.Direction {
 					t.Fatalf("%s: %+v", name, legs)
 				}
 				want(t, legs[1], "hysteresis", sign*0.02, 1e-4)
 			}
 			for _, leg := range extract.Run("tcr", one(c), none) {
-				want(t, leg, "vt", sign*map[string]float64{"forward": 0.45, "reverse": 0.47}[leg.Conditions.Direction], 1e-4)
+				want(t, leg, "vt", sign*map[string]float64{"forward": 0.45, "reverse": 0.47}[leg.Conditions.Direction],
+					1e-4)
 			}
 		}
 	}
@@ -38,7 +43,8 @@ func TestRepeatedSweepsAndPointsInNoOrder(t *testing.T) {
 	}
 	shuffled := joined(c, c)
 	seeded(1).Shuffle(len(shuffled.VG), func(i, j int) {
-		shuffled.VG[i], shuffled.VG[j], shuffled.ID[i], shuffled.ID[j] = shuffled.VG[j], shuffled.VG[i], shuffled.ID[j], shuffled.ID[i]
+		shuffled.VG[i], shuffled.VG[j], shuffled.ID[i], shuffled.ID[j] = shuffled.VG[j], shuffled.VG[i], shuffled.ID[j],
+			shuffled.ID[i]
 	})
 	if diff := cmp.Diff(extract.Run("tcr", one(c), none), extract.Run("tcr", one(shuffled), none)); diff != "" {
 		t.Error(diff)
@@ -48,7 +54,8 @@ func TestRepeatedSweepsAndPointsInNoOrder(t *testing.T) {
 func TestVoltagesAreTakenAgainstTheSource(t *testing.T) {
 	c := mirrored(typical.transfer(0.05))
 	raise := func(v float64) float64 { return v + 1.8 }
-	c.VG, c.VD, c.VS, c.VB = mapped(c.VG, raise), mapped(c.VD, raise), constant(1.8, len(c.VG)), constant(1.8, len(c.VG))
+	c.VG, c.VD, c.VS, c.VB = mapped(c.VG, raise), mapped(c.VD, raise), constant(1.8, len(c.VG)),
+		constant(1.8, len(c.VG))
 	r := last("tcr", one(c), none)
 	want(t, r, "vt", -0.45, 1e-4)
 	if *r.Conditions.VDS != -0.05 || math.Signbit(*r.Conditions.VBS) {
@@ -82,13 +89,13 @@ func TestUnknownConditionsAreSaid(t *testing.T) {
 	if text := complaint(last("linear-extrapolation", one(c), none)); text != "" {
 		t.Errorf("the temperature does not matter here: %s", text)
 	}
-	if r := last("tcr", one(c), none); !strings.Contains(complaint(r), "300 K was assumed") || r.Conditions.Temperature != 0 {
+	if r := last("tcr", one(c), none); !has(r, codes.TemperatureAssumed) || r.Conditions.Temperature != 0 {
 		t.Errorf("%+v", r)
 	}
 	c.VD = nil
 	r := last("linear-extrapolation", one(c), none)
 	want(t, r, "vt", known.Value+0.025, 1e-9)
-	if !strings.Contains(complaint(r), "VDS is unknown") || r.Conditions.VDS != nil || !strings.Contains(last("tcr", one(c), none).Error, "VDS is unknown") {
+	if !has(r, codes.VDSUnknown) || r.Conditions.VDS != nil || !refusedAs(last("tcr", one(c), none), codes.VDSUnknown) {
 		t.Errorf("%+v", r)
 	}
 }
@@ -96,15 +103,19 @@ func TestUnknownConditionsAreSaid(t *testing.T) {
 func TestNoiseFloorAndWindowAreFoundOrGiven(t *testing.T) {
 	c := noisy(transfer(typical, 300, 0.05, steps(-0.2, 1.2, 0.005)), 0.004, 2e-12, seeded(1))
 	found := last("tcr", one(c), none)
-	if fit := found.Fit; math.Abs(fit.Noise/0.004-1) > 0.25 || math.Abs(fit.Floor/2e-12-1) > 0.4 || fit.Window.From > 0.25 || fit.Window.To < 0.5 {
+	if fit := found.Fit; math.Abs(fit.Noise/0.004-1) > 0.25 || math.Abs(fit.Floor/2e-12-1) > 0.4 ||
+		fit.Window.From > 0.25 || fit.Window.To < 0.5 {
 		t.Errorf("found %+v", fit)
 	}
 	given := last("tcr", one(c), extract.Options{Noise: 0.012, Floor: 6e-12})
-	if ratio := get(t, given, "vt").U / get(t, found, "vt").U; given.Fit.Noise != 0.012 || given.Fit.Floor != 6e-12 || ratio < 2 || ratio > 4 {
+	if ratio := get(t, given, "vt").U / get(t, found, "vt").U; given.Fit.Noise != 0.012 || given.Fit.Floor != 6e-12 ||
+		ratio < 2 || ratio > 4 {
 		t.Errorf("three times the noise gives %.1f times the uncertainty, and %+v", ratio, given.Fit)
 	}
 	window := extract.Window{From: -1, To: -0.7}
-	if fit := last("y-function", one(mirrored(c)), extract.Options{Window: &window}).Fit; math.Abs(fit.Window.From+1)+math.Abs(fit.Window.To+0.7) > 1e-9 || fit.Points != 61 {
+	if fit := last("y-function", one(mirrored(c)),
+		extract.Options{Window: &window}).Fit; math.Abs(fit.Window.From+1)+math.Abs(fit.Window.To+0.7) > 1e-9 ||
+		fit.Points != 61 {
 		t.Errorf("given %+v, it used %+v", window, fit)
 	}
 }
@@ -114,10 +125,12 @@ func TestSystematicErrorBoundsAnOffsetInVDS(t *testing.T) {
 	c.VD, c.VoltageError = constant(0.013, len(c.VG)), 0.01
 	r := last("gm-id", one(c), none)
 	vt, is := get(t, r, "vt"), get(t, r, "is")
-	if shift := math.Abs(vt.Value - typical.acmThreshold()); math.Abs(vt.Systematic-0.01-shift) > 0.2*shift || vt.U > 1e-5 {
+	if shift := math.Abs(vt.Value - typical.acmThreshold()); math.Abs(vt.Systematic-0.01-shift) > 0.2*shift ||
+		vt.U > 1e-5 {
 		t.Errorf("the offset moves VT by %g, but %+v", shift, vt)
 	}
-	if math.Abs(is.Value-typical.ispec/4) > is.Systematic || !strings.Contains(complaint(r), "offset may be 10 mV against a VDS of 13 mV") {
+	if math.Abs(is.Value-typical.ispec/4) > is.Systematic ||
+		!strings.Contains(complaint(r), "offset may be 10 mV against a VDS of 13 mV") {
 		t.Errorf("%+v", r)
 	}
 	c.MeasuredVDS = true
@@ -140,7 +153,8 @@ func TestAdaptiveSamplingGivesTheDenseAnswer(t *testing.T) {
 }
 
 func TestConstantCurrentCriteria(t *testing.T) {
-	for _, c := range []extract.Curve{typical.transfer(phit(300) / 2), typical.transfer(1), diode(typical, 300, steps(0, 1, 0.02))} {
+	for _, c := range []extract.Curve{typical.transfer(phit(300) / 2), typical.transfer(1),
+		diode(typical, 300, steps(0, 1, 0.02))} {
 		r := last("constant-current", one(c), knownIS)
 		if want(t, r, "vt", typical.acmThreshold(), 1e-5); r.Definition != "acm" {
 			t.Error(r.Definition)
@@ -151,7 +165,8 @@ func TestConstantCurrentCriteria(t *testing.T) {
 	expected := bisect(func(vg float64) float64 { return typical.current(vg, 0, 0.05) - 2e-7 }, 0, 1)
 	for _, o := range []extract.Options{{Current: 2e-7}, {CurrentPerSquare: 1e-7}, {}} {
 		r := last("constant-current", one(c), o)
-		if want(t, r, "vt", expected, 1e-5); r.Definition != "current" || (o == none) != strings.Contains(complaint(r), "100 nA·W/L") {
+		if want(t, r, "vt", expected, 1e-5); r.Definition != "current" ||
+			(o == none) != strings.Contains(complaint(r), "100 nA·W/L") {
 			t.Errorf("%+v", r)
 		}
 	}
@@ -163,7 +178,9 @@ func TestErrorsOfTheSpecificCurrentReachTheThreshold(t *testing.T) {
 	o.SpecificCurrent *= 1.01
 	shift := get(t, last("constant-current", one(c), o), "vt").Value - typical.acmThreshold()
 	o.SpecificCurrentU, o.SpecificCurrentSystematic = 0.01*o.SpecificCurrent, 0.01*o.SpecificCurrent
-	forced := extract.Curve{VG: constant(0.46, 3), VD: constant(0.46, 3), ID: constant(3*o.SpecificCurrent, 3), Sampling: extract.Forced}
+	forced := extract.Curve{
+		VG: constant(0.46, 3), VD: constant(0.46, 3), ID: constant(3*o.SpecificCurrent, 3), Sampling: extract.Forced,
+	}
 	for _, r := range extract.Run("constant-current", []extract.Curve{c, forced}, o) {
 		if vt := get(t, r, "vt"); math.Abs(vt.U/shift-1) > 0.02 || math.Abs(vt.Systematic/shift-1) > 0.02 {
 			t.Errorf("1 %% of IS moves VT by %g, but %+v", shift, vt)
@@ -180,7 +197,7 @@ func TestForcedCurrent(t *testing.T) {
 	}
 	for factor, refused := range map[float64]bool{1.05: false, 3: true} {
 		r := last("constant-current", one(c), extract.Options{SpecificCurrent: factor * knownIS.SpecificCurrent})
-		if !strings.Contains(complaint(r), "was forced, but") || refused != (r.Error != "") {
+		if !has(r, codes.ForcedCurrentDiffers) || refused != (r.Error != "") {
 			t.Errorf("%+v", r)
 		}
 	}
@@ -193,17 +210,19 @@ func searched(gates ...float64) extract.Curve {
 }
 
 func TestSearchedCurrent(t *testing.T) {
-	for _, c := range []extract.Curve{searched(0, 1.2, 0.6, 0.4, 0.47, 0.46, 0.4603, 0.4603), searched(0.455, 0.463), searched(0.4602, 0.4602), searched(0.44, 0.459)} {
+	for _, c := range []extract.Curve{searched(0, 1.2, 0.6, 0.4, 0.47, 0.46, 0.4603, 0.4603), searched(0.455, 0.463),
+		searched(0.4602, 0.4602), searched(0.44, 0.459)} {
 		r := last("constant-current", one(mirrored(c)), knownIS)
 		want(t, r, "vt", -typical.acmThreshold(), min(0.3e-3, 2*get(t, r, "vt").U))
 	}
-	if r := last("constant-current", one(searched(0, 0.1, 0.2)), knownIS); !strings.Contains(r.Error, "never came near") {
+	if r := last("constant-current", one(searched(0, 0.1, 0.2)), knownIS); !refusedAs(r, codes.CriterionNotMet) {
 		t.Errorf("%+v", r)
 	}
 }
 
 func TestFigures(t *testing.T) {
-	r := last("figures", one(withCurrent(transfer(typical, 300, 0.05, steps(-0.3, 1.2, 0.01)), func(_, id float64) float64 { return id + 1e-14 })), none)
+	r := last("figures", one(withCurrent(transfer(typical, 300, 0.05, steps(-0.3, 1.2, 0.01)),
+		func(_, id float64) float64 { return id + 1e-14 })), none)
 	want(t, r, "swing", math.Ln10*typical.n*phit(300), 1e-4)
 	want(t, r, "gm_max", (typical.current(1.2, 0, 0.05)-typical.current(1.199, 0, 0.05))/0.001, 2e-8)
 	want(t, r, "i_on", typical.current(1.2, 0, 0.05), 1e-13)
@@ -220,7 +239,8 @@ func TestWeakInversionLaw(t *testing.T) {
 	if want(t, ideal, "deviation", 0, 0.01); get(t, ideal, "decades").Value < 4 {
 		t.Errorf("%+v", ideal)
 	}
-	if r := last("weak-inversion", one(transfer(softplus{vt: 0.45}, 300, 0.013, steps(0, 1, 0.01))), none); !strings.Contains(complaint(r), "holds within 5 % over only") {
+	if r := last("weak-inversion", one(transfer(softplus{vt: 0.45}, 300, 0.013, steps(0, 1, 0.01))), none); !has(r,
+		codes.LawMisfit) {
 		t.Errorf("a softer knee should break the law: %+v", r)
 	}
 }
@@ -264,5 +284,13 @@ func BenchmarkTCR(b *testing.B) {
 				extract.Run("tcr", curves, none)
 			}
 		})
+	}
+}
+
+func BenchmarkAuto(b *testing.B) {
+	curves := one(noisy(degraded.transfer(0.05), 0.002, 1e-12, seeded(1)))
+	b.ReportAllocs()
+	for b.Loop() {
+		extract.Auto(curves, none)
 	}
 }

@@ -19,7 +19,8 @@ var study = flag.Bool("study", false, "run the long study, and rewrite the table
 // simulated runs a library sequence on the simulated bench, and returns the last result of the method of that name.
 func simulated(t *testing.T, sequence, device string) extract.Result {
 	t.Helper()
-	doc, err := vtstation.Run(t.Context(), vtstation.Request{Sequence: sequence, Station: "sim", Device: device, Out: t.TempDir(), Seed: 1, NoReport: true})
+	doc, err := vtstation.Run(t.Context(), vtstation.Request{Sequence: sequence, Station: "sim", Device: device,
+		Out: t.TempDir(), Seed: 1, NoReport: true})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -53,7 +54,8 @@ func TestStudy(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for name, table := range map[string]func(*testing.T) string{"validation": validationTable, "coverage": coverageTable, "noise": noiseTable} {
+	for name, table := range map[string]func(*testing.T) string{"validation": validationTable,
+		"coverage": coverageTable, "noise": noiseTable} {
 		section := regexp.MustCompile(`(?s)<!-- ` + name + ` -->.*?<!-- end -->`)
 		if !section.Match(page) {
 			t.Fatalf("%s has no place for the %s table", path, name)
@@ -86,12 +88,16 @@ func validationRow(source, method string, p extract.Parameter, expected float64)
 
 func validationTable(t *testing.T) string {
 	sources := map[string]string{
-		"brews": "Siebel, Table 4, surface-potential model", "tft": "Ortiz-Conde's TFT, 0.5 V steps", "gds": "Kong's law, seven lengths",
-		"ekv-family": "charge-based, VDS 10 mV to 1.5 V", "ekv-pmos": "charge-based, p-channel", "ekv-noisy": "charge-based, noisy",
-		"ekv-coarse": "charge-based, 50 mV steps", "bsim4-long": "BSIM4, long, noisy", "bsim4-short": "BSIM4, short, noisy",
+		"brews": "Siebel, Table 4, surface-potential model", "tft": "Ortiz-Conde's TFT, 0.5 V steps",
+		"gds":        "Kong's law, seven lengths",
+		"ekv-family": "charge-based, VDS 10 mV to 1.5 V", "ekv-pmos": "charge-based, p-channel",
+		"ekv-noisy":  "charge-based, noisy",
+		"ekv-coarse": "charge-based, 50 mV steps", "bsim4-long": "BSIM4, long, noisy",
+		"bsim4-short": "BSIM4, short, noisy",
 	}
 	var table strings.Builder
-	table.WriteString("| Curves | Method | Parameter | Paper or model | Ours | Difference |\n|---|---|---|--:|--:|--:|\n")
+	table.WriteString(
+		"| Curves | Method | Parameter | Paper or model | Ours | Difference |\n|---|---|---|--:|--:|--:|\n")
 	for _, cell := range chargeBasedRow {
 		vt := get(t, simulated(t, cell.method, "charge-180nm"), "vt")
 		table.WriteString(validationRow("Siebel, Table 4, charge-based model", cell.method, vt, cell.vt))
@@ -100,7 +106,8 @@ func validationTable(t *testing.T) string {
 	for _, row := range rows {
 		expected, source := number(t, row[4]), row[0]
 		worst := slices.MaxFunc(runReference(t, row[0], row[1], row[2]), func(a, b extract.Result) int {
-			return int(math.Copysign(1, math.Abs(get(t, a, row[3]).Value-expected)-math.Abs(get(t, b, row[3]).Value-expected)))
+			return int(math.Copysign(1,
+				math.Abs(get(t, a, row[3]).Value-expected)-math.Abs(get(t, b, row[3]).Value-expected)))
 		})
 		for prefix, text := range sources {
 			if strings.HasPrefix(row[0], prefix) {
@@ -116,7 +123,8 @@ func coverageTable(t *testing.T) string {
 	const runs = 2000
 	levels := [][]scenario{scenarios(poorNoise, poorFloor), scenarios(benchNoise, benchFloor)}
 	var table strings.Builder
-	table.WriteString("| Method | Curves | Parameters | 0.5 % noise, 1 pA floor | 0.05 % noise, 50 fA floor |\n|---|---|--:|--:|--:|\n")
+	table.WriteString("| Method | Curves | Parameters | 0.5 % noise, 1 pA floor | 0.05 % noise, " +
+		"50 fA floor |\n|---|---|--:|--:|--:|\n")
 	for _, m := range extract.Methods() {
 		var cells []string
 		var cases, parameters int
@@ -130,13 +138,16 @@ func coverageTable(t *testing.T) string {
 				tallies, refused := s.repeat(t, runs)
 				cases++
 				for _, sum := range tallies {
-					if shares = append(shares, 100*sum.coverage()); sum.coverage() < 0.9 || sum.coverage() > 0.99 || refused > runs/200 {
-						t.Errorf("%s, %s, noise %g: %s has coverage %.3f, with %d refusals", s.method, s.about, s.noise, sum.name, sum.coverage(), refused)
+					if shares = append(shares, 100*sum.coverage()); sum.coverage() < 0.9 || sum.coverage() > 0.99 ||
+						refused > runs/200 {
+						t.Errorf("%s, %s, noise %g: %s has coverage %.3f, with %d refusals",
+							s.method, s.about, s.noise, sum.name, sum.coverage(), refused)
 					}
 				}
 			}
 			if parameters = len(shares); parameters > 0 {
-				cells = append(cells, strings.Join(slices.Compact([]string{fmt.Sprintf("%.1f", slices.Min(shares)), fmt.Sprintf("%.1f", slices.Max(shares))}), " to "))
+				cells = append(cells, strings.Join(slices.Compact([]string{fmt.Sprintf("%.1f", slices.Min(shares)),
+					fmt.Sprintf("%.1f", slices.Max(shares))}), " to "))
 			}
 		}
 		if cases > 0 {
@@ -147,7 +158,8 @@ func coverageTable(t *testing.T) string {
 }
 
 func noiseTable(t *testing.T) string {
-	table := "| VDS | Bias | RMS error | Plain criterion: bias | RMS error | Ratio of RMS errors |\n|--:|--:|--:|--:|--:|--:|\n"
+	table := "| VDS | Bias | RMS error | Plain criterion: " +
+		"bias | RMS error | Ratio of RMS errors |\n|--:|--:|--:|--:|--:|--:|\n"
 	for _, vds := range []float64{0.01, 0.05, 0.1, 1} {
 		ours, plain := againstPlain(t, vds, 10000)
 		table += fmt.Sprintf("| %g V | %+.2f mV | %.2f mV | %+.2f mV | %.2f mV | %.1f |\n",

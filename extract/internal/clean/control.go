@@ -41,7 +41,7 @@ func FindControl(x, id, ig []float64, isConductance bool) Control {
 		leastRatio  = 1.1 // of on to off
 		clearRatio  = 2   // by which one level clearly exceeds another
 		significant = 6   // the rest are in standard deviations of a reading
-		clear       = 10
+		distinct    = 10
 		sizeable    = 20
 		precise     = 100
 	)
@@ -57,7 +57,7 @@ func FindControl(x, id, ig []float64, isConductance bool) Control {
 		scatter = min(scatter, noise.Scatter(id[:n/2+1]))
 	}
 	switch {
-	case c.Gate > gateShare*math.Abs(high) && c.Gate > clear*noise.Scatter(ig):
+	case c.Gate > gateShare*math.Abs(high) && c.Gate > distinct*noise.Scatter(ig):
 		c.Behaviour = GateConducts
 	case math.Abs(high-low) > precise*scatter && isOhmic(x, id):
 		c.Behaviour = Resistor
@@ -69,7 +69,7 @@ func FindControl(x, id, ig []float64, isConductance bool) Control {
 		c.Behaviour = Falls
 	case noise.Level(id[n/2-2:n/2+3]) > max(sizeable*scatter, LeastChannel, clearRatio*low, clearRatio*high):
 		c.Behaviour = RisesAndFalls
-	case high < clear*scatter || high < LeastChannel:
+	case high < distinct*scatter || high < LeastChannel:
 		c.Behaviour = Open
 	default:
 		c.Behaviour = Stuck

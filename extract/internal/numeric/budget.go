@@ -88,12 +88,16 @@ func combineParts(slopes []float64, inputs []Value) *parts {
 	}
 	column := make([]Value, len(inputs))
 	for p := range combined {
+		present := false
 		for k := range inputs {
 			if from := inputs[k].parts; from != nil {
 				column[k] = from[p]
+				present = present || from[p].Scatter != 0 || len(from[p].Terms) > 0
 			}
 		}
-		combined[p] = combineScatter(slopes, column)
+		if present {
+			combined[p] = combineScatter(slopes, column)
+		}
 	}
 	return combined
 }

@@ -52,7 +52,9 @@ func TestStreamAgreesWithGonum(t *testing.T) {
 	var y []numeric.Value
 	for i := range 30 {
 		at, u := 2*random.Float64()-1, 0.01+random.Float64()
-		x, y, weights = append(x, at), append(y, numeric.Reading(math.Exp(at)+u*random.NormFloat64(), u, i)), append(weights, 1/(u*u))
+		x = append(x, at)
+		y = append(y, numeric.Reading(math.Exp(at)+u*random.NormFloat64(), u, i))
+		weights = append(weights, 1/(u*u))
 		stream.Add(&numeric.Row{1, at, at * at, at * at * at, at * at * at * at}, y[i].X, weights[i])
 	}
 	for degree := range 5 {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 func wantComplaint(t *testing.T, r extract.Result, cause string) {
@@ -16,7 +17,7 @@ func wantComplaint(t *testing.T, r extract.Result, cause string) {
 	}
 }
 
-func TestDoubtfulLawCoversAnotherWindow(t *testing.T) {
+func TestIllFittingLawCoversAnotherWindow(t *testing.T) {
 	gates := steps(0, 20, 0.25)
 	for method, c := range map[string]extract.Curve{
 		"y-function": transfer(tft{vt: 3, m: 1.4, k: 1e-7, off: 1e-13}, 300, 0.1, gates),
@@ -35,13 +36,17 @@ func TestDoubtfulLawCoversAnotherWindow(t *testing.T) {
 
 func TestSmallCausesAreNamed(t *testing.T) {
 	linear := degraded.transfer(0.05)
-	wantComplaint(t, last("linear-extrapolation", one(withCurrent(linear, func(_, id float64) float64 { return id + linear.ID[120]/150 })), none),
-		"current at the tangent")
-	wantComplaint(t, last("tcr", one(noisy(withCurrent(linear, func(vg, _ float64) float64 { return 1e-12 + 3e-12*vg*vg }), 0, 1e-14, seeded(1))), none),
-		"device is open")
-	wantComplaint(t, last("figures", one(noisy(diode(paperTFT, 300, steps(0, 20, 0.1)), 0.001, 1e-7, seeded(1))), none), "hides the subthreshold")
-	wantComplaint(t, last("ctcr", one(part(linear, 33, 121)), none), "plateau")
-	wantComplaint(t, last("power-law", one(transfer(tft{vt: -10, m: 3, k: 1e-9}, 300, 2, steps(0, 20, 0.5))), none), "no power law can be traced")
+	wantCode(t, last("linear-extrapolation",
+		one(withCurrent(linear, func(_, id float64) float64 { return id + linear.ID[120]/150 })), none),
+		codes.OffLeakage)
+	wantCode(t, last("tcr", one(noisy(withCurrent(linear, func(vg, _ float64) float64 { return 1e-12 + 3e-12*vg*vg }),
+		0, 1e-14, seeded(1))), none),
+		codes.NoChannelCurrent)
+	wantCode(t, last("figures", one(noisy(diode(paperTFT, 300, steps(0, 20, 0.1)), 0.001, 1e-7, seeded(1))), none),
+		codes.FloorHidesPlateau)
+	wantCode(t, last("ctcr", one(part(linear, 33, 121)), none), codes.StartHidesPlateau)
+	wantCode(t, last("power-law", one(transfer(tft{vt: -10, m: 3, k: 1e-9}, 300, 2, steps(0, 20, 0.5))), none),
+		codes.SweepStartsOn)
 }
 
 func TestTurnOnOfAThinFilmHasNoOutlier(t *testing.T) {
@@ -108,7 +113,7 @@ func TestSlowPlateauIsFollowedDown(t *testing.T) {
 func TestProbeLiftedAcrossTheThreshold(t *testing.T) {
 	film := diode(paperTFT, 300, steps(0, 20, 0.5))
 	clear(film.ID[:10])
-	wantComplaint(t, last("h-function", one(noisy(film, 0.001, 1e-13, seeded(1))), none), "contact was open")
+	wantCode(t, last("h-function", one(noisy(film, 0.001, 1e-13, seeded(1))), none), codes.ContactLate)
 
 	// A lifted gate keeps its charge, and with it the reading.
 	healthy := kongProcess.curve(1e-6, 0, 0, steps(0, 3, 0.05))
