@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
 )
@@ -16,7 +17,8 @@ import (
 // They are the real devices, unless the act says simulated or the folder has no real ones.
 func NewBaseline(ctx context.Context, dir string, act logbook.Baseline) (history.Status, error) {
 	if strings.TrimSpace(act.Reason) == "" {
-		return history.Status{}, badinput.Errorf("a new baseline needs a reason, which is kept with it").WithFix("give --reason")
+		return history.Status{}, badinput.Errorf("a new baseline needs a reason, which is kept with it").
+			WithFix("give %s", option.Name("reason"))
 	}
 	if act.From.After(time.Now()) {
 		return history.Status{}, badinput.Errorf("--from is in the future").WithFix("leave it out to start with the next night")

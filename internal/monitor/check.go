@@ -6,6 +6,7 @@ import (
 
 	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 // check refuses, before any byte is sent, a plan that cannot be run or whose results would mislead.
@@ -15,7 +16,8 @@ func (p *Plan) check() error {
 			return errExampleDevice()
 		}
 		if !t.inProcess() && t.port() == "" {
-			return badinput.Position{File: t.station.Source.Origin}.Errorf("the station has no port").WithFix("add port: to its file, or give --port")
+			return badinput.Position{File: t.station.Source.Origin}.Errorf("the station has no port").
+				WithFix("add port: to its file, or give %s", option.Name("port"))
 		}
 		if _, err := vtstation.Check(t.request); err != nil {
 			return t.place(err, true)
@@ -31,7 +33,7 @@ func (p *Plan) check() error {
 
 func errExampleDevice() error {
 	return badinput.Errorf("the built-in plan names a simulated device, whose safe limits are not those of yours").
-		WithFix("give --device FILE, or write a plan of your own")
+		WithFix("give %s, or write a plan of your own", option.Name("device").With("FILE"))
 }
 
 // checkApart refuses two names for whatever one set of probes happens to touch.

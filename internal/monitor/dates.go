@@ -51,7 +51,8 @@ var datePattern = regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]
 func dateInName(source string) (time.Time, error) {
 	matches := datePattern.FindAllStringSubmatch(strings.NewReplacer("/", "//", `\`, "//").Replace(source), -1)
 	if len(matches) == 0 {
-		return time.Time{}, badinput.Errorf("%s has no date such as 2024-03-31 in its name", source).WithFix("list the dates in a file, and give --dates")
+		return time.Time{}, badinput.Errorf("%s has no date such as 2024-03-31 in its name", source).
+			WithFix("list the dates in a file, and give %s", datesOption)
 	}
 	m := matches[len(matches)-1]
 	text := strings.Join(m[1:4], "-")
@@ -64,7 +65,8 @@ func dateInName(source string) (time.Time, error) {
 func dateModified(source string) (time.Time, error) {
 	info, err := os.Stat(source)
 	if err != nil {
-		return time.Time{}, badinput.Errorf("%v", err).WithFix("import from the folder where extract was run, or give --dates")
+		return time.Time{}, badinput.Errorf("%v", err).
+			WithFix("import from the folder where extract was run, or give %s", datesOption)
 	}
 	return info.ModTime(), nil
 }

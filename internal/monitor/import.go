@@ -18,6 +18,7 @@ import (
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
@@ -26,6 +27,12 @@ import (
 )
 
 const largestImport = 256 << 20
+
+// The options that give dates to results.
+const (
+	dateOption  option.Name = "date"
+	datesOption option.Name = "dates"
+)
 
 // Import says what old results to add to a history, and how.
 type Import struct {
@@ -60,7 +67,8 @@ func (in Import) Run(ctx context.Context, dir string) (Imported, error) {
 	if len(batch.visits) == 0 {
 		first := file.Devices[0].Track[0]
 		return Imported{}, badinput.Errorf("no result has a parameter that the plan %s tracks, such as %s by %s", file.Name, first.Parameter, first.Method).
-			WithFix("extract with --method %s, or give --plan one that tracks your method", first.Method)
+			WithFix("extract with %s, or give %s one that tracks your method",
+				option.Name("method").With(first.Method), option.Name("plan"))
 	}
 	if err := os.MkdirAll(filepath.Join(dir, logbook.Folder), 0o755); err != nil {
 		return Imported{}, err
@@ -102,7 +110,7 @@ func (b *importBatch) addPath(path string) error {
 			continue
 		}
 		if visit.Device == "" {
-			return badinput.Errorf("%s does not say which device it is", r.Source).WithFix("give --device")
+			return badinput.Errorf("%s does not say which device it is", r.Source).WithFix("give %s", option.Name("device"))
 		}
 		if visit.Time, err = dating(sourceFile(doc, r)); err != nil {
 			return err
@@ -131,7 +139,8 @@ func (b *importBatch) read(path string) (doc results.Document, dating Dating, er
 		return readRun(path)
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return doc, nil, at.Errorf("this folder is not a run").WithFix("name each run folder, or pipe in 'vtstation extract FOLDER --json'")
+		return doc, nil, at.Errorf("this folder is not a run").
+			WithFix("name each run folder, or pipe in what extract prints with %s", option.Name("json"))
 	}
 	var data []byte
 	if path == "-" {
@@ -148,9 +157,12 @@ func (b *importBatch) read(path string) (doc results.Document, dating Dating, er
 	case doc.Format > results.Format:
 		err = at.Errorf("format %d is newer than this program reads", doc.Format).WithFix("upgrade vtstation")
 	case err != nil || doc.Format < 1:
-		err = at.Errorf("this is not the JSON that extract prints (%v)", cmp.Or(err, errors.New("it has no format"))).WithFix("make it with 'vtstation extract FILES --json'")
+		err = at.Errorf("this is not the JSON that extract prints (%v)", cmp.Or(err, errors.New("it has no format"))).
+			WithFix("run extract with %s", option.Name("json"))
 	case b.Dating == nil:
-		err = at.Errorf("the results have no dates").WithFix("give --date 2024-03-31, --date name, --date modified or --dates FILE")
+		err = at.Errorf("the results have no dates").
+			WithFix("give %s, %s, %s or %s",
+				dateOption.With("2024-03-31"), dateOption.With("name"), dateOption.With("modified"), datesOption.With("FILE"))
 	}
 	return doc, b.Dating, err
 }
@@ -203,7 +215,8 @@ func (b *importBatch) add(visit logbook.Visit) error {
 				return nil
 			}
 			return badinput.Errorf("%s and %s are both %s at one bias and time", other.Run, visit.Run, visit.Device).
-				WithFix("give each its own date with --date name or --dates, or choose with --source")
+				WithFix("give each its own date with %s or %s, or choose with %s",
+					dateOption.With("name"), datesOption, option.Name("source"))
 		}
 	}
 	b.visits = append(b.visits, visit)

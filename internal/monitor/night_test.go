@@ -20,7 +20,7 @@ import (
 	"github.com/vtstation/vtstation/simulator"
 )
 
-var studySeeds = flag.Int("seeds", 0, "run the long studies with this many seeds")
+var studySeeds = flag.Int("seeds", 1, "run the studies with this many seeds")
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -139,9 +139,6 @@ func TestDigestSeesOnlyContent(t *testing.T) {
 
 // TestRehearsals prints the figures of whole rehearsals in docs/monitoring.md.
 func TestRehearsals(t *testing.T) {
-	if *studySeeds == 0 {
-		t.Skip("a long study; give -seeds")
-	}
 	for device, want := range map[string]history.State{"ageing-350nm": history.Drift, "bulk-350nm": history.OK} {
 		var firstAlarms []int
 		for seed := range uint64(*studySeeds) {
@@ -163,9 +160,6 @@ func TestRehearsals(t *testing.T) {
 // TestFalseAlarmsOfWholeNights has the noise of quick-vt itself, and no smallest shift to hide it.
 func TestFalseAlarmsOfWholeNights(t *testing.T) {
 	const baseline, watched = 20, 100
-	if *studySeeds == 0 {
-		t.Skip("a long study; give -seeds")
-	}
 	alarms := 0
 	for seed := range uint64(*studySeeds) {
 		dir := t.TempDir()
@@ -174,7 +168,8 @@ func TestFalseAlarmsOfWholeNights(t *testing.T) {
 		_ = os.RemoveAll(dir) // or else at the end of the test
 	}
 	t.Logf("%d false alarms in %d nights", alarms, watched**studySeeds)
-	if alarms*300 > watched**studySeeds {
+	// One alarm is allowed for, so that a study of a single seed can be judged.
+	if (alarms-1)*300 > watched**studySeeds {
 		t.Error("want at most one in 300")
 	}
 }

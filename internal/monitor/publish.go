@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
@@ -100,5 +101,5 @@ func needLogbook(ctx context.Context, dir string) error {
 		return nil
 	}
 	return badinput.Position{File: dir}.Errorf("no monitoring has been done in this folder").
-		WithFix("give the folder with --out, or start with 'vtstation monitor run nightly'")
+		WithFix("give the folder with %s, or start with 'vtstation monitor run nightly'", option.Name("out"))
 }

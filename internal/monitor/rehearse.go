@@ -8,6 +8,7 @@ import (
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
 	"github.com/vtstation/vtstation/simulator"
@@ -29,7 +30,7 @@ type Rehearsal struct {
 // No port is opened and none of the plan's commands is run.
 func (p *Plan) Rehearse(ctx context.Context, nights int, o Options) (Rehearsal, error) {
 	if most := int(longestRehearsal / p.Every); nights < 1 || nights > most {
-		return Rehearsal{}, badinput.Errorf("--nights is %d", nights).WithFix("give from 1 to %d", most)
+		return Rehearsal{}, badinput.Errorf("%s is %d", option.Name("nights"), nights).WithFix("give from 1 to %d", most)
 	}
 	seeds := rand.New(rand.NewPCG(o.Seed, 0))
 	clock := time.Now().Truncate(time.Second).Add(-time.Duration(nights-1) * p.Every)
@@ -95,7 +96,8 @@ func (t *target) needModel() error {
 	case t.reference:
 		return t.useDevice("bulk-350nm", "")
 	}
-	return t.Errorf("%s has no model to simulate", t.name).WithFix("add model: to its file, or give --device ageing-350nm")
+	return t.Errorf("%s has no model to simulate", t.name).
+		WithFix("add model: to its file, or give %s", option.Name("device").With("ageing-350nm"))
 }
 
 func (p *Plan) sleepUntil(ctx context.Context, when time.Time) error {
@@ -116,7 +118,8 @@ func openEmpty(ctx context.Context, dir string) (*logbook.Writer, error) {
 		return nil, err
 	}
 	if len(files) > 0 {
-		return nil, badinput.Position{File: dir}.Errorf("this folder already holds a monitoring history").WithFix("give --out a new folder")
+		return nil, badinput.Position{File: dir}.Errorf("this folder already holds a monitoring history").
+			WithFix("give %s a new folder", option.Name("out"))
 	}
 	return logbook.Open(ctx, dir, 0)
 }

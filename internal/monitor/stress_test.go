@@ -9,9 +9,6 @@ import (
 
 // TestStressExponents prints the table of fitted exponents in docs/monitoring.md.
 func TestStressExponents(t *testing.T) {
-	if *studySeeds == 0 {
-		t.Skip("a long study; give -seeds")
-	}
 	for _, c := range []struct {
 		sequence, parameter string
 		model               float64

@@ -9,7 +9,7 @@ import (
 	"github.com/vtstation/vtstation"
 )
 
-var benchTimes = flag.Bool("bench-times", false, "print the table of quick-vt against fixed sweeps")
+var benchTimes = flag.Bool("bench-times", false, "print the whole table of quick-vt against fixed sweeps")
 
 // cost is what a procedure takes and how well it agrees, over several seeds.
 type cost struct{ seconds, rms, mean float64 }
@@ -63,14 +63,17 @@ func cheapestSweep(t *testing.T, request vtstation.Request, want, rms float64, c
 }
 
 func TestBenchTimes(t *testing.T) {
-	if !*benchTimes {
-		t.Skip("prints a table for docs/performance.md; needs -bench-times")
+	seeds, stations, devices := 2, []string{"sim"}, []string{"bulk-350nm"}
+	if *benchTimes {
+		seeds, stations = 50, []string{"sim", "sim-4145"}
+		devices = []string{
+			"bulk-180nm", "charge-180nm", "bulk-350nm", "pmos-350nm", "short-90nm", "halo-110nm", "ldd-series", "pmos-series",
+		}
 	}
-	const seeds = 50
 	fmt.Println("| Station | Device | `gm-id` | `quick-vt` | Ratio | RMS error | Warm start | Cheapest fixed sweep of that error | Ratio to it |")
 	fmt.Println("|---|---|---|---|---|---|---|---|---|")
-	for _, station := range []string{"sim", "sim-4145"} {
-		for _, device := range []string{"bulk-180nm", "charge-180nm", "bulk-350nm", "pmos-350nm", "short-90nm", "halo-110nm", "ldd-series", "pmos-series"} {
+	for _, station := range stations {
+		for _, device := range devices {
 			request := vtstation.Request{Sequence: "gm-id", Station: station, Device: device}
 			dense := trials(t, request, 0, seeds)
 			request.Sequence = "quick-vt"

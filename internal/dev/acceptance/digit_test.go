@@ -29,11 +29,16 @@ func withDigitChanged(random *rand.Rand, reading float64) float64 {
 
 // Most replies of a run are not readings, so few of the campaign's digit faults land in one. These all do.
 func TestChangedDigits(t *testing.T) {
-	count := max(*campaignRuns/5, 40)
+	const count = 1000
 	if *campaignRuns > 0 {
 		fmt.Println("\n| Sequence | Changed digits | Harmless, or left out | Flagged or refused | Quietly wrong | Worst quiet error of VT |\n|---|---|---|---|---|---|")
 	}
-	for _, sequence := range []string{"gm-id", "quick-vt", "tft-diode", "small-signal"} {
+	// The bounds are a little above what is measured.
+	for _, c := range []struct {
+		sequence  string
+		mostWrong int
+	}{{"gm-id", 4}, {"quick-vt", 6}, {"tft-diode", 40}, {"small-signal", 12}} {
+		sequence := c.sequence
 		folder, err := runs.Open(run(t, vtstation.Request{Sequence: sequence, Seed: 1}).Run)
 		must(t, err)
 		analysis := folder.Analyses[0]
@@ -65,7 +70,7 @@ func TestChangedDigits(t *testing.T) {
 		if *campaignRuns > 0 {
 			fmt.Printf("| `%s` | %d | %d | %d | %d | %.1f mV |\n", sequence, count, tally[right], tally[flagged], tally[wrong], 1e3*worst)
 		}
-		if tally[wrong] > count/10 {
+		if tally[wrong] > c.mostWrong {
 			t.Errorf("%s: %d of %d changed digits gave a wrong result with no warning", sequence, tally[wrong], count)
 		}
 	}

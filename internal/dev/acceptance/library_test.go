@@ -72,8 +72,7 @@ var libraryTargets = []struct {
 	{"extractor-circuit", "pmos-350nm", []target{{"constant-current", "vt", -0.68, 0.005, 1}}},
 	{"tcr", "", []target{{"tcr", "vt", 0.5113, 0.003, 8}}},
 	{"tcr", "pmos-350nm", []target{{"tcr", "vt", -0.6697, 0.003, 8}}},
-	{"output", "", []target{{"figures", "r_on", 0, math.Inf(1), 4}}},
-	{"output", "pmos-350nm", []target{{"figures", "r_on", 0, math.Inf(1), 4}}},
+	// On-resistances are held against the model by TestOnResistancesAreTheModels.
 	{"tft-diode", "", []target{{"h-function", "vt", 3.25, 0.05, 1}, {"h-function", "m", 3.07, 0.03, 1}}},
 	{"tft-diode", "organic-tft", []target{{"h-function", "vt", -2.5, 0.05, 1}}},
 	{"small-signal", "", []target{{"conductance", "vt", 0.65, 0.005, 1}}},
@@ -83,8 +82,9 @@ var libraryTargets = []struct {
 		{"length-series", "theta", 0.08, 0.004, 1}, {"length-series", "rt", 60, 3, 1},
 	}},
 	{"length-series", "pmos-series", []target{{"conductance", "vt", -0.75, 0.005, 7}}},
-	{"drain-offset", "", []target{{"drain-offset", "ratio", 0.95, 0.05, 7}}},
-	{"drain-offset", "pmos-series", []target{{"drain-offset", "ratio", 1, 0.3, 7}}},
+	// A long device gives (Vov − n·VDS)/(Vov − VDS), which is 0.984 and 0.983 here, and a short one a little less.
+	{"drain-offset", "", []target{{"drain-offset", "ratio", 0.976, 0.01, 7}}},
+	{"drain-offset", "pmos-series", []target{{"drain-offset", "ratio", 0.982, 0.003, 7}}},
 	{"matching", "", []target{{"matching", "mean", 0.629, 0.002, 1}, {"matching", "count", 20, 0, 1}}},
 	{"temperature", "", []target{{"vt-temperature", "dvt_dt", -0.9e-3, 0.02e-3, 1}}},
 	{"temperature", "pmos-350nm", []target{{"vt-temperature", "vt_300k", -0.68, 0.002, 1}}},
@@ -98,9 +98,13 @@ func TestLibraryMeetsItsTargets(t *testing.T) {
 	for _, name := range sequences.Names() {
 		untested[name] = true
 	}
+	delete(untested, "output")
 	for _, c := range libraryTargets {
 		delete(untested, c.sequence)
 		for station, allowance := range map[string]float64{"sim": 1, "sim-4145": 5} {
+			if c.sequence == "drain-offset" {
+				allowance = 1 // the meter gives the ratio, whichever the analyzer
+			}
 			t.Run(c.sequence+"/"+station+"/"+c.device, func(t *testing.T) {
 				t.Parallel()
 				doc := run(t, vtstation.Request{Sequence: c.sequence, Station: station, Device: c.device, Seed: 1})
@@ -117,11 +121,40 @@ func TestLibraryMeetsItsTargets(t *testing.T) {
 					}
 				}
 				checkReproduced(t, doc)
+				checkRestatingChangesNothing(t, doc)
 			})
 		}
 	}
 	if len(untested) > 0 {
 		t.Errorf("no target for %v", untested)
+	}
+}
+
+// The charge-based model gives Ron = φt/(2·IS·q), where q − 1 + ln q = (VG − VT)/(n·φt).
+func TestOnResistancesAreTheModels(t *testing.T) {
+	const thermalVoltage = 0.025865
+	for device, model := range map[string]struct{ vt, n, specificCurrent float64 }{
+		"bulk-350nm": {0.522, 1.35, 0.70e-6}, "pmos-350nm": {0.68, 1.3, 0.24e-6},
+	} {
+		for station, tolerance := range map[string]float64{"sim": 0.005, "sim-4145": 0.02} {
+			doc := run(t, vtstation.Request{Sequence: "output", Station: station, Device: device, Seed: 1})
+			if len(doc.Results) != 4 {
+				t.Fatalf("%s on %s: %+v", device, station, doc.Results)
+			}
+			for _, result := range doc.Results {
+				pinchOff := (math.Abs(*result.Conditions.VG) - model.vt) / (model.n * thermalVoltage)
+				q := 1.0
+				for range 50 {
+					q -= (q - 1 + math.Log(q) - pinchOff) / (1 + 1/q)
+				}
+				want := thermalVoltage / (2 * model.specificCurrent * q)
+				if got, _ := result.Parameters.Get("r_on"); math.Abs(got.Value/want-1) > tolerance {
+					t.Errorf("%s on %s at %g V: %g Ω, want %g Ω", device, station, *result.Conditions.VG, got.Value, want)
+				}
+			}
+			checkReproduced(t, doc)
+			checkRestatingChangesNothing(t, doc)
+		}
 	}
 }
 

@@ -34,11 +34,16 @@ func Root(t testing.TB) string {
 }
 
 // Shared returns a path in the folder "shared" beside the checkout, which holds other people's measurements.
+// A clone has no such folder, so there the test skips, even under CI.
 func Shared(t testing.TB, elements ...string) string {
 	t.Helper()
-	path := filepath.Join(filepath.Dir(Root(t)), "shared", filepath.Join(elements...))
+	shared := filepath.Join(filepath.Dir(Root(t)), "shared")
+	if _, err := os.Stat(shared); err != nil {
+		t.Skip("needs the folder ../shared")
+	}
+	path := filepath.Join(shared, filepath.Join(elements...))
 	if _, err := os.Stat(path); err != nil {
-		Missing(t, path)
+		t.Fatal(err)
 	}
 	return path
 }

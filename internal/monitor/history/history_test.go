@@ -13,6 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/dev/testenv"
 	"github.com/vtstation/vtstation/internal/monitor/chart"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
 )
@@ -372,7 +373,7 @@ func TestReadOnlyFollowsNoLink(t *testing.T) {
 		filepath.Join(bare, logbook.Folder):                            filepath.Dir(entry),
 	} {
 		if err := os.Symlink(target, link); err != nil {
-			t.Skip(err)
+			testenv.Missing(t, "symbolic links")
 		}
 	}
 	h := must(OpenReadOnly(t.Context(), served.dir))

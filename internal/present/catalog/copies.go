@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/option"
 )
 
 // The template has no model, so it is not among the built-in devices, all of which can be simulated.
@@ -65,7 +66,8 @@ func Write(dir string, copies []Copy, kinds []Kind) (written []string, err error
 	for _, c := range copies {
 		file := filepath.Join(dir, c.File)
 		if _, err := os.Lstat(file); err == nil {
-			return nil, badinput.Position{File: file}.Errorf("the file is there already, so nothing was written").WithFix("move it, or choose another folder with --out")
+			return nil, badinput.Position{File: file}.Errorf("the file is there already, so nothing was written").
+				WithFix("move it, or choose another folder with %s", option.Name("out"))
 		}
 	}
 	for _, c := range copies {
@@ -92,7 +94,7 @@ func Write(dir string, copies []Copy, kinds []Kind) (written []string, err error
 
 func create(file string, data []byte) error {
 	if err := os.MkdirAll(filepath.Dir(file), 0o777); err != nil {
-		return badinput.Errorf("cannot make the folder: %v", err).WithFix("choose another with --out")
+		return badinput.Errorf("cannot make the folder: %v", err).WithFix("choose another with %s", option.Name("out"))
 	}
 	f, err := os.OpenFile(file, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/sequences"
 )
@@ -42,7 +43,7 @@ func loadSequence(nameOrPath string) (Entry, error) {
 	}
 	e := Entry{Name: s.Name, Description: s.Description, Text: s.Source.Text}
 	if len(s.Parameters) > 0 {
-		e.row("--set", "Default", "Meaning")
+		e.row(option.Name("set").String(), "Default", "Meaning")
 	}
 	for _, p := range s.Parameters {
 		e.row(p.Name, cmp.Or(p.Default, notStated), p.Description)
@@ -56,7 +57,7 @@ func loadStation(nameOrPath string) (Entry, error) {
 		return Entry{}, err
 	}
 	e := Entry{Name: s.Name, Description: s.Description, Text: s.Source.Text}
-	port := "none; give --port"
+	port := "none; give " + option.Name("port").String()
 	if s.Simulation != nil {
 		port = "simulated"
 	}

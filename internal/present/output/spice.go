@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/present/layout"
 	"github.com/vtstation/vtstation/results"
 )
@@ -105,15 +106,16 @@ func (n netlist) params(r extract.Result) {
 }
 
 func (n netlist) model(r extract.Result) {
+	asParameters := option.Name("spice-style").With(string(SpiceParam))
 	const smallestBodyBias = 1e-3
 	vt, ok := r.Parameters.Get(layout.Threshold)
 	c := r.Conditions
 	switch {
 	case !ok:
-		n.comment("No card: this result has no threshold. --spice-style param carries its values.")
+		n.comment("No card: this result has no threshold. " + asParameters + " carries its values.")
 		return
 	case c.VBS != nil && math.Abs(*c.VBS) > smallestBodyBias:
-		n.comment("No card: VTO is the threshold at VBS = 0. --spice-style param carries this one.")
+		n.comment("No card: VTO is the threshold at VBS = 0. " + asParameters + " carries this one.")
 		return
 	case r.Definition != extrapolatedDefinition:
 		n.comment("Level 1 takes VTO for a threshold extrapolated from strong inversion. This one is not,")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/present/layout"
 	"github.com/vtstation/vtstation/results"
 )
@@ -119,7 +120,7 @@ func (e *tableEncoder) key() {
 		key = append(key, "Thresholds of different definitions are expected to differ.")
 	}
 	if e.compared {
-		key = append(key, "--csv and --json have every parameter.")
+		key = append(key, fmt.Sprintf("%s and %s have every parameter.", option.Name("csv"), option.Name("json")))
 	}
 	e.out.paragraph("", strings.Join(key, " "))
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/present/layout"
 	"github.com/vtstation/vtstation/results"
 )
@@ -46,7 +47,8 @@ func (p Page) galleries() (galleries []gallery, omitted string) {
 		draw("Raw data", p.Raw, false)
 	}
 	if drawn < all {
-		omitted = fmt.Sprintf("This report draws %d of %d plots. --plots saves those of every result.", drawn, all)
+		omitted = fmt.Sprintf("This report draws %d of %d plots. Those of every result are saved by %s.",
+			drawn, all, option.Name("plots"))
 	}
 	return galleries, omitted
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/present/layout"
 	"github.com/vtstation/vtstation/internal/runs"
@@ -118,7 +119,8 @@ func sectionsOf(doc results.Document) (sections []section, omitted string) {
 				doc.Results = append(doc.Results, r)
 			}
 		}
-		omitted = fmt.Sprintf("The tables show %d of %d results. --csv and --json have them all.", len(doc.Results), all)
+		omitted = fmt.Sprintf("The tables show %d of %d results. All are given by %s and %s.",
+			len(doc.Results), all, option.Name("csv"), option.Name("json"))
 	}
 	const mostUnfoldedRows = 40
 	rows := 0

@@ -5,6 +5,7 @@ import (
 	"context"
 	"embed"
 	"errors"
+	"fmt"
 	"html/template"
 	"net"
 	"net/http"
@@ -14,6 +15,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/present/report"
 )
 
@@ -70,7 +72,9 @@ func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	header.Set("Cache-Control", "no-cache")
 	switch {
 	case !s.allows(r.Host):
-		http.Error(w, "This server does not answer to that name. Use its address, or start it with --allow-host NAME.", http.StatusForbidden)
+		text := fmt.Sprintf("This server does not answer to that name. Use its address, or start it with %s.",
+			option.Name("allow-host").With("NAME"))
+		http.Error(w, text, http.StatusForbidden)
 	case r.Method != http.MethodGet && r.Method != http.MethodHead:
 		header.Set("Allow", "GET, HEAD")
 		http.Error(w, "This server is read-only.", http.StatusMethodNotAllowed)

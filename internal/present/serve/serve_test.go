@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/vtstation/vtstation/internal/dev/testenv"
 	"github.com/vtstation/vtstation/internal/present/report"
 	"github.com/vtstation/vtstation/internal/present/report/reporttest"
 	"github.com/vtstation/vtstation/internal/runs"
@@ -133,7 +134,7 @@ func TestNothingOutsideTheFolderIsServed(t *testing.T) {
 		check(t, os.WriteFile(filepath.Join(path, "a.txt"), []byte(secret), 0o600))
 	}
 	if err := os.Symlink(outside, filepath.Join(root, "link")); err != nil {
-		t.Skip("needs symbolic links")
+		testenv.Missing(t, "symbolic links")
 	}
 	for _, name := range []string{"link.csv", "001-transfer.csv", "002-next.csv.partial"} {
 		_ = os.Remove(filepath.Join(dir, name))
