@@ -8,12 +8,17 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
+	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/option"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/sequences"
 	"github.com/vtstation/vtstation/simulator"
@@ -67,7 +72,7 @@ func (j *job) connect(ctx context.Context, options bench.Options, link sequences
 	options.Transcript, options.OnRetry = link.Transcript, link.Retried
 	options.Accept = func(simulated bool) error {
 		if !simulated {
-			if err := j.suitsRealHardware(); err != nil {
+			if err := j.suitsRealHardware(ctx); err != nil {
 				return err
 			}
 		}
@@ -105,7 +110,7 @@ func (j *job) connect(ctx context.Context, options bench.Options, link sequences
 }
 
 // suitsRealHardware catches a simulated station's defaults being pointed at a real port.
-func (j *job) suitsRealHardware() error {
+func (j *job) suitsRealHardware(ctx context.Context) error {
 	if !j.deviceNamed {
 		return errNoDevice()
 	}
@@ -113,7 +118,35 @@ func (j *job) suitsRealHardware() error {
 		return badinput.Position{File: j.sequence.Source.Origin}.Errorf("the sequence needs an operator, and this run has none").
 			WithFix("run it from a terminal, or choose one that never prompts")
 	}
-	return nil
+	return j.confirmLimits(ctx)
+}
+
+// confirmLimits questions limits that were written for a simulated device or station, and not for the one on the bench.
+func (j *job) confirmLimits(ctx context.Context) error {
+	var files []string
+	if slices.Contains(configs.DeviceNames(), j.devices.Source.Origin) {
+		files = append(files, "device "+j.devices.Name)
+	}
+	if slices.Contains(configs.StationNames(), j.station.Source.Origin) && j.station.Simulation != nil {
+		files = append(files, "station "+j.station.Name)
+	}
+	if len(files) == 0 {
+		return nil
+	}
+	caution := codes.SimulatedLimits.Warnf("this is real hardware, but the limits of the built-in simulated %s are in use, "+
+		"and they let this run apply up to %s", strings.Join(files, " and "), quantity.Format(j.plan.PeakVoltage, "V"))
+	if j.request.Confirm == nil {
+		j.request.Log.Warn().Msg(caution.Message)
+		j.cautions = append(j.cautions, caution)
+		return nil
+	}
+	agreed, err := j.request.Confirm(ctx, "Careful: "+caution.Message+". Is that safe for your device?")
+	if err == nil && !agreed {
+		return badinput.Errorf("the limits were not confirmed, so nothing was sent").
+			WithFix("state your own in a device file and a station file; 'vtstation init' writes both")
+	}
+	j.cautions = append(j.cautions, codes.SimulatedLimits.Notef("%s; the operator confirmed that", caution.Message))
+	return err
 }
 
 // prepareSimulator undoes what an earlier run left on a served simulator, as an operator would.

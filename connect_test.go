@@ -10,6 +10,8 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/rs/zerolog"
+
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/runs"
@@ -112,4 +114,21 @@ func TestTheFilesInARunOfFormat1StillCompile(t *testing.T) {
 	must(t, err)
 	_, err = recorded(sample.Record, Request{})
 	must(t, err)
+}
+
+func TestSimulatedLimitsOnRealHardwareAreQuestioned(t *testing.T) {
+	sim, port := serveAsReal(t)
+	var log bytes.Buffer
+	request := Request{Sequence: "quick-vt", Device: "bulk-350nm", Port: port, Out: t.TempDir(), NoReport: true}
+	request.Confirm = func(context.Context, string) (bool, error) { return false, nil }
+	if _, err := Run(t.Context(), request); !badinput.Is(err) || sim.State().InstrumentTime > 0 {
+		t.Errorf("after a no: %v, %+v", err, sim.State())
+	}
+
+	request.Confirm, request.Log = nil, zerolog.New(&log).Level(zerolog.WarnLevel)
+	_, err := Run(t.Context(), request)
+	must(t, err)
+	if !strings.Contains(log.String(), "simulated device bulk-350nm and station sim") {
+		t.Errorf("with no one to ask, the log is %q", log.String())
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/codes"
@@ -29,7 +30,8 @@ type job struct {
 	devices  configs.DeviceFile
 	plan     *sequences.Plan
 
-	deviceNamed bool // by the user, rather than by the sequence's default
+	deviceNamed bool            // by the user, rather than by the sequence's default
+	cautions    diagnostic.List // about the bench, for the run to record
 }
 
 // prepare reads the request's files and compiles them.

@@ -43,6 +43,9 @@ type Request struct {
 	// Ask returns once the operator of a real bench has done what the text says.
 	// If it is nil, a sequence that needs an operator is refused there.
 	Ask func(ctx context.Context, text string) error
+	// Confirm puts a question of safety to the operator of a real bench, and reports whether the answer is yes.
+	// If it is nil, the run goes on and records a warning.
+	Confirm func(ctx context.Context, question string) (bool, error)
 	// Progress is told of each step as it starts. It must return at once, since a bias may be on. It may be nil.
 	Progress func(sequences.Progress)
 	// Log takes retries, and at its trace level every message on the bus. Its writer must not block either.

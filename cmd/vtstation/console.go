@@ -72,6 +72,7 @@ func (c *console) close() {
 		c.done.Wait()
 		c.updates = nil
 	}
+	_, _ = c.out.Write(nil) // lets the log catch up, before anything else is shown
 }
 
 func (c *console) list(updates <-chan sequences.Progress) {
@@ -138,26 +139,49 @@ func (c *console) ask(ctx context.Context, text string) error {
 	if _, err := fmt.Fprintf(c.out, "\n%s\nThe outputs are at zero. Press Enter when done, or Ctrl-C to stop: ", textfile.Printable(text)); err != nil {
 		return err
 	}
-	answered := make(chan error, 1)
-	go func() { answered <- c.awaitEnter() }()
+	_, err := c.answer(ctx, text)
+	return err
+}
+
+// confirm puts a question to which anything but yes means no.
+func (c *console) confirm(ctx context.Context, question string) (bool, error) {
+	c.close()
+	if _, err := fmt.Fprintf(c.out, "\n%s [y/N] ", textfile.Printable(question)); err != nil {
+		return false, err
+	}
+	line, err := c.answer(ctx, question)
+	word := strings.ToLower(strings.TrimSpace(line))
+	return word == "y" || word == "yes", err
+}
+
+// answer waits for the operator's next line, or for the run to be stopped.
+func (c *console) answer(ctx context.Context, question string) (string, error) {
+	answered := make(chan string, 1)
+	go func() {
+		defer close(answered)
+		if line, err := c.readLine(); err == nil {
+			answered <- line
+		}
+	}()
 	select {
 	case <-ctx.Done():
-		return context.Cause(ctx)
-	case err := <-answered:
-		if err != nil {
-			return errors.New("no operator answered, as standard input is closed: " + text)
+		return "", context.Cause(ctx)
+	case line, ok := <-answered:
+		if !ok {
+			return "", errors.New("no operator answered, as standard input is closed: " + question)
 		}
-		return nil
+		return line, nil
 	}
 }
 
-// awaitEnter passes over what was typed before the prompt: an Enter pressed twice must not confirm the next device too.
-func (c *console) awaitEnter() error {
+// readLine passes over what was typed before the prompt: an Enter pressed twice must not confirm the next device too.
+func (c *console) readLine() (string, error) {
 	const reaction = 300 * time.Millisecond
 	asked := time.Now()
 	for {
-		if _, err := c.answers.ReadString('\n'); err != nil || !c.keyboard || time.Since(asked) > reaction {
-			return err
+		line, err := c.answers.ReadString('\n')
+		if err != nil || !c.keyboard || time.Since(asked) > reaction {
+			return line, err
 		}
 	}
 }

@@ -106,6 +106,8 @@ func TestSignalsZeroTheOutputs(t *testing.T) {
 		{"interrupt in a sweep", "sim", sweptSteps, syscall.SIGINT, 130},
 		{"terminate in a held bias", "sim", heldSteps, syscall.SIGTERM, 143},
 		{"hang up in a stress", "sim", stressedSteps, syscall.SIGHUP, 129},
+		{"abort in a held bias", "sim", heldSteps, syscall.SIGABRT, 134},
+		{"a bad system call in a stress", "sim", stressedSteps, syscall.SIGSYS, 128 + int(syscall.SIGSYS)},
 		{"terminate in a 4145A sweep", "sim-4145", sweptSteps, syscall.SIGTERM, 143},
 		{"interrupt in a 4145A stress", "sim-4145", stressedSteps, syscall.SIGINT, 130},
 	} {
@@ -156,6 +158,31 @@ func TestAClosedPipeStopsTheRunAtZero(t *testing.T) {
 		t.Errorf("status %d, %+v", status, run.Record.Error)
 	}
 	r.awaitZero()
+}
+
+func TestNeitherAFullPipeNorSuspensionHoldsTheBiasOn(t *testing.T) {
+	r := newServedRun(t, "sim", "1000")
+	r.prepare(heldSteps)
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer reader.Close()
+	defer writer.Close()
+	_ = writer.SetWriteDeadline(time.Now().Add(50 * time.Millisecond))
+	if _, err := writer.Write(make([]byte, 4<<20)); err == nil {
+		t.Fatal("the pipe did not fill")
+	}
+	r.run.Args = append(r.run.Args, "-vv")
+	r.run.Stdout, r.run.Stderr = writer, writer
+	r.startAndAwaitBias()
+	_ = r.run.Process.Signal(syscall.SIGTSTP)
+	time.Sleep(50 * time.Millisecond)
+	_ = r.run.Process.Signal(syscall.SIGTERM)
+	r.awaitZero()
+	if status, run := r.end(); status != 143 || run.Record.Outputs != runs.OutputsZero {
+		t.Errorf("status %d, outputs %s", status, run.Record.Outputs)
+	}
 }
 
 func TestHaltAndResumeAfterAKill(t *testing.T) {

@@ -5,13 +5,18 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"io"
 	"os"
+	"runtime/debug"
 	"strings"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/base/version"
@@ -21,6 +26,8 @@ import (
 var commands []func() *cobra.Command
 
 func main() {
+	// A crash would otherwise exit with 2, which promises that nothing was sent to an instrument.
+	debug.SetTraceback("crash")
 	os.Exit(execute())
 }
 
@@ -29,7 +36,10 @@ func execute() int {
 	ctx, stop := watchSignals()
 	defer stop()
 
+	stdout, stderr := &stream{ctx: ctx, out: os.Stdout}, &stream{ctx: ctx, out: os.Stderr}
 	root := newRootCommand()
+	root.SetOut(stdout)
+	root.SetErr(stderr)
 	accepted := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		// Cobra would check these after this hook, too late to count as usage errors.
@@ -40,16 +50,36 @@ func execute() int {
 			return err
 		}
 		accepted = true
+		if cmd.Flags().Lookup("port") != nil { // the command can reach a bench
+			refuseSuspension()
+		}
 		return nil
 	}
 	cmd, err := root.ExecuteContextC(ctx)
 	if err != nil && !accepted {
 		err = badinput.Errorf("%v", err).WithFix("see '%s --help'", cmd.CommandPath())
 	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "vtstation:", err)
+	return exitStatus(ctx, conclude(err, stdout, stderr))
+}
+
+// conclude prints the command's error, and waits for the readers of its output.
+// It does not wait if the outputs may be live, since whatever started the program must learn of that at once.
+func conclude(err error, stdout, stderr *stream) error {
+	complain := func(out io.Writer) { fmt.Fprintln(out, "vtstation:", err) }
+	if errors.Is(err, vtstation.ErrOutputsUnknown) {
+		complain(stderr)
+		if stderr.isStalled() {
+			if terminal, openErr := os.OpenFile(terminalPath, os.O_WRONLY, 0); openErr == nil {
+				complain(&stream{ctx: stderr.ctx, out: terminal})
+			}
+		}
+		return err
 	}
-	return exitStatus(ctx, err)
+	if err = cmp.Or(err, stdout.finish()); err != nil {
+		complain(stderr)
+	}
+	_ = stderr.finish() // there is nowhere left to report its failure
+	return err
 }
 
 // asFlag spells a setting that a message advises as this command's flag.
@@ -82,6 +112,10 @@ With no station set it uses a simulated bench.`,
 func newLogger(cmd *cobra.Command) zerolog.Logger {
 	verbosity, _ := cmd.Flags().GetCount("verbose")
 	levels := []zerolog.Level{zerolog.WarnLevel, zerolog.DebugLevel, zerolog.TraceLevel}
-	console := zerolog.ConsoleWriter{Out: cmd.ErrOrStderr(), NoColor: !isTerminal(os.Stderr), TimeFormat: "15:04:05"}
+	out := cmd.ErrOrStderr()
+	if queued, ok := out.(*stream); ok {
+		out = queued.logWriter()
+	}
+	console := zerolog.ConsoleWriter{Out: out, NoColor: !isTerminal(os.Stderr), TimeFormat: "15:04:05"}
 	return zerolog.New(console).Level(levels[min(verbosity, len(levels)-1)]).With().Timestamp().Logger()
 }

@@ -107,6 +107,9 @@ func (f *measuringFlags) measure(cmd *cobra.Command, request vtstation.Request, 
 	request.Log = newLogger(cmd)
 	request.Progress = console.show
 	request.Ask = console.ask
+	if console.keyboard && console.terminal {
+		request.Confirm = console.confirm
+	}
 	outcome, err := start(ctx, request)
 	console.close()
 	if outcome.Folder == "" {

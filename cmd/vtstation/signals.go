@@ -21,6 +21,9 @@ func watchSignals() (context.Context, func()) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM, syscall.SIGQUIT)
+	for _, other := range otherFatalSignals {
+		signal.Notify(signals, other)
+	}
 	if !signal.Ignored(syscall.SIGHUP) { // under nohup, a long stress must outlive the login
 		signal.Notify(signals, syscall.SIGHUP)
 	}

@@ -21,7 +21,8 @@ func NewBaseline(ctx context.Context, dir string, act logbook.Baseline) (history
 			WithFix("give %s", option.Name("reason"))
 	}
 	if act.From.After(time.Now()) {
-		return history.Status{}, badinput.Errorf("--from is in the future").WithFix("leave it out to start with the next night")
+		return history.Status{}, badinput.Errorf("%s is in the future", option.Name("from")).
+			WithFix("leave it out to start with the next night")
 	}
 	return record(ctx, dir, func(_ *history.History, status history.Status) (*logbook.Entry, error) {
 		act.Simulated = act.Simulated || !slices.ContainsFunc(status.Series, func(s history.Series) bool { return !s.Simulated })

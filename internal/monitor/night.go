@@ -11,6 +11,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
@@ -65,7 +66,7 @@ func (p *Plan) Run(ctx context.Context, o Options) (Outcome, error) {
 	n := &night{Plan: p, Options: o, book: book, now: time.Now, seeds: rand.New(rand.NewPCG(o.Seed, 0)), waitLeft: p.Wait}
 	outcome, err := n.run(ctx, before)
 	if err != nil {
-		return outcome, err
+		return outcome, badinput.Hide(err) // bad input would promise that nothing was sent
 	}
 	// The alarm comes first, and even after a signal: the night is stored, and may hold one.
 	if err := p.raiseAlarm(context.WithoutCancel(ctx), outcome); err != nil {

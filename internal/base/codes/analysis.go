@@ -14,6 +14,9 @@ var (
 	OutputsUnknown = define("outputs-unknown",
 		"It could not be confirmed that the outputs are at zero.",
 		"Do not touch the probes. Restore the link and run 'vtstation halt', or switch the instruments off.")
+	SimulatedLimits = define("simulated-limits",
+		"A run on real hardware took its safe limits from a built-in simulated device or station.",
+		"State the limits in files of your own; 'vtstation init' writes templates.")
 	LinkRetries = define("link-retries",
 		"Some exchanges with the instruments had to be repeated.",
 		"Check the cables, and run 'vtstation doctor'.")
