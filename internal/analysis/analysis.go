@@ -5,6 +5,7 @@
 package analysis
 
 import (
+	"math"
 	"reflect"
 	"slices"
 
@@ -102,7 +103,10 @@ func WidenSparse(parameters extract.Parameters, points int) {
 	const fewPoints, leastUncertainty = 20, 0.2e-3
 	if vt, ok := parameters.Get("vt"); ok && points < fewPoints && vt.U > 0 && vt.U < leastUncertainty {
 		for i := range parameters {
-			parameters[i].U *= leastUncertainty / vt.U
+			p := &parameters[i]
+			widened := p.U * (leastUncertainty / vt.U)
+			p.Budget.Sampling = math.Sqrt(widened*widened - p.U*p.U)
+			p.U = widened
 		}
 	}
 }

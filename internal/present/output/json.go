@@ -109,7 +109,7 @@ func (o object) result(r *extract.Result) (object, error) {
 		o = append(o.key("parameters"), '{')
 		for _, p := range r.Parameters {
 			o = append(o.separate().text(p.Name), ':', '{').key("value").number(p.Value).key("u").number(p.U).key("unit").text(p.Unit)
-			o = append(o.stated("systematic", p.Systematic), '}')
+			o = append(o.stated("systematic", p.Systematic).budget(&p), '}')
 		}
 		o = append(o, '}')
 	}
@@ -117,6 +117,20 @@ func (o object) result(r *extract.Result) (object, error) {
 		o = o.key("warnings").texts(r.Warnings)
 	}
 	return append(o.optional("error", r.Error).diagnostics(r.Diagnostics), '}'), nil
+}
+
+// budget writes none for a parameter that was stored without one.
+func (o object) budget(p *extract.Parameter) object {
+	if p.U != 0 && p.Budget == (extract.Budget{}) {
+		return o
+	}
+	o = append(o.key("budget"), '{').key("scatter").number(p.Budget.Scatter)
+	others := p.Budget
+	others.Scatter = 0
+	for name, part := range others.Parts() {
+		o = o.key(name).number(part)
+	}
+	return append(o, '}')
 }
 
 func (o object) diagnostics(list diagnostic.List) object {
