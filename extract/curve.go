@@ -45,12 +45,22 @@ type Curve struct {
 	VG, VD, VS, VB []float64
 	ID, IG         []float64
 	GDS            []float64 // small-signal drain conductance
+	Capacitance    []float64 // small-signal capacitance of the gate; a C-V curve has this and no ID
 	Flags          []Flag
 	Sampling       Sampling
 
 	Polarity           Polarity
 	Temperature        float64
 	Width, Length, Tox float64
+	// Permittivity is the gate dielectric's, relative to vacuum, and Tox is then its real thickness.
+	// With none, Tox is the equivalent thickness of silicon dioxide.
+	Permittivity float64
+	// Cox is the gate's capacitance per area. It takes the place of Tox and Permittivity.
+	Cox float64
+	// Frequency is that of the small signal.
+	Frequency float64
+	// VG2 is the voltage at which a second gate was held, or nil.
+	VG2 *float64
 
 	// VoltageError is the instrument's specified error on a forced voltage.
 	// It gives each threshold's Systematic error, and never enters U.

@@ -50,6 +50,8 @@ type Conditions struct {
 	VDS          *float64 `json:"vds,omitempty"`
 	VBS          *float64 `json:"vbs,omitempty"`
 	VG           *float64 `json:"vg,omitempty"`
+	VG2          *float64 `json:"vg2,omitempty"`       // of a second gate
+	Frequency    float64  `json:"frequency,omitempty"` // of a C-V curve
 	Temperature  float64  `json:"temperature,omitempty"`
 	Width        float64  `json:"width,omitempty"`
 	Length       float64  `json:"length,omitempty"`

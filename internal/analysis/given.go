@@ -10,7 +10,7 @@ import (
 // curveKey tells apart the curves that results come from. It is comparable.
 type curveKey struct {
 	source, device string
-	conditions     [9]float64
+	conditions     [11]float64
 }
 
 // curveOf returns the curve of a result.
@@ -23,8 +23,8 @@ func curveOf(r *extract.Result) curveKey {
 	}
 	c := &r.Conditions
 	return curveKey{r.Source, r.Device, [...]float64{
-		known(c.VDS), known(c.VBS), known(c.VG), known(c.StressTime), known(c.RecoveryTime),
-		c.Temperature, c.Width, c.Length, float64(c.Leg),
+		known(c.VDS), known(c.VBS), known(c.VG), known(c.VG2), known(c.StressTime), known(c.RecoveryTime),
+		c.Frequency, c.Temperature, c.Width, c.Length, float64(c.Leg),
 	}}
 }
 

@@ -90,6 +90,7 @@ func (o object) result(r *extract.Result) (object, error) {
 		optional("definition", r.Definition).optional("polarity", string(r.Polarity))
 	if c := &r.Conditions; *c != (extract.Conditions{}) {
 		o = append(o.key("conditions"), '{').known("vds", c.VDS).known("vbs", c.VBS).known("vg", c.VG).
+			known("vg2", c.VG2).stated("frequency", c.Frequency).
 			stated("temperature", c.Temperature).stated("width", c.Width).stated("length", c.Length).
 			known("stress_time", c.StressTime).known("recovery_time", c.RecoveryTime).count("leg", c.Leg)
 		o = append(o.optional("direction", c.Direction), '}')
