@@ -33,9 +33,12 @@ func (m *method) apply(s *sweep, run func(*sweep, *report) error) Result {
 	}
 	r.Diagnostics = append(r.Diagnostics, s.warnings...)
 	err := run(s, r)
-	if err != nil && s.screened && len(s.excluded) > len(s.X)/4 && len(s.warnings) > 0 {
+	if err == nil || !s.screened || len(s.excluded) <= len(s.X)/4 {
+		return r.finish(err)
+	}
+	if causes := s.warnings.At(diagnostic.Warning); len(causes) > 0 {
 		// What took so many points away is the likelier cause, and a refusal has no warnings.
-		causes := s.warnings[:min(len(s.warnings), 2)]
+		causes = causes[:min(len(causes), 2)]
 		message := strings.Join(causes.Messages(diagnostic.Warning), ". ") + ". In what remains, " + err.Error()
 		err = diagnostic.Diagnostic{Code: causes[0].Code, Level: diagnostic.Error, Message: message}
 	}
@@ -78,8 +81,14 @@ func (r *report) setThreshold(s *sweep, vt numeric.Value, perVDS float64) {
 	}
 }
 
+// warn says that a value may be wrong by more than its uncertainty.
 func (r *report) warn(code codes.Entry, format string, args ...any) {
 	r.Diagnostics = append(r.Diagnostics, code.Warnf(format, args...))
+}
+
+// note gives advice, or names an error that the uncertainty already holds.
+func (r *report) note(code codes.Entry, format string, args ...any) {
+	r.Diagnostics = append(r.Diagnostics, code.Notef(format, args...))
 }
 
 // recordWindow records the points lo..hi-1 as the window, and checks the gate current there.
