@@ -25,14 +25,9 @@ var (
 
 func init() { lengthSeriesMethod.overLengths(lengthSeries) }
 
-const oxidePermittivity = 3.9 * 8.8541878128e-12
-
 // gatePerLength is Cox·W, or zero if the geometry is unknown.
 func gatePerLength(s *sweep) float64 {
-	if s.curve.Tox == 0 {
-		return 0
-	}
-	return oxidePermittivity / s.curve.Tox * s.curve.Width
+	return s.curve.capacitancePerArea() * s.curve.Width
 }
 
 // fitChannels runs conductance on every curve. It gives all the results, and the channels among them.
