@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/runs"
@@ -193,6 +194,16 @@ simulation: {faults: {kind: lifted-probe, terminal: `+terminal+"}}"), 0o600); er
 		run := Import{Paths: []string{filepath.Join(dir, night.Devices[0].Run)}, Plan: "nightly"}
 		if _, err := run.Run(t.Context(), t.TempDir()); err == nil {
 			t.Errorf("%s: the run was imported", terminal)
+		}
+	}
+}
+
+func TestAChartIsGivenOnlyTheScatter(t *testing.T) {
+	vt := tracked{method: "tcr", parameter: "vt"}
+	for want, budget := range map[float64]extract.Budget{3e-3: {Scatter: 3e-3, Floor: 4e-3}, 5e-3: {}} {
+		result := extract.Result{Method: "tcr", Parameters: extract.Parameters{{Name: "vt", U: 5e-3, Budget: budget}}}
+		if reading, _ := vt.read(result); reading.U != want {
+			t.Errorf("with the budget %+v, u is %g", budget, reading.U)
 		}
 	}
 }

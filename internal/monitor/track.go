@@ -111,9 +111,18 @@ func (t tracked) read(r extract.Result) (logbook.Reading, bool) {
 			Method: r.Method, Definition: r.Definition, Parameter: p.Name, Unit: p.Unit,
 			Conditions: extract.Conditions{VDS: c.VDS, VBS: c.VBS, VG: c.VG, Temperature: c.Temperature},
 		},
-		Value: p.Value, U: p.U, Min: t.lowest, Max: t.highest, Worth: t.worth,
+		Value: p.Value, U: repeatability(p), Min: t.lowest, Max: t.highest, Worth: t.worth,
 	}
 	return reading, found && t.wants(r)
+}
+
+// repeatability is the part of an uncertainty that differs from night to night. The other parts are the same every
+// night, so they cancel in a chart, and would only blunt it. A result stored without a budget had no other parts.
+func repeatability(p extract.Parameter) float64 {
+	if p.Budget == (extract.Budget{}) {
+		return p.U
+	}
+	return p.Budget.Scatter
 }
 
 // readingsOf returns every tracked value of a run, with the warnings that came with them.

@@ -65,7 +65,7 @@ type Quantity struct {
 type Reading struct {
 	Quantity
 	Value float64  `json:"value"`
-	U     float64  `json:"u"`
+	U     float64  `json:"u"` // the scatter alone: what a repeat would show
 	Min   *float64 `json:"min,omitempty"`
 	Max   *float64 `json:"max,omitempty"`
 	chart.Worth

@@ -20,7 +20,7 @@ type curve struct {
 // labels identify a curve. Each is empty where it is unknown.
 type labels [len(labelHeads)]string
 
-var labelHeads = [...]string{"Source", "Device", "W", "L", "VDS", "VBS", "VG", "T", "Stressed", "Recovered", "Leg"}
+var labelHeads = [...]string{"Source", "Device", "W", "L", "VDS", "VBS", "VG", "VG2", "f", "T", "Stressed", "Recovered", "Leg"}
 
 const (
 	sourceLabel = 0
@@ -47,7 +47,8 @@ func labelsOf(r extract.Result) labels {
 	}
 	return labels{
 		r.Source, r.Device, stated(c.Width, "m"), stated(c.Length, "m"),
-		known(c.VDS, "V"), known(c.VBS, "V"), known(c.VG, "V"), stated(c.Temperature, "K"),
+		known(c.VDS, "V"), known(c.VBS, "V"), known(c.VG, "V"), known(c.VG2, "V"),
+		stated(c.Frequency, "Hz"), stated(c.Temperature, "K"),
 		known(c.StressTime, "s"), known(c.RecoveryTime, "s"), leg,
 	}
 }

@@ -65,7 +65,7 @@ func (a arranger) resultTable(l labels, r extract.Result) Table {
 	table := Table{
 		Title:   joinKnown(": ", defined(r.Method, r.Definition), a.title(l)),
 		Columns: []Column{{Kind: Word}, {Kind: Value}, {Kind: Prose}},
-		Remark:  fitRemark(r.Fit),
+		Remark:  joinKnown("; ", fitRemark(r.Fit), budgetRemark(r)),
 	}
 	for _, p := range r.Parameters {
 		table.Rows = append(table.Rows, Row{Cells: []Cell{

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/present/layout"
@@ -20,7 +21,7 @@ var (
 		"source", "device", "method", "definition", "simulated", "polarity",
 		"vds", "vbs", "vg", "temperature", "width", "length", "stress_time", "recovery_time", "leg",
 	}
-	trailingColumns   = []string{"verdict", "warnings", "error", "assumed"}
+	trailingColumns   = []string{"verdict", "warnings", "error", "assumed", "vg2", "frequency", "codes"}
 	parameterSuffixes = []string{"", "_u", "_systematic", "_unit"}
 )
 
@@ -65,6 +66,7 @@ func (e *csvEncoder) add(part layout.Part) error {
 			statedCell(c.Temperature), statedCell(c.Width), statedCell(c.Length), knownCell(c.StressTime), knownCell(c.RecoveryTime),
 			statedCell(float64(c.Leg)),
 			"", listCell(r.Warnings), textCell(r.Error), listCell(assumed),
+			knownCell(c.VG2), statedCell(c.Frequency), codesCell(r.Diagnostics),
 		}
 		if err := e.rows.Write(append(row, e.parameterCells(r.Parameters)...)); err != nil {
 			return err
@@ -206,6 +208,15 @@ func startsFormula(text string) bool {
 }
 
 func listCell(texts []string) string { return textCell(strings.Join(texts, " | ")) }
+
+// codesCell lists the codes of a result's diagnostics, for a script to branch on.
+func codesCell(diagnostics diagnostic.List) string {
+	var codes []string
+	for _, d := range diagnostics {
+		codes = append(codes, string(d.Code))
+	}
+	return listCell(slices.Compact(codes))
+}
 
 func numberCell(value float64) string { return strconv.FormatFloat(value, 'g', -1, 64) }
 

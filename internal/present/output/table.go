@@ -112,7 +112,7 @@ func (e *tableEncoder) key() {
 	for _, name := range e.definitions {
 		e.out.paragraph("definition "+name+": ", extract.DefinitionText(name))
 	}
-	key := []string{"± is one standard uncertainty, from the scatter of the data."}
+	key := []string{layout.UncertaintyKey}
 	if e.starred {
 		key = append(key, "* has a warning.")
 	}

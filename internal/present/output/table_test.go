@@ -163,3 +163,11 @@ func TestVerdictsNameTheirCurve(t *testing.T) {
 	wantLine(t, text, `^FAIL: 1 of 5 values`)
 	wantLine(t, text, `^ +-1\.2 V +FAIL +tcr`)
 }
+
+func TestABudgetAndANoteAreShown(t *testing.T) {
+	r := sample("a.csv", "tcr", 0.05, 0.45)
+	r.Parameters[0].Budget = extract.Budget{Scatter: 0.00024, Floor: 0.00032}
+	r.Diagnostics = diagnostic.List{codes.CoarseSteps.Notef("the steps are coarse")}
+	text := written(t, Table, document(r))
+	wantAll(t, text, "scatter 240 µV, floor 320 µV", "note: the steps are coarse [coarse-steps]")
+}

@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/base/textfile"
@@ -68,10 +69,12 @@ type view struct {
 	Verdicts        *layout.Table
 	Sections        []section
 	OmittedResults  string
+	Budget          layout.Table
+	Key             string
 	Definitions     []fact
 	Galleries       []gallery
 	OmittedPlots    string
-	Warnings        []string
+	Warnings, Notes []string
 	Provenance      []fact
 	Lists           []attachment
 	Attachments     []attachment
@@ -92,6 +95,8 @@ func (p Page) Frame() (Frame, error) {
 	}
 	v.Overview = overviewOf(p.Document)
 	v.Sections, v.OmittedResults = sectionsOf(p.Document)
+	v.Budget, v.Key = layout.BudgetTable(p.Document.Results, mostListed), layout.UncertaintyKey
+	v.Notes = abridge(p.Document.Diagnostics.Messages(diagnostic.Note), mostWarnings, verbatim)
 	v.Definitions = definitionsOf(p.Document.Results)
 	v.Galleries, v.OmittedPlots = p.galleries()
 	v.Warnings = abridge(p.Document.Warnings, mostWarnings, verbatim)
