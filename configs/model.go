@@ -27,20 +27,43 @@ type Model struct {
 	MobilityExponent   float64 `yaml:"mobility_exponent" doc:"Mobility goes as the absolute temperature to this power."`
 	OffCurrent         float64 `yaml:"off_current" unit:"A" doc:"A drain-source leakage that the gate cannot turn off."`
 	GateLeakage        float64 `yaml:"gate_leakage" unit:"A" doc:"Gate current with 1 V across the oxide."`
+	OverlapCapacitance float64 `yaml:"overlap_capacitance" unit:"F/m" doc:"Capacitance from the gate to the source, and again to the drain, for each width of channel, as in 0.3 fF/um."`
+	FlickerNoise       float64 `yaml:"flicker_noise" unit:"V" doc:"1/f noise: the rms wander of the threshold in each decade of frequency."`
 	Capacitance        float64 `yaml:"capacitance" unit:"F" doc:"Capacitance from drain to source, which the LCR meter sees."`
 
-	Halo     Halo     `yaml:"halo" doc:"A pocket of higher threshold at each end of the channel."`
-	Junction Junction `yaml:"junction" doc:"The diodes from the bulk to the source and to the drain."`
-	Mismatch Mismatch `yaml:"mismatch" doc:"Differences between devices, fixed by each one's id."`
-	Ageing   Ageing   `yaml:"ageing" doc:"How the threshold rises with use."`
-	Defect   string   `yaml:"defect" enum:"none,open,short,gate-short" doc:"A broken device: no contact, drain shorted to source, or gate shorted to source."`
-	OpAmp    OpAmp    `yaml:"op_amp" doc:"The amplifier of the extractor fixture."`
+	Halo       Halo       `yaml:"halo" doc:"A pocket of higher threshold at each end of the channel."`
+	Hump       Hump       `yaml:"hump" doc:"An edge of the channel that turns on early."`
+	TailStates TailStates `yaml:"tail_states" doc:"Traps near the band edge, which make gm/ID near its plateau slowly."`
+	GIDL       GIDL       `yaml:"gidl" doc:"Gate-induced leakage from the drain, and from the source, to the bulk."`
+	Junction   Junction   `yaml:"junction" doc:"The diodes from the bulk to the source and to the drain."`
+	Mismatch   Mismatch   `yaml:"mismatch" doc:"Differences between devices, fixed by each one's id."`
+	Ageing     Ageing     `yaml:"ageing" doc:"How the threshold rises with use."`
+	Defect     string     `yaml:"defect" enum:"none,open,short,gate-short" doc:"A broken device: no contact, drain shorted to source, or gate shorted to source."`
+	OpAmp      OpAmp      `yaml:"op_amp" doc:"The amplifier of the extractor fixture."`
 }
 
 // Halo is the pocket implants of a simulated device.
 type Halo struct {
 	Length        float64 `yaml:"length" unit:"m" doc:"The length of each pocket."`
 	ThresholdRise float64 `yaml:"threshold_rise" unit:"V" doc:"How far a pocket's threshold is above that of the rest of the channel."`
+}
+
+// Hump is a parasitic transistor along the edge of a simulated device.
+type Hump struct {
+	Share         float64 `yaml:"share" doc:"The part of the width that turns on early, as in 1%."`
+	ThresholdDrop float64 `yaml:"threshold_drop" unit:"V" doc:"How far its threshold is below that of the rest."`
+}
+
+// TailStates are traps whose density rises exponentially towards the band edge.
+type TailStates struct {
+	Voltage  float64 `yaml:"voltage" unit:"V" doc:"The trapped charge at threshold, over Cox."`
+	Exponent float64 `yaml:"exponent" doc:"The trapped charge goes as the mobile charge to this power."`
+}
+
+// GIDL is band-to-band tunnelling under the gate's edge.
+type GIDL struct {
+	Current   float64 `yaml:"current" unit:"A" doc:"The leakage with the drain 1 V above the gate."`
+	Steepness float64 `yaml:"steepness" unit:"V" doc:"The B of VDG exp(-B / VDG)."`
 }
 
 // Junction is each of the two bulk diodes of a simulated device.

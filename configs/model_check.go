@@ -18,6 +18,7 @@ func (m *Model) check(device Device, at func(keys ...string) badinput.Position) 
 	c := modelCheck{at: at}
 	c.kind(m, device)
 	c.effects(m)
+	c.imperfections(m)
 	c.geometry(m, device)
 	c.ageing(m.Ageing)
 	return c.first
@@ -139,7 +140,28 @@ func (c *modelCheck) effects(m *Model) {
 	}
 }
 
+func (c *modelCheck) imperfections(m *Model) {
+	c.within("flicker_noise", m.FlickerNoise, 0, 1, "V")
+	if m.Hump != (Hump{}) {
+		c.needs("hump.share", m.Hump.Share, 1e-6, 0.5, "")
+		c.needs("hump.threshold_drop", m.Hump.ThresholdDrop, 1e-3, 20, "V")
+	}
+	if m.TailStates != (TailStates{}) {
+		c.unused("tail_states", m.Kind != "charge-based", "except for a charge-based model")
+		c.needs("tail_states.voltage", m.TailStates.Voltage, 1e-4, 1, "V")
+		c.needs("tail_states.exponent", m.TailStates.Exponent, 0.1, 1, "")
+	}
+	if m.GIDL != (GIDL{}) {
+		c.unused("gidl", m.Kind == "tft", "for a tft")
+		c.needs("gidl.current", m.GIDL.Current, 1e-21, 1e-6, "A")
+		c.needs("gidl.steepness", m.GIDL.Steepness, 0.01, 20, "V")
+	}
+}
+
 func (c *modelCheck) geometry(m *Model, device Device) {
+	c.within("overlap_capacitance", m.OverlapCapacitance, 0, 1e-6, "F/m")
+	c.refuseIf(m.OverlapCapacitance != 0 && device.Width <= 0,
+		"overlap_capacitance", "needs the size of the device", "give its width")
 	c.refuseIf(m.SaturationVelocity != 0 && (device.Width <= 0 || device.Tox <= 0),
 		"saturation_velocity", "needs the size of the device", "give its width and tox")
 	c.within("length_reduction", m.LengthReduction, -1e-3, 1e-3, "m")

@@ -26,6 +26,10 @@ func TestModelMistakesAreRefusedOnTheirLine(t *testing.T) {
 		{"  kind: surface-potential\n  doping: 1e17 cm^-3\n  threshold: 0.4V", "d.yaml:7: the model's threshold has no meaning"},
 		{"  threshold: 0.4V", "kind is missing"},
 		{tft, "swing is missing"},
+		{ideal + "  hump: {share: 1%}", "d.yaml:8: the model's hump.threshold_drop is missing"},
+		{ideal + "  overlap_capacitance: 0.3 fF/um", "d.yaml:8: the model's overlap_capacitance needs the size"},
+		{tft + "  swing: 1 V/dec\n  gidl: {current: 1pA}", "d.yaml:9: the model's gidl has no meaning for a tft"},
+		{tft + "  swing: 1 V/dec\n  tail_states: {exponent: 0.4}", "d.yaml:9: the model's tail_states has no meaning"},
 		{tft + "  swing: 0.3 V/dec\n  junction: {leakage: 1fA}", "d.yaml:9: the model's junction has no meaning for a tft"},
 		{ideal + "devices:\n  - id: a\n  - id: b\n    model: {slope_factor: 0.9}", "d.yaml:11: the model's slope_factor cannot be"},
 	} {

@@ -11,9 +11,9 @@ type Simulation struct {
 	Position Position `yaml:"-"`
 
 	Adapter         string        `yaml:"adapter" enum:"prologix,ar488" doc:"The GPIB adapter to imitate; prologix if left out."`
-Realistic bool `yaml:"realistic" doc:"Gives each unit and range a seeded gain error and offset within its data sheet, and the adapter 16 ms of latency."`
-Latency float64 `yaml:"latency" unit:"s" doc:"How long the adapter holds back a short reply, such as 16ms. The host cannot lower it."`
-	LeftOver []string      `yaml:"left_over" doc:"Settings that a previous user saved in the adapter, such as ++auto 1."`
+	Realistic       bool          `yaml:"realistic" doc:"Gives each unit and range a seeded gain error and offset within its data sheet, and the adapter 16 ms of latency."`
+	Latency         float64       `yaml:"latency" unit:"s" doc:"How long the adapter holds back a short reply, such as 16ms. The host cannot lower it."`
+	LeftOver        []string      `yaml:"left_over" doc:"Settings that a previous user saved in the adapter, such as ++auto 1."`
 	AnalyzerAddress int           `yaml:"analyzer_address" doc:"The address that the analyzer is really set to, if not the station's."`
 	MeterAddress    int           `yaml:"lcr_address" doc:"The address that the LCR meter is really set to, if not the station's."`
 	Language        string        `yaml:"language" enum:"scpi,flex,4145" doc:"The language that the 4156C was left in; scpi if left out."`

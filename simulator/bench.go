@@ -30,7 +30,7 @@ type Bench struct {
 	epoch   time.Time
 	rig     *rig.Rig
 	adapter *gpib.Adapter
-	// instruments has the analyzer first.
+	// instruments has the analyzer first, if there is one.
 	instruments []*instrument
 	faults      faults
 
@@ -92,6 +92,7 @@ func New(station configs.Station, devices configs.DeviceFile, seed uint64) (*Ben
 	if err != nil {
 		return nil, err
 	}
+	prober.StartNoise(randomStream(seed, deviceStream))
 	b := &Bench{clock: clock.New(), epoch: time.Now().Round(0)}
 	b.rig = rig.New(b.clock, prober, station, settings.Calibration)
 	for _, place := range slots(station, settings) {
@@ -124,6 +125,7 @@ const (
 	analyzerStream = 0x4156 + iota
 	meterStream
 	faultStream
+	deviceStream
 )
 
 func randomStream(seed, stream uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, stream)) }

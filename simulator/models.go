@@ -61,12 +61,22 @@ type slot struct {
 
 // slots lists a station's instruments, with the analyzer first.
 func slots(station configs.Station, s configs.Simulation) []slot {
-	analyzer := station.Analyzer
-	list := []slot{{analyzerRole, analyzer.Model, cmp.Or(s.AnalyzerAddress, analyzer.Address), analyzerStream}}
+	var list []slot
+	if analyzer := station.Analyzer; hasAnalyzer(station) {
+		list = append(
+			list,
+			slot{analyzerRole, analyzer.Model, cmp.Or(s.AnalyzerAddress, analyzer.Address), analyzerStream},
+		)
+	}
 	if meter := station.Meter; meter != nil {
 		// A station that was built in Go may leave the meter's model out.
 		name := cmp.Or(meter.Model, "4284A")
 		list = append(list, slot{meterRole, name, cmp.Or(s.MeterAddress, meter.Address), meterStream})
 	}
 	return list
+}
+
+// hasAnalyzer is false for a station that has only an LCR meter.
+func hasAnalyzer(station configs.Station) bool {
+	return station.Analyzer != configs.Analyzer{} || station.Meter == nil
 }

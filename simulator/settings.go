@@ -37,6 +37,9 @@ func checkSettings(station configs.Station, s configs.Simulation) error {
 		return at.Errorf("a simulated instrument's address is out of range").WithFix("use 1 to %d", lastAddress)
 	case !(s.Latency >= 0 && s.Latency <= maxLatency):
 		return at.Errorf("the latency is out of range").WithFix("give up to 255ms, such as 16ms")
+	case !hasAnalyzer(station) && (s.AnalyzerAddress != 0 || s.Language != "" || s.Delimiter != "" || s.NoEOI):
+		return at.Errorf("a setting of the analyzer is given, but the station has no analyzer").
+			WithFix("remove analyzer_address, language, delimiter and no_eoi")
 	case s.MeterAddress != 0 && station.Meter == nil:
 		return at.Errorf("lcr_address is set, but the station has no LCR meter").WithFix("remove it")
 	}
@@ -88,6 +91,8 @@ func checkFault(f configs.Fault, station configs.Station) error {
 		return at.Errorf("a fault of kind %s strikes no instrument", f.Kind).WithFix("remove the instrument")
 	case f.Duration > 0 && kind.duration == 0 && (kind.corrupt != nil || kind.instant):
 		return at.Errorf("a fault of kind %s has no duration", f.Kind).WithFix("remove the duration")
+	case f.Instrument == analyzerRole && !hasAnalyzer(station):
+		return at.Errorf("the fault strikes the analyzer, but the station has none").WithFix("remove the instrument")
 	case f.Instrument == meterRole && station.Meter == nil:
 		return at.Errorf("the fault strikes the LCR meter, but the station has none").WithFix("remove the instrument")
 	}

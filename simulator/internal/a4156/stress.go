@@ -44,8 +44,8 @@ func defaultStress() stressSetup {
 	s := stressSetup{duration: 1e-3, mode: "DUR", stopOn: "OFF"}
 	for u := range rig.Sources {
 		s.disable(u)
+		s.enable(u)
 		if u.IsSMU() {
-			s.enable(u)
 			s.channels[u].function = synced
 		}
 	}

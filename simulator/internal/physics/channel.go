@@ -70,6 +70,15 @@ func (c *channel) current(vg, vs, vd float64) float64 {
 
 // intrinsic is the current of the channel alone, for vd ≥ vs.
 func (c *channel) intrinsic(vg, vs, vd float64) float64 {
+	hump := c.model.Hump
+	if hump.Share == 0 {
+		return c.uniform(vg, vs, vd)
+	}
+	return (1-hump.Share)*c.uniform(vg, vs, vd) + hump.Share*c.uniform(vg+hump.ThresholdDrop, vs, vd)
+}
+
+// uniform is the current of a channel that is the same across its whole width.
+func (c *channel) uniform(vg, vs, vd float64) float64 {
 	m := c.model
 	vg += m.DIBL*(vd-vs) - c.shift - c.extraBodyEffect(vs)
 	g := c.sheet.under(vg)
@@ -95,12 +104,12 @@ func (c *channel) intrinsic(vg, vs, vd float64) float64 {
 
 // extraBodyEffect turns the straight line that a constant slope factor gives into the usual square root.
 func (c *channel) extraBodyEffect(vs float64) float64 {
-	const surface, width = 0.8, 0.02 // volts: a typical 2φF, and the rounding that keeps the root real
+	const width = 0.02 // This rounding, in volts, keeps the root real.
 	m := c.model
 	if m.BodyEffect == 0 || m.Doping > 0 {
 		return 0
 	}
-	return m.BodyEffect*(math.Sqrt(softFloor(surface+vs, width, width))-math.Sqrt(surface)) - (m.SlopeFactor-1)*vs
+	return m.BodyEffect*(math.Sqrt(softFloor(typicalSurface+vs, width, width))-math.Sqrt(typicalSurface)) - (m.SlopeFactor-1)*vs
 }
 
 // flowThroughPockets solves three transistors in series: a pocket, the middle of the channel, and a pocket.

@@ -1,5 +1,5 @@
 // Package physics is the device behind the simulated instruments: transistor models, the fixtures that connect them,
-// and ageing. It is free of noise. Values are in SI base units.
+// and ageing. Its only noise is a device's own 1/f noise. Values are in SI base units.
 package physics
 
 import "math"

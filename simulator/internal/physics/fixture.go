@@ -5,8 +5,13 @@ import (
 	"math"
 )
 
-// meterLow stands for the LCR meter's low side, a virtual ground, where a lead is wanted.
-const meterLow = LeadCount
+// These stand for the LCR meter's grounds, where a lead is wanted.
+const (
+	// meterLow is a virtual ground, whose current the meter measures.
+	meterLow = LeadCount + iota
+	// meterGuard is the cables' shield, whose current it does not.
+	meterGuard
+)
 
 // A wire joins a lead to terminals of the device.
 type wire struct {
@@ -27,6 +32,8 @@ var fixtures = []fixture{
 	{"standard", []wire{join(Gate, Gate), join(Bulk, Bulk), join(Source, Source), join(Drain, Drain)}},
 	{"diode", []wire{join(Bulk, Bulk), join(Source, Source), join(Drain, Drain, Gate)}},
 	{"lcr", []wire{join(Gate, Gate), join(Bulk, Bulk), join(meterLow, Source), join(Meter, Drain)}},
+	{"cv", []wire{join(meterLow, Source, Drain, Bulk), join(Meter, Gate)}},
+	{"split-cv", []wire{join(meterGuard, Bulk), join(meterLow, Source, Drain), join(Meter, Gate)}},
 	{"extractor", []wire{join(Output, Gate), join(Bulk, Bulk), join(Source, Source), join(Drain, Drain)}},
 }
 
@@ -47,7 +54,7 @@ func (c *circuit) connect(wires []wire, drives *Drives, lifted [TerminalCount]bo
 	for _, w := range wires {
 		n := c.addNode()
 		switch w.lead {
-		case meterLow:
+		case meterLow, meterGuard:
 			n.drive = Drive{Mode: Voltage}
 		case Meter:
 			n.feed, n.drive = byMeter, Drive{Mode: Voltage, Value: unloaded(drives[Meter]).Voltage}

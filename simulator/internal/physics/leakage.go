@@ -46,3 +46,13 @@ func saturating(limit, x float64) float64 {
 func tunnelling(atOneVolt, v float64) float64 {
 	return atOneVolt * v * (1 + v*v) / 4
 }
+
+// gidl is the current that tunnels from a junction to the bulk, by Kane's law in the field under the gate's edge.
+// The junction is overGate above the gate and overBulk above the bulk. With no reverse bias nothing flows.
+func gidl(g configs.GIDL, overGate, overBulk float64) float64 {
+	const knee = 0.1 // The reverse bias, in volts, at which the current levels off.
+	if overGate <= 0 || overBulk <= 0 {
+		return 0
+	}
+	return saturating(g.Current*overGate*math.Exp(g.Steepness*(1-1/overGate)), overBulk/knee)
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -25,6 +26,7 @@ const MinKelvin, MaxKelvin = 4, 800
 type Prober struct {
 	wafer   []*transistor
 	mounted *transistor
+	short   *transistor // the standard
 	fixture fixture
 	lifted  [TerminalCount]bool
 	kelvin  float64
@@ -50,7 +52,8 @@ func NewProber(file configs.DeviceFile) (*Prober, error) {
 		}
 		p.wafer = append(p.wafer, newTransistor(device, &model))
 	}
-	p.wafer = append(p.wafer, newStandard(openStandard, "open"), newStandard(shortStandard, "short"))
+	p.short = newStandard(shortStandard, "short")
+	p.wafer = append(p.wafer, newStandard(openStandard, "open"), p.short)
 	p.Reset()
 	return p, nil
 }
@@ -63,7 +66,7 @@ func newStandard(id, defect string) *transistor {
 // Reset returns to the first device, its temperature and the standard fixture. Ageing and lifted probes stay.
 func (p *Prober) Reset() {
 	p.mounted = p.wafer[0]
-	p.fixture = fixtures[0]
+	p.use(fixtures[0])
 	p.SetTemperature(cmp.Or(p.mounted.device.Temperature, referenceKelvin))
 }
 
@@ -86,7 +89,7 @@ func (p *Prober) Wire(name string) error {
 	var names []string
 	for _, f := range fixtures {
 		if f.name == name {
-			p.fixture = f
+			p.use(f)
 			return nil
 		}
 		names = append(names, f.name)
@@ -94,6 +97,28 @@ func (p *Prober) Wire(name string) error {
 	slices.Sort(names)
 	return fmt.Errorf("there is no fixture %q; %s", name, badinput.Suggest(name, names))
 }
+
+// use changes the fixture, and takes the short standard that fits it: one that joins the meter's two sides.
+func (p *Prober) use(f fixture) {
+	p.fixture = f
+	p.short.shorted = Drain
+	if high := f.terminalsOn(Meter); high != nil {
+		p.short.shorted = high[0]
+	}
+}
+
+// StartNoise gives their 1/f noise to the devices whose models have some.
+func (p *Prober) StartNoise(random *rand.Rand) {
+	for _, t := range p.wafer {
+		if t.model.FlickerNoise > 0 {
+			t.flicker = newFlicker(random)
+		}
+	}
+	p.mounted.updateThreshold(p.inService)
+}
+
+// Noisy reports whether the mounted device changes from one moment to the next.
+func (p *Prober) Noisy() bool { return p.mounted.flicker != nil }
 
 // TerminalsOn returns the terminals that the fixture wires to a lead.
 func (p *Prober) TerminalsOn(lead Lead) []Lead { return p.fixture.terminalsOn(lead) }
@@ -132,7 +157,7 @@ func (p *Prober) Solve(drives Drives) Solution {
 	}
 	s.Leads[Output] = Reading{}
 	for k, w := range wires {
-		if w.lead != meterLow {
+		if w.lead < LeadCount {
 			s.Leads[w.lead] = c.nodes[k].Reading
 		}
 	}
@@ -144,22 +169,6 @@ func (p *Prober) Solve(drives Drives) Solution {
 		s.Terminals[Bulk].Voltage = c.voltages[Source]
 	}
 	return s
-}
-
-// Admittance is what the LCR meter sees: the small-signal current into its low side for a volt on its high side.
-// It is zero unless the fixture has the meter.
-func (p *Prober) Admittance(drives Drives, hertz float64) complex128 {
-	if p.TerminalsOn(Meter) == nil || p.lifted[Source] || p.lifted[Drain] {
-		return 0
-	}
-	const nudge = 2e-5 // volts
-	bias := unloaded(drives[Meter]).Voltage
-	drives[Meter] = Drive{Mode: Voltage, Value: bias + nudge}
-	above := p.Solve(drives).Terminals
-	drives[Meter].Value = bias - nudge
-	below := p.Solve(drives).Terminals
-	conductance := (below[Source].Current - above[Source].Current) / (above[Drain].Voltage - below[Drain].Voltage)
-	return complex(conductance, 2*math.Pi*hertz*p.mounted.model.Capacitance)
 }
 
 // Elapse ages the mounted device by a time spent at an operating point. The other devices rest.

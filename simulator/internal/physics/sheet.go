@@ -37,6 +37,9 @@ func newSheet(m *configs.Model, tox, kelvin float64) sheet {
 	case "square-law":
 		return squareLaw{body, phit}
 	}
+	if m.TailStates != (configs.TailStates{}) {
+		return tailStates{chargeBased{body, phit}, m.TailStates}
+	}
 	return chargeBased{body, phit}
 }
 
@@ -50,6 +53,38 @@ func (c chargeBased) at(g gateState, v float64) (flow, charge float64) {
 	q := omega((g.pinchOff-v)/c.phit + 1) // √(1 + i) − 1
 	charge = g.slope * c.phit * q
 	return charge * c.phit * (q + 2) / 2, charge
+}
+
+// tailStates is the charge-based model with traps that hold t·qᵃ when the mobile charge is q, both in units of n·Cox·φt.
+// The gate must supply both, so (VP − V)/φt = ln q + (q − 1) + t·(qᵃ − 1), and q is still 1 at threshold.
+// Below threshold gm/ID then falls short of its plateau in proportion to IDᵃ, and not to ID.
+type tailStates struct {
+	chargeBased
+	traps configs.TailStates
+}
+
+func (s tailStates) at(g gateState, v float64) (flow, charge float64) {
+	const maxSteps, tolerance = 40, 1e-9
+	unit := g.slope * s.phit
+	t, a := s.traps.Voltage/unit, s.traps.Exponent
+	x := (g.pinchOff-v)/s.phit + 1 + t
+	// The equation is convex in ln q, so Newton's method falls steadily from the solution that has no traps.
+	logQ := x - omega(x)
+	if x > 0 {
+		logQ = math.Log(omega(x))
+	}
+	for range maxSteps {
+		q, trapped := math.Exp(logQ), t*math.Exp(a*logQ)
+		step := (logQ + q + trapped - x) / (1 + q + a*trapped)
+		logQ -= step
+		if math.Abs(step) < tolerance {
+			break
+		}
+	}
+	q, trapped := math.Exp(logQ), t*math.Exp(a*logQ)
+	charge = unit * q
+	// The flow is the integral of the charge over the channel's voltage.
+	return charge * s.phit * (1 + q/2 + trapped*a/(a+1)), charge
 }
 
 // squareLaw is the textbook model joined to an exponential tail. Unlike the others, its charge reaches Cox·(VG − VT)

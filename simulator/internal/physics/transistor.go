@@ -24,6 +24,9 @@ type transistor struct {
 
 	thresholdMismatch, gainMismatch float64
 	wear                            []wear
+	flicker                         *flicker // nil for none
+	// shorted is the terminal that the defect "short" joins to the source.
+	shorted Lead
 
 	kelvin   float64
 	channel  channel
@@ -31,7 +34,7 @@ type transistor struct {
 }
 
 func newTransistor(d configs.Device, m *configs.Model) *transistor {
-	t := &transistor{device: d, model: m, sign: 1, wear: newWear(m.Ageing)}
+	t := &transistor{device: d, model: m, sign: 1, shorted: Drain, wear: newWear(m.Ageing)}
 	if d.Polarity == "p" {
 		t.sign = -1
 	}
@@ -57,6 +60,9 @@ func (t *transistor) updateThreshold(inService float64) {
 	for i := range t.wear {
 		shift += t.wear[i].shift()
 	}
+	if t.flicker != nil {
+		shift += t.model.FlickerNoise * t.flicker.at(inService)
+	}
 	t.channel.shift = shift
 }
 
@@ -73,6 +79,16 @@ func (t *transistor) age(at *[TerminalCount]Reading, d time.Duration) {
 	}
 }
 
+// asNChannel returns the voltages of gate, source and drain as the model takes them: from the bulk, or from the source
+// of a TFT, and with the signs of an n-channel device.
+func (t *transistor) asNChannel(v *perTerminal) (vg, vs, vd float64) {
+	reference := v[Bulk]
+	if t.model.Kind == "tft" {
+		reference = v[Source]
+	}
+	return t.sign * (v[Gate] - reference), t.sign * (v[Source] - reference), t.sign * (v[Drain] - reference)
+}
+
 // currents gives the current into each terminal.
 func (t *transistor) currents(v *perTerminal) (into perTerminal) {
 	m := t.model
@@ -83,11 +99,7 @@ func (t *transistor) currents(v *perTerminal) (into perTerminal) {
 		into[from] += current
 		into[to] -= current
 	}
-	reference := v[Bulk]
-	if m.Kind == "tft" {
-		reference = v[Source]
-	}
-	vg, vs, vd := t.sign*(v[Gate]-reference), t.sign*(v[Source]-reference), t.sign*(v[Drain]-reference)
+	vg, vs, vd := t.asNChannel(v)
 	pass(
 		Drain,
 		Source,
@@ -99,9 +111,13 @@ func (t *transistor) currents(v *perTerminal) (into perTerminal) {
 		pass(Bulk, Source, t.sign*t.junction.current(-vs))
 		pass(Bulk, Drain, t.sign*t.junction.current(-vd))
 	}
+	if m.GIDL.Current > 0 {
+		pass(Drain, Bulk, t.sign*gidl(m.GIDL, vd-vg, vd))
+		pass(Source, Bulk, t.sign*gidl(m.GIDL, vs-vg, vs))
+	}
 	switch m.Defect {
 	case "short":
-		pass(Drain, Source, (v[Drain]-v[Source])/shortResistance)
+		pass(t.shorted, Source, (v[t.shorted]-v[Source])/shortResistance)
 	case "gate-short":
 		pass(Gate, Source, (v[Gate]-v[Source])/gateShortResistance)
 	}

@@ -231,7 +231,7 @@ func (r *Rig) Solve(noise *[Sources]float64) physics.Solution {
 		r.age()
 		return r.prober.Solve(r.drives(noise))
 	}
-	if r.clock.DeviceTime()-r.solvedAt > solutionLifetime {
+	if r.clock.DeviceTime()-r.solvedAt > solutionLifetime || r.prober.Noisy() {
 		r.age()
 		r.solve()
 	}
