@@ -53,6 +53,15 @@ func (WallClock) Sleep(ctx context.Context, d time.Duration) error {
 type Options struct {
 	Clock   Clock             // nil is the wall clock
 	OnRetry func(text string) // is told of each exchange that failed and is tried again
+	Wiring  Wiring            // of an analyzer
+}
+
+// Wiring is what a driver may know of how an analyzer's units reach the device. The zero value knows nothing.
+type Wiring struct {
+	// Order is the order in which the units come on. They go off in reverse, even from an unknown state.
+	Order []Unit
+	// Insulated are the units that normally pass only leakage, which is slow to read.
+	Insulated []Unit
 }
 
 // Integration is how long each reading averages.

@@ -34,7 +34,8 @@ type Spotter interface {
 type Stress struct {
 	Sources  []Source
 	Duration time.Duration
-	// Probes are read at short integration from the start of the stress to its end, unless it lasts under 0.1 s.
+	// Probes are read at short integration from the start of the stress to its end, as often as fits.
+	// A stress of under 0.1 s is not read.
 	Probes []Probe
 	// Then, if there is one, follows the stress directly and is left held, as by Apply. The terminals that come
 	// nearer to zero move first, last on first off. The host times such a stress: should it die, the bias stays on.

@@ -21,8 +21,9 @@ func newHaltCommand() *cobra.Command {
 		Use:   "halt",
 		Short: "Zero every output of a bench now",
 		Long: `Halt stops whatever the instruments are doing, sets every source to zero and confirms it.
-It works from any state, such as after a run was killed. With only --port it looks for
-the instruments itself. It exits with 1 if zero is not confirmed.`,
+It works from any state, such as after a run was killed. With --station it takes the drain
+off before the gate. With only --port it looks for the instruments itself, and cannot know
+that order. It exits with 1 if zero is not confirmed.`,
 		Example: `  vtstation halt --station bench.yaml
   vtstation halt --port /dev/ttyUSB0`,
 		Args: cobra.NoArgs,

@@ -2,7 +2,7 @@ package agilent4156
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
@@ -16,17 +16,23 @@ type Dev struct {
 	bias     driver.Holder
 	identity string
 
-	language   language
-	wasReset   bool // a previous user's SCPI settings are gone
-	slowSwitch bool // a change of language has outlasted the adapter's read, so its end is polled for
-	scpi       scpiState
-	flex       flexState
+	language    language
+	wasReset    bool // a previous user's SCPI settings are gone
+	slowSwitch  bool // a change of language has outlasted the adapter's read, so its end is polled for
+	rangesMoved bool // a stress has changed the lowest ranges, so each sweep sets them
+	scpi        scpiState
+	flex        flexState
 }
 
-// heldBias gives Dev the Apply, Read and Release of [instruments.Analyzer].
+// heldBias gives Dev its Apply, Read, Release, Spot and LimitSlew.
 type heldBias = driver.Analyzer
 
-var _ instruments.Analyzer = (*Dev)(nil)
+var _ interface {
+	instruments.Analyzer
+	instruments.SlewLimiter
+	instruments.Spotter
+	instruments.StressMonitor
+} = (*Dev)(nil)
 
 // New takes the outputs to be live: it clears the instrument, zeroes it, and then checks what it is.
 func New(ctx context.Context, conn instruments.Conn, options instruments.Options) (*Dev, error) {
@@ -40,23 +46,33 @@ func New(ctx context.Context, conn instruments.Conn, options instruments.Options
 	return d, nil
 }
 
-// Halt zeroes a 4156C in any state and any language, and confirms it.
+// Halt zeroes a 4156C in any state and any language, confirms it, and leaves it as [Dev.HandBack] does.
 func Halt(ctx context.Context, conn instruments.Conn, options instruments.Options) error {
-	return newDev(conn, options).Halt(ctx)
+	d := newDev(conn, options)
+	if err := d.Halt(ctx); err != nil {
+		return err
+	}
+	d.HandBack(ctx)
+	return nil
 }
 
 func newDev(conn instruments.Conn, options instruments.Options) *Dev {
 	d := &Dev{language: unknown}
 	d.session = driver.NewSession(model.Name, conn, options, d.drain)
-	d.bias = driver.Holder{Session: d.session, Model: &model, Set: d.set, Measure: d.measure}
+	d.bias = driver.Holder{Session: d.session, Model: &model, Set: d.set, Adjust: d.adjust, Measure: d.measure}
 	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt)
 	return d
 }
 
 func (d *Dev) identify(ctx context.Context) (err error) {
 	if d.language == like4145 {
-		// No command that leaves this language is attested.
-		return errors.New("its outputs are at zero, but it speaks the 4145 language; change COMMAND SET under System, MISCELLANEOUS on its front panel")
+		// Only *RST leaves this language (REFERENCE, page 407).
+		err := d.session.Retry(ctx, "leaving the 4145 language", func() error { return d.switchTo(ctx, scpi, "*RST") })
+		if err != nil {
+			return fmt.Errorf("its outputs are at zero, but: %w; "+
+				"change COMMAND SET under System, MISCELLANEOUS on its front panel", err)
+		}
+		d.wasReset = true
 	}
 	// The maker field reads HEWLETT-PACKARD, not Agilent.
 	d.identity, err = driver.Fetch(ctx, d.session, "identifying", "*IDN?", driver.Identity("4156C"))
@@ -73,13 +89,30 @@ func (d *Dev) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]ins
 
 // Stress holds the sources for the duration, timed by the instrument wherever [Spec] says so.
 // With an error it still returns as much of the exposure as is known.
-func (d *Dev) Stress(ctx context.Context, sources []instruments.Source, duration time.Duration) (instruments.Exposure, error) {
-	return driver.Guarded(ctx, d.session, d.Halt, func() (instruments.Exposure, error) {
-		if timesStress(duration) {
-			return d.stress(ctx, sources, duration)
+func (d *Dev) Stress(
+	ctx context.Context, sources []instruments.Source, duration time.Duration,
+) (instruments.Exposure, error) {
+	exposure, _, err := d.MonitorStress(ctx, instruments.Stress{Sources: sources, Duration: duration})
+	return exposure, err
+}
+
+// MonitorStress is Stress with readings. The instrument's stress mode takes none, so it runs a sampling measurement.
+func (d *Dev) MonitorStress(
+	ctx context.Context, s instruments.Stress,
+) (exposure instruments.Exposure, points []instruments.Point, err error) {
+	err = d.session.Guard(ctx, d.Halt, func() (err error) {
+		if s, err = model.CheckStress(s); err != nil {
+			return err
 		}
-		return d.bias.Stress(ctx, sources, duration, func() error { return d.checkErrors(ctx, "watching the stress") })
+		if s.Then != nil || d.bias.Slew > 0 || !timesStress(s.Duration) {
+			check := func() error { return d.checkErrors(ctx, "watching the stress") }
+			exposure, points, err = d.bias.Stress(ctx, s, check)
+		} else {
+			exposure, points, err = d.timeStress(ctx, s)
+		}
+		return err
 	})
+	return exposure, points, err
 }
 
 func (d *Dev) checkErrors(ctx context.Context, what string) error {

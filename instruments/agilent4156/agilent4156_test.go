@@ -43,9 +43,10 @@ const (
 		> CMD?
 		< +0`
 	setUpGateSweep = reset + `
+		> :DISP OFF
 		> *CLS;:PAGE:DISP:MODE LIST;:PAGE:DISP:LIST:DEL:ALL;:PAGE:CHAN:ALL:DIS;:PAGE:CHAN:MODE SWE
 		> :PAGE:CHAN:SMU1:VNAM 'V1';INAM 'I1';MODE V;FUNC CONS;:PAGE:CHAN:SMU2:VNAM 'V2';INAM 'I2';MODE V;FUNC CONS
-		> :PAGE:CHAN:SMU3:VNAM 'V3';INAM 'I3';MODE V;FUNC VAR1;:PAGE:DISP:LIST 'I2';:PAGE:MEAS:SST OFF;:FORM:DATA ASC
+		> :PAGE:CHAN:SMU3:VNAM 'V3';INAM 'I3';MODE V;FUNC VAR1;:PAGE:DISP:LIST 'I2';:FORM:DATA ASC;:PAGE:MEAS:SST OFF
 		> :PAGE:MEAS:VAR1:MODE SING;SPAC LIN;STAR 0;STOP 1;STEP 0.5;COMP 1E-06
 		> :PAGE:MEAS:CONS:SMU1 0;:PAGE:MEAS:CONS:SMU1:COMP 0.01;:PAGE:MEAS:CONS:SMU2 0.05;:PAGE:MEAS:CONS:SMU2:COMP 0.01
 		> :PAGE:MEAS:MSET:ITIM MED;:PAGE:MEAS:HTIM 0;DEL 0` + noError
@@ -196,27 +197,30 @@ func TestCancelledReadZeroesInReverse(t *testing.T) {
 }
 
 const setUpStress = reset + `
-	> *CLS;:PAGE:STR:SMU1:NAME 'S1';MODE V;FUNC SYNC;:PAGE:STR:SET:CONS:SMU1 0;:PAGE:STR:SET:CONS:SMU1:COMP 1E-09
-	> :PAGE:STR:SMU2:NAME 'S2';MODE V;FUNC SYNC;:PAGE:STR:SET:CONS:SMU2 0;:PAGE:STR:SET:CONS:SMU2:COMP 1E-09
-	> :PAGE:STR:SMU3:NAME 'S3';MODE V;FUNC SYNC;:PAGE:STR:SET:CONS:SMU3 3;:PAGE:STR:SET:CONS:SMU3:COMP 0.001
-	> :PAGE:STR:SMU4:NAME 'S4';MODE V;FUNC SYNC;:PAGE:STR:SET:CONS:SMU4 0;:PAGE:STR:SET:CONS:SMU4:COMP 1E-09
-	> :PAGE:STR:SET:DUR 2.5` + noError + `
+	> :DISP OFF
+	> *CLS;:PAGE:STR:ALL:DIS;:PAGE:STR:SET:FILT ON;:PAGE:STR:SMU3:NAME 'S3';MODE V;FUNC SYNC
+	> :PAGE:STR:SET:CONS:SMU3 3;:PAGE:STR:SET:CONS:SMU3:COMP 0.001;:PAGE:STR:SET:DUR 2.5;:PAGE:STR:FORC:STAT RES` +
+	noError + `
 	> :PAGE:SCON:STR`
 
 func TestStress(t *testing.T) {
 	const (
 		running = "> :PAGE:SCON:STAT?\n< STR"
 		idle    = "> :PAGE:SCON:STAT?\n< IDLE"
-		lost    = "> :SYST:ERR?\n< (lost)"
+		lost    = "> :SYST:ERR?\n< (lost)\npoll (lost)"
+		late    = "> :SYST:ERR?\n< (lost)\npoll 0\npoll 16\n< +0,\"No error\""
+		forced  = "> :PAGE:STR:FORC:STAT?\n< "
 	)
 	for name, c := range map[string]struct {
 		script []string
 		fails  string
 	}{
-		"is timed by the instrument":       {script: []string{noError, running, finish}},
-		"goes on if it is seen to run":     {script: []string{lost, drain, running, running, finish}},
-		"is never started twice":           {[]string{lost, drain, idle, zeroSCPI}, "not safe to repeat"},
-		"is not taken as whole if it ends": {[]string{noError, idle, noError, zeroSCPI}, "1.5s early"},
+		"is timed by the instrument":        {script: []string{noError, running, finish}},
+		"goes on if it is seen to run":      {script: []string{lost, drain, running, running, finish}},
+		"waits for a late reply":            {script: []string{late, running, finish}},
+		"counts if it is found to have run": {script: []string{lost, drain, idle, forced + "2.5,100", running, finish}},
+		"is never started twice":            {[]string{lost, drain, idle, forced + "0,0", zeroSCPI}, "not safe to repeat"},
+		"is not taken as whole if it ends":  {[]string{noError, idle, noError, zeroSCPI}, "1.5s early"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			d, _ := open(t, append([]string{setUpStress}, c.script...)...)
@@ -242,6 +246,10 @@ func TestHaltSpeaksTheLanguageThatItFinds(t *testing.T) {
 			> DS2,0;DS1,0;
 			> CMD?
 			< +2`,
+		"still stopping": "< +0" + strings.Replace(zeroSCPI, "IDLE", "STAN", 1) + `
+			> :PAGE:SCON:STAN 0
+			> :PAGE:SCON:STAT?
+			< IDLE`,
 		"silent at first": `< (lost)
 			> AB
 			> DZ
@@ -251,7 +259,7 @@ func TestHaltSpeaksTheLanguageThatItFinds(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			conn := conntest.New(t, "clear\n> CMD?", script)
-			conntest.Must(t, Halt(t.Context(), conn, conn.Options()))
+			conntest.Must(t, newDev(conn, conn.Options()).Halt(t.Context()))
 		})
 	}
 }

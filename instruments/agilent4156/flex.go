@@ -19,12 +19,14 @@ type flexState struct {
 	integration instruments.Integration
 }
 
+// channel is the number by which FLEX knows a unit (DRIVERS).
 func channel(unit instruments.Unit) int {
+	const beforeVSUs, beforeVMUs = 20, 22
 	switch n := driver.UnitNumber(unit); {
 	case driver.IsVSU(unit):
-		return 20 + n
+		return beforeVSUs + n
 	case driver.IsVMU(unit):
-		return 22 + n
+		return beforeVMUs + n
 	default:
 		return n
 	}
@@ -35,7 +37,8 @@ func force(s instruments.Source) string {
 	if driver.IsVSU(s.Unit) {
 		return fmt.Sprintf("DV %d,0,%s", channel(s.Unit), driver.Number(s.Level))
 	}
-	return fmt.Sprintf("D%s %d,0,%s,%s", driver.Symbol(s.Force), channel(s.Unit), driver.Number(s.Level), driver.Number(s.Compliance))
+	return fmt.Sprintf("D%s %d,0,%s,%s",
+		driver.Symbol(s.Force), channel(s.Unit), driver.Number(s.Level), driver.Number(s.Compliance))
 }
 
 // prepare enters FLEX and closes the switches of the units, which then force 0 V.
@@ -54,7 +57,8 @@ func (d *Dev) prepare(ctx context.Context, units ...instruments.Unit) error {
 	closed := slices.Clone(d.flex.closed)
 	for _, unit := range units {
 		if !slices.Contains(closed, unit) {
-			closed, channels = append(closed, unit), append(channels, strconv.Itoa(channel(unit)))
+			closed = append(closed, unit)
+			channels = append(channels, strconv.Itoa(channel(unit)))
 		}
 	}
 	if len(channels) == 0 {
@@ -75,16 +79,27 @@ func (d *Dev) command(ctx context.Context, commands ...string) error {
 	return d.session.CheckErrors(ctx)
 }
 
+func forceAll(sources []instruments.Source) []string {
+	commands := make([]string, len(sources))
+	for i, s := range sources {
+		commands[i] = force(s)
+	}
+	return commands
+}
+
 func (d *Dev) set(ctx context.Context, changes []instruments.Source) error {
 	var units []instruments.Unit
-	var commands []string
 	for _, s := range changes {
-		units, commands = append(units, s.Unit), append(commands, force(s))
+		units = append(units, s.Unit)
 	}
 	if err := d.prepare(ctx, units...); err != nil {
 		return err
 	}
-	return d.command(ctx, commands...)
+	return d.command(ctx, forceAll(changes)...)
+}
+
+func (d *Dev) adjust(ctx context.Context, changes []instruments.Source) error {
+	return d.session.Send(ctx, forceAll(changes)...)
 }
 
 func (d *Dev) measure(ctx context.Context, probe instruments.Probe, integration instruments.Integration) (instruments.Reading, error) {
@@ -108,8 +123,8 @@ func (d *Dev) measure(ctx context.Context, probe instruments.Probe, integration 
 }
 
 // lowestRange is where auto-ranging stops for a spot reading. At medium integration the 10 nA range has
-// the 10 fA step of the 1 nA range and takes 40 ms, not 100; its offset is 2 pA, not 0.4. Long integration
-// asks for the best, and a range above the compliance is refused.
+// the 10 fA step of the 1 nA range and takes 40 ms, not 100; its offset is 2 pA, not 0.4 (SHEET, GUIDE).
+// Long integration asks for the best, and a range above the compliance is refused.
 func lowestRange(compliance float64, integration instruments.Integration) int {
 	const oneNanoamp, tenNanoamps = 11, 12
 	if integration == instruments.Long || compliance < 10e-9 {
@@ -130,8 +145,7 @@ func parseItem(reply string, probe instruments.Probe) (instruments.Reading, erro
 	if !ok || code > math.MaxUint8 {
 		return instruments.Reading{}, wrong
 	}
-	// 128 marks the end of the data, and is no fault.
-	return reading(value, statusOf(code, statusBits{overflow: 1, oscillation: 2, other: 4, own: 8, invalid: 16 | 32 | 64}), probe.Quantity)
+	return reading(value, statusOf(code, flexStatus), probe.Quantity)
 }
 
 func namesProbe(letter, kind byte, probe instruments.Probe) bool {
@@ -143,6 +157,13 @@ func namesProbe(letter, kind byte, probe instruments.Probe) bool {
 
 // statusBits is how a language numbers the doubts.
 type statusBits struct{ overflow, oscillation, other, own, invalid int }
+
+var (
+	// flexStatus is from DRIVERS. The bit 128 marks the end of the data, and is no fault.
+	flexStatus = statusBits{overflow: 1, oscillation: 2, other: 4, own: 8, invalid: 16 | 32 | 64}
+	// scpiStatus is from REFERENCE, page 98.
+	scpiStatus = statusBits{invalid: 1 | 2 | 4, overflow: 16, oscillation: 32, other: 64, own: 128}
+)
 
 func statusOf(code int, bits statusBits) (status instruments.Status) {
 	for _, doubt := range []struct {

@@ -7,25 +7,27 @@ import (
 	"github.com/vtstation/vtstation/instruments/internal/driver"
 )
 
+const leaveStandby = ":PAGE:SCON:STAN 0"
+
 // zeroCommands are each a message of their own, since a refused command can take the rest of its line with it.
 var zeroCommands = map[language][]string{
-	// An idle SMU forces 0 V. Standby outlasts STOP.
-	scpi: {":PAGE:SCON:STOP", ":PAGE:SCON:STAN 0"},
-	// AB leaves the outputs on, and CL is refused above 40 V.
+	// An idle SMU forces 0 V (GUIDE). It is assumed that standby outlasts STOP.
+	scpi: {":PAGE:SCON:STOP", leaveStandby},
+	// It is assumed that AB leaves the outputs on. CL is refused above 40 V (DRIVERS).
 	flex:     {"AB", "DZ", "CL"},
 	like4145: {"MD ME4", "US", "DV4,0,0,0.0001;DV3,0,0,0.0001;", "DV2,0,0,0.0001;DV1,0,0,0.0001;", "DS2,0;DS1,0;"},
 }
 
 // Halt zeroes every output from any state and confirms it.
 func (d *Dev) Halt(ctx context.Context) error {
+	const what = "zeroing the outputs"
 	s := d.session
-	var ordered []string
-	for _, zero := range driver.Transition(d.bias.Held, nil) {
-		ordered = append(ordered, force(zero))
-	}
+	d.bias.RampDown(ctx)
+	ordered := forceAll(driver.Transition(d.bias.Held, nil))
 	d.bias.Held, d.flex.closed = nil, nil
 
-	// The zeros go out at once where the language is known. They count only if no old reply can pose as their confirmation.
+	// The zeros go out at once where the language is known.
+	// They count only if no old reply can pose as their confirmation.
 	if d.language != unknown {
 		err := s.Send(ctx, slices.Concat(ordered, zeroCommands[d.language])...)
 		if err == nil && !s.Doubtful {
@@ -34,32 +36,60 @@ func (d *Dev) Halt(ctx context.Context) error {
 			}
 		}
 		if driver.Transient(err) {
-			s.Failed("zeroing the outputs", err)
+			s.Failed(what, err)
 		}
 	}
-	err := s.Insist("zeroing the outputs", func() error { return d.haltFromAnyState(ctx) })
+	askFirst := len(s.Wiring.Order) > 0
+	err := s.Insist(what, func() (err error) {
+		got := unknown
+		if askFirst {
+			if got, err = d.zeroBeforeClear(ctx); err != nil {
+				return err
+			}
+			askFirst = false
+		}
+		return d.haltFromAnyState(ctx, got == scpi)
+	})
 	return s.Halted(err)
 }
 
-func (d *Dev) haltFromAnyState(ctx context.Context) error {
+// zeroBeforeClear takes a bias that may be held off in the order of the wiring, since a device clear might drop it
+// all at once. SCPI holds none, and stops a run in the order that the run was given. It returns what CMD? said.
+func (d *Dev) zeroBeforeClear(ctx context.Context) (language, error) {
+	got, err := d.askLanguage(ctx)
+	if got == scpi || err != nil && !driver.Transient(err) {
+		return got, err
+	}
+	return got, d.session.Send(ctx, d.orderedZeros()...)
+}
+
+// orderedZeros mean the same in FLEX and in the 4145 language. An SMU that is switched off refuses them harmlessly.
+func (d *Dev) orderedZeros() []string {
+	if len(d.session.Wiring.Order) == 0 {
+		return nil
+	}
+	return forceAll(driver.IdleZeros(d.session.Wiring))
+}
+
+// haltFromAnyState asks the language, unless it has just been seen to be SCPI, which the confirmation checks.
+func (d *Dev) haltFromAnyState(ctx context.Context, seenSCPI bool) (err error) {
 	s := d.session
-	d.language, d.scpi, d.flex = unknown, scpiState{}, flexState{}
+	d.forget()
 	// The clear discards half a message and unread replies, and frees a pending *OPC?.
 	if err := s.Conn.Clear(ctx); err != nil {
 		return err
 	}
-	got, err := d.askLanguage(ctx)
-	if driver.Transient(err) {
-		s.Failed("asking its language", err)
-		// It may obey though it does not answer, and each language refuses the other's commands harmlessly.
-		if err = s.Send(ctx, slices.Concat(zeroCommands[flex], zeroCommands[scpi])...); err == nil {
-			got, err = d.awaitLanguage(ctx)
+	got := scpi
+	if !seenSCPI {
+		if got, err = d.findLanguage(ctx); err != nil {
+			return err
 		}
 	}
-	if err != nil {
-		return err
+	commands := zeroCommands[got]
+	if got != scpi {
+		commands = slices.Concat(d.orderedZeros(), commands)
 	}
-	if err := s.Send(ctx, zeroCommands[got]...); err != nil {
+	if err := s.Send(ctx, commands...); err != nil {
 		return err
 	}
 	d.language = got
@@ -70,13 +100,35 @@ func (d *Dev) haltFromAnyState(ctx context.Context) error {
 	return nil
 }
 
+// findLanguage asks the language of an instrument that may be live, and zeroes it unasked if it does not answer.
+func (d *Dev) findLanguage(ctx context.Context) (language, error) {
+	s := d.session
+	got, err := d.askLanguage(ctx)
+	if !driver.Transient(err) {
+		return got, err
+	}
+	s.Failed("asking its language", err)
+	// It may obey though it does not answer, and each language refuses the other's commands harmlessly.
+	if err := s.Send(ctx, slices.Concat(d.orderedZeros(), zeroCommands[flex], zeroCommands[scpi])...); err != nil {
+		return unknown, err
+	}
+	return d.awaitLanguage(ctx)
+}
+
 // confirmZero ends in a reply that only the expected language gives.
 func (d *Dev) confirmZero(ctx context.Context) error {
 	s := d.session
 	switch d.language {
 	case scpi:
 		wait := driver.Wait{Start: s.Clock.Now(), Most: driver.CalibrationTime}
-		return s.Await(ctx, wait, func() (bool, error) { return driver.Ask(ctx, s, stateQuery, parseIdle) })
+		return s.Await(ctx, wait, func() (bool, error) {
+			state, err := driver.Ask(ctx, s, stateQuery, parseState)
+			if state == standby {
+				// The command is refused while a run is still stopping (REFERENCE, page 326).
+				err = s.Send(ctx, leaveStandby)
+			}
+			return state == idle, err
+		})
 	case flex:
 		err := s.CheckErrors(ctx)
 		if driver.IsRefusal(err) {
@@ -94,4 +146,16 @@ func (d *Dev) confirmZero(ctx context.Context) error {
 		return driver.Malformed(got.String(), d.language.String())
 	}
 	return err
+}
+
+// HandBack leaves a halted instrument as its front panel needs it: in SCPI, with the screen updated.
+// Nothing depends on that, so it is not confirmed. The driver can still be used afterwards.
+func (d *Dev) HandBack(ctx context.Context) {
+	switch d.language {
+	case flex:
+		_ = d.session.Send(ctx, ":PAGE", ":DISP ON")
+	case scpi:
+		_ = d.session.Send(ctx, ":DISP ON")
+	}
+	d.forget()
 }

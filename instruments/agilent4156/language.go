@@ -10,7 +10,7 @@ import (
 	"github.com/vtstation/vtstation/instruments/internal/driver"
 )
 
-// language is a command set, numbered as CMD? answers.
+// language is a command set, numbered as CMD? answers (REFERENCE, page 85).
 type language int
 
 const (
@@ -35,9 +35,15 @@ func parseLanguage(reply string) (language, error) {
 	return language(number), nil
 }
 
+// forget drops all that the instrument was known to hold.
+func (d *Dev) forget() {
+	d.language = unknown
+	d.scpi, d.flex = scpiState{}, flexState{}
+}
+
 // switchTo sends the commands that select a language, and confirms it. Every output must be zero.
 func (d *Dev) switchTo(ctx context.Context, wanted language, commands ...string) error {
-	d.language, d.scpi, d.flex = unknown, scpiState{}, flexState{}
+	d.forget()
 	if err := d.session.Send(ctx, commands...); err != nil {
 		return err
 	}
@@ -68,7 +74,8 @@ func (d *Dev) askLanguage(ctx context.Context) (language, error) {
 	return got, nil
 }
 
-var errStaysInFLEX = fmt.Errorf("%w, since it does not return from FLEX to SCPI until it is switched off and on", driver.ErrNeedsHost)
+var errStaysInFLEX = fmt.Errorf("%w, since it does not return from FLEX to SCPI until it is switched off and on",
+	driver.ErrNeedsHost)
 
 func (d *Dev) enterSCPI(ctx context.Context) error {
 	// The power-on set-up forces current, with 100 mA of compliance elsewhere. It must never run in place of ours.
@@ -82,18 +89,26 @@ func (d *Dev) enterSCPI(ctx context.Context) error {
 		}
 	}
 	if d.language != scpi {
-		// That :PAGE leaves FLEX is an assumption, which CMD? checks each time.
+		// That :PAGE leaves FLEX is from DRIVERS, and CMD? checks it each time.
 		if err := d.switchTo(ctx, scpi, "CL", ":PAGE"); err != nil {
 			return err
 		}
 	}
-	if d.wasReset {
+	if !d.wasReset {
+		// A set-up names what it needs, but not all that a previous user may have changed.
+		// The reset also switches auto-calibration off (REFERENCE, page 88).
+		if err := d.switchTo(ctx, scpi, "*RST"); err != nil {
+			return err
+		}
+		d.wasReset = true
+	}
+	if d.scpi.screenOff {
 		return nil
 	}
-	// Once only. The set-up names what a sweep needs, but not all that a previous user may have changed.
-	err := d.switchTo(ctx, scpi, "*RST")
-	d.wasReset = err == nil
-	return err
+	// Replies can wait seconds for the screen to be drawn (DRIVERS). On some pages the command is refused
+	// (REFERENCE, page 111), which only costs time: every set-up begins by clearing the errors.
+	d.scpi.screenOff = true
+	return d.session.Send(ctx, ":DISP OFF")
 }
 
 // drain rids the instrument of old replies. It sends no device clear, whose effect on a held bias is unknown.
@@ -135,7 +150,8 @@ func (d *Dev) awaitLanguage(ctx context.Context) (language, error) {
 				return unknown, err
 			}
 			got, failure = parseLanguage(reply)
-			replies, end = replies+1, s.Clock.Now().Add(nextReply)
+			replies++
+			end = s.Clock.Now().Add(nextReply)
 		case got != unknown:
 			return got, nil
 		default:

@@ -18,7 +18,7 @@ var model = driver.Model{
 		{Top: 100, StepsPerVolt: 200, Gain: 0.0003, Offset: 15e-3},
 	},
 	CurrentSteps: 1e4, LeastCurrentRange: 100e-12,
-	MaxHold: 655350 * time.Millisecond, MaxDelay: 65535 * time.Millisecond,
+	MaxHold: 655350 * ms, MaxDelay: 65535 * ms,
 	MaxProbes: 8,
 	// The stated limit is 10001 values, but one of the DRIVERS saw "data buffer full" at 8500 and not at 8000.
 	MaxPoints: 1001, MaxSteps: 128, MaxValues: 8000,
@@ -28,36 +28,106 @@ var model = driver.Model{
 // readingTimes is what one reading takes. The least is the integration alone on 60 Hz mains (GUIDE).
 // The others are at 50 Hz, and add an assumed time for changing range, which GUIDE does not specify.
 var readingTimes = map[instruments.Integration]driver.ReadingTime{
-	instruments.Short:  {Least: 640 * time.Microsecond, High: 5 * time.Millisecond, Transfer: 25 * time.Millisecond, Most: 500 * time.Millisecond},
-	instruments.Medium: {Least: 33 * time.Millisecond, High: 46 * time.Millisecond, Transfer: 78 * time.Millisecond, Most: 700 * time.Millisecond},
-	instruments.Long:   {Least: 533 * time.Millisecond, High: 650 * time.Millisecond, Transfer: 900 * time.Millisecond, Most: 3 * time.Second},
+	instruments.Short:  {Least: 640 * time.Microsecond, High: 5 * ms, Transfer: 25 * ms, Low: 100 * ms, Most: 500 * ms},
+	instruments.Medium: {Least: 33 * ms, High: 46 * ms, Transfer: 78 * ms, Low: 130 * ms, Most: 700 * ms},
+	instruments.Long:   {Least: 533 * ms, High: 650 * ms, Transfer: 900 * ms, Low: 1630 * ms, Most: 3000 * ms},
 }
+
+const ms = time.Millisecond
+
+// The host's share of the time is assumed.
+const (
+	setUpTime    = 200 * ms
+	exchangeTime = 7 * ms
+	rangingTime  = 15 * ms
+	transferTime = 1600 * time.Microsecond // 18 bytes of value and status at 115200 baud
+)
 
 // Spec returns what a 4156C can do.
-func Spec() instruments.AnalyzerSpec { return spec{&model} }
+func Spec() instruments.AnalyzerSpec { return SpecFor(instruments.Wiring{}) }
 
-type spec struct{ *driver.Model }
-
-func (spec) SweepTime(s instruments.Sweep) time.Duration {
-	const (
-		setUp    = 200 * time.Millisecond
-		transfer = 1600 * time.Microsecond // 18 bytes of value and status at 115200 baud
-	)
-	return setUp + driver.Staircase{Sweep: s}.Duration(readingTimes[s.Integration].Usual(s)+transfer)
+// SpecFor is [Spec] for a driver that is given this wiring.
+func SpecFor(wiring instruments.Wiring) instruments.AnalyzerSpec {
+	return spec{Model: &model, wiring: &wiring}
 }
 
-func (spec) ReadTime(probes []instruments.Probe, integration instruments.Integration) time.Duration {
-	const exchange, ranging = 7 * time.Millisecond, 15 * time.Millisecond
-	return exchange + time.Duration(len(probes))*(exchange+readingTimes[integration].High+ranging)
+type spec struct {
+	*driver.Model
+	wiring *instruments.Wiring
+	slew   float64
 }
 
-func (spec) TimesStress(d time.Duration) bool { return timesStress(d) }
+var _ interface {
+	instruments.LowCurrentSpec
+	instruments.OrderSpec
+	instruments.SlewSpec
+	instruments.StressSpec
+} = spec{}
 
-func timesStress(d time.Duration) bool {
-	return d >= 500*time.Microsecond && d <= 31_536_000*time.Second
+func (s spec) WithSlew(voltsPerSecond float64) instruments.AnalyzerSpec {
+	s.slew = voltsPerSecond
+	return s
 }
 
-var _ instruments.LowCurrentSpec = spec{}
+func (s spec) hostSteps(sweep instruments.Sweep) bool { return s.slew > 0 || model.HostSteps(sweep) }
+
+// OwnOrder is the instrument's default (REFERENCE, page 256) if there is no wiring to replace it with.
+func (s spec) OwnOrder(sweep instruments.Sweep) []instruments.Unit {
+	if len(s.wiring.Order) > 0 || s.hostSteps(sweep) {
+		return nil
+	}
+	return driver.SMUs(instruments.Wiring{})
+}
+
+func (s spec) SweepTime(sweep instruments.Sweep) time.Duration {
+	c := driver.Staircase{Sweep: sweep}
+	if s.slew > 0 {
+		return c.Duration(s.ReadTime(sweep.Probes, sweep.Integration)) + c.RampTime(s.slew, exchangeTime)
+	}
+	transfer := time.Duration(len(sweep.Probes)) * transferTime
+	return setUpTime + c.Duration(readingTimes[sweep.Integration].PerPoint(sweep, *s.wiring)+transfer)
+}
+
+func (s spec) ReadTime(probes []instruments.Probe, integration instruments.Integration) time.Duration {
+	total := exchangeTime
+	for _, probe := range probes {
+		reading := readingTimes[integration].High + rangingTime
+		// Only a long spot reading goes down to the slow 1 nA range.
+		if integration == instruments.Long && driver.ReadsLeakage(probe, *s.wiring) {
+			reading = readingTimes[integration].Low
+		}
+		total += exchangeTime + reading
+	}
+	return total
+}
+
+// The instrument times a stress of up to a year (REFERENCE, page 351).
+// The least length and the steps are from the 4156B's guide.
+const (
+	shortestStress    = 500 * time.Microsecond
+	longestStress     = 365 * 24 * time.Hour
+	fineStressStep    = 100 * time.Microsecond
+	coarseStressStep  = 10 * ms
+	longestFineStress = 10 * time.Second
+)
+
+func (s spec) TimesStress(d time.Duration) bool { return s.slew == 0 && timesStress(d) }
+
+func timesStress(d time.Duration) bool { return d >= shortestStress && d <= longestStress }
+
+func (s spec) SettableStress(d time.Duration, hostTimed bool) time.Duration {
+	if hostTimed || s.slew > 0 || d > longestStress {
+		return driver.HostStress(d)
+	}
+	return max(d, shortestStress).Round(stressStep(d))
+}
+
+func stressStep(d time.Duration) time.Duration {
+	if d > longestFineStress {
+		return coarseStressStep
+	}
+	return fineStressStep
+}
 
 // The offsets of a reading on the two lowest ranges that the driver uses (SHEET).
 const (

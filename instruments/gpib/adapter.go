@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
+	"strconv"
 	"strings"
 	"time"
 
@@ -13,6 +15,8 @@ import (
 const (
 	// wakeLimit covers a read left running (3 s) and a restart (AR488 up to 2 s, Prologix 5 s).
 	wakeLimit = 8 * time.Second
+	// rewakeLimit is for an adapter that has been silent for that long already, so that giving up does not take minutes.
+	rewakeLimit = 3 * time.Second
 	// quickWake is how long ++ver is repeated briskly, for a booting AR488. Ten fit its buffer, should it be busy instead.
 	quickWake   = 2 * time.Second
 	redialPause = time.Second
@@ -23,6 +27,22 @@ type adapter struct {
 	version, other string
 	ar488          bool
 	echoes         bool // AR488's verbose mode was left on
+	barePoll       bool // an AR488 that does not answer ++spoll with an address
+	inControl      bool // it has just said that it is the bus's controller
+}
+
+// ar488Release finds the middle number of a version such as "AR488 GPIB controller, ver. 0.53.04".
+var ar488Release = regexp.MustCompile(`AR488.*VER\.? *0\.(\d\d)\.\d`)
+
+// firstAddressedPoll is the release from which ++spoll takes an address. From 0.52.17 it can crash with none.
+const firstAddressedPoll = "52"
+
+// pollCommand is the serial poll of the adapter's current address.
+func (a *adapter) pollCommand(address int) string {
+	if a.barePoll {
+		return "++spoll"
+	}
+	return "++spoll " + strconv.Itoa(address)
 }
 
 // note takes in one line of the stream, and reports whether it is a version.
@@ -39,13 +59,21 @@ func (a *adapter) note(line string) bool {
 	if a.version == "" || line == a.other {
 		a.version = line
 	}
-	a.other, a.ar488 = line, a.ar488 || strings.Contains(upper, "AR488")
+	a.other = line
+	a.ar488 = a.ar488 || strings.Contains(upper, "AR488")
+	if match := ar488Release.FindStringSubmatch(upper); match != nil {
+		a.barePoll = match[1] < firstAddressedPoll
+	}
 	return true
 }
 
 // settings lists every setting, since an adapter may start with a previous user's, in batches that fit AR488's buffer.
 func (a *adapter) settings(timeout string) [][]string {
-	first := []string{"++mode 1", "++auto 0", timeout}
+	first := []string{"++auto 0", timeout}
+	if !a.inControl {
+		// On an AR488 this drops REN for 40 ms, with an unknown effect on a held bias. So it is sent only if need be.
+		first = append([]string{"++mode 1"}, first...)
+	}
 	second := []string{"++eoi 1", "++eos 2", "++eot_enable 0", "++ifc"}
 	if !a.ar488 {
 		// A Prologix otherwise wears its EEPROM with each change of address. To AR488 this command means "save now".
@@ -65,7 +93,9 @@ func (b *Bus) synchronise(ctx context.Context) error {
 		}
 	}
 	b.setUps++
-	b.address, b.busy, b.queued, b.adapter.echoes = noAddress, false, 0, false
+	b.address = noAddress
+	b.busy, b.queued = false, 0
+	b.adapter.echoes = false
 	if err := b.wake(ctx); err != nil {
 		return err
 	}
@@ -97,7 +127,14 @@ func (b *Bus) reconnect(ctx context.Context) error {
 // wake repeats ++ver until it is answered, and discards what comes before. No line end is sent first:
 // that would complete half a command left by a killed program, where "++ver" spoils it.
 func (b *Bus) wake(ctx context.Context) error {
-	for start := b.clock.Now(); b.clock.Now().Sub(start) < wakeLimit; {
+	limit := wakeLimit
+	if b.silent {
+		limit = rewakeLimit
+	}
+	// An instrument that is calibrating holds up each line that the adapter still has for it.
+	limit += time.Duration(b.unanswered) * readLimit
+	b.silent, b.unanswered = false, 0
+	for start := b.clock.Now(); b.clock.Now().Sub(start) < limit; {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -112,19 +149,24 @@ func (b *Bus) wake(ctx context.Context) error {
 			return err
 		}
 	}
-	return fmt.Errorf("%w: no Prologix or AR488 adapter answers ++ver; check the port, and the baud rate of an AR488", instruments.ErrTimeout)
+	b.silent = true
+	return fmt.Errorf("%w: no Prologix or AR488 adapter answers ++ver; check the port, and the baud rate of an AR488",
+		instruments.ErrTimeout)
 }
 
-// identify asks the version again, in case the first was damaged, and unmasks an AR488 that mimics a Prologix.
+// identify asks whether the adapter is in control. The first time, it also asks the version again,
+// in case that was damaged, and unmasks an AR488 that mimics a Prologix.
 func (b *Bus) identify() error {
-	if b.everReady {
-		return nil
+	questions := "++mode"
+	if !b.everReady {
+		questions = "++ver real\n++ver\n++mode"
 	}
-	if err := b.send("++ver real\n++ver\n++mode"); err != nil {
+	if err := b.send(questions); err != nil {
 		return err
 	}
 	return b.skipUntil(patience, func(line string) bool {
 		mode := strings.TrimLeft(line, "> ")
+		b.adapter.inControl = mode == "1"
 		return !b.adapter.note(line) && (mode == "0" || mode == "1" || b.adapter.echoes && mode == "++mode")
 	})
 }
@@ -132,12 +174,14 @@ func (b *Bus) identify() error {
 // configure sends the settings and skips whatever the adapter says to them: older firmware lacks some, and says so.
 func (b *Bus) configure() error {
 	for _, batch := range b.adapter.settings(b.timeoutSetting()) {
+		start := b.clock.Now()
 		if err := b.send(strings.Join(append(batch, fenceQuery), "\n")); err != nil {
 			return err
 		}
 		if err := b.skipToMark(); err != nil {
 			return err
 		}
+		b.slow = b.clock.Now().Sub(start) >= slowRoundTrip
 	}
 	b.everReady = true
 	return nil

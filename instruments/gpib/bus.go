@@ -1,6 +1,7 @@
 package gpib
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,9 @@ const (
 	readLimit = 3 * time.Second
 	// patience is how long the host waits, so that the adapter is idle again when the host gives up.
 	patience = readLimit + 500*time.Millisecond
+
+	// slowRoundTrip is half of the 16 ms for which an FTDI chip holds a short reply back by default.
+	slowRoundTrip = 8 * time.Millisecond
 
 	fenceQuery = "++read_tmo_ms"
 	// maxQueued keeps what waits behind the line in progress, with a fence, within AR488's 64-byte serial buffer.
@@ -39,12 +43,17 @@ type Bus struct {
 	wire
 	adapter adapter
 
-	everReady bool // the adapter has been identified and set up at least once
-	trusted   bool // the last exchange ended well
-	setUps    int  // how often the adapter has been set up
-	address   int  // the adapter's current address, or noAddress
-	busy      bool // lines have been sent since the adapter last answered
-	queued    int  // bytes sent behind the first line since the adapter was last known to be idle
+	everReady  bool // the adapter has been identified and set up at least once
+	trusted    bool // the last exchange ended well
+	setUps     int  // how often the adapter has been set up
+	address    int  // the adapter's current address, or noAddress
+	busy       bool // lines have been sent since the adapter last answered
+	queued     int  // bytes sent behind the first line since the adapter was last known to be idle
+	unanswered int  // lines sent since the adapter last answered
+
+	silent  bool // the adapter did not answer when it was last woken
+	slow    bool // a round trip to the adapter takes slowRoundTrip or more
+	lingers bool // the adapter has been seen to stay busy, as it does after a reply with no EOI
 }
 
 const noAddress = -1
@@ -53,6 +62,13 @@ const noAddress = -1
 func Open(ctx context.Context, options Options) (*Bus, error) {
 	if options.Clock == nil {
 		options.Clock = instruments.WallClock{}
+	}
+	if _, onWallClock := options.Clock.(instruments.WallClock); onWallClock {
+		// A watchdog cannot keep virtual time, and would slow a simulation.
+		options.Dial = (&watchdog{limit: callLimit}).bound(options.Dial)
+		if options.Transcript != nil {
+			options.Transcript = boundedWriter{options.Transcript, callLimit}
+		}
 	}
 	b := &Bus{wire: wire{
 		dial: options.Dial, clock: options.Clock, log: options.Log,
@@ -134,6 +150,7 @@ func (b *Bus) queue(lines ...string) error {
 			b.queued += size
 		}
 		b.busy = true
+		b.unanswered++
 		if err := b.send(line); err != nil {
 			return err
 		}
@@ -141,19 +158,57 @@ func (b *Bus) queue(lines ...string) error {
 	return nil
 }
 
-// request sends a line that is answered by one line, and fences the answer.
+// request sends a line that is answered by one line, and fences the answer in as few round trips as is safe.
 func (b *Bus) request(line string) (string, error) {
+	if b.slow && !b.lingers && !b.adapter.ar488 {
+		return b.requestBehindFence(line)
+	}
 	if err := b.queue(line); err != nil {
 		return "", err
 	}
-	reply, err := b.answer()
+	// AR488 leaves its input alone until a read is over. On a Prologix, input may cut the read short.
+	if b.adapter.ar488 {
+		if err := b.send(fenceQuery); err != nil {
+			return "", err
+		}
+	}
+	reply, err := b.reply()
 	if err != nil {
 		return "", err
 	}
+	if b.adapter.ar488 {
+		return reply, b.readMark()
+	}
+	return reply, b.fence()
+}
+
+// requestBehindFence saves a slow Prologix's second round trip by sending the fence ahead of the request.
+// The fence then proves that no stale line came before the reply. A slow link delivers in packets,
+// so a line that came after it is in the same packet; failing that, the next fence finds it.
+func (b *Bus) requestBehindFence(line string) (string, error) {
+	if err := b.send(fenceQuery + "\n" + line); err != nil {
+		return "", err
+	}
+	if err := b.readMark(); err != nil {
+		return "", err
+	}
+	reply, err := b.reply()
+	if err != nil {
+		return "", err
+	}
+	if extra := bytes.Trim(b.received, "\r\n"); len(extra) > 0 {
+		return "", unexpected(string(extra))
+	}
+	return reply, nil
+}
+
+// reply reads the answer to a request.
+func (b *Bus) reply() (string, error) {
+	reply, err := b.answer()
 	if reply == "Unrecognized command" || reply == "Invalid parameter" {
 		return "", fmt.Errorf("%w: the adapter says %q", instruments.ErrMalformed, reply)
 	}
-	return reply, b.fence()
+	return reply, err
 }
 
 // answer reads the line that shows the adapter to be idle again.
@@ -161,22 +216,39 @@ func (b *Bus) answer() (string, error) {
 	wasBusy := b.busy
 	b.busy, b.queued = false, 0
 	line, waited, err := b.readLine(patience)
+	if err == nil {
+		b.unanswered = 0
+	}
 	if err == nil && wasBusy && waited >= b.timeout() {
 		// AR488 silently drops the rest of a line that the instrument holds off for this long.
-		return "", fmt.Errorf("%w: the bus was held for %v, so a message may have been cut", instruments.ErrTimeout, waited.Round(time.Millisecond))
+		return "", fmt.Errorf("%w: the bus was held for %v, so a message may have been cut",
+			instruments.ErrTimeout, waited.Round(time.Millisecond))
 	}
 	return line, err
 }
 
+// fence waits until the adapter has handled every line so far, and proves that it has not restarted.
 func (b *Bus) fence() error {
 	if err := b.send(fenceQuery); err != nil {
 		return err
 	}
+	return b.readMark()
+}
+
+// readMark reads the answer to a fence.
+func (b *Bus) readMark() error {
+	start := b.clock.Now()
 	line, err := b.answer()
+	b.lingers = b.lingers || b.clock.Now().Sub(start) > readLimit/2
 	if err == nil && line != b.mark() {
-		return fmt.Errorf("%w: unexpected line %.40q (a stale reply, a reply of several lines, or the adapter restarted)", instruments.ErrMalformed, line)
+		return unexpected(line)
 	}
 	return err
+}
+
+func unexpected(line string) error {
+	return fmt.Errorf("%w: unexpected line %.40q (a stale reply, a reply of several lines, or the adapter restarted)",
+		instruments.ErrMalformed, line)
 }
 
 // timeout is the adapter's read time-out. It changes with each set-up, so that an old fence cannot pass for a new one.

@@ -2,6 +2,7 @@ package gpib
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"strings"
@@ -21,7 +22,7 @@ const (
 type stub struct {
 	conntest.Clock
 	version, realVersion string
-	timeout              string
+	timeout, mode        string
 	replies              []string
 	deafUntil            time.Duration
 	holdOff              time.Duration // before the next byte to the host
@@ -43,12 +44,12 @@ func (s *stub) Write(data []byte) (int, error) {
 		case line == "++ver real":
 			s.out.WriteString(s.realVersion + "\r\n")
 		case line == "++mode":
-			s.out.WriteString("1\r\n")
+			s.out.WriteString(cmp.Or(s.mode, "1") + "\r\n")
 		case line == "++read_tmo_ms":
 			s.out.WriteString(s.timeout + "\r\n")
 		case strings.HasPrefix(line, "++read_tmo_ms "):
 			s.timeout = strings.TrimPrefix(line, "++read_tmo_ms ")
-		case (line == "++read eoi" || line == "++spoll") && len(s.replies) > 0:
+		case (line == "++read eoi" || strings.HasPrefix(line, "++spoll")) && len(s.replies) > 0:
 			s.out.WriteString(s.replies[0])
 			s.replies = s.replies[1:]
 		}
@@ -93,16 +94,19 @@ func open(t testing.TB, replies ...string) (*Bus, *stub) {
 
 func TestOnlyARealPrologixIsToldNotToSave(t *testing.T) {
 	const (
-		common = "++mode 1\n++auto 0\n++read_tmo_ms 2998\n++read_tmo_ms\n++eoi 1\n++eos 2\n++eot_enable 0\n++ifc\n++read_tmo_ms"
+		hello  = "++ver\n++ver real\n++ver\n++mode"
+		common = "++auto 0\n++read_tmo_ms 2998\n++read_tmo_ms\n" +
+			"++eoi 1\n++eos 2\n++eot_enable 0\n++ifc\n++read_tmo_ms"
 		extras = "++srqauto 0\n++flags 0\n++idn 0\n++read_tmo_ms"
 	)
 	for name, c := range map[string]struct {
 		stub *stub
 		want []string
 	}{
-		"Prologix":         {&stub{version: prologix, realVersion: "Unrecognized command"}, []string{"++ver\n++ver real\n++ver\n++mode", "++savecfg 0", common}},
-		"AR488 mimicking":  {&stub{version: prologix, realVersion: ar488}, []string{"++ver\n++ver real\n++ver\n++mode", common, extras}},
-		"AR488 restarting": {&stub{version: ar488, realVersion: ar488, deafUntil: time.Second}, []string{strings.Repeat("++ver\n", 5) + "++ver", "++ver real\n++ver\n++mode", common, extras}},
+		"Prologix":             {&stub{version: prologix, realVersion: "Unrecognized command"}, []string{hello, "++savecfg 0", common}},
+		"Prologix as a device": {&stub{version: prologix, mode: "0"}, []string{hello, "++savecfg 0", "++mode 1", common}},
+		"AR488 mimicking":      {&stub{version: prologix, realVersion: ar488}, []string{hello, common, extras}},
+		"AR488 restarting":     {&stub{version: ar488, realVersion: ar488, deafUntil: time.Second}, []string{strings.Repeat("++ver\n", 5) + hello, common, extras}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := Open(t.Context(), c.stub.options())
@@ -128,7 +132,7 @@ func TestMessagesAreEscapedPacedAndAddressedOnlyOnChange(t *testing.T) {
 	if err != nil || pollErr != nil || reply != "+1.0E+06" || status != 16 {
 		t.Errorf("got %q, %v; %d, %v", reply, err, status, pollErr)
 	}
-	s.expectSent(t, "++addr 18", "FREQ 1E\x1b+06", "FREQ?", "++read eoi", fenceQuery, "++addr 17", "++spoll", fenceQuery)
+	s.expectSent(t, "++addr 18", "FREQ 1E\x1b+06", "FREQ?", "++read eoi", fenceQuery, "++addr 17", "++spoll 17", fenceQuery)
 
 	long := strings.Repeat("A", 100)
 	conntest.Must(t, errors.Join(b.Device(17).Write(ctx, long), b.Device(17).Write(ctx, long)))
@@ -232,4 +236,19 @@ func FuzzStream(f *testing.F) {
 		}
 		t.Fatal("the link never recovered")
 	})
+}
+
+func TestOnlyAnOldAR488IsPolledWithNoAddress(t *testing.T) {
+	for version, want := range map[string]string{
+		ar488: "++spoll 17",
+		"AR488 GPIB controller, ver. 0.51.09, 20/06/2022": "++spoll",
+	} {
+		s := &stub{version: prologix, realVersion: version, replies: []string{"0\r\n"}}
+		b, err := Open(t.Context(), s.options())
+		conntest.Must(t, err)
+		s.sent.Reset()
+		_, err = b.Device(17).Poll(t.Context())
+		conntest.Must(t, err)
+		s.expectSent(t, "++addr 17", want, fenceQuery)
+	}
 }

@@ -63,8 +63,7 @@ func (d *Device) Read(ctx context.Context) (reply string, err error) {
 // Poll returns the serial-poll status byte.
 func (d *Device) Poll(ctx context.Context) (status byte, err error) {
 	err = d.exchange(ctx, func() error {
-		// Bare, because AR488 0.51.09 does not answer ++spoll with an address.
-		reply, err := d.bus.request("++spoll")
+		reply, err := d.bus.request(d.bus.adapter.pollCommand(d.address))
 		if err == nil {
 			status, err = parseStatus(reply)
 		}
@@ -78,10 +77,15 @@ func (d *Device) Clear(ctx context.Context) error {
 	return d.exchange(ctx, func() error { return d.bus.queue("++clr") })
 }
 
+// Local gives the instrument's front panel back, until the next message to it.
+func (d *Device) Local(ctx context.Context) error {
+	return d.exchange(ctx, func() error { return d.bus.queue("++loc") })
+}
+
 // Present reports whether anything at the address answers a serial poll. An empty address costs about 0.1 s.
 func (d *Device) Present(ctx context.Context) (bool, error) {
 	const pollLimit = 40 * time.Millisecond
-	reply, err := d.briefly(ctx, pollLimit, '\n', "++spoll")
+	reply, err := d.briefly(ctx, pollLimit, '\n', d.bus.adapter.pollCommand(d.address))
 	return err == nil && len(bytes.TrimSpace(reply)) > 0, err
 }
 
@@ -111,7 +115,8 @@ func (d *Device) briefly(ctx context.Context, limit time.Duration, end byte, lin
 				return err
 			}
 		}
-		if err := b.send(fenceQuery + " " + milliseconds(max(limit, time.Millisecond)) + "\n" + strings.Join(lines, "\n")); err != nil {
+		brief := milliseconds(max(limit, time.Millisecond))
+		if err := b.send(fenceQuery + " " + brief + "\n" + strings.Join(lines, "\n")); err != nil {
 			return err
 		}
 		if data, _, err = b.readUntil(end, limit+50*time.Millisecond); err != nil && !errors.Is(err, instruments.ErrTimeout) {
@@ -122,8 +127,8 @@ func (d *Device) briefly(ctx context.Context, limit time.Duration, end byte, lin
 			return err
 		}
 		line, err := b.answer()
-		if err == nil && line != milliseconds(max(limit, time.Millisecond)) {
-			err = fmt.Errorf("%w: unexpected line %.40q", instruments.ErrMalformed, line)
+		if err == nil && line != brief {
+			err = unexpected(line)
 		}
 		b.busy = true
 		return err

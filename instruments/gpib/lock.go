@@ -1,6 +1,7 @@
 package gpib
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -22,7 +23,11 @@ var ErrBusy = errors.New("the bus is in use")
 // against every user of this computer and under every name of the port, and ends with Close or with the process.
 func Lock(ctx context.Context, port string, wait time.Duration) (io.Closer, error) {
 	const interval = 100 * time.Millisecond
-	name := fmt.Sprintf("vtstation-%.12x", sha256.Sum256([]byte(canonical(port))))
+	spelling, err := within(callLimit, func() (string, error) { return canonical(port), nil })
+	if err != nil {
+		return nil, fmt.Errorf("cannot look up %s: %w", port, err)
+	}
+	name := fmt.Sprintf("vtstation-%.12x", sha256.Sum256([]byte(spelling)))
 	for end := time.Now().Add(wait); ; {
 		lock, err := tryLock(name)
 		switch {
@@ -31,7 +36,9 @@ func Lock(ctx context.Context, port string, wait time.Duration) (io.Closer, erro
 		case !errors.Is(err, ErrBusy):
 			return nil, fmt.Errorf("cannot lock %s: %w", port, err)
 		case !time.Now().Before(end):
-			return nil, fmt.Errorf("%w: %s is held by %s", ErrBusy, port, holder(name))
+			// Reading about a process that is stuck in the kernel can block too.
+			who, _ := within(time.Second, func() (string, error) { return holder(name), nil })
+			return nil, fmt.Errorf("%w: %s is held by %s", ErrBusy, port, cmp.Or(who, "another program"))
 		}
 		if err := (instruments.WallClock{}).Sleep(ctx, interval); err != nil {
 			return nil, err
@@ -39,7 +46,8 @@ func Lock(ctx context.Context, port string, wait time.Duration) (io.Closer, erro
 	}
 }
 
-// canonical gives all the names of one port the same spelling. A name that leads nowhere fails later, when it is opened.
+// canonical gives all the names of one port the same spelling.
+// A name that leads nowhere fails later, when it is opened.
 func canonical(port string) string {
 	if isNetwork(port) {
 		if address, err := net.ResolveTCPAddr("tcp", port); err == nil {

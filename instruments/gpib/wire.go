@@ -54,9 +54,17 @@ func (w *wire) lost(cause error) error {
 	return fmt.Errorf("%w: %w", instruments.ErrDisconnected, cause)
 }
 
+// writeDeadliner is a port that can bound its own writes, which is the only way on a virtual clock.
+type writeDeadliner interface{ SetWriteDeadline(time.Time) error }
+
 // send writes whole lines in one call, so that a killed program is unlikely to leave half of one.
 func (w *wire) send(lines string) error {
 	data := []byte(lines + "\n")
+	if port, ok := w.port.(writeDeadliner); ok {
+		if err := port.SetWriteDeadline(w.clock.Now().Add(callLimit)); err != nil {
+			return w.lost(err)
+		}
+	}
 	n, err := w.port.Write(data)
 	w.transcript.sent(w.clock.Now(), data[:max(n, 0)])
 	if err == nil && n < len(data) {
@@ -113,7 +121,8 @@ func (w *wire) readUntil(end byte, limit time.Duration) (data []byte, waited tim
 			return data, waited, err
 		}
 		if len(w.received) > searched {
-			if lastByte = w.clock.Now(); searched == 0 {
+			lastByte = w.clock.Now()
+			if searched == 0 {
 				waited = lastByte.Sub(start)
 			}
 		}

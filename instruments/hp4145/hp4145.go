@@ -25,17 +25,22 @@ type Dev struct {
 	unsignedStep bool
 }
 
-// heldBias gives Dev the Apply, Read and Release of [instruments.Analyzer].
+// heldBias gives Dev its Apply, Read, Release, Spot and LimitSlew.
 type heldBias = driver.Analyzer
 
-var _ instruments.Analyzer = (*Dev)(nil)
+var _ interface {
+	instruments.Analyzer
+	instruments.SlewLimiter
+	instruments.Spotter
+	instruments.StressMonitor
+} = (*Dev)(nil)
 
 // New takes the outputs to be live: it clears the instrument, zeroes it, and knows it by a reading.
 // It never sends ID, which only the 4145B is known to answer.
 func New(ctx context.Context, conn instruments.Conn, options instruments.Options) (*Dev, error) {
 	d := &Dev{}
 	d.session = driver.NewSession(model.Name, conn, options, d.drain)
-	d.bias = driver.Holder{Session: d.session, Model: &model, Set: d.set, Measure: d.measure}
+	d.bias = driver.Holder{Session: d.session, Model: &model, Set: d.set, Adjust: d.adjust, Measure: d.measure}
 	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt)
 	if err := d.Halt(ctx); err != nil {
 		return nil, err
@@ -52,16 +57,32 @@ func (d *Dev) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]ins
 		if err := d.bias.Sweep(ctx, s, deliver, d.sweep); err != nil || d.userMode {
 			return err
 		}
-		// That the sources return to zero after a run is only recalled, so it is not relied on.
-		return d.session.Retry(ctx, "zeroing after the sweep", func() error { return d.zero(ctx, zeroSMUs) })
+		// That the sources return to zero after a run is unconfirmed, so it is not relied on.
+		return d.session.Retry(ctx, "zeroing after the sweep", func() error { return d.zero(ctx, d.zeroSMUs()) })
 	})
 }
 
 // Stress holds the sources for the duration by the host's clock. Should the host die, they stay on.
 // With an error it still returns as much of the exposure as is known.
-func (d *Dev) Stress(ctx context.Context, sources []instruments.Source, duration time.Duration) (instruments.Exposure, error) {
+func (d *Dev) Stress(
+	ctx context.Context, sources []instruments.Source, duration time.Duration,
+) (instruments.Exposure, error) {
+	exposure, _, err := d.MonitorStress(ctx, instruments.Stress{Sources: sources, Duration: duration})
+	return exposure, err
+}
+
+// MonitorStress is Stress with readings.
+func (d *Dev) MonitorStress(
+	ctx context.Context, s instruments.Stress,
+) (exposure instruments.Exposure, points []instruments.Point, err error) {
 	check := func() error {
 		return d.session.Retry(ctx, "watching the stress", func() error { return d.command(ctx) })
 	}
-	return driver.Guarded(ctx, d.session, d.Halt, func() (instruments.Exposure, error) { return d.bias.Stress(ctx, sources, duration, check) })
+	err = d.session.Guard(ctx, d.Halt, func() (err error) {
+		if s, err = model.CheckStress(s); err == nil {
+			exposure, points, err = d.bias.Stress(ctx, s, check)
+		}
+		return err
+	})
+	return exposure, points, err
 }

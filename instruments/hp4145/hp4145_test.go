@@ -30,12 +30,27 @@ const (
 		< NEV 0.0000E+00`
 	channels = `
 		> IT2
-		> DE CH1;CH2;CH3;CH4;VS1;VS2;VM1;VM2;
-		> DE CH1,'V1','I1',1,3;CH2,'V2','I2',1,3;CH3,'V3','I3',1,1;`
-	display = `
-		> SM DM2;LI 'I2';`
+		> DE CH1;
+		> DE CH2;
+		> DE CH3;
+		> DE CH4;
+		> DE VS1;
+		> DE VS2;
+		> DE VM1;
+		> DE VM2;
+		> DE CH1,'V1','I1',1,3;
+		> DE CH2,'V2','I2',1,3;
+		> DE CH3,'V3','I3',1,1;`
+	// afterVAR1 is the rest of the set-up.
+	afterVAR1 = `
+		> SS VC1,0,0.01;
+		> SS VC2,0.05,0.01;
+		> SS HT 0;
+		> SS DT 0;
+		> SM DM2;
+		> SM LI 'I2';`
 	setUp = channels + `
-		> SS VR1,0,1,0.5,1E-06;VC1,0,0.01;VC2,0.05,0.01;HT 0;DT 0;` + display + `
+		> SS VR1,0,1,0.5,1E-06;` + afterVAR1 + `
 		poll 0`
 	trigger = `
 		> BC
@@ -80,9 +95,8 @@ func TestSweepEndsWhateverHappensToItsPolls(t *testing.T) {
 }
 
 func TestFallingSweepFallsBackToAnUnsignedStep(t *testing.T) {
-	const rest = ",1E-06;VC1,0,0.01;VC2,0.05,0.01;HT 0;DT 0;"
-	d, _ := open(t, channels, "> SS VR1,0,-1,-0.5"+rest, display, "poll 72",
-		channels, "> SS VR1,0,-1,0.5"+rest, display, "poll 0", trigger, "poll 16\npoll 1\npoll 0", data)
+	d, _ := open(t, channels, "> SS VR1,0,-1,-0.5,1E-06;", afterVAR1, "poll 72",
+		channels, "> SS VR1,0,-1,0.5,1E-06;", afterVAR1, "poll 0", trigger, "poll 16\npoll 1\npoll 0", data)
 	sweep := conntest.GateSweep()
 	sweep.Step = -0.5
 	points, err := conntest.Collect(t.Context(), d, sweep)
@@ -158,4 +172,12 @@ func FuzzReplies(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestZeroingDoesNotDependOnTheShapeOfAReading(t *testing.T) {
+	for _, reply := range []string{"NEV+0.0001E+00", "NEV 0.1E-3", "N -.0002", "NEV+8.321900E-004,"} {
+		conn := conntest.New(t, strings.Replace(connect, "NEV 0.0000E+00", reply, 1))
+		_, err := New(t.Context(), conn, conn.Options())
+		conntest.Must(t, err)
+	}
 }

@@ -18,7 +18,7 @@ var model = driver.Model{
 		{Top: 100, StepsPerVolt: 200, Gain: 0.001, Offset: 50e-3},
 	},
 	CurrentSteps: 1e3, LeastCurrentRange: 1e-9,
-	MaxHold: 650 * time.Second, MaxDelay: 6500 * time.Millisecond,
+	MaxHold: 650 * time.Second, MaxDelay: 6500 * ms,
 	MaxProbes: 6,
 	// Whether the listed names share the buffer is unknown; 512 values in all is safe either way.
 	MaxPoints: 512, MaxSteps: 32, MaxValues: 512,
@@ -30,44 +30,89 @@ var model = driver.Model{
 // needsHost reports whether a sweep is stepped in user mode. System mode has no double sweep, and two
 // single ones would drop the bias at the turn and spoil the hysteresis. How it numbers the VS units is in dispute.
 func needsHost(s instruments.Sweep) bool {
-	return s.Double || s.Points == 1 || slices.ContainsFunc(s.Constants, func(s instruments.Source) bool { return driver.IsVSU(s.Unit) })
+	isVSU := func(source instruments.Source) bool { return driver.IsVSU(source.Unit) }
+	return s.Double || s.Points == 1 || slices.ContainsFunc(s.Constants, isVSU)
 }
 
 // readingTimes is what one reading takes. The least is the integration alone: 3.6 ms at short (MANUAL), and an assumed
 // 1 and 16 cycles of 60 Hz mains. The others add ranging (4 to 74 ms, MANUAL) and an assumed wait on the lowest ranges.
 var readingTimes = map[instruments.Integration]driver.ReadingTime{
-	instruments.Short:  {Least: 3600 * time.Microsecond, High: 12 * time.Millisecond, Transfer: 25 * time.Millisecond, Most: 300 * time.Millisecond},
-	instruments.Medium: {Least: 16 * time.Millisecond, High: 28 * time.Millisecond, Transfer: 42 * time.Millisecond, Most: 400 * time.Millisecond},
-	instruments.Long:   {Least: 266 * time.Millisecond, High: 330 * time.Millisecond, Transfer: 345 * time.Millisecond, Most: time.Second},
+	instruments.Short:  {Least: 3600 * time.Microsecond, High: 12 * ms, Transfer: 25 * ms, Low: 60 * ms, Most: 300 * ms},
+	instruments.Medium: {Least: 16 * ms, High: 28 * ms, Transfer: 42 * ms, Low: 76 * ms, Most: 400 * ms},
+	instruments.Long:   {Least: 266 * ms, High: 330 * ms, Transfer: 345 * ms, Low: 376 * ms, Most: 1000 * ms},
 }
+
+const ms = time.Millisecond
+
+// The host's share of the time is assumed.
+const (
+	setUpTime    = 150 * ms
+	exchangeTime = 10 * ms
+	transferTime = 1200 * time.Microsecond // 13 bytes at 115200 baud
+)
 
 // Spec returns what a 4145A can do.
-func Spec() instruments.AnalyzerSpec { return spec{&model} }
+func Spec() instruments.AnalyzerSpec { return SpecFor(instruments.Wiring{}) }
 
-type spec struct{ *driver.Model }
-
-const exchangeTime = 10 * time.Millisecond
-
-func (spec) SweepTime(s instruments.Sweep) time.Duration {
-	const (
-		setUp    = 150 * time.Millisecond
-		transfer = 1200 * time.Microsecond // 13 bytes at 115200 baud
-	)
-	c := driver.Staircase{Sweep: s}
-	if needsHost(s) {
-		return c.Duration(readingTimes[s.Integration].Usual(s) + 2*exchangeTime)
-	}
-	runs := 1 + c.Total()*len(s.Probes)/model.MaxValues
-	return time.Duration(runs)*setUp + c.Duration(readingTimes[s.Integration].Usual(s)+transfer)
+// SpecFor is [Spec] for a driver that is given this wiring.
+func SpecFor(wiring instruments.Wiring) instruments.AnalyzerSpec {
+	return spec{Model: &model, wiring: &wiring}
 }
 
-func (spec) ReadTime(probes []instruments.Probe, integration instruments.Integration) time.Duration {
-	return exchangeTime + time.Duration(len(probes))*(exchangeTime+readingTimes[integration].Transfer)
+type spec struct {
+	*driver.Model
+	wiring *instruments.Wiring
+	slew   float64
+}
+
+var _ interface {
+	instruments.LowCurrentSpec
+	instruments.OrderSpec
+	instruments.SlewSpec
+	instruments.StressSpec
+} = spec{}
+
+func (s spec) WithSlew(voltsPerSecond float64) instruments.AnalyzerSpec {
+	s.slew = voltsPerSecond
+	return s
+}
+
+func (s spec) hostSteps(sweep instruments.Sweep) bool { return s.slew > 0 || needsHost(sweep) }
+
+// OwnOrder is assumed to be by number in system mode. No command that changes it is known.
+func (s spec) OwnOrder(sweep instruments.Sweep) []instruments.Unit {
+	if s.hostSteps(sweep) {
+		return nil
+	}
+	return driver.SMUs(instruments.Wiring{})
+}
+
+func (s spec) SweepTime(sweep instruments.Sweep) time.Duration {
+	c := driver.Staircase{Sweep: sweep}
+	probes := time.Duration(len(sweep.Probes))
+	readings := readingTimes[sweep.Integration].PerPoint(sweep, *s.wiring)
+	if s.hostSteps(sweep) {
+		return c.Duration(readings+(1+probes)*exchangeTime) + c.RampTime(s.slew, exchangeTime)
+	}
+	runs := 1 + c.Total()*len(sweep.Probes)/model.MaxValues
+	return time.Duration(runs)*setUpTime + c.Duration(readings+probes*transferTime)
+}
+
+func (s spec) ReadTime(probes []instruments.Probe, integration instruments.Integration) time.Duration {
+	total := exchangeTime
+	for _, probe := range probes {
+		reading := readingTimes[integration].Transfer
+		if driver.ReadsLeakage(probe, *s.wiring) {
+			reading = readingTimes[integration].Low
+		}
+		total += exchangeTime + reading
+	}
+	return total
 }
 
 func (spec) TimesStress(time.Duration) bool { return false }
 
-var _ instruments.LowCurrentSpec = spec{}
+func (spec) SettableStress(d time.Duration, _ bool) time.Duration { return driver.HostStress(d) }
 
 // CurrentOffset is that of the 1 nA range, which is assumed to be 5 pA and 0.1 % of the range.
 func (spec) CurrentOffset(instruments.Integration) float64 { return 6e-12 }

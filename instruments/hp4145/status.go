@@ -13,7 +13,8 @@ import (
 	"github.com/vtstation/vtstation/instruments/internal/driver"
 )
 
-// The serial-poll bits. The poll itself clears data ready and the errors, so every byte polled is acted on.
+// The serial-poll bits (DRIVERS, KXCI). The poll itself clears data ready and the errors,
+// so every byte polled is acted on.
 const (
 	dataReady      = 1
 	syntaxError    = 2
@@ -23,8 +24,8 @@ const (
 	emergency      = 128
 )
 
-// complaint is the error that a status byte reports, or nil.
-func complaint(status byte) error {
+// statusError is the error that a status byte reports, or nil.
+func statusError(status byte) error {
 	for _, meaning := range []struct {
 		bits byte
 		text string
@@ -50,7 +51,7 @@ func (d *Dev) poll(ctx context.Context) (byte, error) {
 	if err != nil {
 		return 0, fmt.Errorf("serial poll: %w", err)
 	}
-	return status, complaint(status)
+	return status, statusError(status)
 }
 
 // command sends the messages and confirms them by a poll.
@@ -62,16 +63,18 @@ func (d *Dev) command(ctx context.Context, messages ...string) error {
 	return err
 }
 
-// steadily calls send again if it stalled. A poll waits for an instrument that is restarting and then shows no
-// error, though the writes were lost and ME1 would run the power-on sweep. The second time is taken as the usual one.
-func (d *Dev) steadily(usual *time.Duration, send func() error) error {
+// resendIfStalled calls send again if it took far longer than usual. A poll waits for an instrument that is
+// restarting and then shows no error, though the writes were lost and ME1 would run the power-on sweep.
+// The second time is taken as the usual one.
+func (d *Dev) resendIfStalled(usual *time.Duration, send func() error) error {
 	const stall = 250 * time.Millisecond
 	clock := d.session.Clock
 	start := clock.Now()
 	if err := send(); err != nil || clock.Now().Sub(start) < *usual+stall {
 		return err
 	}
-	d.setUp, d.integration, start = nil, "", clock.Now()
+	d.setUp, d.integration = nil, ""
+	start = clock.Now()
 	err := send()
 	if err == nil {
 		*usual = clock.Now().Sub(start)

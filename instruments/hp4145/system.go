@@ -16,7 +16,7 @@ import (
 func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Point, error) {
 	start, err := d.start(ctx, run)
 	if driver.IsRefusal(err) && run.Step < 0 && !d.unsignedStep {
-		// That a falling sweep takes a negative step is only recalled. The count of points checks either form.
+		// That a falling sweep takes a negative step is assumed. The count of points checks either form.
 		d.unsignedStep = true
 		start, err = d.start(ctx, run)
 		d.unsignedStep = err == nil
@@ -38,7 +38,8 @@ func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Po
 	return run.Assemble(columns, start.time, end), nil
 }
 
-// fetch reads one name's values. A try that failed may have left its reply waiting, which would pass for the next name's.
+// fetch reads one name's values.
+// A try that failed may have left its reply waiting, which would pass for the next name's.
 func (d *Dev) fetch(ctx context.Context, probe instruments.Probe, count int, last bool) (column []instruments.Reading, err error) {
 	query, tries := "DO '"+variable(probe.Unit, probe.Quantity)+"';", 0
 	err = d.session.Retry(ctx, "reading the data", func() error {
@@ -63,9 +64,11 @@ func (d *Dev) discardReplies(ctx context.Context) error {
 		if err := d.session.Retry(ctx, "reading the data", func() error { return d.awaitQuiet(ctx) }); err != nil {
 			return err
 		}
+		silences++
 		if _, err := d.session.Conn.Read(ctx); !errors.Is(err, instruments.ErrTimeout) {
 			silences = 0
-		} else if silences++; silences == 2 {
+		}
+		if silences == 2 {
 			return nil
 		}
 	}
@@ -88,7 +91,7 @@ func (d *Dev) start(ctx context.Context, run driver.Staircase) (start beginning,
 				return err
 			}
 		}
-		if err := d.steadily(&d.setUpTime, func() error { return d.sendSetUp(ctx, run) }); err != nil {
+		if err := d.resendIfStalled(&d.setUpTime, func() error { return d.sendSetUp(ctx, run) }); err != nil {
 			return err
 		}
 		start.time, d.running = s.Clock.Now(), true
@@ -114,7 +117,7 @@ func (d *Dev) stop(ctx context.Context) error {
 // sendSetUp confirms all its lines by one poll: none of them moves an output.
 func (d *Dev) sendSetUp(ctx context.Context, run driver.Staircase) error {
 	channels := channelLines(run)
-	lines := slices.Concat(channels, d.sourceLines(run), []string{displayLine(run)})
+	lines := slices.Concat(channels, d.sourceLines(run), displayLines(run))
 	changed := lines
 	if len(d.setUp) > len(channels) && slices.Equal(d.setUp[:len(channels)], channels) {
 		changed = driver.Changed(d.setUp, lines)
@@ -140,18 +143,29 @@ func variable(unit instruments.Unit, q instruments.Quantity) string {
 	return driver.Symbol(q) + string(unit[3:])
 }
 
+// onPage makes a line of each command, since a real 4145A is reported to refuse some that are joined (DRIVERS).
+// Every line starts with its page, so that it can be sent without the others.
+func onPage(page string, commands ...string) []string {
+	lines := make([]string, len(commands))
+	for i, command := range commands {
+		lines[i] = page + " " + command + ";"
+	}
+	return lines
+}
+
 // channelLines defines or disables all eight channels, since the power-on set-up uses some.
-// Every line starts with its page. A terminal at 0 V is a voltage source: COMMON has a fixed 105 mA.
+// A terminal at 0 V is a voltage source: COMMON has a fixed 105 mA (MANUAL).
 func channelLines(run driver.Staircase) []string {
 	const var1, var2, constant, var1Prime = 1, 2, 3, 4
+	const voltageMode, currentMode = 1, 2
 	// All are disabled first, so that two never have one function on the way.
-	used := "DE "
+	commands := []string{"CH1", "CH2", "CH3", "CH4", "VS1", "VS2", "VM1", "VM2"}
 	define := func(s instruments.Source, function int) {
-		mode := 1
+		mode := voltageMode
 		if s.Force == instruments.Current {
-			mode = 2
+			mode = currentMode
 		}
-		used += fmt.Sprintf("CH%d,'V%[1]d','I%[1]d',%d,%d;", driver.UnitNumber(s.Unit), mode, function)
+		commands = append(commands, fmt.Sprintf("CH%d,'V%[1]d','I%[1]d',%d,%d", driver.UnitNumber(s.Unit), mode, function))
 	}
 	for _, s := range run.Constants {
 		define(s, constant)
@@ -165,44 +179,44 @@ func channelLines(run driver.Staircase) []string {
 	}
 	for _, probe := range run.Probes {
 		if driver.IsVMU(probe.Unit) {
-			used += fmt.Sprintf("VM%d,'VM%[1]d';", driver.UnitNumber(probe.Unit))
+			commands = append(commands, fmt.Sprintf("VM%d,'VM%[1]d'", driver.UnitNumber(probe.Unit)))
 		}
 	}
-	return []string{"DE CH1;CH2;CH3;CH4;VS1;VS2;VM1;VM2;", used}
+	return onPage("DE", commands...)
 }
 
 func (d *Dev) sourceLines(run driver.Staircase) []string {
+	const holdStep, delayStep = 10 * time.Millisecond, time.Millisecond // MANUAL
 	number := driver.Number
 	step := run.Step
 	if d.unsignedStep {
 		step = math.Abs(step)
 	}
 	// The 1 after VR is the linear kind of sweep, not a channel.
-	commands := []string{fmt.Sprintf("%sR1,%s,%s,%s,%s;", driver.Symbol(run.Swept.Force), number(run.Swept.Level), number(run.Stop()), number(step), number(run.Swept.Compliance))}
+	commands := []string{fmt.Sprintf("%sR1,%s,%s,%s,%s", driver.Symbol(run.Swept.Force),
+		number(run.Swept.Level), number(run.Stop()), number(step), number(run.Swept.Compliance))}
 	if f := run.Follower; f != nil {
-		commands = append(commands, "FS "+number(f.Level-run.Swept.Level)+";") // an offset or a ratio, never both
+		commands = append(commands, "FS "+number(f.Level-run.Swept.Level)) // an offset or a ratio, never both
 	}
 	if s := run.Stepped; s != nil {
-		commands = append(commands, fmt.Sprintf("%sP %s,%s,%d,%s;", driver.Symbol(s.Force), number(s.Level), number(s.Step), s.Count, number(s.Compliance)))
+		commands = append(commands, fmt.Sprintf("%sP %s,%s,%d,%s",
+			driver.Symbol(s.Force), number(s.Level), number(s.Step), s.Count, number(s.Compliance)))
 	}
 	for _, s := range run.Constants {
-		commands = append(commands, fmt.Sprintf("%sC%d,%s,%s;", driver.Symbol(s.Force), driver.UnitNumber(s.Unit), number(s.Level), number(s.Compliance)))
+		commands = append(commands, fmt.Sprintf("%sC%d,%s,%s",
+			driver.Symbol(s.Force), driver.UnitNumber(s.Unit), number(s.Level), number(s.Compliance)))
 	}
-	commands = append(commands, "HT "+driver.Seconds(run.Hold, 10*time.Millisecond)+";", "DT "+driver.Seconds(run.Delay, time.Millisecond)+";")
-	lines := driver.Pack("", commands)
-	for i := range lines {
-		lines[i] = "SS " + lines[i]
-	}
-	return lines
+	commands = append(commands, "HT "+driver.Seconds(run.Hold, holdStep), "DT "+driver.Seconds(run.Delay, delayStep))
+	return onPage("SS", commands...)
 }
 
-// displayLine lists the names to measure. A list is also quicker than a graph, which costs 5.6 ms a point.
-func displayLine(run driver.Staircase) string {
+// displayLines lists the names to measure. A list is also quicker than a graph, which costs 5.6 ms a point (MANUAL).
+func displayLines(run driver.Staircase) []string {
 	var names []string
 	for _, probe := range run.Probes {
 		names = append(names, "'"+variable(probe.Unit, probe.Quantity)+"'")
 	}
-	return "SM DM2;LI " + strings.Join(names, ",") + ";"
+	return onPage("SM", "DM2", "LI "+strings.Join(names, ","))
 }
 
 // awaitData polls until the sweep is over. The one notice of data ready can be lost with its poll, or be

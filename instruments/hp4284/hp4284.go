@@ -161,13 +161,17 @@ func (d *Dev) settingsFor(setup instruments.MeterSetup) []string {
 		"VOLT " + driver.Number(settableLevel(setup.Level)), "FREQ " + driver.Number(setup.Frequency),
 		"FUNC:IMP CPG", "FUNC:IMP:RANG:AUTO ON", fmt.Sprintf("APER %s,%d", aperture[setup.Integration], setup.Averages),
 		"FORM ASC", "DISP:PAGE MEAS",
+		// With no reset, a previous user's deviation mode would turn readings into differences that look valid,
+		// and their data buffer would take the results (DRIVERS).
+		"FUNC:DEV1:MODE OFF", "FUNC:DEV2:MODE OFF", "MEM:CLE DBUF",
 		// With the internal trigger a result could be older than the bias.
 		"TRIG:SOUR BUS", "TRIG:DEL 0", "INIT:CONT ON",
 		"CORR:LENG " + driver.Number(setup.CableLength), "CORR:LOAD:STAT OFF",
 		"CORR:OPEN:STAT " + onOff(setup.Corrected), "CORR:SHOR:STAT " + onOff(setup.Corrected),
 	}
 	if d.HasBiasOption() {
-		// Without isolation, the DC current of a conducting channel spoils the reading: 10 µA is enough on the top range.
+		// Without isolation, the DC current of a conducting channel spoils the reading:
+		// 10 µA is enough on the top range (MANUAL).
 		settings = append(settings, "OUTP:HPOW ON", "OUTP:DC:ISOL "+onOff(setup.Bias != 0))
 	}
 	return settings

@@ -62,7 +62,13 @@ type Bench struct {
 	Meter      instruments.Meter // nil unless it was asked for
 	Identities []Identity
 
-	opened []drivers.Instrument // the analyzer first
+	opened []connected // in the order in which they are zeroed
+}
+
+// connected is an instrument whose driver is open.
+type connected struct {
+	drivers.Instrument
+	address int
 }
 
 // Specs returns what the station's instruments can do. The second is nil with no meter.
@@ -75,7 +81,7 @@ func Specs(station configs.Station) (analyzer instruments.AnalyzerSpec, meter in
 	for _, p := range placements {
 		switch p.Role {
 		case drivers.Analyzer:
-			analyzer = p.AnalyzerSpec()
+			analyzer = p.AnalyzerSpec(drivers.WiringOf(station))
 		case drivers.Meter:
 			meter = p.MeterSpec(*station.Meter)
 		}
@@ -97,8 +103,8 @@ func Open(ctx context.Context, options Options) (*Bench, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Bench{Link: link, Identities: []Identity{{"adapter", link.Bus.Identity()}}}
-	for _, p := range placements {
+	b := &Bench{Link: link}
+	for _, p := range inZeroingOrder(placements) {
 		// Zeroing, once begun, is not for a signal to cut short.
 		err = errors.Join(err, detached(ctx, func(ctx context.Context) error {
 			return notReady(p, b.open(ctx, p, options))
@@ -107,7 +113,14 @@ func Open(ctx context.Context, options Options) (*Bench, error) {
 	if err != nil {
 		return nil, errors.Join(err, b.Close())
 	}
+	b.Identities = slices.Insert(b.Identities, 0, Identity{"adapter", link.Bus.Identity()})
 	return b, nil
+}
+
+// inZeroingOrder puts the analyzer last. The meter's bias is on the drain, which goes off before the gate.
+func inZeroingOrder(placements []drivers.Placement) []drivers.Placement {
+	slices.Reverse(placements)
+	return placements
 }
 
 // open connects one instrument, or only zeroes it if it is not needed.
@@ -118,7 +131,7 @@ func (b *Bench) open(ctx context.Context, p drivers.Placement, options Options) 
 			options.Log.Debug().Int("address", p.Address).Msg("the LCR meter does not answer, and is not needed")
 			return nil
 		}
-		return p.Halt(ctx, conn, b.Driver)
+		return b.Zero(ctx, p).Err
 	}
 	instrument, err := p.Open(ctx, conn, b.Driver)
 	if err != nil {
@@ -130,8 +143,8 @@ func (b *Bench) open(ctx context.Context, p drivers.Placement, options Options) 
 	case instruments.Meter:
 		b.Meter = instrument
 	}
-	b.opened = append(b.opened, instrument)
-	b.Identities = append(b.Identities, Identity{string(p.Role), instrument.Identity()})
+	b.opened = append(b.opened, connected{instrument, p.Address})
+	b.Identities = slices.Insert(b.Identities, 0, Identity{string(p.Role), instrument.Identity()})
 	return nil
 }
 
@@ -145,14 +158,23 @@ func notReady(p drivers.Placement, err error) error {
 }
 
 // Halt zeroes every instrument, whichever fails, even once ctx has ended. It reconnects if it must,
-// and returns nil only if zero is confirmed.
+// and returns nil only if zero is confirmed. It then gives the front panels back.
 func (b *Bench) Halt(ctx context.Context) error {
 	var err error
-	// The analyzer goes last, since the meter's bias is on the drain and has no compliance.
-	for _, instrument := range slices.Backward(b.opened) {
+	for _, instrument := range b.opened {
 		err = errors.Join(err, detached(ctx, instrument.Halt))
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	ctx = context.WithoutCancel(ctx)
+	for _, c := range b.opened {
+		if instrument, ok := c.Instrument.(drivers.HandBacker); ok {
+			instrument.HandBack(ctx)
+		}
+		b.local(ctx, c.address)
+	}
+	return nil
 }
 
 // detached runs a step of zeroing beyond the reach of cancellation, with a deadline of its own.

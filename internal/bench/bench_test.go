@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"math"
 	"strings"
@@ -70,14 +71,18 @@ func loadStation(t testing.TB, name string) configs.Station {
 	return station
 }
 
-// benches are each analyzer behind each adapter.
+// benches are each analyzer behind each kind of adapter. A slow Prologix is fenced differently from a quick one.
 func benches(t testing.TB) iter.Seq2[string, configs.Station] {
 	return func(yield func(string, configs.Station) bool) {
-		for i := range 4 {
-			station := loadStation(t, []string{"sim", "sim-4145"}[i/2])
-			station.Simulation.Adapter = []string{"prologix", "ar488"}[i%2]
-			if !yield(station.Name+"/"+station.Simulation.Adapter, station) {
-				return
+		for _, name := range []string{"sim", "sim-4145"} {
+			for _, link := range []configs.Simulation{
+				{Adapter: "prologix"}, {Adapter: "ar488"}, {Adapter: "prologix", Latency: 0.016},
+			} {
+				station := loadStation(t, name)
+				station.Simulation.Adapter, station.Simulation.Latency = link.Adapter, link.Latency
+				if !yield(fmt.Sprintf("%s/%s/%gms", name, link.Adapter, link.Latency*1000), station) {
+					return
+				}
 			}
 		}
 	}
@@ -111,11 +116,11 @@ func collect(ctx context.Context, b *bench.Bench, s instruments.Sweep) (points [
 	return points, err
 }
 
-func spot(ctx context.Context, b *bench.Bench, sources []instruments.Source, probes []instruments.Probe) (instruments.Point, error) {
-	if err := b.Analyzer.Apply(ctx, sources); err != nil {
-		return instruments.Point{}, err
-	}
-	return b.Analyzer.Read(ctx, probes, instruments.Medium)
+func spot(
+	ctx context.Context, b *bench.Bench, sources []instruments.Source, probes []instruments.Probe,
+) (instruments.Point, error) {
+	s := instruments.Spot{Sources: sources, Probes: probes, Integration: instruments.Medium}
+	return b.Analyzer.(instruments.Spotter).Spot(ctx, s)
 }
 
 func agree(a, b float64) bool { return math.Abs(a-b) <= 0.03*math.Abs(b) }
@@ -143,11 +148,7 @@ func TestOpenCopesWithWhatWasLeftBehind(t *testing.T) {
 			station.Simulation = &configs.Simulation{
 				Adapter: adapter, Language: language, LeftOver: []string{"++auto 1", "++eot_enable 1", "++eos 3", "++eoi 0", "++addr 18", "++mode 0"},
 			}
-			_, err := newRig(t, station).run(t.Context())
-			if language == "4145" && err != nil && strings.Contains(err.Error(), "COMMAND SET") && !errors.Is(err, bench.ErrNotZero) {
-				continue
-			}
-			if err != nil || language == "4145" {
+			if _, err := newRig(t, station).run(t.Context()); err != nil {
 				t.Errorf("%s, %s: %v", adapter, language, err)
 			}
 		}
@@ -243,4 +244,40 @@ func TestAnUnknownModelIsRefusedEverywhere(t *testing.T) {
 	if strings.Contains(r.transcript.String(), "++addr") {
 		t.Errorf("an instrument was addressed:\n%s", r.transcript.String())
 	}
+}
+
+func TestADeadLinkEndsSoonAndSaysSo(t *testing.T) {
+	onEachBench(t, func(t *testing.T, station configs.Station) {
+		r := newRig(t, station, configs.Fault{Kind: "stalled-port", Time: 10, Duration: 1e4})
+		b := r.open(t)
+		must(t, b.Analyzer.Apply(t.Context(), bias(1)))
+		must(t, r.Sleep(t.Context(), 10*time.Second))
+		start := r.Now()
+		if err := b.Halt(t.Context()); !errors.Is(err, bench.ErrNotZero) || r.Now().Sub(start) > time.Minute {
+			t.Errorf("after %v: %v", r.Now().Sub(start), err)
+		}
+	})
+}
+
+// The meter's bias is the drain's, so it must go before the analyzer lets go of the gate.
+func TestTheMeterIsZeroedFirstAndThePanelsAreGivenBack(t *testing.T) {
+	r := newRig(t, loadStation(t, "sim"))
+	r.options.NeedMeter = true
+	b := r.open(t)
+	inOrder := func(when string, parts ...string) {
+		rest := r.transcript.String()
+		for _, part := range parts {
+			var found bool
+			if _, rest, found = strings.Cut(rest, part); !found {
+				t.Fatalf("%s, %q is missing or out of turn in\n%s", when, part, r.transcript.String())
+			}
+		}
+		r.transcript.Reset()
+	}
+	inOrder("on connecting", "BIAS:STAT OFF", ":PAGE:SCON:STOP")
+	must(t, b.Analyzer.Apply(t.Context(), bias(1)))
+	must(t, b.Halt(t.Context()))
+	inOrder("at the end", "BIAS:STAT OFF", "DZ", "++loc", `":PAGE\n"`, ":DISP ON", "++loc")
+	must(t, b.ZeroStation(t.Context(), r.options.Station, func(o bench.Outcome) { must(t, o.Err) }))
+	inOrder("in a halt", "BIAS:STAT OFF", "++loc", ":PAGE:SCON:STOP", ":DISP ON", "++loc")
 }

@@ -31,7 +31,7 @@ func work(ctx context.Context, b *bench.Bench) (readings []instruments.Reading, 
 		s.Probes = append(slices.Clone(s.Probes), instruments.Probe{Unit: source, Quantity: instruments.Current})
 		step(func() ([]instruments.Point, error) { return collect(ctx, b, s) })
 	}
-	for _, vg := range []float64{0.6, 0.9} {
+	for _, vg := range []float64{0.6, 0.9, 0.7} {
 		step(func() ([]instruments.Point, error) {
 			point, err := spot(ctx, b, bias(vg), drainCurrent)
 			return []instruments.Point{point}, err
@@ -41,6 +41,11 @@ func work(ctx context.Context, b *bench.Bench) (readings []instruments.Reading, 
 	step(func() ([]instruments.Point, error) {
 		_, err := b.Analyzer.Stress(ctx, bias(1), time.Second)
 		return nil, err
+	})
+	step(func() ([]instruments.Point, error) {
+		stress := instruments.Stress{Sources: bias(1), Duration: 150 * time.Millisecond, Probes: drainCurrent}
+		_, points, err := b.Analyzer.(instruments.StressMonitor).MonitorStress(ctx, stress)
+		return points[:min(len(points), 1)], err // a fault may leave time for fewer
 	})
 	step(func() ([]instruments.Point, error) {
 		if err := b.Operate(ctx, "wire lcr"); err != nil {
@@ -89,6 +94,7 @@ func TestEachFaultAtEachExchange(t *testing.T) {
 	// A passing fault must be survived, unless it hides whether a stress began.
 	passing := []string{"late", "split", "truncated", "garbled", "stale", "nul", "lost-poll", "restart", "calibration"}
 	faults := []configs.Fault{
+		{Kind: "stalled-port"}, {Kind: "stalled-port", Duration: 7},
 		{Kind: "unplug"}, {Kind: "unplug", Duration: 2}, {Kind: "busy"}, {Kind: "interlock"}, {Kind: "power-off"},
 		{Kind: "power-off", Duration: 4}, {Kind: "power-off", Duration: 4, Instrument: "lcr"},
 	}
@@ -140,11 +146,14 @@ func TestPowerOnSweepNeverRuns(t *testing.T) {
 
 // The quirks turn the facts that are only recalled the other way.
 func TestNoDriverRestsOnARecalledFact(t *testing.T) {
-	quirks := strings.Fields(`prologix-input-cuts-read prologix-no-savecfg prologix-lf-replies ar488-old-firmware ar488-native-usb
-		ar488-slow-start ar488-no-eeprom step-rounds-up 4156-clear-stops-run 4156-plain-states 4156-one-status 4156-stop-ends-standby
-		flex-page-stays flex-reset-leaves flex-abort-zeroes flex-end-of-data 4145-answers-id 4145-clear-keeps-bias 4145-sweep-keeps-bias
-		4145-off-is-zero 4145-no-source-data 4145-shared-buffer 4145-unsigned-step 4145-spurious-illegal 4145-long-numbers
-		4284-rounds-bias 4284-fetches-no-data 4284-range-keeps-auto`)
+	quirks := strings.Fields(`prologix-input-cuts-read prologix-no-savecfg prologix-lf-replies
+		ar488-old-firmware ar488-native-usb ar488-slow-start ar488-no-eeprom ar488-bare-poll-crashes step-rounds-up
+		4156-clear-stops-run 4156-plain-states 4156-one-status 4156-stop-ends-standby
+		4156-slow-display 4156-slow-language-change 4156-slow-stop
+		flex-page-stays flex-reset-leaves flex-abort-zeroes flex-end-of-data flex-starts-connected
+		4145-answers-id 4145-clear-keeps-bias 4145-sweep-keeps-bias 4145-off-is-zero 4145-no-source-data
+		4145-shared-buffer 4145-unsigned-step 4145-spurious-illegal 4145-long-numbers 4145-one-channel-a-line
+		4284-rounds-bias 4284-fetches-no-data 4284-range-keeps-auto 4284-left-in-deviation`)
 	onEachBench(t, func(t *testing.T, station configs.Station) {
 		want, err := newRig(t, station).run(t.Context())
 		must(t, err)

@@ -35,12 +35,13 @@ func Connect(ctx context.Context, options Options) (*Link, error) {
 	if link.Clock == nil {
 		link.Clock = instruments.WallClock{}
 	}
-	link.Driver = instruments.Options{Clock: link.Clock, OnRetry: func(text string) {
+	link.Driver = instruments.Options{Clock: link.Clock, Wiring: drivers.WiringOf(options.Station)}
+	link.Driver.OnRetry = func(text string) {
 		options.Log.Info().Msg(text)
 		if options.OnRetry != nil {
 			options.OnRetry(text)
 		}
-	}}
+	}
 	err := link.open(ctx, options)
 	if err == nil && options.Accept != nil {
 		err = options.Accept(link.Simulated)

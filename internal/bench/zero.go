@@ -20,14 +20,20 @@ type Outcome struct {
 // Zero zeroes one instrument from any state, even once ctx has ended.
 func (l *Link) Zero(ctx context.Context, p drivers.Placement) Outcome {
 	err := detached(ctx, func(ctx context.Context) error { return p.Halt(ctx, l.Bus.Device(p.Address), l.Driver) })
+	if err == nil {
+		l.local(context.WithoutCancel(ctx), p.Address)
+	}
 	return Outcome{p.Name, p.Address, err}
 }
+
+// local gives a front panel back. The instrument's own key does that too, so a failure is no error.
+func (l *Link) local(ctx context.Context, address int) { _ = l.Bus.Device(address).Local(ctx) }
 
 // ZeroStation zeroes each instrument of the station, whichever fails. Its own error is that of an unknown model.
 func (l *Link) ZeroStation(ctx context.Context, station configs.Station, report func(Outcome)) error {
 	ctx = context.WithoutCancel(ctx)
 	placements, err := drivers.OfStation(station)
-	for _, p := range placements {
+	for _, p := range inZeroingOrder(placements) {
 		switch {
 		case p.Role == drivers.Analyzer:
 			report(l.zeroAnalyzer(ctx, p))

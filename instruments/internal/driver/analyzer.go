@@ -29,3 +29,16 @@ func (a Analyzer) Read(ctx context.Context, probes []instruments.Probe, integrat
 
 // Release zeroes the held sources, last on first off.
 func (a Analyzer) Release(ctx context.Context) error { return a.Apply(ctx, nil) }
+
+// Spot sets a bias, which it leaves held, and takes one reading of each probe under it.
+func (a Analyzer) Spot(ctx context.Context, s instruments.Spot) (instruments.Point, error) {
+	return Guarded(ctx, a.bias.Session, a.halt, func() (instruments.Point, error) { return a.bias.Spot(ctx, s) })
+}
+
+// LimitSlew has every later change of a forced voltage ramped at no more than this rate. Zero removes the limit.
+func (a Analyzer) LimitSlew(voltsPerSecond float64) {
+	a.bias.Slew = 0
+	if voltsPerSecond > 0 {
+		a.bias.Slew = voltsPerSecond
+	}
+}

@@ -3,13 +3,18 @@ package driver
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/base/quantity"
+)
+
+const (
+	// idleCompliance is what an SMU may pass once it has been zeroed from an unknown state.
+	idleCompliance = 100e-6
+	// interlockVoltage is the most that an analyzer forces whatever its interlock or lid says.
+	interlockVoltage = 40
 )
 
 // Transition lists what to set, in order, to go from the held sources to the wanted ones:
@@ -38,6 +43,27 @@ func Zero(s instruments.Source) instruments.Source {
 	return s
 }
 
+// SMUs lists the four SMUs in the order in which they come on: those of the wiring, and then the others by number.
+func SMUs(wiring instruments.Wiring) []instruments.Unit {
+	var units []instruments.Unit
+	all := []instruments.Unit{instruments.SMU1, instruments.SMU2, instruments.SMU3, instruments.SMU4}
+	for _, unit := range slices.Concat(wiring.Order, all) {
+		if IsSMU(unit) && !slices.Contains(units, unit) {
+			units = append(units, unit)
+		}
+	}
+	return units
+}
+
+// IdleZeros lists a zero for every SMU, last on first off, for when it is unknown what is on.
+func IdleZeros(wiring instruments.Wiring) []instruments.Source {
+	var zeros []instruments.Source
+	for _, unit := range slices.Backward(SMUs(wiring)) {
+		zeros = append(zeros, instruments.Source{Unit: unit, Force: instruments.Voltage, Compliance: idleCompliance})
+	}
+	return zeros
+}
+
 // ErrNeedsHost is why an instrument that should run a sweep itself cannot.
 var ErrNeedsHost = errors.New("it cannot time a run itself")
 
@@ -45,11 +71,16 @@ var ErrNeedsHost = errors.New("it cannot time a run itself")
 type Holder struct {
 	*Session
 	Model *Model
-	// Set sends the changes and confirms them; Measure takes one reading. Both must be safe to repeat.
-	Set     func(ctx context.Context, changes []instruments.Source) error
-	Measure func(ctx context.Context, probe instruments.Probe, integration instruments.Integration) (instruments.Reading, error)
+	// Set sends the changes and confirms them. Adjust only sends them, and is given only new levels of held units.
+	// Measure takes one reading. All must be safe to repeat.
+	Set, Adjust func(ctx context.Context, changes []instruments.Source) error
+	Measure     func(context.Context, instruments.Probe, instruments.Integration) (instruments.Reading, error)
 
+	// Held is what is on, in the order that it came on. After a failure it is what may be on.
 	Held []instruments.Source
+	// Slew is the limit in volts a second, or zero.
+	Slew     float64
+	lastStep time.Time // when the last step of a ramp was confirmed
 }
 
 // Apply moves to the sources. With none it releases what is held.
@@ -57,9 +88,21 @@ func (h *Holder) Apply(ctx context.Context, sources []instruments.Source) error 
 	if err := h.Model.CheckBias(sources, nil); err != nil {
 		return err
 	}
-	wanted := h.Model.Settle(sources...)
-	if changes := Transition(h.Held, wanted); len(changes) > 0 {
-		if err := h.Retry(ctx, "setting the bias", func() error { return h.Set(ctx, changes) }); err != nil {
+	wanted := h.Model.Quantize(sources...)
+	return h.move(ctx, Transition(h.Held, wanted), wanted)
+}
+
+// move makes the changes in order, which leaves the wanted sources held.
+func (h *Holder) move(ctx context.Context, changes, wanted []instruments.Source) error {
+	switch {
+	case h.Slew > 0:
+		for _, change := range changes {
+			if err := h.ramp(ctx, change); err != nil {
+				return err
+			}
+		}
+	case len(changes) > 0:
+		if err := h.set(ctx, changes); err != nil {
 			return err
 		}
 	}
@@ -67,17 +110,47 @@ func (h *Holder) Apply(ctx context.Context, sources []instruments.Source) error 
 	return nil
 }
 
+// set counts a source as on before it is sent, so that a halt after a failure still takes it off in its turn.
+func (h *Holder) set(ctx context.Context, changes []instruments.Source) error {
+	for _, s := range changes {
+		if Zero(s) != s {
+			h.hold(s)
+		}
+	}
+	return h.Retry(ctx, "setting the bias", func() error { return h.Set(ctx, changes) })
+}
+
+// hold records the level of one unit.
+func (h *Holder) hold(s instruments.Source) {
+	if i := slices.IndexFunc(h.Held, func(held instruments.Source) bool { return held.Unit == s.Unit }); i >= 0 {
+		h.Held[i] = s
+	} else {
+		h.Held = append(h.Held, s)
+	}
+}
+
 // Read takes one reading of each probe.
-func (h *Holder) Read(ctx context.Context, probes []instruments.Probe, integration instruments.Integration) (instruments.Point, error) {
-	_, err := IntegrationCode(integration)
-	if err = errors.Join(err, h.Model.CheckBias(h.Held, probes)); err != nil {
+func (h *Holder) Read(
+	ctx context.Context, probes []instruments.Probe, integration instruments.Integration,
+) (instruments.Point, error) {
+	if err := h.Model.checkReading(h.Held, probes, integration); err != nil {
 		return instruments.Point{}, err
 	}
+	return h.read(ctx, probes, integration, func() error { return nil })
+}
+
+// read calls prepare before each try at the first probe.
+func (h *Holder) read(
+	ctx context.Context, probes []instruments.Probe, integration instruments.Integration, prepare func() error,
+) (instruments.Point, error) {
 	start := h.Clock.Now()
 	readings := make([]instruments.Reading, len(probes))
 	for i, probe := range probes {
 		err := h.Retry(ctx, "reading "+string(probe.Unit), func() (err error) {
 			if i == 0 {
+				if err := prepare(); err != nil {
+					return err
+				}
 				start = h.Clock.Now()
 			}
 			readings[i], err = h.Measure(ctx, probe, integration)
@@ -87,7 +160,60 @@ func (h *Holder) Read(ctx context.Context, probes []instruments.Probe, integrati
 			return instruments.Point{}, err
 		}
 	}
-	return instruments.Point{Time: start.Add(h.Clock.Now().Sub(start) / 2), Sources: slices.Clone(h.Held), Readings: readings}, nil
+	middle := start.Add(h.Clock.Now().Sub(start) / 2)
+	return instruments.Point{Time: middle, Sources: slices.Clone(h.Held), Readings: readings}, nil
+}
+
+// Spot sets a bias and reads under it. A routine change is not confirmed by itself, which saves a round trip:
+// the reading proves that it arrived, and a refusal would stay in the instrument until the next confirmed change.
+func (h *Holder) Spot(ctx context.Context, s instruments.Spot) (instruments.Point, error) {
+	if err := h.Model.checkReading(s.Sources, s.Probes, s.Integration); err != nil {
+		return instruments.Point{}, err
+	}
+	wanted := h.Model.Quantize(s.Sources...)
+	changes := Transition(h.Held, wanted)
+	if len(s.Probes) == 0 || !h.isRoutine(changes, wanted) {
+		if err := h.move(ctx, changes, wanted); err != nil {
+			return instruments.Point{}, err
+		}
+		if err := h.Clock.Sleep(ctx, s.Delay); err != nil {
+			return instruments.Point{}, err
+		}
+		return h.Read(ctx, s.Probes, s.Integration)
+	}
+	h.Held = wanted
+	send := h.Adjust
+	return h.read(ctx, s.Probes, s.Integration, func() error {
+		err := send(ctx, changes)
+		send = h.Set // after a failure nothing is taken on trust
+		if err != nil {
+			return err
+		}
+		return h.Clock.Sleep(ctx, s.Delay)
+	})
+}
+
+// isRoutine reports whether the changes are only new levels of held units, which no interlock could refuse.
+func (h *Holder) isRoutine(changes, wanted []instruments.Source) bool {
+	if len(changes) == 0 || len(wanted) != len(h.Held) || h.Slew > 0 || h.Doubtful {
+		return false
+	}
+	for i, after := range wanted {
+		before := h.Held[i]
+		sameSource := after.Unit == before.Unit && after.Force == before.Force && after.Compliance == before.Compliance
+		if !sameSource || max(mostVolts(before), mostVolts(after)) > interlockVoltage {
+			return false
+		}
+	}
+	return true
+}
+
+// mostVolts is the largest voltage that a source can reach.
+func mostVolts(s instruments.Source) float64 {
+	if s.Force == instruments.Current {
+		return s.Compliance
+	}
+	return math.Abs(s.Level)
 }
 
 // Sweep checks s and releases what is held. It then has the instrument take each run that s splits into,
@@ -102,7 +228,7 @@ func (h *Holder) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]
 	if err := h.Apply(ctx, nil); err != nil {
 		return err
 	}
-	if h.Model.HostSteps(s) {
+	if h.Slew > 0 || h.Model.HostSteps(s) {
 		return h.step(ctx, staircase, deliver)
 	}
 	for i, run := range h.Model.Split(staircase) {
@@ -126,12 +252,19 @@ func (h *Holder) step(ctx context.Context, c Staircase, deliver func([]instrumen
 	const batchTime = time.Second
 	var batch []instruments.Point
 	for n := range c.Total() {
-		point, err := h.stepTo(ctx, c, n)
+		spot := instruments.Spot{Sources: c.Sources(n), Delay: c.Delay, Probes: c.Probes, Integration: c.Integration}
+		if n == 0 {
+			spot.Delay += c.Hold
+		}
+		spot.Sources = h.inWiringOrder(spot.Sources)
+		point, err := h.Spot(ctx, spot)
 		if err == nil {
+			point.Sources = c.Sources(n)
 			batch = append(batch, point)
 		}
 		if len(batch) > 0 && (err != nil || n == c.Total()-1 || point.Time.Sub(batch[0].Time) > batchTime) {
-			err, batch = errors.Join(err, deliver(batch)), nil
+			err = errors.Join(err, deliver(batch))
+			batch = nil
 		}
 		if err != nil {
 			return err
@@ -140,32 +273,11 @@ func (h *Holder) step(ctx context.Context, c Staircase, deliver func([]instrumen
 	return h.Apply(ctx, nil)
 }
 
-func (h *Holder) stepTo(ctx context.Context, c Staircase, n int) (instruments.Point, error) {
-	if err := h.Apply(ctx, c.Sources(n)); err != nil {
-		return instruments.Point{}, err
-	}
-	pause := c.Delay
-	if n == 0 {
-		pause += c.Hold
-	}
-	if err := h.Clock.Sleep(ctx, pause); err != nil {
-		return instruments.Point{}, err
-	}
-	return h.Read(ctx, c.Probes, c.Integration)
-}
-
-// Stress holds the sources for d by the host's clock, calling check now and then.
-func (h *Holder) Stress(ctx context.Context, sources []instruments.Source, d time.Duration, check func() error) (instruments.Exposure, error) {
-	if d <= 0 {
-		return instruments.Exposure{}, fmt.Errorf("a stress cannot last %s; give a positive time", quantity.Format(d.Seconds(), "s"))
-	}
-	if err := h.Apply(ctx, sources); err != nil {
-		return instruments.Exposure{}, err
-	}
-	start := h.Clock.Now()
-	err := h.Watch(ctx, start.Add(d), check)
-	if err == nil {
-		err = h.Apply(ctx, nil)
-	}
-	return instruments.Exposure{Start: start, End: h.Clock.Now()}, err
+// inWiringOrder sorts a sweep's sources into the order in which they come on. Units that the wiring does not name,
+// such as the supplies of an amplifier, come first.
+func (h *Holder) inWiringOrder(sources []instruments.Source) []instruments.Source {
+	slices.SortStableFunc(sources, func(a, b instruments.Source) int {
+		return slices.Index(h.Wiring.Order, a.Unit) - slices.Index(h.Wiring.Order, b.Unit)
+	})
+	return sources
 }

@@ -47,8 +47,8 @@ func TestSplitSweepsVisitTheSameSettableLevels(t *testing.T) {
 			}
 			for i := range run.Total() {
 				sources := run.Sources(i)
-				if !slices.Equal(sources, whole.Sources(n)) || !slices.Equal(sources, small.Settle(sources...)) {
-					t.Fatalf("point %d is %v, want %v", n, sources, small.Settle(whole.Sources(n)...))
+				if !slices.Equal(sources, whole.Sources(n)) || !slices.Equal(sources, small.Quantize(sources...)) {
+					t.Fatalf("point %d is %v, want %v", n, sources, small.Quantize(whole.Sources(n)...))
 				}
 				if drift := sources[1].Level - sources[2].Level - (whole.Follower.Level - whole.Swept.Level); math.Abs(drift) > 1e-9 {
 					t.Fatalf("the follower is %g V off at point %d", drift, n)
@@ -89,7 +89,7 @@ func TestCheckSweepGivesTheReason(t *testing.T) {
 }
 
 func TestComplianceIsNeverRoundedUp(t *testing.T) {
-	got := small.Settle(conntest.Volts(instruments.SMU1, 2.34567, 1.23456789e-3), conntest.Amps(instruments.SMU2, -2.10006e-6, 1.23459))
+	got := small.Quantize(conntest.Volts(instruments.SMU1, 2.34567, 1.23456789e-3), conntest.Amps(instruments.SMU2, -2.10006e-6, 1.23459))
 	want := []instruments.Source{conntest.Volts(instruments.SMU1, 2.346, 1.234e-3), conntest.Amps(instruments.SMU2, -2.1e-6, 1.2345)}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)

@@ -116,8 +116,8 @@ func (m *Model) VoltageError(volts float64) float64 {
 	return r.Gain*math.Abs(volts) + r.Offset
 }
 
-// Settle returns the sources as they will really be set. A compliance is never rounded up.
-func (m *Model) Settle(sources ...instruments.Source) []instruments.Source {
+// Quantize returns the sources as they will really be set. A compliance is never rounded up.
+func (m *Model) Quantize(sources ...instruments.Source) []instruments.Source {
 	settled := slices.Clone(sources)
 	for i, s := range sources {
 		settled[i].Level = m.Settable(s)
@@ -213,6 +213,15 @@ func (m *Model) checkProbe(p instruments.Probe, sources []instruments.Source) er
 			p.Unit, m.Name, noun(source.Force), noun(Other(source.Force)))
 	}
 	return nil
+}
+
+func (m *Model) checkReading(
+	sources []instruments.Source, probes []instruments.Probe, integration instruments.Integration,
+) error {
+	if _, err := IntegrationCode(integration); err != nil {
+		return err
+	}
+	return m.CheckBias(sources, probes)
 }
 
 // Find returns the source on a unit.

@@ -22,9 +22,10 @@ const Memory = 5 * time.Second
 
 // Session is a driver's conversation with its instrument.
 type Session struct {
-	Name  string
-	Conn  instruments.Conn
-	Clock instruments.Clock
+	Name   string
+	Conn   instruments.Conn
+	Clock  instruments.Clock
+	Wiring instruments.Wiring
 	// Doubtful is set by a failed exchange: the instrument may hold, or be about to give, a reply that nobody awaits.
 	Doubtful bool
 
@@ -34,7 +35,7 @@ type Session struct {
 
 // NewSession returns a session that calls drain to rid the instrument of old replies.
 func NewSession(name string, conn instruments.Conn, options instruments.Options, drain func(context.Context) error) *Session {
-	s := &Session{Name: name, Conn: conn, Clock: options.Clock, drain: drain, onRetry: options.OnRetry}
+	s := &Session{Name: name, Conn: conn, Clock: options.Clock, Wiring: options.Wiring, drain: drain, onRetry: options.OnRetry}
 	if s.Clock == nil {
 		s.Clock = instruments.WallClock{}
 	}

@@ -37,7 +37,7 @@ func (m *Model) Staircase(s instruments.Sweep) (Staircase, error) {
 	}
 
 	c := Staircase{Sweep: s}
-	c.Constants = m.Settle(s.Constants...)
+	c.Constants = m.Quantize(s.Constants...)
 	// A follower shares the grid and the step, or its offset would wander from point to point.
 	c.grid = m.sweepGrid(s.Swept, s.Step, s.Points)
 	if s.Follower != nil {
@@ -98,7 +98,7 @@ func (m *Model) sweepGrid(s instruments.Source, step float64, count int) float64
 }
 
 func (m *Model) start(s instruments.Source, grid float64) instruments.Source {
-	settled := m.Settle(s)[0]
+	settled := m.Quantize(s)[0]
 	settled.Level = nearest(s.Level, grid)
 	return settled
 }
@@ -194,36 +194,6 @@ func (c Staircase) part(first, points int) Staircase {
 	}
 	c.Points, c.Double = points, false
 	return c
-}
-
-// Duration is how long the sweep takes with this much for each reading, besides its own hold and delay.
-func (c Staircase) Duration(perReading time.Duration) time.Duration {
-	return c.Hold + time.Duration(c.Total())*(c.Delay+time.Duration(len(c.Probes))*perReading)
-}
-
-// ReadingTime is what one reading takes.
-type ReadingTime struct {
-	Least, Most time.Duration // bounds, for polls and deadlines
-	// For estimates: on a high range, and on average over a transfer curve, which spends much of its time on the slow low ranges.
-	High, Transfer time.Duration
-}
-
-// Usual guesses the time for a reading of this sweep. One that moves a unit which it does not read
-// is taken for a transfer curve, and so is one whose follower is at the same level, as in a diode connection.
-func (t ReadingTime) Usual(s instruments.Sweep) time.Duration {
-	if s.Follower != nil && s.Follower.Level == s.Swept.Level {
-		return t.Transfer
-	}
-	if s.Follower != nil || slices.ContainsFunc(s.Probes, func(p instruments.Probe) bool { return p.Unit == s.Swept.Unit }) {
-		return t.High
-	}
-	return t.Transfer
-}
-
-// Wait is when to look for the end of a run that began at start, with room for a calibration.
-func (c Staircase) Wait(start time.Time, t ReadingTime) Wait {
-	most := c.Duration(t.Most) + time.Duration(c.Levels())*c.Hold + CalibrationTime
-	return Wait{Start: start, Least: c.Duration(t.Least), Most: most}
 }
 
 // Assemble makes the points of a run from a column of readings for each probe.

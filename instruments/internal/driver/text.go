@@ -120,8 +120,10 @@ func ParseError(reply string) (instruments.Error, error) {
 	return instruments.Error{}, Malformed(reply, "an entry of the error queue")
 }
 
-// CheckErrors empties a SCPI error queue, and returns its first entry as an *instruments.Error.
-// It passes over the query errors, -400 to -499, which recovering from a lost reply leaves behind.
+// IsQueryError reports whether an entry is from -400 to -499, which recovering from a lost reply leaves behind.
+func IsQueryError(entry instruments.Error) bool { return entry.Code/100 == -4 }
+
+// CheckErrors empties a SCPI error queue, and returns as an *instruments.Error its first entry that is no query error.
 func (s *Session) CheckErrors(ctx context.Context) error {
 	const deepestQueue = 64
 	var first error
@@ -132,7 +134,7 @@ func (s *Session) CheckErrors(ctx context.Context) error {
 			return err
 		case entry.Code == 0:
 			return first
-		case first == nil && entry.Code/100 != -4:
+		case first == nil && !IsQueryError(entry):
 			first = &entry
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/bench"
@@ -64,7 +65,9 @@ func (e *Exam) Survey(ctx context.Context) error {
 	if err := e.Link.Survey(ctx, func(o bench.Occupant) { e.examine(ctx, o) }); err != nil {
 		return err
 	}
-	if _, ok := e.first(drivers.Analyzer); !ok {
+	if analyzer, ok := e.first(drivers.Analyzer); ok {
+		e.timeLink(ctx, analyzer.Address)
+	} else {
 		e.say(Problem, "no %s answers: check its power and the GPIB cable; a 4145A must have booted from its disk",
 			strings.Join(drivers.Names(drivers.WithRole(drivers.Analyzer)), " or "))
 	}
@@ -116,12 +119,11 @@ func (e *Exam) examine(ctx context.Context, o bench.Occupant) {
 }
 
 // describe reports what an instrument is and how it is set.
-func (e *Exam) describe(ctx context.Context, p drivers.Placement) (drivers.Description, error) {
-	trial, err := e.connect(ctx, p)
-	if err != nil {
-		return drivers.Description{}, err
-	}
-	description, err := p.Describe(ctx, trial)
+func (e *Exam) describe(ctx context.Context, p drivers.Placement) (description drivers.Description, err error) {
+	err = e.attempt(ctx, p, func(ctx context.Context, t drivers.Trial) (err error) {
+		description, err = p.Describe(ctx, t)
+		return err
+	})
 	if err != nil {
 		return drivers.Description{}, err
 	}
@@ -131,6 +133,35 @@ func (e *Exam) describe(ctx context.Context, p drivers.Placement) (drivers.Descr
 	}
 	return description, nil
 }
+
+// timeLink reports the quickest of several serial polls, which is the link's own share of every reading.
+func (e *Exam) timeLink(ctx context.Context, address int) {
+	const (
+		polls = 5
+		slow  = 12 * time.Millisecond // an FTDI chip's default latency is 16 ms
+	)
+	device, clock := e.Link.Bus.Device(address), e.Link.Clock
+	defer func() { _ = device.Local(ctx) }()
+	var times []time.Duration
+	for range polls {
+		start := clock.Now()
+		if _, err := device.Poll(ctx); err != nil {
+			e.say(Note, "the link could not be timed: %v", err)
+			return
+		}
+		times = append(times, clock.Now().Sub(start))
+	}
+	quickest := slices.Min(times)
+	if quickest < slow {
+		e.say(OK, "an exchange takes %s", milliseconds(quickest))
+		return
+	}
+	e.say(Note, "an exchange takes %s, which every spot reading pays. If the adapter has an FTDI chip, "+
+		"set its latency timer to 1 ms: on Windows in the port's advanced settings in Device Manager, "+
+		"on Linux in /sys/bus/usb-serial/devices/*/latency_timer", milliseconds(quickest))
+}
+
+func milliseconds(d time.Duration) string { return fmt.Sprintf("%.1f ms", d.Seconds()*1000) }
 
 // first returns the first instrument that was found for a role.
 func (e *Exam) first(role drivers.Role) (instrument, bool) {

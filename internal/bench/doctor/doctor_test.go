@@ -3,6 +3,7 @@ package doctor
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -54,8 +55,10 @@ func TestProblemsAreNamed(t *testing.T) {
 	}{
 		{"sim", configs.Simulation{}, ""},
 		{"sim-4145", configs.Simulation{}, ""},
-		{"sim", configs.Simulation{Language: "4145"}, "COMMAND SET"},
+		{"sim", configs.Simulation{Language: "4145"}, ""},
 		{"sim", configs.Simulation{Language: "flex"}, ""},
+		{"sim", configs.Simulation{Quirks: []string{"4156-slow-display", "ar488-bare-poll-crashes"}}, ""},
+		{"sim-4145", configs.Simulation{Quirks: []string{"4145-one-channel-a-line"}}, ""},
 		{"sim", configs.Simulation{Quirks: []string{"flex-page-stays"}}, "NOT hold that `:PAGE`"},
 		{"sim", configs.Simulation{Quirks: []string{"4156-one-status"}}, "NOT hold that `:DATA:STAT?`"},
 		{"sim", configs.Simulation{MeterAddress: 17}, "shared by a 4156C and a 4284A"},
@@ -105,6 +108,24 @@ func TestTheManualListsEachAssumption(t *testing.T) {
 			if !strings.Contains(string(manual), "| "+a.Text+" |") {
 				t.Errorf("docs/bench.md lacks %q", a.Text)
 			}
+		}
+	}
+}
+
+func TestDelaysAreTimed(t *testing.T) {
+	for want, simulation := range map[string]configs.Simulation{
+		`exchange takes [1-6]\.\d ms$`:                {},
+		`set for 50 Hz mains`:                         {},
+		`exchange takes 1[6-9]\.\d ms.*latency timer`: {Latency: 0.016},
+		`change to FLEX.* takes 4\d\d\.\d ms`:         {Quirks: []string{"4156-slow-language-change"}},
+	} {
+		exam, _, _ := examine(t, "sim", simulation)
+		var findings []string
+		exam = &Exam{Link: exam.Link, Report: func(f Finding) { findings = append(findings, f.Text) }}
+		must(t, exam.Survey(t.Context()))
+		must(t, exam.TryAssumptions(t.Context()))
+		if !slices.ContainsFunc(findings, regexp.MustCompile(want).MatchString) {
+			t.Errorf("nothing matches %q in %q", want, findings)
 		}
 	}
 }

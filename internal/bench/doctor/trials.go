@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/internal/bench/drivers"
@@ -76,6 +77,25 @@ func (e *Exam) tryAll(ctx context.Context, f instrument) error {
 			e.say(OK, "%s: %s", f.Name, a.Text)
 		}
 	}
+	return e.timeAll(ctx, f)
+}
+
+func (e *Exam) timeAll(ctx context.Context, f instrument) error {
+	for _, timing := range f.Timings {
+		var took time.Duration
+		err := e.attempt(ctx, f.Placement, func(ctx context.Context, t drivers.Trial) (err error) {
+			took, err = timing.Measure(ctx, t)
+			return err
+		})
+		switch {
+		case errors.Is(err, bench.ErrNotZero) || ctx.Err() != nil:
+			return err
+		case err != nil:
+			e.say(Note, "%s: %s could not be timed: %v", f.Name, timing.Text, err)
+		default:
+			e.say(Note, "%s: %s takes %s", f.Name, timing.Text, milliseconds(took))
+		}
+	}
 	return nil
 }
 
@@ -93,6 +113,10 @@ func (e *Exam) attempt(
 
 func (e *Exam) connect(ctx context.Context, p drivers.Placement) (drivers.Trial, error) {
 	device := e.Link.Bus.Device(p.Address)
-	connected, err := p.Open(ctx, device, e.Link.Driver)
+	options := e.Link.Driver
+	if len(options.Wiring.Order) == 0 {
+		options.Wiring.Order = p.SMUs // so that the commands which keep the order are tried too
+	}
+	connected, err := p.Open(ctx, device, options)
 	return drivers.Trial{Placement: p, Instrument: connected, Device: device, Clock: e.Link.Clock}, err
 }

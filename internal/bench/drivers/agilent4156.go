@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 
@@ -15,7 +16,7 @@ import (
 var agilent4156C = Model{
 	Name:         "4156C",
 	Role:         Analyzer,
-	AnalyzerSpec: agilent4156.Spec,
+	AnalyzerSpec: agilent4156.SpecFor,
 	SMUs:         []instruments.Unit{smu1, smu2, smu3, smu4},
 	UsualWiring:  fourSMUWiring,
 	Open:         opener(agilent4156.New),
@@ -23,12 +24,13 @@ var agilent4156C = Model{
 	Recognise:    recognise4156,
 	Describe:     describe4156,
 	Assumptions: []Assumption{
-		wholeSteps, compoundSweeps, flaggedCompliance, limitedFollower, answeringAuxiliaries, punctualStress,
+		wholeSteps, compoundSweeps, flaggedCompliance, answeringAuxiliaries, punctualStress, readableStress,
 		{"`:PAGE` returns from FLEX to SCPI", returnsToSCPI},
 		{"`:DATA:STAT?` gives one status for each point", statusForEachPoint},
-		{"`CMD?` is answered during a sweep, and `STOP` ends the sweep", stopsASweep},
+		{"`CMD?` is answered during a sweep, and `STOP` ends it within 10 s", stopsASweep},
 		{"in FLEX a refused command reaches `:SYST:ERR?`, and bit 16 of the poll shows a waiting reply", flexErrors},
 	},
+	Timings: []Timing{{"the change to FLEX, which delays a spot reading after a sweep or a stress,", timeFLEX}},
 }
 
 // languageNumber is the answer to CMD?, which a 4156C gives in all three of its languages.
@@ -41,8 +43,35 @@ func recognise4156(ctx context.Context, i *Interview) (bool, error) {
 	return i.answers(ctx, "CMD?", languageNumber)
 }
 
-func describe4156(_ context.Context, t Trial) (Description, error) {
-	return Description{Text: t.Instrument.Identity() + "; outputs at zero"}, nil
+func describe4156(ctx context.Context, t Trial) (Description, error) {
+	description := Description{Text: t.Instrument.Identity() + "; outputs at zero"}
+	// Only SCPI has this query. An instrument that was left in FLEX is asked to return.
+	if err := t.expectReply(ctx, "CMD?", isNumber(0)); err != nil {
+		if t.send(ctx, ":PAGE") != nil || t.expectReply(ctx, "CMD?", isNumber(0)) != nil {
+			return description, nil
+		}
+	}
+	reply, err := t.Device.Query(ctx, ":SYST:LFR?")
+	if hertz, notNumber := strconv.ParseFloat(reply, 64); err == nil && notNumber == nil {
+		description.Text += fmt.Sprintf("; set for %g Hz mains, which must be yours", hertz)
+	}
+	return description, nil
+}
+
+// timeFLEX times from SCPI to a held 0 V, less the same change of bias once it is in FLEX.
+func timeFLEX(ctx context.Context, t Trial) (time.Duration, error) {
+	if _, err := t.sweep(ctx, smallSweep()); err != nil {
+		return 0, err
+	}
+	var took [2]time.Duration
+	for i, unit := range []instruments.Unit{smu1, smu2} {
+		start := t.Clock.Now()
+		if err := t.analyzer().Apply(ctx, []instruments.Source{volts(unit, 0)}); err != nil {
+			return 0, err
+		}
+		took[i] = t.Clock.Now().Sub(start)
+	}
+	return max(took[0]-took[1], 0), nil
 }
 
 func returnsToSCPI(ctx context.Context, t Trial) error {

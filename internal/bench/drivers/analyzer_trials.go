@@ -25,6 +25,8 @@ var (
 		"the voltage sources and monitors answer, in a sweep and in a spot reading", auxiliaryUnits}
 	punctualStress = Assumption{
 		"a stress is accepted and ends on time", stressEnds}
+	readableStress = Assumption{
+		"a stress with readings ends on time, and a sweep can follow it", stressIsRead}
 )
 
 func smallSweep() instruments.Sweep {
@@ -114,5 +116,28 @@ func stressEnds(ctx context.Context, t Trial) error {
 	if err == nil && (exposure.End.Sub(start)-duration).Abs() > 3*time.Second {
 		err = fmt.Errorf("a stress of %v ended after %v", duration, exposure.End.Sub(start))
 	}
+	return err
+}
+
+func stressIsRead(ctx context.Context, t Trial) error {
+	const duration, allowed = time.Second, 300 * time.Millisecond
+	s := instruments.Stress{
+		Sources: []instruments.Source{volts(smu1, 0), volts(smu3, 0.1)}, Duration: duration,
+		Probes: []instruments.Probe{current(smu1), current(smu3)},
+	}
+	// The first stress pays for the set-up, so the second is timed.
+	var start time.Time
+	var exposure instruments.Exposure
+	for range 2 {
+		var err error
+		start = t.Clock.Now()
+		if exposure, _, err = t.Instrument.(instruments.StressMonitor).MonitorStress(ctx, s); err != nil {
+			return err
+		}
+	}
+	if took := exposure.End.Sub(start); took > duration+allowed {
+		return fmt.Errorf("a stress of %v ended after %v", duration, took)
+	}
+	_, err := t.sweep(ctx, smallSweep())
 	return err
 }

@@ -31,20 +31,32 @@ func (c *trippingClock) Sleep(ctx context.Context, d time.Duration) error {
 }
 
 // activities are the things that an analyzer may be doing when it is interrupted. Each lasts a minute.
-func (r *rig) activities() map[string]func(context.Context) error {
+func (r *rig) activities(gate, drain float64) map[string]func(context.Context) error {
 	slow := r.gateSweep()
+	slow.Swept.Level, slow.Constants[len(slow.Constants)-1].Level = gate, drain
 	slow.Hold = time.Minute
+	stepped := slow
+	stepped.Double = true
 	return map[string]func(context.Context) error{
+		"double sweep": func(ctx context.Context) error {
+			_, err := r.collect(ctx, stepped)
+			return err
+		},
+		"stress with readings": func(ctx context.Context) error {
+			stress := instruments.Stress{Sources: r.bias(gate, drain), Duration: time.Minute, Probes: currents(r.drain)}
+			_, _, err := need[instruments.StressMonitor](r.t, r.Analyzer).MonitorStress(ctx, stress)
+			return err
+		},
 		"sweep": func(ctx context.Context) error {
 			_, err := r.collect(ctx, slow)
 			return err
 		},
 		"stress": func(ctx context.Context) error {
-			_, err := r.Stress(ctx, r.bias(1, 0.05), time.Minute)
+			_, err := r.Stress(ctx, r.bias(gate, drain), time.Minute)
 			return err
 		},
 		"held bias": func(ctx context.Context) error {
-			must(r.t, r.Apply(ctx, r.bias(1, 0.05)))
+			must(r.t, r.Apply(ctx, r.bias(gate, drain)))
 			_ = r.options.Clock.Sleep(ctx, time.Minute) // a cancellation is for Read to notice
 			_, err := r.Read(ctx, currents(r.drain), instruments.Short)
 			return err
@@ -52,28 +64,27 @@ func (r *rig) activities() map[string]func(context.Context) error {
 	}
 }
 
+// interrupt kills the program during an activity, has a second one do next, and connects again.
+func (r *rig) interrupt(activity func(context.Context) error, next func()) {
+	clock := &trippingClock{rig: r}
+	r.options.Clock = clock
+	r.connect()
+	// Opening the port again cuts the first program off.
+	clock.trip = func() {
+		next()
+		r.requireZero("after the second program")
+		panic(errKilled)
+	}
+	r.untilKilled(func() { _ = activity(r.t.Context()) })
+	r.connect()
+}
+
 func TestConnectsAndHaltsFromAnyState(t *testing.T) {
 	onEachAnalyzer(t, func(t *testing.T, r *rig) {
 		want := r.spot(r.bias(1, 0.05), currents(r.drain)).Readings[0].Value
-		clock := &trippingClock{rig: r}
-		r.options.Clock = clock
-		for name, activity := range r.activities() {
-			for _, next := range []string{"connect", "halt"} {
-				r.connect()
-				ctx, cancel := context.WithCancel(t.Context())
-				// Opening the port again cuts the first program off, as if it had been killed.
-				clock.trip = func() {
-					if next == "connect" {
-						r.connect()
-					} else {
-						r.haltAfresh()
-					}
-					r.requireZero("after " + next + " during a " + name)
-					cancel()
-					panic(errKilled)
-				}
-				r.untilKilled(func() { _ = activity(ctx) })
-				r.connect()
+		for name, activity := range r.activities(1, 0.05) {
+			for _, next := range []func(){r.connect, r.haltAfresh} {
+				r.interrupt(activity, next)
 				if got := r.spot(r.bias(1, 0.05), currents(r.drain)).Readings[0].Value; !agree(got, want) {
 					t.Errorf("after a %s it reads %g A, not %g A", name, got, want)
 				}
@@ -107,7 +118,7 @@ func TestCancellationEndsAtZeroAndSoon(t *testing.T) {
 		clock := &trippingClock{rig: r}
 		r.options.Clock = clock
 		r.connect()
-		for name, activity := range r.activities() {
+		for name, activity := range r.activities(1, 0.05) {
 			ctx, cancel := context.WithCancel(t.Context())
 			clock.trip = cancel
 			start := r.Now()
@@ -312,15 +323,18 @@ func TestWhatTheSpecRefusesNeverReachesTheDevice(t *testing.T) {
 
 func TestTheSpecEstimatesTheTimeOfASweep(t *testing.T) {
 	onEachAnalyzer(t, func(t *testing.T, r *rig) {
-		for _, integration := range []instruments.Integration{instruments.Medium, instruments.Long} {
-			s := r.gateSweep()
-			s.Swept.Level, s.Step, s.Points, s.Integration = 0, 0.02, 61, integration
-			start := r.Now()
-			_, err := r.collect(t.Context(), s)
-			must(t, err)
-			took, said := r.Now().Sub(start), r.spec.SweepTime(s)
-			if ratio := took.Seconds() / said.Seconds(); ratio > 1.5 || ratio < 1/1.5 {
-				t.Errorf("at %s integration it took %v, for an estimate of %v", integration, took, said)
+		for _, integration := range []instruments.Integration{instruments.Short, instruments.Medium, instruments.Long} {
+			for _, probes := range [][]instruments.Probe{currents(r.drain), currents(r.drain, r.gate)} {
+				s := r.gateSweep()
+				s.Swept.Level, s.Step, s.Points = 0, 0.02, 61
+				s.Integration, s.Probes = integration, probes
+				start := r.Now()
+				_, err := r.collect(t.Context(), s)
+				must(t, err)
+				took, said := r.Now().Sub(start), r.spec.SweepTime(s)
+				if ratio := took.Seconds() / said.Seconds(); ratio > 1.5 || ratio < 1/1.5 {
+					t.Errorf("%s, reading %v, took %v for an estimate of %v", integration, probes, took, said)
+				}
 			}
 		}
 	})

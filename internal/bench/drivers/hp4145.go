@@ -15,7 +15,7 @@ import (
 var hp4145A = Model{
 	Name:          "4145A",
 	Role:          Analyzer,
-	AnalyzerSpec:  hp4145.Spec,
+	AnalyzerSpec:  hp4145.SpecFor,
 	SMUs:          []instruments.Unit{smu1, smu2, smu3, smu4},
 	UsualWiring:   fourSMUWiring,
 	Open:          opener(hp4145.New),
@@ -75,8 +75,9 @@ var lineBetweenValues = regexp.MustCompile(`\n\s*[A-Z]`)
 
 // checkDelimiter needs a reply of two values, and so a sweep: of 1 mV, on one SMU.
 func checkDelimiter(ctx context.Context, t Trial) (string, error) {
-	err := t.send(ctx, "IT1 BC", "DE CH1,'V1','I1',1,1;CH2;CH3;CH4;VS1;VS2;VM1;VM2;",
-		"SS VR1,0,0.001,0.001,1E-06;HT 0;DT 0;", "SM DM2;LI 'I1';", "MD ME1")
+	err := t.send(ctx, "IT1 BC",
+		"DE CH2;", "DE CH3;", "DE CH4;", "DE VS1;", "DE VS2;", "DE VM1;", "DE VM2;", "DE CH1,'V1','I1',1,1;",
+		"SS VR1,0,0.001,0.001,1E-06;", "SS HT 0;", "SS DT 0;", "SM DM2;", "SM LI 'I1';", "MD ME1")
 	if err != nil {
 		return "", err
 	}

@@ -56,6 +56,8 @@ type Device interface {
 	instruments.Conn
 	// Present reports whether anything is there. It is quick if nothing is.
 	Present(ctx context.Context) (bool, error)
+	// Local gives the front panel back, until the next message.
+	Local(ctx context.Context) error
 	// Inspect is Query for diagnosis. It returns the reply with its line ends, empty if none starts within
 	// the limit, and whether the instrument marked the end of its message.
 	Inspect(ctx context.Context, message string, limit time.Duration) (reply string, ended bool, err error)

@@ -46,13 +46,18 @@ type Instrument interface {
 	Halt(ctx context.Context) error
 }
 
+// HandBacker is an [Instrument] with something to undo, once it is halted, before its front panel is of use.
+type HandBacker interface {
+	HandBack(ctx context.Context)
+}
+
 // Model is one row of the table.
 type Model struct {
 	Name string // as a station file spells it
 	Role Role
 
 	// An analyzer has the first three, and a meter has MeterSpec.
-	AnalyzerSpec func() instruments.AnalyzerSpec
+	AnalyzerSpec func(instruments.Wiring) instruments.AnalyzerSpec
 	SMUs         []instruments.Unit
 	UsualWiring  string // as a station file has it
 	MeterSpec    func(configs.Meter) instruments.MeterSpec
@@ -70,6 +75,8 @@ type Model struct {
 	CheckSwitches func(context.Context, Trial) (problem string, err error)
 	// Assumptions are the doctor's trials. docs/bench.md lists them in the same words.
 	Assumptions []Assumption
+	// Timings are the delays that the doctor measures, since no source gives them.
+	Timings []Timing
 }
 
 const fourSMUWiring = "source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4"
@@ -146,4 +153,18 @@ func OfStation(station configs.Station) ([]Placement, error) {
 		placements = append(placements, Placement{meter, station.Meter.Address})
 	}
 	return placements, nil
+}
+
+// WiringOf is what an analyzer's driver is told of a station: a bias comes on as source, bulk, gate, drain.
+func WiringOf(station configs.Station) instruments.Wiring {
+	units := func(names ...string) (wired []instruments.Unit) {
+		for _, name := range names {
+			if name != "" {
+				wired = append(wired, instruments.Unit(name))
+			}
+		}
+		return wired
+	}
+	w := station.Wiring
+	return instruments.Wiring{Order: units(w.Source, w.Bulk, w.Gate, w.Drain), Insulated: units(w.Gate, w.Bulk)}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"sync"
 	"testing"
@@ -59,7 +60,8 @@ func onEachAnalyzer(t *testing.T, test func(*testing.T, *rig)) {
 
 func newRig(t *testing.T, model *drivers.Model, simulation string, devices configs.DeviceFile) *rig {
 	const form = "name: rig\nanalyzer: {model: %s, address: 17}\nwiring: {%s}\nsimulation: %s\n"
-	station, err := configs.ParseStation(configs.Source{Text: fmt.Sprintf(form, model.Name, model.UsualWiring, simulation)})
+	text := fmt.Sprintf(form, model.Name, model.UsualWiring, simulation)
+	station, err := configs.ParseStation(configs.Source{Text: text})
 	must(t, err)
 	wiring := station.Wiring
 	r := &rig{
@@ -149,3 +151,13 @@ func levelOf(point instruments.Point, unit instruments.Unit) float64 {
 
 // agree allows for the noise of two readings.
 func agree(a, b float64) bool { return math.Abs(a-b) <= 0.03*math.Abs(b) }
+
+// need returns an optional interface, which the sequences' safety or speed needs of every analyzer.
+func need[Optional any](t *testing.T, of any) Optional {
+	t.Helper()
+	optional, ok := of.(Optional)
+	if !ok {
+		t.Fatalf("%T is no %v", of, reflect.TypeFor[Optional]())
+	}
+	return optional
+}

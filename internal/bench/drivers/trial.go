@@ -30,6 +30,12 @@ type Assumption struct {
 	Try  func(context.Context, Trial) error
 }
 
+// Timing is a delay that the doctor measures.
+type Timing struct {
+	Text    string // what takes the time, and why it matters
+	Measure func(context.Context, Trial) (time.Duration, error)
+}
+
 // Trial is an instrument freshly zeroed, with its driver and the bare connection to it.
 type Trial struct {
 	Placement
