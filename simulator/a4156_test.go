@@ -106,12 +106,21 @@ func TestSCPISweep(t *testing.T) {
 
 func TestSCPISweepShapes(t *testing.T) {
 	for name, c := range map[string]struct{ setup, name, want string }{
-		"double":       {":PAGE:MEAS:VAR1:MODE DOUB", "VG", `.0.0\S+,.5.0\S+,.1.0\S+,.1.0\S+,.5.0\S+,.0.000000E.000`},
-		"falling":      {":PAGE:MEAS:VAR1:STAR 1;STOP 0.4;STEP 0.4", "VG", `.1.000000E.000,.6.000000E-001`},
-		"quantised":    {":PAGE:MEAS:VAR1:STAR 0.01293;STOP 3;STEP 2.5", "VG", `.1.300000E-002,.2.513000E.000`},
-		"logarithmic":  {":PAGE:MEAS:VAR1:STAR 0.1;STOP 0.16;SPAC L10", "VG", `.1.000000E-001,.1.259000E-001,.1.585000E-001`},
-		"synchronous":  {":PAGE:CHAN:SMU2:FUNC VARD;:PAGE:MEAS:VARD:RAT 0.8;OFFS 0.1;COMP 0.01", "VD", `.1.000000E-001,.5.000000E-001,.9.000000E-001`},
-		"stepped":      {":PAGE:CHAN:SMU2:FUNC VAR2;:PAGE:MEAS:VAR2:STAR 0.1;STEP 0.1;POIN 2;COMP 0.01", "VD", `(.1.000000E-001,){3}(.2.000000E-001,?){3}`},
+		"double":    {":PAGE:MEAS:VAR1:MODE DOUB", "VG", `.0.0\S+,.5.0\S+,.1.0\S+,.1.0\S+,.5.0\S+,.0.000000E.000`},
+		"falling":   {":PAGE:MEAS:VAR1:STAR 1;STOP 0.4;STEP 0.4", "VG", `.1.000000E.000,.6.000000E-001`},
+		"quantised": {":PAGE:MEAS:VAR1:STAR 0.01293;STOP 3;STEP 2.5", "VG", `.1.300000E-002,.2.513000E.000`},
+		"logarithmic": {
+			":PAGE:MEAS:VAR1:STAR 0.1;STOP 0.16;SPAC L10",
+			"VG", `.1.000000E-001,.1.259000E-001,.1.585000E-001`,
+		},
+		"synchronous": {
+			":PAGE:CHAN:SMU2:FUNC VARD;:PAGE:MEAS:VARD:RAT 0.8;OFFS 0.1;COMP 0.01",
+			"VD", `.1.000000E-001,.5.000000E-001,.9.000000E-001`,
+		},
+		"stepped": {
+			":PAGE:CHAN:SMU2:FUNC VAR2;:PAGE:MEAS:VAR2:STAR 0.1;STEP 0.1;POIN 2;COMP 0.01",
+			"VD", `(.1.000000E-001,){3}(.2.000000E-001,?){3}`,
+		},
 		"fixed range":  {":PAGE:MEAS:MSET:SMU2:RANG 1E-5;RANG:MODE FIX", "ID", `\S+E-006,\+9.91E\+307`},
 		"stop at once": {":PAGE:MEAS:CONS:SMU2:COMP 1E-8;:PAGE:MEAS:SST COMP", "ID", `\S+,\S+E-00[89],\+9.91E\+307`},
 	} {

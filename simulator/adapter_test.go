@@ -128,13 +128,8 @@ func TestAR488LosesABurstWhileBusy(t *testing.T) {
 }
 
 func TestAR488DropsTheRestOfAHeldOffLine(t *testing.T) {
-	connect(
-		t,
-		"sim-4145",
-		ar488,
-	).play(
-		"++read_tmo_ms 100\nUS IT3 TI2;DS1,1\nwait 2s\ndead\nUS IT1 TI2;DS1,1\nwait 2s\nlive",
-	)
+	h := connect(t, "sim-4145", ar488)
+	h.play("++read_tmo_ms 100\nUS IT3 TI2;DS1,1\nwait 2s\ndead\nUS IT1 TI2;DS1,1\nwait 2s\nlive")
 }
 
 func TestAR488Pace(t *testing.T) {

@@ -22,19 +22,14 @@ func TestVirtualClock(t *testing.T) {
 	h := connect(t, "sim")
 	night := time.Date(2030, 1, 1, 2, 0, 0, 0, time.UTC)
 	h.bench.SetTime(night)
-	if n, err := h.port.Read(
-		make([]byte, 1),
-	); n != 0 || err != nil ||
-		!h.bench.Now().Equal(night.Add(100*time.Millisecond)) {
+	n, err := h.port.Read(make([]byte, 1))
+	if n != 0 || err != nil || !h.bench.Now().Equal(night.Add(100*time.Millisecond)) {
 		t.Errorf("an empty read gave %d, %v at %v", n, err, h.bench.Now())
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if err := h.bench.Sleep(
-		ctx,
-		time.Hour,
-	); !errors.Is(err, context.Canceled) ||
-		h.bench.Now().Sub(night) > time.Second {
+	err = h.bench.Sleep(ctx, time.Hour)
+	if !errors.Is(err, context.Canceled) || h.bench.Now().Sub(night) > time.Second {
 		t.Errorf("a cancelled sleep gave %v at %v", err, h.bench.Now())
 	}
 }
@@ -88,7 +83,10 @@ func TestServeShortensMeasurementsOnly(t *testing.T) {
 
 // BenchmarkSweep builds a bench, sweeps 241 points and reads them.
 func BenchmarkSweep(b *testing.B) {
-	for name, script := range map[string]string{"sim": denseSweep + ":DATA? ID\n++read eoi", "sim-4145": denseSystemSweep + "DO 'ID'\n++read eoi"} {
+	for name, script := range map[string]string{
+		"sim":      denseSweep + ":DATA? ID\n++read eoi",
+		"sim-4145": denseSystemSweep + "DO 'ID'\n++read eoi",
+	} {
 		station, devices := load(b, name, "bulk-180nm")
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

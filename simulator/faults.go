@@ -100,10 +100,9 @@ func (b *Bench) scheduleFaults(list []configs.Fault, random *rand.Rand) {
 			b.strike(fault)
 		}
 	}
-	slices.SortStableFunc(
-		b.faults.byExchange,
-		func(x, y configs.Fault) int { return cmp.Compare(x.Exchange, y.Exchange) },
-	)
+	slices.SortStableFunc(b.faults.byExchange, func(x, y configs.Fault) int {
+		return cmp.Compare(x.Exchange, y.Exchange)
+	})
 }
 
 func (b *Bench) schedule(after time.Duration, do func()) {

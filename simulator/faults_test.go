@@ -36,7 +36,9 @@ func differences(a, b string) (places []int) {
 func TestCorruptedReplies(t *testing.T) {
 	isDigit := func(b byte) bool { return b >= '0' && b <= '9' }
 	for kind, fits := range map[string]func(got string, changed []int) bool{
-		"truncated": func(got string, _ []int) bool { return got != "" && strings.HasPrefix(identity[:len(identity)-2], got) },
+		"truncated": func(got string, _ []int) bool {
+			return got != "" && strings.HasPrefix(identity[:len(identity)-2], got)
+		},
 		"garbled": func(got string, at []int) bool {
 			return len(got) == len(identity) && len(at) == 1 && !isDigit(got[at[0]])
 		},
@@ -73,13 +75,8 @@ func TestDelayedReplies(t *testing.T) {
 }
 
 func TestReplyFaultWaitsForItsInstrument(t *testing.T) {
-	connect(
-		t,
-		"sim",
-		faults(configs.Fault{Kind: "digit", Instrument: "lcr"}),
-	).play(
-		"++addr -> 17\n*OPC? -> 1\n++addr 18\n*OPC? -> [02-9]",
-	)
+	h := connect(t, "sim", faults(configs.Fault{Kind: "digit", Instrument: "lcr"}))
+	h.play("++addr -> 17\n*OPC? -> 1\n++addr 18\n*OPC? -> [02-9]")
 }
 
 func TestLostPollLosesTheOnlyNotice(t *testing.T) {
@@ -202,16 +199,15 @@ func TestBadSettings(t *testing.T) {
 		`address is out of range`:    func(s *configs.Simulation) { s.AnalyzerAddress = 31 },
 		`switches of the 4145A`:      func(s *configs.Simulation) { s.NoEOI = true },
 		`needs a number from 0 to 1`: func(s *configs.Simulation) { s.LeftOver = []string{"++auto 2"} },
-		`give the error alone`:       func(s *configs.Simulation) { s.Calibration = []configs.Calibration{{Unit: "SMU1", VoltageGain: 1.001}} },
+		`give the error alone`: func(s *configs.Simulation) {
+			s.Calibration = []configs.Calibration{{Unit: "SMU1", VoltageGain: 1.001}}
+		},
+		`latency is out of range`: func(s *configs.Simulation) { s.Latency = 16 },
 	} {
 		station, devices := load(t, "sim", "bulk-350nm")
 		set(station.Simulation)
-		if _, err := simulator.New(
-			station,
-			devices,
-			1,
-		); !badinput.Is(err) ||
-			!regexp.MustCompile(want).MatchString(err.Error()) {
+		_, err := simulator.New(station, devices, 1)
+		if !badinput.Is(err) || !regexp.MustCompile(want).MatchString(err.Error()) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

@@ -115,7 +115,8 @@ func (h *host) receive(limit time.Duration) string {
 		if err != nil {
 			h.Fatal(err)
 		}
-		if text = append(text, buffer[:n]...); n == 0 && strings.HasSuffix(string(text), "\n") {
+		text = append(text, buffer[:n]...)
+		if n == 0 && strings.HasSuffix(string(text), "\n") {
 			break
 		}
 	}

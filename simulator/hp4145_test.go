@@ -58,12 +58,8 @@ func Test4145FollowerIsRatioOrOffset(t *testing.T) {
 }
 
 func Test4145Sampling(t *testing.T) {
-	connect(
-		t,
-		"sim-4145",
-	).play(
-		systemSweep + "DE CH3,'VG','IG',1,3\nSM WT 0.1;IN 0.01;NR 2\n" + systemMeasure + "DO 'ID' -> N.{11},L.{11}",
-	)
+	h := connect(t, "sim-4145")
+	h.play(systemSweep + "DE CH3,'VG','IG',1,3\nSM WT 0.1;IN 0.01;NR 2\n" + systemMeasure + "DO 'ID' -> N.{11},L.{11}")
 }
 
 func Test4145Refusals(t *testing.T) {

@@ -66,7 +66,8 @@ func TestMeterTriggers(t *testing.T) {
 		++read eoi -> .{25},\+0
 		APER SHOR,1;:LIST:FREQ 1E3,1E4;:DISP:PAGE LIST;*TRG -> .{25},\+0,\+0,.{25},\+0,\+0
 		STAT:OPER? -> \+24
-		DISP:PAGE MEAS;:MEM:DIM DBUF,2;FILL DBUF;:TRIG;*WAI;:MEM:READ? DBUF -> .{25},\+0,\+0,\+9.90000E\+37,\+9.90000E\+37,-1,\+0
+		DISP:PAGE MEAS;:MEM:DIM DBUF,2;FILL DBUF;:TRIG
+		*WAI;:MEM:READ? DBUF -> .{25},\+0,\+0,\+9.90000E\+37,\+9.90000E\+37,-1,\+0
 		FORM REAL,64;:FETC? -> #224.+
 		FORM ASC;:VOLT 5MV;:AMPL:ALC ON;*TRG -> .{25},\+4
 		++operator mount (short) -> ok
@@ -85,7 +86,10 @@ func TestMeterAgreesWithTheAnalyzer(t *testing.T) {
 }
 
 func TestCorrectionRemovesTheFixture(t *testing.T) {
-	for prefix, wait := range map[string]time.Duration{"CORR:": 90 * time.Second, "CORR:SPOT1:FREQ 1E6;STAT ON;": 2 * time.Second} {
+	for prefix, wait := range map[string]time.Duration{
+		"CORR:":                        90 * time.Second,
+		"CORR:SPOT1:FREQ 1E6;STAT ON;": 2 * time.Second,
+	} {
 		h := connect(t, "sim")
 		h.play(meterSetup + "VOLT 1\n++operator mount (open) -> ok\n" + prefix + "OPEN\nSTAT:OPER:COND? -> \\+1")
 		h.sleep(wait)

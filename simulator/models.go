@@ -63,10 +63,8 @@ type slot struct {
 func slots(station configs.Station, s configs.Simulation) []slot {
 	var list []slot
 	if analyzer := station.Analyzer; hasAnalyzer(station) {
-		list = append(
-			list,
-			slot{analyzerRole, analyzer.Model, cmp.Or(s.AnalyzerAddress, analyzer.Address), analyzerStream},
-		)
+		address := cmp.Or(s.AnalyzerAddress, analyzer.Address)
+		list = append(list, slot{analyzerRole, analyzer.Model, address, analyzerStream})
 	}
 	if meter := station.Meter; meter != nil {
 		// A station that was built in Go may leave the meter's model out.

@@ -41,9 +41,11 @@ func TestQuirks(t *testing.T) {
 		quirk.BarePollCrashes:    "++spoll 17 -> 0\n++spoll -> {0|}\n++addr -> {17|1}",
 		quirk.SlowDisplay:        pageSweep + ":DISP OFF\n" + measure + ":DISP ON;:PAGE:SCON:SING;STAT? -> {MEAS|}",
 		quirk.SlowLanguageChange: "++read_tmo_ms 300\nUS\nCMD? -> {.1|}",
-		quirk.SlowStop:           pageSweep + ":PAGE:SCON:STAN 1;SING;STOP;STAN 0\nwait 1s\n:PAGE:SCON:STAT? -> {IDLE|STAN}",
-		quirk.StressEndsByUnit:   heldOff + ":PAGE:SCON:STR\nwait 2s\norder {gate drain drain gate|gate drain gate drain}",
-		quirk.OneChannelALine:    "DE CH1\nDE CH2\n++spoll -> 0\nDE CH1;CH2\n++spoll -> {0|66}",
+		quirk.SlowStop: pageSweep + ":PAGE:SCON:STAN 1;SING;STOP;STAN 0\nwait 1s\n" +
+			":PAGE:SCON:STAT? -> {IDLE|STAN}",
+		quirk.StressEndsByUnit: heldOff + ":PAGE:SCON:STR\nwait 2s\n" +
+			"order {gate drain drain gate|gate drain gate drain}",
+		quirk.OneChannelALine: "DE CH1\nDE CH2\n++spoll -> 0\nDE CH1;CH2\n++spoll -> {0|66}",
 		quirk.LeftInDeviation: meterSetup + "VOLT 1;*TRG -> {.1.5....E-12|.5.\\d+E-13},.*\n" +
 			"FUNC:DEV1:MODE OFF;*TRG -> .1.5....E-12,.*",
 		quirk.AnswersID:       "ID -> {|ID HP4145B.*}",

@@ -38,7 +38,9 @@ func TestRealisticErrorsFillTheDataSheet(t *testing.T) {
 		"4156C monitor":         {"sim", "US\nSLI 3\nCN 23", read("TV? 23,-11"), 0, 200e-6},
 		"4145A source":          {"sim-4145", open + "US DV2,0,1,1E-3", peak, 1, 11e-3},
 		"4145A offset on 1 nA":  {"sim-4145", open + "US IT3 DV2,0,0,1E-3", read("TI2"), 0, 6e-12},
-		"4284A conductance":     {"sim", meterSetup + open + "VOLT 1;:APER LONG;:FUNC:IMP GB", read("*TRG"), 47e-9, 15e-9},
+		"4284A conductance": {
+			"sim", meterSetup + open + "VOLT 1;:APER LONG;:FUNC:IMP GB", read("*TRG"), 47e-9, 15e-9,
+		},
 	} {
 		station, devices := load(t, c.station, "bulk-350nm")
 		realistic(station.Simulation)

@@ -43,12 +43,8 @@ until it is interrupted. The instruments keep their state from one client to the
 	flags.StringVar(&f.device, "device", "bulk-180nm", "the device under the probes: a built-in name or a file")
 	flags.Uint64Var(&f.seed, "seed", 1, "fixes the noise")
 	flags.StringVar(&f.Link, "pty", "", "serve on a pseudo-terminal, and make `LINK` a symlink to it")
-	flags.StringVar(
-		&f.Address,
-		"listen",
-		"",
-		"serve one client at a time at `ADDRESS`, as host:port; port 0 takes a free one",
-	)
+	flags.StringVar(&f.Address, "listen", "",
+		"serve one client at a time at `ADDRESS`, as host:port; port 0 takes a free one")
 	flags.Float64Var(&f.Speed, "speed", 1000, "how many times faster than real instruments to measure; 1 is real time")
 	flags.StringVar(&f.StateFile, "state", "", "keep the bench's true state in the JSON `FILE`")
 	_ = cmd.RegisterFlagCompletionFunc("station", completeStations)
@@ -61,11 +57,8 @@ until it is interrupted. The instruments keep their state from one client to the
 
 func (f *simulateFlags) simulate(cmd *cobra.Command) error {
 	if (f.Link == "") == (f.Address == "") {
-		return badinput.Errorf(
-			"simulate needs one place to serve",
-		).WithFix(
-			"give either --pty LINK or --listen ADDRESS",
-		)
+		return badinput.Errorf("simulate needs one place to serve").
+			WithFix("give either --pty LINK or --listen ADDRESS")
 	}
 	station, err := configs.LoadStation(f.station)
 	if err != nil {
@@ -82,14 +75,8 @@ func (f *simulateFlags) simulate(cmd *cobra.Command) error {
 	f.Note = func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), textfile.Printable(text)) }
 	f.Ready = func(where string) {
 		fmt.Fprintln(cmd.OutOrStdout(), where)
-		f.Note(
-			fmt.Sprintf(
-				"simulating station %s with device %s at speed %g; Ctrl-C stops",
-				station.Name,
-				devices.Devices[0].ID,
-				f.Speed,
-			),
-		)
+		f.Note(fmt.Sprintf("simulating station %s with device %s at speed %g; Ctrl-C stops",
+			station.Name, devices.Devices[0].ID, f.Speed))
 	}
 	return simserver.Run(cmd.Context(), bench, f.Options)
 }

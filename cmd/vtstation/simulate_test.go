@@ -86,12 +86,8 @@ func (s *simulation) open(lines ...string) *os.File {
 
 func (s *simulation) runClient(python, script string) {
 	s.Helper()
-	output, err := exec.CommandContext(
-		s.Context(),
-		python,
-		filepath.Join("testdata", "clients", script),
-		s.where,
-	).CombinedOutput()
+	path := filepath.Join("testdata", "clients", script)
+	output, err := exec.CommandContext(s.Context(), python, path, s.where).CombinedOutput()
 	if err != nil || !strings.Contains(string(output), ": ok") {
 		s.Fatalf("%s: %v\n%s", script, err, output)
 	}

@@ -68,13 +68,8 @@ func addSweep(t *table) {
 	addVariable(t, vard, ":RATio", func(s *setup) *float64 { return &s.vard.ratio }, ratio)
 	addVariable(t, vard, ":OFFSet", func(s *setup) *float64 { return &s.vard.offset }, difference)
 	for _, function := range []string{var1, var2, vard} {
-		addVariable(
-			t,
-			function,
-			":COMPliance",
-			func(s *setup) *float64 { return &s.variable(function).compliance },
-			compliance,
-		)
+		limit := func(s *setup) *float64 { return &s.variable(function).compliance }
+		addVariable(t, function, ":COMPliance", limit, compliance)
 		header := page + ":" + function + ":PCOMpliance"
 		power := number(func(s *setup) *float64 { return &s.variable(function).power }, powerSpan)
 		t.Add(header, power.Then(func(a *Analyzer) { a.setup.variable(function).powerLimited = true }))

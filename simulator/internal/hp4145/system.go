@@ -211,10 +211,8 @@ func (a *Analyzer) planProbes(program *analog.Program) ([]string, error) {
 	for _, name := range shown {
 		if u, forced, known := a.setup.lookUp(name); known && !forced && !slices.Contains(names, name) {
 			names = append(names, name)
-			program.Probes = append(
-				program.Probes,
-				analog.Probe{Unit: u, Current: name == a.setup.channels[u].currentName},
-			)
+			isCurrent := name == a.setup.channels[u].currentName
+			program.Probes = append(program.Probes, analog.Probe{Unit: u, Current: isCurrent})
 		}
 	}
 	if len(names) == 0 {

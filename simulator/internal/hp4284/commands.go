@@ -40,15 +40,13 @@ func addSystem(t *table) {
 	t.Add("*RST", scpi.Action((*Meter).reset))
 	t.AddRegister(":STATus:OPERation", func(m *Meter) *scpi.Register { return &m.Operation })
 	t.Add(":STATus:OPERation:CONDition", scpi.Answer(func(m *Meter) string { return scpi.Integer(m.condition) }))
-	t.Add(
-		":DISPlay:PAGE",
-		scpi.Keyword(func(m *Meter) *string { return &m.page }, "MEASurement", "LIST", "MSETup", "CSETup", "LSETup"),
-	)
+	pages := []string{"MEASurement", "LIST", "MSETup", "CSETup", "LSETup"}
+	t.Add(":DISPlay:PAGE", scpi.Keyword(func(m *Meter) *string { return &m.page }, pages...))
 
 	comment := scpi.Name(func(m *Meter) *string { return &m.comment }, checkComment)
-	comment.Query = scpi.Answer(
-		func(m *Meter) string { return `"` + strings.ReplaceAll(m.comment, `"`, `""`) + `"` },
-	).Query
+	comment.Query = scpi.Answer(func(m *Meter) string {
+		return `"` + strings.ReplaceAll(m.comment, `"`, `""`) + `"`
+	}).Query
 	t.Add(":DISPlay:LINE", comment)
 
 	format := scpi.Keyword(func(m *Meter) *string { return &m.format }, "ASCii", "REAL")
@@ -59,9 +57,12 @@ func addSystem(t *table) {
 			}
 			return format.Set(m, args)
 		},
-		Query: scpi.Answer(
-			func(m *Meter) string { return map[string]string{"ASC": "ASC", "REAL": "REAL,64"}[m.format] },
-		).Query,
+		Query: scpi.Answer(func(m *Meter) string {
+			if m.format == "REAL" {
+				return "REAL,64"
+			}
+			return m.format
+		}).Query,
 	})
 }
 
@@ -120,13 +121,11 @@ func addSetup(t *table) {
 	t.Add(":FUNCtion:IMPedance[:TYPE]", scpi.Keyword(func(m *Meter) *string { return &m.function }, functionCodes()...))
 	t.Add(":FUNCtion:IMPedance:RANGe:AUTO", scpi.Switch(func(m *Meter) *bool { return &m.autoRange }))
 	ohms := scpi.Span{Max: 1e9, Suffixes: map[string]float64{"OHM": 1, "KOHM": 1e3}}
-	t.Add(
-		":FUNCtion:IMPedance:RANGe",
-		scpi.Number(func(m *Meter) *float64 { return &m.impedanceRange }, ohms).Then(func(m *Meter) {
-			m.impedanceRange = m.rangeFor(m.impedanceRange, m.frequency).ohms
-			m.autoRange = m.autoRange && m.hardware.Quirks.Has(quirk.RangeKeepsAuto)
-		}),
-	)
+	held := scpi.Number(func(m *Meter) *float64 { return &m.impedanceRange }, ohms)
+	t.Add(":FUNCtion:IMPedance:RANGe", held.Then(func(m *Meter) {
+		m.impedanceRange = m.rangeFor(m.impedanceRange, m.frequency).ohms
+		m.autoRange = m.autoRange && m.hardware.Quirks.Has(quirk.RangeKeepsAuto)
+	}))
 	t.Add(":FUNCtion:SMONitor:VAC[:STATe]", scpi.Switch(func(m *Meter) *bool { return &m.monitorV }))
 	t.Add(":FUNCtion:SMONitor:IAC[:STATe]", scpi.Switch(func(m *Meter) *bool { return &m.monitorI }))
 
@@ -153,10 +152,8 @@ func (m *Meter) setAperture(args []scpi.Arg) error {
 }
 
 func addTrigger(t *table) {
-	t.Add(
-		":TRIGger:SOURce",
-		scpi.Keyword(func(m *Meter) *string { return &m.source }, "INTernal", "EXTernal", "BUS", "HOLD"),
-	)
+	sources := []string{"INTernal", "EXTernal", "BUS", "HOLD"}
+	t.Add(":TRIGger:SOURce", scpi.Keyword(func(m *Meter) *string { return &m.source }, sources...))
 	t.Add(":TRIGger:DELay", scpi.Number(func(m *Meter) *float64 { return &m.delay },
 		scpi.Span{Max: 60, Step: 1e-3, Suffixes: map[string]float64{"S": 1, "MS": 1e-3}}))
 	t.Add(":TRIGger[:IMMediate]", command{Set: scpi.Plain(func(m *Meter) error { return m.measure(func() {}) })})
@@ -196,28 +193,22 @@ func addCorrection(t *table) {
 	length.Set = scpi.Single((*Meter).setCableLength)
 	t.Add(":CORRection:LENGth", length)
 	t.Add(":CORRection:LOAD:STATe", scpi.Switch(func(m *Meter) *bool { return &m.correction.load }))
-	t.Add(
-		":CORRection:LOAD:TYPE",
-		scpi.Keyword(func(m *Meter) *string { return &m.correction.loadType }, functionCodes()...),
-	)
+	loadType := func(m *Meter) *string { return &m.correction.loadType }
+	t.Add(":CORRection:LOAD:TYPE", scpi.Keyword(loadType, functionCodes()...))
 	for standard, name := range [...]string{open: ":OPEN", short: ":SHORt"} {
 		t.Add(":CORRection"+name, scpi.Action(func(m *Meter) { m.correctAll(standard) }))
 		t.Add(":CORRection"+name+":STATe", scpi.Switch(func(m *Meter) *bool { return &m.correction.applied[standard] }))
 		for i := range spotCount {
-			t.Add(
-				fmt.Sprint(":CORRection:SPOT", i+1, name),
-				scpi.Action(func(m *Meter) { m.correctSpot(&m.correction.spots[i], standard) }),
-			)
+			correct := func(m *Meter) { m.correctSpot(&m.correction.spots[i], standard) }
+			t.Add(fmt.Sprint(":CORRection:SPOT", i+1, name), scpi.Action(correct))
 		}
 	}
 	for i := range spotCount {
 		header := fmt.Sprint(":CORRection:SPOT", i+1)
 		hertz := func(m *Meter) *float64 { return &m.correction.spots[i].frequency }
 		t.Add(header+":STATe", scpi.Switch(func(m *Meter) *bool { return &m.correction.spots[i].on }))
-		t.Add(
-			header+":FREQuency",
-			scpi.Number(hertz, frequencySpan).Then(func(m *Meter) { *hertz(m) = nearestFrequency(*hertz(m)) }),
-		)
+		round := func(m *Meter) { *hertz(m) = nearestFrequency(*hertz(m)) }
+		t.Add(header+":FREQuency", scpi.Number(hertz, frequencySpan).Then(round))
 	}
 }
 
@@ -256,10 +247,8 @@ func addMemory(t *table) {
 	}
 	t.Add(":MEMory:DIM", command{Set: buffer(2, scpi.Whole(func(m *Meter) *int { return &m.memory.size }, 1, 128).Set)})
 	t.Add(":MEMory:FILL", command{Set: buffer(1, scpi.Action(func(m *Meter) { m.memory.filling = true }).Set)})
-	t.Add(
-		":MEMory:CLEar",
-		command{Set: buffer(1, scpi.Action(func(m *Meter) { m.memory = memory{size: m.memory.size} }).Set)},
-	)
+	empty := func(m *Meter) { m.memory = memory{size: m.memory.size} }
+	t.Add(":MEMory:CLEar", command{Set: buffer(1, scpi.Action(empty).Set)})
 	t.Add(":MEMory:READ", command{Query: buffer(1, scpi.Answer(func(m *Meter) string {
 		points := slices.Repeat([]point{noData}, m.memory.size)
 		copy(points, m.memory.points)

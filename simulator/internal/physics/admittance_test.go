@@ -100,14 +100,8 @@ func TestEveryDeviceHasASoundCVCurve(t *testing.T) {
 		for i := -20.0; i <= 20; i++ {
 			total, channel := capacitanceAt(whole, on*i/20, slowly), capacitanceAt(split, on*i/20, slowly)
 			if !(channel >= 0 && total >= channel && total <= most*(1+1e-9)) {
-				t.Fatalf(
-					"%s at %g V: %g F in all and %g F to the channel, of %g F",
-					name,
-					on*i/20,
-					total,
-					channel,
-					most,
-				)
+				t.Fatalf("%s at %g V: %g F in all and %g F to the channel, of %g F", name, on*i/20, total, channel,
+					most)
 			}
 		}
 		nearRatio(t, name+" in inversion", capacitanceAt(split, on, slowly), most, 0.08)

@@ -56,10 +56,8 @@ func (w *wear) severity(s stress) float64 {
 	if voltage <= 0 {
 		return 0
 	}
-	return min(
-		limit,
-		carriers*math.Exp(w.VoltageExponent*math.Log(voltage/w.Voltage)+arrhenius(w.Activation, s.kelvin)),
-	)
+	acceleration := math.Exp(w.VoltageExponent*math.Log(voltage/w.Voltage) + arrhenius(w.Activation, s.kelvin))
+	return min(limit, carriers*acceleration)
 }
 
 func (w *wear) age(s stress, seconds float64) {

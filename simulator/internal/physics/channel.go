@@ -109,7 +109,8 @@ func (c *channel) extraBodyEffect(vs float64) float64 {
 	if m.BodyEffect == 0 || m.Doping > 0 {
 		return 0
 	}
-	return m.BodyEffect*(math.Sqrt(softFloor(typicalSurface+vs, width, width))-math.Sqrt(typicalSurface)) - (m.SlopeFactor-1)*vs
+	surface := softFloor(typicalSurface+vs, width, width)
+	return m.BodyEffect*(math.Sqrt(surface)-math.Sqrt(typicalSurface)) - (m.SlopeFactor-1)*vs
 }
 
 // flowThroughPockets solves three transistors in series: a pocket, the middle of the channel, and a pocket.

@@ -65,13 +65,8 @@ func (c *circuit) solve(k int) {
 	case n.feed == byOpAmp:
 		c.solveOpAmp(k)
 	case n.feed == byMeter:
-		c.findVoltage(
-			k,
-			c.low,
-			c.high,
-			1e-15,
-			func() float64 { return n.Voltage + meterResistance*n.Current - n.drive.Value },
-		)
+		excess := func() float64 { return n.Voltage + meterResistance*n.Current - n.drive.Value }
+		c.findVoltage(k, c.low, c.high, 1e-15, excess)
 	case n.drive.Mode == Voltage:
 		c.holdVoltage(k)
 	case n.drive.Mode == Current:

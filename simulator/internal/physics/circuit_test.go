@@ -62,13 +62,8 @@ func TestLiftedProbes(t *testing.T) {
 			near(t, "the floating source", s.Terminals[Source].Voltage, 0.05, 1e-6)
 		}
 		p.Lower(terminal)
-		near(
-			t,
-			"current with it down",
-			drainCurrent(p, 1.2, 0, 0.05),
-			drainCurrent(probe(t, "bulk-350nm"), 1.2, 0, 0.05),
-			0,
-		)
+		near(t, "current with it down", drainCurrent(p, 1.2, 0, 0.05),
+			drainCurrent(probe(t, "bulk-350nm"), 1.2, 0, 0.05), 0)
 	}
 }
 
@@ -117,29 +112,14 @@ func TestExtractor(t *testing.T) {
 	}
 	drives, ideal := extractorDrives(current, reference), probe(t, "bulk-350nm")
 	near(t, "n-channel", output("bulk-350nm", configs.OpAmp{}, drives), 0.522, 1e-5)
-	near(
-		t,
-		"p-channel",
-		output("pmos-350nm", configs.OpAmp{}, extractorDrives(-0.8804*0.24e-6, -reference)),
-		-0.68,
-		1e-5,
-	)
-	near(
-		t,
-		"with an offset",
-		output("bulk-350nm", configs.OpAmp{Offset: 1e-3}, drives),
-		gateFor(ideal, current, reference-1e-3),
-		1e-5,
-	)
+	near(t, "p-channel", output("pmos-350nm", configs.OpAmp{}, extractorDrives(-0.8804*0.24e-6, -reference)), -0.68,
+		1e-5)
+	near(t, "with an offset", output("bulk-350nm", configs.OpAmp{Offset: 1e-3}, drives),
+		gateFor(ideal, current, reference-1e-3), 1e-5)
 	weak := output("bulk-350nm", configs.OpAmp{Gain: 100}, drives)
 	near(t, "with little gain", weak, gateFor(ideal, current, reference+weak/100), 1e-7)
-	near(
-		t,
-		"too much current",
-		output("bulk-350nm", configs.OpAmp{Headroom: 0.1}, extractorDrives(1e-3, reference)),
-		1.9,
-		1e-9,
-	)
+	near(t, "too much current", output("bulk-350nm", configs.OpAmp{Headroom: 0.1}, extractorDrives(1e-3, reference)),
+		1.9, 1e-9)
 	drives[PositiveSupply], drives[NegativeSupply] = Drive{}, Drive{}
 	near(t, "unpowered", output("bulk-350nm", configs.OpAmp{}, drives), 0, 1e-9)
 }
@@ -222,17 +202,8 @@ func checkRandomCircuit(t *testing.T, files []configs.DeviceFile, seed uint64) {
 				(!lifted || obeys(Drive{}, s.Terminals[terminal]))
 		}
 		if !good {
-			t.Fatalf(
-				"seed %d: %s (%s) in %s at %g K, lifted %v\n%+v\n%+v",
-				seed,
-				file.Name,
-				file.Models[0].Defect,
-				p.fixture.name,
-				p.kelvin,
-				p.lifted,
-				drives,
-				s,
-			)
+			t.Fatalf("seed %d: %s (%s) in %s at %g K, lifted %v\n%+v\n%+v", seed, file.Name, file.Models[0].Defect,
+				p.fixture.name, p.kelvin, p.lifted, drives, s)
 		}
 		if len(p.mounted.wear) == 0 {
 			break
@@ -249,7 +220,11 @@ func everyDevice(t testing.TB) (files []configs.DeviceFile) {
 	}
 	for _, name := range []string{"bulk-180nm", "ageing-350nm", "pmos-series", "asi-tft"} {
 		files = append(files, load(t, name, func(m *configs.Model) {
-			m.SeriesResistance, m.MobilityReduction, m.SaturationVelocity, m.EarlyVoltage, m.DIBL = 1e3, 0.3, 5e4, 2, 0.1
+			m.SeriesResistance = 1e3
+			m.MobilityReduction = 0.3
+			m.SaturationVelocity = 5e4
+			m.EarlyVoltage = 2
+			m.DIBL = 0.1
 			m.GateLeakage, m.OffCurrent, m.OpAmp.Offset = 1e-9, 1e-10, 5e-3
 			if m.Kind != "tft" {
 				m.BodyEffect = 0.5

@@ -20,16 +20,9 @@ func sweep(p *Prober, first, last, step float64, at func(x float64) Drives) extr
 	for i := range int(math.Round((last-first)/step)) + 1 {
 		drives := at(first + float64(i)*step)
 		s := p.Solve(drives).Terminals
-		c.VG, c.VS, c.VD = append(
-			c.VG,
-			s[Gate].Voltage,
-		), append(
-			c.VS,
-			s[Source].Voltage,
-		), append(
-			c.VD,
-			s[Drain].Voltage,
-		)
+		c.VG = append(c.VG, s[Gate].Voltage)
+		c.VS = append(c.VS, s[Source].Voltage)
+		c.VD = append(c.VD, s[Drain].Voltage)
 		if p.TerminalsOn(Meter) != nil {
 			c.GDS = append(c.GDS, real(p.Admittance(drives, 1e6)))
 		} else {
@@ -72,18 +65,12 @@ func siebelsThresholds(t *testing.T, p *Prober, specificCurrent float64) [3]floa
 	var sourceSweeps []extract.Curve
 	for _, offset := range []float64{-0.02, 0, 0.02} {
 		vg := gmID("vt") + offset
-		sourceSweeps = append(
-			sourceSweeps,
-			sweep(p, -0.15, 0.25, 0.002, func(vs float64) Drives { return bias(vg, vs, vs+vds) }),
-		)
+		sourceSweeps = append(sourceSweeps,
+			sweep(p, -0.15, 0.25, 0.002, func(vs float64) Drives { return bias(vg, vs, vs+vds) }))
 	}
 	gchID := extracted(t, "gch-id", extract.Options{}, sourceSweeps...)
-	constant := extracted(
-		t,
-		"constant-current",
-		extract.Options{SpecificCurrent: cmp.Or(specificCurrent, gchID("is"))},
-		diode(p, 1, 0.005),
-	)
+	constant := extracted(t, "constant-current",
+		extract.Options{SpecificCurrent: cmp.Or(specificCurrent, gchID("is"))}, diode(p, 1, 0.005))
 	return [3]float64{gchID("vt"), gmID("vt"), constant("vt")}
 }
 
@@ -135,12 +122,8 @@ func TestHaloRaisesThresholdBelowFourPhit(t *testing.T) {
 	halo := probe(t, "halo-110nm")
 	below, above := rise(halo, knee, 0.01), rise(halo, 2*knee, knee)
 	without := rise(probe(t, "halo-110nm", func(m *configs.Model) { m.Halo = configs.Halo{} }), knee, 0.01)
-	t.Logf(
-		"VT rises by %.1f mV from 8 to 4 phit and by %.1f mV from there to 10 mV; with no pockets, by %.1f mV",
-		above*1e3,
-		below*1e3,
-		without*1e3,
-	)
+	t.Logf("VT rises by %.1f mV from 8 to 4 phit and by %.1f mV from there to 10 mV; with no pockets, by %.1f mV",
+		above*1e3, below*1e3, without*1e3)
 	if below < 3e-3 || below < 2*above || math.Abs(without) > 0.4e-3 {
 		t.Error("that is not the signature of a halo")
 	}

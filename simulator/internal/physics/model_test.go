@@ -55,13 +55,8 @@ func TestIdealDeviceAtThreshold(t *testing.T) {
 	p := probe(t, "bulk-350nm")
 	nearRatio(t, "saturation current", drainCurrent(p, 0.522, 0, 1), 3*0.7e-6, 1e-7)
 	nearRatio(t, "current at phit/2", drainCurrent(p, 0.522, 0, referencePhit/2), 0.8804*0.7e-6, 1e-4)
-	nearRatio(
-		t,
-		"weak inversion",
-		drainCurrent(p, 0.2, 0, 1),
-		2*0.7e-6*math.Exp((0.2-0.522)/(1.35*referencePhit)+1),
-		1e-3,
-	)
+	nearRatio(t, "weak inversion", drainCurrent(p, 0.2, 0, 1), 2*0.7e-6*math.Exp((0.2-0.522)/(1.35*referencePhit)+1),
+		1e-3)
 }
 
 func TestThinFilmFollowsItsPowerLaw(t *testing.T) {
@@ -102,11 +97,9 @@ func TestEveryDeviceIsSymmetricMonotonicAndMirrored(t *testing.T) {
 					vg, vd := i*step, vs+j*step
 					what := fmt.Sprintf("%s at VG %.3g, VS %.3g, VD %.3g", name, vg, vs, vd)
 					id := n.mounted.channel.current(vg, vs, vd)
-					if higher := min(
-						n.mounted.channel.current(vg+step, vs, vd),
-						n.mounted.channel.current(vg, vs, vd+step),
-					); id < 0 ||
-						higher < id*(1-1e-9) {
+					current := n.mounted.channel.current
+					higher := min(current(vg+step, vs, vd), current(vg, vs, vd+step))
+					if id < 0 || higher < id*(1-1e-9) {
 						t.Fatalf("%s: %g A falls to %g A at more bias", what, id, higher)
 					}
 					forward := drainCurrent(n, vg, vs, vd)
@@ -131,7 +124,8 @@ func TestEachEffectHasItsSize(t *testing.T) {
 		{"series resistance", func(m *configs.Model) { m.SeriesResistance = 500 }, 1e-4, 1e-4 / (1e-4/linear + 500)},
 		{"length reduction", func(m *configs.Model) { m.LengthReduction = 0.4e-6 }, 2, saturated / 0.8},
 		{"mobility reduction", func(m *configs.Model) { m.MobilityReduction = 0.2 }, 2, saturated / (1 + 0.2*charge)},
-		{"velocity saturation", func(m *configs.Model) { m.SaturationVelocity = 1e4 }, 2, 1 / math.Hypot(1/saturated, 1/ceiling)},
+		{"velocity saturation", func(m *configs.Model) { m.SaturationVelocity = 1e4 },
+			2, 1 / math.Hypot(1/saturated, 1/ceiling)},
 		{"CLM", func(m *configs.Model) { m.EarlyVoltage = 10 }, 2, saturated * 1.2},
 		{"DIBL", func(m *configs.Model) { m.DIBL = 0.05 }, 2, drainCurrent(ideal, 1.6, 0, 2)},
 		{"off current", func(m *configs.Model) { m.OffCurrent = 1e-4 }, 2, saturated + 1e-4},
@@ -152,7 +146,8 @@ func TestHaloIsThreeResistorsInWeakInversion(t *testing.T) {
 	plain := probe(t, "halo-110nm", noDIBL, func(m *configs.Model) { m.Halo = configs.Halo{} })
 	halo := probe(t, "halo-110nm", noDIBL)
 	for _, vd := range []float64{0.01, 1} {
-		want := 1 / (0.99/drainCurrent(plain, 0, 0, vd) + 0.01/drainCurrent(plain, -halo.mounted.model.Halo.ThresholdRise, 0, vd))
+		pocket := drainCurrent(plain, -halo.mounted.model.Halo.ThresholdRise, 0, vd)
+		want := 1 / (0.99/drainCurrent(plain, 0, 0, vd) + 0.01/pocket)
 		nearRatio(t, fmt.Sprint("ID at ", vd), drainCurrent(halo, 0, 0, vd), want, 1e-3)
 	}
 }

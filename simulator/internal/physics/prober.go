@@ -18,8 +18,11 @@ const (
 	shortStandard = "(short)"
 )
 
-// MinKelvin and MaxKelvin are the range of the chuck.
-const MinKelvin, MaxKelvin = 4, 800
+// The range of the chuck.
+const (
+	MinKelvin = 4
+	MaxKelvin = 800
+)
 
 // Prober is a probe station: a wafer of devices, one of them under the probes, in a fixture, on a heated chuck.
 // It is not safe for concurrent use.

@@ -55,8 +55,9 @@ func (c chargeBased) at(g gateState, v float64) (flow, charge float64) {
 	return charge * c.phit * (q + 2) / 2, charge
 }
 
-// tailStates is the charge-based model with traps that hold t·qᵃ when the mobile charge is q, both in units of n·Cox·φt.
-// The gate must supply both, so (VP − V)/φt = ln q + (q − 1) + t·(qᵃ − 1), and q is still 1 at threshold.
+// tailStates is the charge-based model with traps that hold t·qᵃ when the mobile charge is q. Both are in units of
+// n·Cox·φt, and the gate must supply both. So q is still 1 at threshold, and elsewhere
+// (VP − V)/φt = ln q + (q − 1) + t·(qᵃ − 1).
 // Below threshold gm/ID then falls short of its plateau in proportion to IDᵃ, and not to ID.
 type tailStates struct {
 	chargeBased

@@ -39,9 +39,8 @@ func newTransistor(d configs.Device, m *configs.Model) *transistor {
 		t.sign = -1
 	}
 	// A device is the same device in every run, so only its name and lot decide the draw.
-	draw := rand.New(
-		rand.NewChaCha8(sha256.Sum256(fmt.Appendf(nil, "%d %s", m.Mismatch.Lot, d.ID))),
-	) //nolint:gosec // not a secret
+	seed := sha256.Sum256(fmt.Appendf(nil, "%d %s", m.Mismatch.Lot, d.ID))
+	draw := rand.New(rand.NewChaCha8(seed))
 	t.thresholdMismatch = m.Mismatch.Threshold * draw.NormFloat64()
 	t.gainMismatch = math.Exp(m.Mismatch.Gain * draw.NormFloat64())
 	return t
@@ -100,11 +99,8 @@ func (t *transistor) currents(v *perTerminal) (into perTerminal) {
 		into[to] -= current
 	}
 	vg, vs, vd := t.asNChannel(v)
-	pass(
-		Drain,
-		Source,
-		t.sign*t.channel.current(vg, vs, vd)+saturating(m.OffCurrent, (v[Drain]-v[Source])/offCurrentKnee),
-	)
+	offCurrent := saturating(m.OffCurrent, (v[Drain]-v[Source])/offCurrentKnee)
+	pass(Drain, Source, t.sign*t.channel.current(vg, vs, vd)+offCurrent)
 	pass(Gate, Source, tunnelling(m.GateLeakage, v[Gate]-v[Source]))
 	pass(Gate, Drain, tunnelling(m.GateLeakage, v[Gate]-v[Drain]))
 	if m.Junction != (configs.Junction{}) {

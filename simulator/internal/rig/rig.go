@@ -143,10 +143,8 @@ func (r *Rig) Calibration(u Unit) configs.Calibration { return r.calibration[u] 
 
 // Live reports whether any source is away from zero. The meter's signal, which cannot be switched off, does not count.
 func (r *Rig) Live() bool {
-	return slices.ContainsFunc(
-		r.outputs[:],
-		func(d physics.Drive) bool { return d.Mode != physics.Open && d.Value != 0 },
-	)
+	live := func(d physics.Drive) bool { return d.Mode != physics.Open && d.Value != 0 }
+	return slices.ContainsFunc(r.outputs[:], live)
 }
 
 // Set changes some outputs at one instant.

@@ -164,11 +164,8 @@ func Whole[T Instrument](field func(T) *int, lowest, highest int) Command[T] {
 			return int(value), err
 		},
 		func(_ T, n int) string { return Integer(n) })
-	return withLimitQueries(
-		command,
-		func(T) Span { return span },
-		func(_ T, v float64) string { return Integer(int(v)) },
-	)
+	format := func(_ T, v float64) string { return Integer(int(v)) }
+	return withLimitQueries(command, func(T) Span { return span }, format)
 }
 
 // Number is a numeric setting.
