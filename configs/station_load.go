@@ -82,7 +82,8 @@ func checkPort(port string, at badinput.Position) error {
 func checkBaud(baud int, at badinput.Position) error {
 	speeds := []string{"1200", "2400", "4800", "9600", "19200", "38400", "57600", "115200", "230400", "460800", "921600"}
 	if !slices.Contains(speeds, strconv.Itoa(baud)) {
-		return at.Errorf("%d is not a standard serial speed", baud).WithFix("%s", badinput.Suggest(strconv.Itoa(baud), speeds))
+		return at.Errorf("%d is not a standard serial speed", baud).
+			WithFix("%s", badinput.Suggest(strconv.Itoa(baud), speeds))
 	}
 	return nil
 }
@@ -93,7 +94,8 @@ func (s Station) checkMeter(doc *yamlfile.Doc) error {
 		return nil
 	case s.Meter.Address == s.Analyzer.Address:
 		return doc.At("lcr", "address").
-			Errorf("the LCR meter and the analyzer (line %d) are both at address %d", doc.At("analyzer", "address").Line, s.Meter.Address).
+			Errorf("the LCR meter and the analyzer (line %d) are both at address %d",
+				doc.At("analyzer", "address").Line, s.Meter.Address).
 			WithFix("give one of them another address, here and on the instrument")
 	case !slices.Contains([]float64{0, 1, 2, 4}, s.Meter.CableLength):
 		return doc.At("lcr", "cable_length").

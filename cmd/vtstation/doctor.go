@@ -47,8 +47,10 @@ either, and no adapter found, it shows what it would do on the simulated bench.`
 		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
 	}
 	addBenchFlags(cmd, &flags.station, &flags.port)
-	cmd.Flags().BoolVar(&flags.noDevice, "no-device", false, "confirm that no device is connected, so that bias may be applied")
-	cmd.Flags().StringVar(&flags.transcript, "transcript", "", "where to save the transcript (default doctor-DATE-TIME.log)")
+	cmd.Flags().
+		BoolVar(&flags.noDevice, "no-device", false, "confirm that no device is connected, so that bias may be applied")
+	cmd.Flags().
+		StringVar(&flags.transcript, "transcript", "", "where to save the transcript (default doctor-DATE-TIME.log)")
 	return cmd
 }
 
@@ -72,7 +74,9 @@ func (f doctorFlags) run(cmd *cobra.Command) (err error) {
 	}()
 
 	show := func(finding doctor.Finding) {
-		fmt.Fprintf(cmd.OutOrStdout(), "%-8s%s\n", finding.Verdict, textfile.Printable(strings.ReplaceAll(finding.Text, "\n", "; ")))
+		fmt.Fprintf(
+			cmd.OutOrStdout(), "%-8s%s\n", finding.Verdict, textfile.Printable(strings.ReplaceAll(finding.Text, "\n", "; ")),
+		)
 	}
 	options.Transcript = transcript
 	options.OnRetry = func(text string) { show(doctor.Finding{Verdict: doctor.Note, Text: text}) }
@@ -106,7 +110,9 @@ func (f doctorFlags) chooseBench(cmd *cobra.Command) (options bench.Options, err
 	case options.Port != "":
 		return options, nil
 	case f.station == "":
-		fmt.Fprintln(cmd.OutOrStdout(), "No USB adapter was found, so this is the simulated bench. For a real one give --port.")
+		fmt.Fprintln(
+			cmd.OutOrStdout(), "No USB adapter was found, so this is the simulated bench. For a real one give --port.",
+		)
 		if options.Station, err = configs.LoadStation("sim"); err != nil {
 			return options, err
 		}
@@ -153,7 +159,9 @@ func (f doctorFlags) examine(cmd *cobra.Command, exam *doctor.Exam, port string)
 			return err
 		}
 	} else {
-		fmt.Fprintln(out, "\nNot tried: the assumptions, and the delimiter of a 4145A. Disconnect the device and add --no-device.")
+		fmt.Fprintln(
+			out, "\nNot tried: the assumptions, and the delimiter of a 4145A. Disconnect the device and add --no-device.",
+		)
 	}
 	if yaml := exam.StationYAML(port); yaml != "" {
 		fmt.Fprint(out, "\nA station file that fits this bench:\n\n", yaml)
@@ -168,7 +176,10 @@ func confirmNoDevice(cmd *cobra.Command) bool {
 	if !isTerminal(os.Stdin) {
 		return false
 	}
-	fmt.Fprint(cmd.ErrOrStderr(), "\nThe next checks apply bias. Lift the probes or empty the fixture.\nIs NO device connected? [y/N] ")
+	fmt.Fprint(
+		cmd.ErrOrStderr(),
+		"\nThe next checks apply bias. Lift the probes or empty the fixture.\nIs NO device connected? [y/N] ",
+	)
 	answers := make(chan string, 1)
 	go func() {
 		line, _ := bufio.NewReader(cmd.InOrStdin()).ReadString('\n')

@@ -36,7 +36,9 @@ that order. It exits with 1 if zero is not confirmed.`,
 				}
 			}
 			if port == "" && options.Station.Port == "" && (stationName == "" || options.Station.Simulation != nil) {
-				fmt.Fprintln(cmd.OutOrStdout(), "Nothing to zero: the station is simulated. For a real bench give --station or --port.")
+				fmt.Fprintln(
+					cmd.OutOrStdout(), "Nothing to zero: the station is simulated. For a real bench give --station or --port.",
+				)
 				return nil
 			}
 			return halt(cmd, options)
@@ -60,7 +62,8 @@ func halt(cmd *cobra.Command, options bench.Options) error {
 	case badinput.Is(err):
 		return err
 	case errors.Is(err, bench.ErrBusy):
-		return notZero(fmt.Errorf("%w\nStop that program with Ctrl-C or kill: it zeroes the outputs as it ends.\nIf it will not end, use kill -9, and then run halt again", err))
+		return notZero(fmt.Errorf("%w\nStop that program with Ctrl-C or kill: it zeroes the outputs as it ends.\n"+
+			"If it will not end, use kill -9, and then run halt again", err))
 	case err != nil:
 		return notZero(err)
 	}
@@ -90,5 +93,6 @@ func halt(cmd *cobra.Command, options bench.Options) error {
 }
 
 func notZero(cause error) error {
-	return statusError{exitFailed, fmt.Errorf("ZERO IS NOT CONFIRMED: OUTPUTS MAY BE LIVE\n%w\nCheck the instruments' front panels before you touch the device", cause)}
+	return statusError{exitFailed, fmt.Errorf("ZERO IS NOT CONFIRMED: OUTPUTS MAY BE LIVE\n%w\n"+
+		"Check the instruments' front panels before you touch the device", cause)}
 }

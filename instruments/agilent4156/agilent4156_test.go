@@ -108,7 +108,11 @@ func TestSweepGivesAStatusForEachPointAndResendsOnlyChanges(t *testing.T) {
 	sweep.Constants[1].Level = 0.012932
 	points, err = conntest.Collect(t.Context(), d, sweep)
 	conntest.Must(t, err)
-	set := []instruments.Source{conntest.Volts(smu1, 0, 0.01), conntest.Volts(smu2, 0.0129, 0.01), conntest.Volts(smu3, 1, 1e-6)}
+	set := []instruments.Source{
+		conntest.Volts(smu1, 0, 0.01),
+		conntest.Volts(smu2, 0.0129, 0.01),
+		conntest.Volts(smu3, 1, 1e-6),
+	}
 	if diff := cmp.Diff(set, points[2].Sources); diff != "" {
 		t.Error(diff)
 	}
@@ -135,7 +139,9 @@ func TestRefusalAtTheTriggerIsNotTakenForSuccess(t *testing.T) {
 
 func TestShortDataIsFetchedAgainAndOneStatusCountsForAll(t *testing.T) {
 	const single = "> :DATA:STAT? 'I2'\n< 64"
-	d, conn := open(t, setUpGateSweep, run, "> :DATA? 'I2'\n< +1.200000E-013,-3.402100E-007", drain, data, single, drain, single)
+	d, conn := open(
+		t, setUpGateSweep, run, "> :DATA? 'I2'\n< +1.200000E-013,-3.402100E-007", drain, data, single, drain, single,
+	)
 	points, err := conntest.Collect(t.Context(), d, conntest.GateSweep())
 	conntest.Must(t, err)
 	if points[1].Readings[0].Status != instruments.OtherCompliance || len(conn.Retries) != 2 {
@@ -289,7 +295,9 @@ func TestDamagedRepliesAreRefused(t *testing.T) {
 }
 
 func FuzzReplies(f *testing.F) {
-	for _, seed := range []string{"008AV+2.000028E+00", "064AV+199.999E+99", "+1.200000E-013", "+9.91E+307", "+128", "IDLE", "+1"} {
+	for _, seed := range []string{
+		"008AV+2.000028E+00", "064AV+199.999E+99", "+1.200000E-013", "+9.91E+307", "+128", "IDLE", "+1",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, reply string) {

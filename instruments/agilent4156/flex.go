@@ -102,7 +102,9 @@ func (d *Dev) adjust(ctx context.Context, changes []instruments.Source) error {
 	return d.session.Send(ctx, forceAll(changes)...)
 }
 
-func (d *Dev) measure(ctx context.Context, probe instruments.Probe, integration instruments.Integration) (instruments.Reading, error) {
+func (d *Dev) measure(
+	ctx context.Context, probe instruments.Probe, integration instruments.Integration,
+) (instruments.Reading, error) {
 	if err := d.prepare(ctx, probe.Unit); err != nil {
 		return instruments.Reading{}, err
 	}
@@ -119,7 +121,9 @@ func (d *Dev) measure(ctx context.Context, probe instruments.Probe, integration 
 		source, _ := driver.Find(d.bias.Held, probe.Unit)
 		query = fmt.Sprintf("TI? %d,%d", channel(probe.Unit), lowestRange(source.Compliance, integration))
 	}
-	return driver.Ask(ctx, d.session, query, func(reply string) (instruments.Reading, error) { return parseItem(reply, probe) })
+	return driver.Ask(
+		ctx, d.session, query, func(reply string) (instruments.Reading, error) { return parseItem(reply, probe) },
+	)
 }
 
 // lowestRange is where auto-ranging stops for a spot reading. At medium integration the 10 nA range has
@@ -193,5 +197,5 @@ func reading(value float64, status instruments.Status, q instruments.Quantity) (
 	if math.Abs(value) > noValue {
 		return instruments.Reading{Value: math.NaN(), Status: status | instruments.Invalid}, nil
 	}
-	return instruments.Reading{Value: value, Status: status}, driver.Possible(value, q)
+	return instruments.Reading{Value: value, Status: status}, model.Possible(value, q)
 }

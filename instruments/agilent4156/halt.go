@@ -68,7 +68,7 @@ func (d *Dev) orderedZeros() []string {
 	if len(d.session.Wiring.Order) == 0 {
 		return nil
 	}
-	return forceAll(driver.IdleZeros(d.session.Wiring))
+	return forceAll(model.IdleZeros(d.session.Wiring))
 }
 
 // haltFromAnyState asks the language, unless it has just been seen to be SCPI, which the confirmation checks.

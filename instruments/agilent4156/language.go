@@ -138,7 +138,9 @@ func (d *Dev) awaitLanguage(ctx context.Context) (language, error) {
 		return unknown, err
 	}
 	got, end := unknown, s.Clock.Now().Add(driver.CalibrationTime)
-	failure := driver.Final(fmt.Errorf("it answers a serial poll but no query, so it is stuck or is no 4156C: %w", instruments.ErrTimeout))
+	failure := driver.Final(
+		fmt.Errorf("it answers a serial poll but no query, so it is stuck or is no 4156C: %w", instruments.ErrTimeout),
+	)
 	for replies := 0; replies < mostReplies && s.Clock.Now().Before(end); {
 		status, err := s.Conn.Poll(ctx)
 		switch {

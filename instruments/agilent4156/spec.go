@@ -11,11 +11,12 @@ import (
 // and the limits of a sweep from REFERENCE, pages 301 to 322.
 var model = driver.Model{
 	Name: "4156C",
+	SMUs: driver.FourSMUs, Auxiliaries: true,
 	VoltageRanges: []driver.VoltageRange{
-		{Top: 2, StepsPerVolt: 10000, Gain: 0.0002, Offset: 400e-6},
-		{Top: 20, StepsPerVolt: 1000, Gain: 0.0002, Offset: 3e-3},
-		{Top: 40, StepsPerVolt: 500, Gain: 0.00025, Offset: 6e-3},
-		{Top: 100, StepsPerVolt: 200, Gain: 0.0003, Offset: 15e-3},
+		{Top: 2, StepsPerVolt: 10000, MostCurrent: 0.1, Gain: 0.0002, Offset: 400e-6},
+		{Top: 20, StepsPerVolt: 1000, MostCurrent: 0.1, Gain: 0.0002, Offset: 3e-3},
+		{Top: 40, StepsPerVolt: 500, MostCurrent: 0.05, Gain: 0.00025, Offset: 6e-3},
+		{Top: 100, StepsPerVolt: 200, SweepStepsPerVolt: 100, MostCurrent: 0.02, Gain: 0.0003, Offset: 15e-3},
 	},
 	CurrentSteps: 1e4, LeastCurrentRange: 100e-12,
 	MaxHold: 655350 * ms, MaxDelay: 65535 * ms,
@@ -27,10 +28,11 @@ var model = driver.Model{
 
 // readingTimes is what one reading takes. The least is the integration alone on 60 Hz mains (GUIDE).
 // The others are at 50 Hz, and add an assumed time for changing range, which GUIDE does not specify.
+// Low at medium integration is the least that one of the DRIVERS recorded on an open circuit.
 var readingTimes = map[instruments.Integration]driver.ReadingTime{
 	instruments.Short:  {Least: 640 * time.Microsecond, High: 5 * ms, Transfer: 25 * ms, Low: 100 * ms, Most: 500 * ms},
-	instruments.Medium: {Least: 33 * ms, High: 46 * ms, Transfer: 78 * ms, Low: 130 * ms, Most: 700 * ms},
-	instruments.Long:   {Least: 533 * ms, High: 650 * ms, Transfer: 900 * ms, Low: 1630 * ms, Most: 3000 * ms},
+	instruments.Medium: {Least: 33 * ms, High: 46 * ms, Transfer: 78 * ms, Low: 200 * ms, Most: 700 * ms},
+	instruments.Long:   {Least: 533 * ms, High: 650 * ms, Transfer: 900 * ms, Low: 1700 * ms, Most: 3000 * ms},
 }
 
 const ms = time.Millisecond
@@ -76,7 +78,7 @@ func (s spec) OwnOrder(sweep instruments.Sweep) []instruments.Unit {
 	if len(s.wiring.Order) > 0 || s.hostSteps(sweep) {
 		return nil
 	}
-	return driver.SMUs(instruments.Wiring{})
+	return model.InOrder(instruments.Wiring{})
 }
 
 func (s spec) SweepTime(sweep instruments.Sweep) time.Duration {

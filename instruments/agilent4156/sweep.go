@@ -112,7 +112,7 @@ func (d *Dev) outputSequence() []string {
 		return nil
 	}
 	var names []string
-	for _, unit := range driver.SMUs(d.session.Wiring) {
+	for _, unit := range model.InOrder(d.session.Wiring) {
 		names = append(names, string(unit))
 	}
 	return []string{":PAGE:MEAS:OSEQ:OSEQ " + strings.Join(names, ",")}

@@ -103,10 +103,15 @@ func TestOnlyARealPrologixIsToldNotToSave(t *testing.T) {
 		stub *stub
 		want []string
 	}{
-		"Prologix":             {&stub{version: prologix, realVersion: "Unrecognized command"}, []string{hello, "++savecfg 0", common}},
+		"Prologix": {
+			&stub{version: prologix, realVersion: "Unrecognized command"}, []string{hello, "++savecfg 0", common},
+		},
 		"Prologix as a device": {&stub{version: prologix, mode: "0"}, []string{hello, "++savecfg 0", "++mode 1", common}},
 		"AR488 mimicking":      {&stub{version: prologix, realVersion: ar488}, []string{hello, common, extras}},
-		"AR488 restarting":     {&stub{version: ar488, realVersion: ar488, deafUntil: time.Second}, []string{strings.Repeat("++ver\n", 5) + hello, common, extras}},
+		"AR488 restarting": {
+			&stub{version: ar488, realVersion: ar488, deafUntil: time.Second},
+			[]string{strings.Repeat("++ver\n", 5) + hello, common, extras},
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := Open(t.Context(), c.stub.options())
@@ -118,7 +123,10 @@ func TestOnlyARealPrologixIsToldNotToSave(t *testing.T) {
 
 func TestSomethingElseOnThePortGetsOnlyVersionQueries(t *testing.T) {
 	s := &stub{version: "OK"}
-	if _, err := Open(t.Context(), s.options()); !errors.Is(err, instruments.ErrTimeout) || strings.ReplaceAll(s.sent.String(), "++ver\n", "") != "" {
+	if _, err := Open(
+		t.Context(), s.options(),
+	); !errors.Is(err, instruments.ErrTimeout) ||
+		strings.ReplaceAll(s.sent.String(), "++ver\n", "") != "" {
 		t.Errorf("got %v after %q", err, s.sent.String())
 	}
 }
@@ -132,7 +140,9 @@ func TestMessagesAreEscapedPacedAndAddressedOnlyOnChange(t *testing.T) {
 	if err != nil || pollErr != nil || reply != "+1.0E+06" || status != 16 {
 		t.Errorf("got %q, %v; %d, %v", reply, err, status, pollErr)
 	}
-	s.expectSent(t, "++addr 18", "FREQ 1E\x1b+06", "FREQ?", "++read eoi", fenceQuery, "++addr 17", "++spoll 17", fenceQuery)
+	s.expectSent(
+		t, "++addr 18", "FREQ 1E\x1b+06", "FREQ?", "++read eoi", fenceQuery, "++addr 17", "++spoll 17", fenceQuery,
+	)
 
 	long := strings.Repeat("A", 100)
 	conntest.Must(t, errors.Join(b.Device(17).Write(ctx, long), b.Device(17).Write(ctx, long)))
@@ -172,7 +182,8 @@ func TestAFaultIsAnErrorAndTheNextAnswerIsTheRightOne(t *testing.T) {
 			if reply, err := b.Device(17).Query(t.Context(), "B?"); err != nil || reply != "new" {
 				t.Errorf("then got %.20q, %v", reply, err)
 			}
-			if sent := s.sent.String(); !strings.HasPrefix(sent, "++ver\n") || !strings.Contains(sent, "++savecfg 0\n") || !strings.Contains(sent, "++addr 17\nB?") {
+			if sent := s.sent.String(); !strings.HasPrefix(sent, "++ver\n") || !strings.Contains(sent, "++savecfg 0\n") ||
+				!strings.Contains(sent, "++addr 17\nB?") {
 				t.Errorf("the adapter was not set up again: %q", sent)
 			}
 		})
@@ -202,7 +213,8 @@ func TestTranscript(t *testing.T) {
 	_, err := b.Device(17).Query(t.Context(), "1+")
 	conntest.Must(t, err)
 	const at = "1970-01-01T00:00:00.000000Z "
-	want := at + `> "++addr 17\n"` + "\n" + at + `> "1\x1b+\n"` + "\n" + at + `> "++read eoi\n"` + "\n" + at + `< "\x00a\xff\"\r\n"` + "\n"
+	want := at + `> "++addr 17\n"` + "\n" + at + `> "1\x1b+\n"` + "\n" +
+		at + `> "++read eoi\n"` + "\n" + at + `< "\x00a\xff\"\r\n"` + "\n"
 	if !strings.HasPrefix(text.String(), want) {
 		t.Errorf("got\n%s", text.String())
 	}

@@ -39,5 +39,7 @@ func holder(name string) string {
 	if err != nil {
 		return fmt.Sprintf("process %d", peer.Pid)
 	}
-	return fmt.Sprintf("process %d, %.120q", peer.Pid, strings.TrimSpace(strings.ReplaceAll(string(arguments), "\x00", " ")))
+	return fmt.Sprintf(
+		"process %d, %.120q", peer.Pid, strings.TrimSpace(strings.ReplaceAll(string(arguments), "\x00", " ")),
+	)
 }

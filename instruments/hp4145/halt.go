@@ -13,7 +13,7 @@ import (
 // zeroSMUs forces 0 V, last on first off, since "off" may not be an open relay.
 // It is enough after a sweep in system mode, which leaves the VS units alone.
 func (d *Dev) zeroSMUs() string {
-	return strings.Join(forceAll(driver.IdleZeros(d.session.Wiring)), "")
+	return strings.Join(forceAll(model.IdleZeros(d.session.Wiring)), "")
 }
 
 func (d *Dev) zeroAll() string { return d.zeroSMUs() + "DS2,0;DS1,0;" }

@@ -85,7 +85,11 @@ func TestSweepEndsWhateverHappensToItsPolls(t *testing.T) {
 			points, err := conntest.Collect(t.Context(), d, conntest.GateSweep())
 			conntest.Must(t, err)
 			want := []instruments.Reading{
-				{Value: -1.25e-12}, {Value: 102.78e-6, Status: instruments.OtherCompliance}, {Value: 80.044e-3, Status: instruments.Compliance},
+				{
+					Value: -1.25e-12,
+				},
+				{Value: 102.78e-6, Status: instruments.OtherCompliance},
+				{Value: 80.044e-3, Status: instruments.Compliance},
 			}
 			if diff := cmp.Diff(want, conntest.Readings(points...)); diff != "" {
 				t.Error(diff)
@@ -123,7 +127,10 @@ func TestUnconfirmedBiasIsSentAgain(t *testing.T) {
 		< NBI-30.125E-06
 		> DV3,0,0,1E-06;DV2,0,0,0.01;
 		poll 0`)
-	conntest.Must(t, d.Apply(t.Context(), []instruments.Source{conntest.Volts(smu2, 0.01293, 0.01), conntest.Volts(smu3, 1.2, 1e-6)}))
+	conntest.Must(
+		t,
+		d.Apply(t.Context(), []instruments.Source{conntest.Volts(smu2, 0.01293, 0.01), conntest.Volts(smu3, 1.2, 1e-6)}),
+	)
 	point, err := d.Read(t.Context(), conntest.Currents(smu2), instruments.Short)
 	conntest.Must(t, errors.Join(err, d.Release(t.Context())))
 	if point.Readings[0].Value != -30.125e-6 || point.Sources[0].Level != 0.013 || len(conn.Retries) != 1 {

@@ -9,13 +9,14 @@ import (
 )
 
 // model has the limits of a sweep, and the offset of 10 mV on the lowest range, from MANUAL.
-// The ranges are from DRIVERS. The steps, the gain error and the other offsets are assumed.
+// The ranges are from DRIVERS. The steps, the currents, the gain error and the other offsets are assumed.
 var model = driver.Model{
 	Name: "4145A",
+	SMUs: driver.FourSMUs, Auxiliaries: true,
 	VoltageRanges: []driver.VoltageRange{
-		{Top: 20, StepsPerVolt: 1000, Gain: 0.001, Offset: 10e-3},
-		{Top: 40, StepsPerVolt: 500, Gain: 0.001, Offset: 20e-3},
-		{Top: 100, StepsPerVolt: 200, Gain: 0.001, Offset: 50e-3},
+		{Top: 20, StepsPerVolt: 1000, MostCurrent: 0.1, Gain: 0.001, Offset: 10e-3},
+		{Top: 40, StepsPerVolt: 500, MostCurrent: 0.05, Gain: 0.001, Offset: 20e-3},
+		{Top: 100, StepsPerVolt: 200, SweepStepsPerVolt: 100, MostCurrent: 0.02, Gain: 0.001, Offset: 50e-3},
 	},
 	CurrentSteps: 1e3, LeastCurrentRange: 1e-9,
 	MaxHold: 650 * time.Second, MaxDelay: 6500 * ms,
@@ -84,7 +85,7 @@ func (s spec) OwnOrder(sweep instruments.Sweep) []instruments.Unit {
 	if s.hostSteps(sweep) {
 		return nil
 	}
-	return driver.SMUs(instruments.Wiring{})
+	return model.InOrder(instruments.Wiring{})
 }
 
 func (s spec) SweepTime(sweep instruments.Sweep) time.Duration {

@@ -122,7 +122,7 @@ func parseReading(letter byte, text string, q instruments.Quantity) (instruments
 		return instruments.Reading{}, driver.Malformed(string(rune(letter))+text, "a reading")
 	}
 	value, _ := strconv.ParseFloat(strings.TrimPrefix(text, " "), 64)
-	err := driver.Possible(value, q)
+	err := model.Possible(value, q)
 	if err != nil && status&(instruments.Overflow|instruments.Invalid) != 0 {
 		return instruments.Reading{Value: math.NaN(), Status: status | instruments.Invalid}, nil
 	}

@@ -40,7 +40,9 @@ func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Po
 
 // fetch reads one name's values.
 // A try that failed may have left its reply waiting, which would pass for the next name's.
-func (d *Dev) fetch(ctx context.Context, probe instruments.Probe, count int, last bool) (column []instruments.Reading, err error) {
+func (d *Dev) fetch(
+	ctx context.Context, probe instruments.Probe, count int, last bool,
+) (column []instruments.Reading, err error) {
 	query, tries := "DO '"+variable(probe.Unit, probe.Quantity)+"';", 0
 	err = d.session.Retry(ctx, "reading the data", func() error {
 		tries++
@@ -94,7 +96,8 @@ func (d *Dev) start(ctx context.Context, run driver.Staircase) (start beginning,
 		if err := d.resendIfStalled(&d.setUpTime, func() error { return d.sendSetUp(ctx, run) }); err != nil {
 			return err
 		}
-		start.time, d.running = s.Clock.Now(), true
+		start.time = s.Clock.Now()
+		d.running = true
 		if err := s.Send(ctx, "BC", "MD ME1"); err != nil {
 			return err
 		}
@@ -230,7 +233,8 @@ func (d *Dev) awaitData(ctx context.Context, run driver.Staircase, start beginni
 			for range 2 {
 				status, err := d.poll(ctx)
 				ran = ran || err != nil || status&(busy|dataReady) != 0
-				if over = ran && status&busy == 0; !over || err != nil {
+				over = ran && status&busy == 0
+				if !over || err != nil {
 					return err
 				}
 			}

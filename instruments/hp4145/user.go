@@ -55,11 +55,15 @@ func (d *Dev) setIntegration(ctx context.Context, integration instruments.Integr
 	return nil
 }
 
-func (d *Dev) measure(ctx context.Context, probe instruments.Probe, integration instruments.Integration) (instruments.Reading, error) {
+func (d *Dev) measure(
+	ctx context.Context, probe instruments.Probe, integration instruments.Integration,
+) (instruments.Reading, error) {
 	if err := d.setIntegration(ctx, integration); err != nil {
 		return instruments.Reading{}, err
 	}
 	// BC drops any reading that was left unread, which would look just like the new one.
 	query := fmt.Sprintf("BC T%s%d;", driver.Symbol(probe.Quantity), channel(probe.Unit))
-	return driver.Ask(ctx, d.session, query, func(reply string) (instruments.Reading, error) { return parseSpot(reply, probe) })
+	return driver.Ask(
+		ctx, d.session, query, func(reply string) (instruments.Reading, error) { return parseSpot(reply, probe) },
+	)
 }

@@ -122,7 +122,8 @@ func (d *Dev) configure(ctx context.Context, setup instruments.MeterSetup) error
 	bias, settings := settableBias(setup.Bias), d.settingsFor(setup)
 	newBias := bias != settableBias(d.setup.Bias)
 	if d.settings == nil || d.mayHaveForgotten() {
-		d.settings, d.bias, newBias = nil, 0, bias != 0 || d.biasMayBeOn
+		d.settings, d.bias = nil, 0
+		newBias = bias != 0 || d.biasMayBeOn
 	}
 	if changed := driver.Changed(d.settings, settings); len(changed) > 0 {
 		if err := d.send(ctx, changed, setup.Frequency); err != nil {
@@ -135,7 +136,9 @@ func (d *Dev) configure(ctx context.Context, setup instruments.MeterSetup) error
 			return err
 		}
 	}
-	d.setup, d.settings, d.biasMayBeOn, d.seen = setup, settings, bias != 0, d.session.Clock.Now()
+	d.setup, d.settings = setup, settings
+	d.biasMayBeOn = bias != 0
+	d.seen = d.session.Clock.Now()
 	return nil
 }
 
@@ -155,11 +158,14 @@ func (d *Dev) verify(ctx context.Context) error {
 	return err
 }
 
+var apertures = map[instruments.Integration]string{
+	instruments.Short: "SHOR", instruments.Medium: "MED", instruments.Long: "LONG",
+}
+
 func (d *Dev) settingsFor(setup instruments.MeterSetup) []string {
-	aperture := map[instruments.Integration]string{instruments.Short: "SHOR", instruments.Medium: "MED", instruments.Long: "LONG"}
 	settings := []string{
 		"VOLT " + driver.Number(settableLevel(setup.Level)), "FREQ " + driver.Number(setup.Frequency),
-		"FUNC:IMP CPG", "FUNC:IMP:RANG:AUTO ON", fmt.Sprintf("APER %s,%d", aperture[setup.Integration], setup.Averages),
+		"FUNC:IMP CPG", "FUNC:IMP:RANG:AUTO ON", fmt.Sprintf("APER %s,%d", apertures[setup.Integration], setup.Averages),
 		"FORM ASC", "DISP:PAGE MEAS",
 		// With no reset, a previous user's deviation mode would turn readings into differences that look valid,
 		// and their data buffer would take the results (DRIVERS).

@@ -75,10 +75,18 @@ func TestEveryReadingHasItsOwnTrigger(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			d, _ := open(t, "001,0,0,0,0", append([]string{configure, biasOn}, script...)...)
-			conntest.Must(t, errors.Join(d.Configure(t.Context(), setup), d.Configure(t.Context(), setup), d.Trigger(t.Context())))
+			conntest.Must(
+				t, errors.Join(d.Configure(t.Context(), setup), d.Configure(t.Context(), setup), d.Trigger(t.Context())),
+			)
 			for range 2 {
 				got, err := d.Measure(t.Context())
-				want := instruments.Admittance{Time: got.Time, Conductance: 4.567e-7, Capacitance: 1.23456e-11, Bias: -1.2, Frequency: 1e6}
+				want := instruments.Admittance{
+					Time:        got.Time,
+					Conductance: 4.567e-7,
+					Capacitance: 1.23456e-11,
+					Bias:        -1.2,
+					Frequency:   1e6,
+				}
 				if err != nil || got != want {
 					t.Errorf("got %+v, %v", got, err)
 				}
@@ -95,11 +103,24 @@ func TestAReadingThatWasNotCollectedIsDropped(t *testing.T) {
 }
 
 func TestSlowReadingIsPolledFor(t *testing.T) {
-	d, conn := open(t, "001,0,0,0,0", configure, biasOn, "> *CLS;:APER LONG,4", noError, trigger, strings.Repeat("poll 0\n", 9)+"poll 16", result)
+	d, conn := open(
+		t,
+		"001,0,0,0,0",
+		configure,
+		biasOn,
+		"> *CLS;:APER LONG,4",
+		noError,
+		trigger,
+		strings.Repeat("poll 0\n", 9)+"poll 16",
+		result,
+	)
 	slow := setup
 	slow.Integration, slow.Averages = instruments.Long, 4
 	conntest.Must(t, errors.Join(d.Configure(t.Context(), setup), d.Configure(t.Context(), slow)))
-	if _, err := d.Measure(t.Context()); err != nil || conn.Elapsed < 2900*time.Millisecond || conn.Elapsed > 3280*time.Millisecond {
+	if _, err := d.Measure(
+		t.Context(),
+	); err != nil || conn.Elapsed < 2900*time.Millisecond ||
+		conn.Elapsed > 3280*time.Millisecond {
 		t.Errorf("after %v: %v", conn.Elapsed, err)
 	}
 }

@@ -47,7 +47,8 @@ func (d *Dev) Measure(ctx context.Context) (instruments.Admittance, error) {
 // abandonReading has the next exchange drop a reading that was triggered and not collected.
 func (d *Dev) abandonReading() {
 	if !d.triggered.IsZero() {
-		d.triggered, d.session.Doubtful = time.Time{}, true
+		d.triggered = time.Time{}
+		d.session.Doubtful = true
 	}
 }
 
@@ -94,16 +95,22 @@ func (d *Dev) collect(ctx context.Context) (result instruments.Admittance, err e
 		return instruments.Admittance{}, err
 	}
 	d.seen = end
-	result.Time, result.Bias, result.Frequency = start.Add(min(end.Sub(start), expected)/2), d.bias, d.frequency
+	result.Time = start.Add(min(end.Sub(start), expected) / 2)
+	result.Bias, result.Frequency = d.bias, d.frequency
 	return result, nil
 }
 
-// Correct measures the standard at the configured frequency alone, which takes seconds where all 48 take 90.
+var corrections = map[instruments.Standard]string{
+	instruments.OpenStandard: "CORR:SPOT1:OPEN", instruments.ShortStandard: "CORR:SPOT1:SHOR",
+}
+
+// Correct measures the standard at the configured frequency alone,
+// which takes seconds where all 48 take 90 (MANUAL).
 func (d *Dev) Correct(ctx context.Context, standard instruments.Standard) error {
 	const longest = time.Minute
 	s := d.session
 	return s.Guard(ctx, d.Halt, func() error {
-		command, known := map[instruments.Standard]string{instruments.OpenStandard: "CORR:SPOT1:OPEN", instruments.ShortStandard: "CORR:SPOT1:SHOR"}[standard]
+		command, known := corrections[standard]
 		switch {
 		case !known:
 			return fmt.Errorf("%q is no correction standard", standard)
@@ -113,7 +120,11 @@ func (d *Dev) Correct(ctx context.Context, standard instruments.Standard) error 
 		d.abandonReading()
 		return s.Retry(ctx, "measuring the "+string(standard)+" standard", func() error {
 			// Another spot at the same frequency could take precedence.
-			if err := d.command(ctx, "CORR:SPOT1:FREQ "+driver.Number(d.frequency), "CORR:SPOT1:STAT ON", "CORR:SPOT2:STAT OFF", "CORR:SPOT3:STAT OFF"); err != nil {
+			spots := []string{
+				"CORR:SPOT1:FREQ " + driver.Number(d.frequency), "CORR:SPOT1:STAT ON",
+				"CORR:SPOT2:STAT OFF", "CORR:SPOT3:STAT OFF",
+			}
+			if err := d.command(ctx, spots...); err != nil {
 				return err
 			}
 			wait := driver.Wait{Start: s.Clock.Now(), Most: 3 * longest}
@@ -197,7 +208,11 @@ func parseResult(reply string) (instruments.Admittance, error) {
 	result.Capacitance, _ = strconv.ParseFloat(fields[0], 64)
 	result.Conductance, _ = strconv.ParseFloat(fields[1], 64)
 	if math.Abs(result.Capacitance) > noValue || math.Abs(result.Conductance) > noValue {
-		result = instruments.Admittance{Capacitance: math.NaN(), Conductance: math.NaN(), Status: status | instruments.Invalid}
+		result = instruments.Admittance{
+			Capacitance: math.NaN(),
+			Conductance: math.NaN(),
+			Status:      status | instruments.Invalid,
+		}
 	}
 	return result, nil
 }

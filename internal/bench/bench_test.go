@@ -104,7 +104,14 @@ func bias(vg float64) []instruments.Source {
 
 func gateSweep(start, step float64, points int) instruments.Sweep {
 	return instruments.Sweep{
-		Swept: volts(gate, start), Step: step, Points: points, Constants: bias(0)[:3], Probes: drainCurrent, Integration: instruments.Medium,
+		Swept: volts(
+			gate, start,
+		),
+		Step:        step,
+		Points:      points,
+		Constants:   bias(0)[:3],
+		Probes:      drainCurrent,
+		Integration: instruments.Medium,
 	}
 }
 
@@ -146,7 +153,9 @@ func TestOpenCopesWithWhatWasLeftBehind(t *testing.T) {
 		for _, language := range []string{"scpi", "flex", "4145"} {
 			station := loadStation(t, "sim")
 			station.Simulation = &configs.Simulation{
-				Adapter: adapter, Language: language, LeftOver: []string{"++auto 1", "++eot_enable 1", "++eos 3", "++eoi 0", "++addr 18", "++mode 0"},
+				Adapter:  adapter,
+				Language: language,
+				LeftOver: []string{"++auto 1", "++eot_enable 1", "++eos 3", "++eoi 0", "++addr 18", "++mode 0"},
 			}
 			if _, err := newRig(t, station).run(t.Context()); err != nil {
 				t.Errorf("%s, %s: %v", adapter, language, err)
@@ -189,7 +198,10 @@ func TestRefusedBenchIsNeverAddressed(t *testing.T) {
 		}
 		return nil
 	}
-	if _, err := bench.Open(t.Context(), r.options); !errors.Is(err, refusal) || strings.Contains(r.transcript.String(), "++addr") {
+	if _, err := bench.Open(
+		t.Context(), r.options,
+	); !errors.Is(err, refusal) ||
+		strings.Contains(r.transcript.String(), "++addr") {
 		t.Errorf("got %v after\n%s", err, r.transcript.String())
 	}
 }

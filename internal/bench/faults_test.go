@@ -51,7 +51,10 @@ func work(ctx context.Context, b *bench.Bench) (readings []instruments.Reading, 
 		if err := b.Operate(ctx, "wire lcr"); err != nil {
 			return nil, err
 		}
-		return nil, b.Meter.Configure(ctx, instruments.MeterSetup{Frequency: 1e6, Level: 0.01, Integration: instruments.Medium, Averages: 1, Bias: 0.02})
+		return nil, b.Meter.Configure(
+			ctx,
+			instruments.MeterSetup{Frequency: 1e6, Level: 0.01, Integration: instruments.Medium, Averages: 1, Bias: 0.02},
+		)
 	})
 	for _, vg := range []float64{0.9, 1.2} {
 		step(func() ([]instruments.Point, error) {
@@ -62,12 +65,16 @@ func work(ctx context.Context, b *bench.Bench) (readings []instruments.Reading, 
 				if err := b.Meter.Trigger(ctx); err != nil {
 					return nil, err
 				}
-				if _, err := b.Analyzer.Read(ctx, []instruments.Probe{{Unit: gate, Quantity: instruments.Current}}, instruments.Short); err != nil {
+				if _, err := b.Analyzer.Read(
+					ctx, []instruments.Probe{{Unit: gate, Quantity: instruments.Current}}, instruments.Short,
+				); err != nil {
 					return nil, err
 				}
 			}
 			result, err := b.Meter.Measure(ctx)
-			return []instruments.Point{{Readings: []instruments.Reading{{Value: result.Conductance, Status: result.Status}}}}, err
+			return []instruments.Point{
+				{Readings: []instruments.Reading{{Value: result.Conductance, Status: result.Status}}},
+			}, err
 		})
 	}
 	step(func() ([]instruments.Point, error) { return nil, b.Analyzer.Release(ctx) })
@@ -113,7 +120,15 @@ func TestEachFaultAtEachExchange(t *testing.T) {
 				r := newRig(t, station, fault)
 				got, err := r.run(t.Context())
 				fail := func(format string, args ...any) {
-					t.Errorf("%s %s%gs at exchange %d: %s (error: %v)", fault.Kind, fault.Instrument, fault.Duration, fault.Exchange, fmt.Sprintf(format, args...), err)
+					t.Errorf(
+						"%s %s%gs at exchange %d: %s (error: %v)",
+						fault.Kind,
+						fault.Instrument,
+						fault.Duration,
+						fault.Exchange,
+						fmt.Sprintf(format, args...),
+						err,
+					)
 				}
 				state := r.State()
 				// A meter comes back on at 1 V rms, which no program can prevent.
@@ -164,7 +179,8 @@ func TestNoDriverRestsOnARecalledFact(t *testing.T) {
 			if quirk == "flex-page-stays" && err != nil && strings.Contains(err.Error(), "does not return from FLEX") {
 				err = nil // only the instrument-timed stress has no way round
 			}
-			if err != nil || r.State().OutputsLive || !slices.EqualFunc(got, want[:len(got)], func(a, b instruments.Reading) bool { return agree(a.Value, b.Value) }) {
+			if err != nil || r.State().OutputsLive ||
+				!slices.EqualFunc(got, want[:len(got)], func(a, b instruments.Reading) bool { return agree(a.Value, b.Value) }) {
 				t.Errorf("%s: got %v, %v, %+v", quirk, got, err, r.State())
 			}
 		}
@@ -265,11 +281,18 @@ func TestARestartedMeterGivesNoReading(t *testing.T) {
 	measure := func(r *rig) (conductances []float64) {
 		r.options.NeedMeter = true
 		b, err := bench.Open(t.Context(), r.options)
-		if err != nil || errors.Join(b.Operate(t.Context(), "wire lcr"), b.Analyzer.Apply(t.Context(), []instruments.Source{volts(bulk, 0), volts(gate, 1.2)})) != nil {
+		if err != nil ||
+			errors.Join(
+				b.Operate(t.Context(), "wire lcr"),
+				b.Analyzer.Apply(t.Context(), []instruments.Source{volts(bulk, 0), volts(gate, 1.2)}),
+			) != nil {
 			return nil
 		}
 		for averages := 1; averages <= 2; averages++ {
-			err := b.Meter.Configure(t.Context(), instruments.MeterSetup{Frequency: 1e6, Level: 0.01, Integration: instruments.Medium, Averages: averages})
+			err := b.Meter.Configure(
+				t.Context(),
+				instruments.MeterSetup{Frequency: 1e6, Level: 0.01, Integration: instruments.Medium, Averages: averages},
+			)
 			result, measureErr := b.Meter.Measure(t.Context())
 			if err != nil || measureErr != nil {
 				break
@@ -285,7 +308,8 @@ func TestARestartedMeterGivesNoReading(t *testing.T) {
 	}
 	for exchange := 1; exchange <= clean.State().Exchanges; exchange++ {
 		for _, seconds := range []float64{0.3, 4} {
-			for i, got := range measure(newRig(t, station, configs.Fault{Kind: "power-off", Instrument: "lcr", Exchange: exchange, Duration: seconds})) {
+			fault := configs.Fault{Kind: "power-off", Instrument: "lcr", Exchange: exchange, Duration: seconds}
+			for i, got := range measure(newRig(t, station, fault)) {
 				if !agree(got, want[i]) {
 					t.Errorf("off for %g s at exchange %d: got %g S, want %g S", seconds, exchange, got, want[i])
 				}

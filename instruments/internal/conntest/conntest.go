@@ -1,4 +1,5 @@
-// Package conntest plays a written conversation back to a driver, so that its bytes are tested apart from the simulator.
+// Package conntest plays a written conversation back to a driver,
+// so that its bytes are tested apart from the simulator.
 package conntest
 
 import (
@@ -141,7 +142,9 @@ func GateSweep() instruments.Sweep {
 }
 
 // Collect runs a sweep and returns the points that it delivered.
-func Collect(ctx context.Context, analyzer instruments.Analyzer, s instruments.Sweep) (points []instruments.Point, err error) {
+func Collect(
+	ctx context.Context, analyzer instruments.Analyzer, s instruments.Sweep,
+) (points []instruments.Point, err error) {
 	err = analyzer.Sweep(ctx, s, func(batch []instruments.Point) error {
 		points = append(points, batch...)
 		return nil

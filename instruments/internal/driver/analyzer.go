@@ -23,8 +23,12 @@ func (a Analyzer) Apply(ctx context.Context, sources []instruments.Source) error
 }
 
 // Read takes one reading of each probe under the held bias.
-func (a Analyzer) Read(ctx context.Context, probes []instruments.Probe, integration instruments.Integration) (instruments.Point, error) {
-	return Guarded(ctx, a.bias.Session, a.halt, func() (instruments.Point, error) { return a.bias.Read(ctx, probes, integration) })
+func (a Analyzer) Read(
+	ctx context.Context, probes []instruments.Probe, integration instruments.Integration,
+) (instruments.Point, error) {
+	return Guarded(
+		ctx, a.bias.Session, a.halt, func() (instruments.Point, error) { return a.bias.Read(ctx, probes, integration) },
+	)
 }
 
 // Release zeroes the held sources, last on first off.

@@ -43,12 +43,11 @@ func Zero(s instruments.Source) instruments.Source {
 	return s
 }
 
-// SMUs lists the four SMUs in the order in which they come on: those of the wiring, and then the others by number.
-func SMUs(wiring instruments.Wiring) []instruments.Unit {
+// InOrder lists the SMUs in the order in which they come on: those of the wiring, and then the others by number.
+func (m *Model) InOrder(wiring instruments.Wiring) []instruments.Unit {
 	var units []instruments.Unit
-	all := []instruments.Unit{instruments.SMU1, instruments.SMU2, instruments.SMU3, instruments.SMU4}
-	for _, unit := range slices.Concat(wiring.Order, all) {
-		if IsSMU(unit) && !slices.Contains(units, unit) {
+	for _, unit := range slices.Concat(wiring.Order, m.SMUs) {
+		if slices.Contains(m.SMUs, unit) && !slices.Contains(units, unit) {
 			units = append(units, unit)
 		}
 	}
@@ -56,9 +55,9 @@ func SMUs(wiring instruments.Wiring) []instruments.Unit {
 }
 
 // IdleZeros lists a zero for every SMU, last on first off, for when it is unknown what is on.
-func IdleZeros(wiring instruments.Wiring) []instruments.Source {
+func (m *Model) IdleZeros(wiring instruments.Wiring) []instruments.Source {
 	var zeros []instruments.Source
-	for _, unit := range slices.Backward(SMUs(wiring)) {
+	for _, unit := range slices.Backward(m.InOrder(wiring)) {
 		zeros = append(zeros, instruments.Source{Unit: unit, Force: instruments.Voltage, Compliance: idleCompliance})
 	}
 	return zeros

@@ -11,11 +11,10 @@ import (
 	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
-// Limits that the two analyzers share.
 const (
-	maxVoltage = 100
-	maxCurrent = 0.1
-	maxVSU     = 20
+	// A VSU is assumed to force up to maxVSU volts, in steps of 1 mV.
+	maxVSU          = 20
+	vsuStepsPerVolt = 1000
 	// leastCompliance is the lowest current range that the drivers use.
 	leastCompliance = 1e-9
 	// maxSweepPoints bounds the memory and the time that one sweep can ask for.
@@ -28,12 +27,17 @@ const (
 type VoltageRange struct {
 	Top          float64
 	StepsPerVolt float64
-	Gain, Offset float64 // the specified error of a forced voltage
+	// SweepStepsPerVolt is a coarser grid for sweeps, if the step is no multiple of those of the lower ranges.
+	SweepStepsPerVolt float64
+	MostCurrent       float64
+	Gain, Offset      float64 // the specified error of a forced voltage
 }
 
 // Model is the figures of one analyzer.
 type Model struct {
 	Name          string
+	SMUs          []instruments.Unit
+	Auxiliaries   bool           // it has two VSUs and two VMUs
 	VoltageRanges []VoltageRange // rising
 	// A forced current has CurrentSteps steps in each decade range, from LeastCurrentRange up.
 	CurrentSteps, LeastCurrentRange float64
@@ -47,13 +51,14 @@ type Model struct {
 	HostSteps func(instruments.Sweep) bool
 }
 
+// FourSMUs are those of the HP and Agilent analyzers.
+var FourSMUs = []instruments.Unit{instruments.SMU1, instruments.SMU2, instruments.SMU3, instruments.SMU4}
+
 // UnitNumber returns n for SMUn, VSUn or VMUn.
 func UnitNumber(u instruments.Unit) int { return int(u[3] - '0') }
 
 // IsSMU reports whether u is a source and monitor unit.
-func IsSMU(u instruments.Unit) bool {
-	return u == instruments.SMU1 || u == instruments.SMU2 || u == instruments.SMU3 || u == instruments.SMU4
-}
+func IsSMU(u instruments.Unit) bool { return slices.Contains(FourSMUs, u) }
 
 // IsVSU reports whether u is a plain voltage source.
 func IsVSU(u instruments.Unit) bool { return u == instruments.VSU1 || u == instruments.VSU2 }
@@ -67,6 +72,19 @@ func Other(q instruments.Quantity) instruments.Quantity {
 		return instruments.Current
 	}
 	return instruments.Voltage
+}
+
+func (m *Model) maxVoltage() float64 { return m.VoltageRanges[len(m.VoltageRanges)-1].Top }
+
+func (m *Model) maxCurrent() float64 { return m.VoltageRanges[0].MostCurrent }
+
+// sourceNames lists the units that can force, for a message.
+func (m *Model) sourceNames() string {
+	names := fmt.Sprintf("%s to %s", m.SMUs[0], m.SMUs[len(m.SMUs)-1])
+	if m.Auxiliaries {
+		names += ", VSU1 or VSU2"
+	}
+	return names
 }
 
 func (m *Model) voltageRange(volts float64) VoltageRange {
@@ -85,7 +103,7 @@ func (m *Model) grid(q instruments.Quantity, level float64) float64 {
 		return m.voltageRange(level).StepsPerVolt
 	}
 	top := m.LeastCurrentRange
-	for math.Abs(level) > top*(1+1e-9) && top < maxCurrent/2 {
+	for math.Abs(level) > top*(1+1e-9) && top < m.maxCurrent()/2 {
 		top *= 10
 	}
 	return math.Round(m.CurrentSteps / top)
@@ -105,7 +123,7 @@ func towardsZero(value, grid float64) float64 {
 // Settable returns the level nearest to s.Level that the unit can force.
 func (m *Model) Settable(s instruments.Source) float64 {
 	if IsVSU(s.Unit) {
-		return nearest(s.Level, 1000)
+		return nearest(s.Level, vsuStepsPerVolt)
 	}
 	return nearest(s.Level, m.grid(s.Force, s.Level))
 }
@@ -151,28 +169,38 @@ func (m *Model) checkSource(s instruments.Source) error {
 	switch {
 	case s.Force != instruments.Voltage && s.Force != instruments.Current:
 		return fmt.Errorf("%s must force a voltage or a current, not %q", s.Unit, s.Force)
-	case IsVSU(s.Unit) && s.Force != instruments.Voltage:
+	case slices.Contains(m.SMUs, s.Unit):
+		return m.checkSMU(s)
+	case !m.Auxiliaries || !IsVSU(s.Unit):
+		return fmt.Errorf("the %s has no source %q; use %s", m.Name, s.Unit, m.sourceNames())
+	case s.Force != instruments.Voltage:
 		return fmt.Errorf("%s of the %s cannot force a current; use an SMU", s.Unit, m.Name)
-	case IsVSU(s.Unit) && !(math.Abs(s.Level) <= maxVSU):
-		return fmt.Errorf("%s of the %s cannot force %s; keep it within ±%d V", s.Unit, m.Name, quantity.Format(s.Level, "V"), maxVSU)
-	case IsVSU(s.Unit):
-		return nil
-	case !IsSMU(s.Unit):
-		return fmt.Errorf("the %s has no source %q; use SMU1 to SMU4, VSU1 or VSU2", m.Name, s.Unit)
+	case !(math.Abs(s.Level) <= maxVSU):
+		return fmt.Errorf("%s of the %s cannot force %s; keep it within ±%d V",
+			s.Unit, m.Name, quantity.Format(s.Level, "V"), maxVSU)
 	}
-	volts, amps, least := math.Abs(s.Level), s.Compliance, leastCompliance
+	return nil
+}
+
+func (m *Model) checkSMU(s instruments.Source) error {
+	const margin = 1 + 1e-9 // for the error of floating point
+	volts, amps := math.Abs(s.Level), s.Compliance
+	least := leastCompliance
 	if s.Force == instruments.Current {
-		volts, amps, least = s.Compliance, math.Abs(s.Level), 1/m.VoltageRanges[0].StepsPerVolt
+		volts, amps = s.Compliance, math.Abs(s.Level)
+		least = 1 / m.VoltageRanges[0].StepsPerVolt
 	}
-	const margin = 1 + 1e-9
+	mostCurrent := m.voltageRange(volts / margin).MostCurrent
 	switch {
 	case !(s.Compliance*margin >= least):
-		return fmt.Errorf("%s needs a compliance of at least %s; raise it from %s", s.Unit, format(least, Other(s.Force)), format(s.Compliance, Other(s.Force)))
-	case !(volts <= maxVoltage*margin):
-		return fmt.Errorf("%s of the %s cannot reach %s; keep it within ±%d V", s.Unit, m.Name, quantity.Format(volts, "V"), maxVoltage)
-	case !(amps <= mostCurrent(volts/margin)*margin):
-		return fmt.Errorf("%s of the %s gives at most %s at %s, not %s; lower the current or its compliance", s.Unit, m.Name,
-			quantity.Format(mostCurrent(volts/margin), "A"), quantity.Format(volts, "V"), quantity.Format(amps, "A"))
+		return fmt.Errorf("%s needs a compliance of at least %s; raise it from %s",
+			s.Unit, format(least, Other(s.Force)), format(s.Compliance, Other(s.Force)))
+	case !(volts <= m.maxVoltage()*margin):
+		return fmt.Errorf("%s of the %s cannot reach %s; keep it within ±%g V",
+			s.Unit, m.Name, quantity.Format(volts, "V"), m.maxVoltage())
+	case !(amps <= mostCurrent*margin):
+		return fmt.Errorf("%s of the %s gives at most %s at %s, not %s; lower the current or its compliance",
+			s.Unit, m.Name, quantity.Format(mostCurrent, "A"), quantity.Format(volts, "V"), quantity.Format(amps, "A"))
 	}
 	return nil
 }
@@ -186,18 +214,8 @@ func noun(q instruments.Quantity) string {
 	return "voltage"
 }
 
-func mostCurrent(volts float64) float64 {
-	switch {
-	case volts > 40:
-		return 0.02
-	case volts > 20:
-		return 0.05
-	}
-	return maxCurrent
-}
-
 func (m *Model) checkProbe(p instruments.Probe, sources []instruments.Source) error {
-	if IsVMU(p.Unit) && p.Quantity == instruments.Voltage {
+	if m.Auxiliaries && IsVMU(p.Unit) && p.Quantity == instruments.Voltage {
 		return nil
 	}
 	if !IsSMU(p.Unit) {
@@ -209,7 +227,8 @@ func (m *Model) checkProbe(p instruments.Probe, sources []instruments.Source) er
 	}
 	// A 4156C sweep would return the set value as if it were a reading, and a 4145A is not known to answer.
 	if p.Quantity != Other(source.Force) {
-		return fmt.Errorf("%s of the %s forces a %s, so it can read only a %s; wire a voltage monitor to read a forced voltage",
+		return fmt.Errorf("%s of the %s forces a %s, so it can read only a %s; "+
+			"wire a voltage monitor to read a forced voltage",
 			p.Unit, m.Name, noun(source.Force), noun(Other(source.Force)))
 	}
 	return nil
@@ -236,7 +255,8 @@ func Find(sources []instruments.Source, unit instruments.Unit) (instruments.Sour
 
 // IntegrationCode is 1, 2 or 3 for short, medium or long, as both analyzers number them.
 func IntegrationCode(integration instruments.Integration) (int, error) {
-	code := 1 + slices.Index([]instruments.Integration{instruments.Short, instruments.Medium, instruments.Long}, integration)
+	all := []instruments.Integration{instruments.Short, instruments.Medium, instruments.Long}
+	code := 1 + slices.Index(all, integration)
 	if code == 0 {
 		return 0, errors.New("the integration must be short, medium or long")
 	}

@@ -79,7 +79,8 @@ func travel(held, wanted []instruments.Source) (volts float64) {
 	return volts
 }
 
-// RampTime estimates what the ramps add to a sweep. The first step to each point falls due during the reading before it.
+// RampTime estimates what the ramps add to a sweep.
+// The first step to each point falls due during the reading before it.
 func (c Staircase) RampTime(slew float64, exchange time.Duration) time.Duration {
 	if slew == 0 {
 		return 0

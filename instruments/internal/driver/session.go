@@ -34,8 +34,17 @@ type Session struct {
 }
 
 // NewSession returns a session that calls drain to rid the instrument of old replies.
-func NewSession(name string, conn instruments.Conn, options instruments.Options, drain func(context.Context) error) *Session {
-	s := &Session{Name: name, Conn: conn, Clock: options.Clock, Wiring: options.Wiring, drain: drain, onRetry: options.OnRetry}
+func NewSession(
+	name string, conn instruments.Conn, options instruments.Options, drain func(context.Context) error,
+) *Session {
+	s := &Session{
+		Name:    name,
+		Conn:    conn,
+		Clock:   options.Clock,
+		Wiring:  options.Wiring,
+		drain:   drain,
+		onRetry: options.OnRetry,
+	}
 	if s.Clock == nil {
 		s.Clock = instruments.WallClock{}
 	}
@@ -60,7 +69,8 @@ func Transient(err error) bool {
 	if _, final := errors.AsType[gaveUp](err); final {
 		return false
 	}
-	return errors.Is(err, instruments.ErrTimeout) || errors.Is(err, instruments.ErrMalformed) || errors.Is(err, instruments.ErrDisconnected)
+	return errors.Is(err, instruments.ErrTimeout) || errors.Is(err, instruments.ErrMalformed) ||
+		errors.Is(err, instruments.ErrDisconnected)
 }
 
 // Retry runs step, which must be safe to repeat and end with a reply, until its exchanges succeed.
@@ -130,7 +140,9 @@ func Ask[T any](ctx context.Context, s *Session, query string, parse func(string
 }
 
 // Fetch is Ask with retries, for a query that changes nothing.
-func Fetch[T any](ctx context.Context, s *Session, what, query string, parse func(string) (T, error)) (value T, err error) {
+func Fetch[T any](
+	ctx context.Context, s *Session, what, query string, parse func(string) (T, error),
+) (value T, err error) {
 	err = s.Retry(ctx, what, func() error {
 		value, err = Ask(ctx, s, query, parse)
 		return err
@@ -153,7 +165,9 @@ func (s *Session) Guard(ctx context.Context, halt func(context.Context) error, w
 }
 
 // Guarded is Guard for work that has a result.
-func Guarded[T any](ctx context.Context, s *Session, halt func(context.Context) error, work func() (T, error)) (result T, err error) {
+func Guarded[T any](
+	ctx context.Context, s *Session, halt func(context.Context) error, work func() (T, error),
+) (result T, err error) {
 	err = s.Guard(ctx, halt, func() error {
 		result, err = work()
 		return err
@@ -177,7 +191,8 @@ func IgnoreRefusal(err error) error {
 
 // Halted turns how a halt from any state ended into its result.
 func (s *Session) Halted(err error) error {
-	if s.Doubtful = err != nil; err != nil {
+	s.Doubtful = err != nil
+	if err != nil {
 		return fmt.Errorf("%s: %w: %w", s.Name, instruments.ErrNotZero, err)
 	}
 	return nil
@@ -201,7 +216,8 @@ type Wait struct {
 }
 
 // Await polls for the end. Before the earliest possible one it looks only at doubling times, for a run that
-// was stopped or a simulator that runs fast. After it the polls are close at first, and later 0.5 % of the time so far apart.
+// was stopped or a simulator that runs fast. After it the polls are close at first, and later 0.5 % of the time
+// so far apart.
 func (s *Session) Await(ctx context.Context, w Wait, finished func() (bool, error)) error {
 	for first := true; ; first = false {
 		elapsed := s.Clock.Now().Sub(w.Start)

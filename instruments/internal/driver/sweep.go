@@ -44,13 +44,16 @@ func (m *Model) Staircase(s instruments.Sweep) (Staircase, error) {
 		c.grid = min(c.grid, m.sweepGrid(*s.Follower, s.Step, s.Points))
 		c.Follower = new(m.start(*s.Follower, c.grid))
 	}
-	c.Swept, c.Step = m.start(s.Swept, c.grid), towardsZero(s.Step, c.grid)
+	c.Swept = m.start(s.Swept, c.grid)
+	c.Step = towardsZero(s.Step, c.grid)
 	if c.Step == 0 && s.Points > 1 {
 		return Staircase{}, m.stepTooFine(s.Swept, s.Step, c.grid)
 	}
 	if outer := s.Stepped; outer != nil {
 		c.outerGrid = m.sweepGrid(outer.Source, outer.Step, outer.Count)
-		c.Stepped = &instruments.Stepped{Source: m.start(outer.Source, c.outerGrid), Step: towardsZero(outer.Step, c.outerGrid), Count: outer.Count}
+		c.Stepped = &instruments.Stepped{
+			Source: m.start(outer.Source, c.outerGrid), Step: towardsZero(outer.Step, c.outerGrid), Count: outer.Count,
+		}
 		if c.Stepped.Step == 0 && outer.Count > 1 {
 			return Staircase{}, m.stepTooFine(outer.Source, outer.Step, c.outerGrid)
 		}
@@ -68,16 +71,20 @@ func (m *Model) checkShape(s instruments.Sweep) error {
 	case len(s.Probes) == 0 || len(s.Probes) > m.MaxProbes:
 		return fmt.Errorf("a sweep of the %s reads 1 to %d quantities, not %d", m.Name, m.MaxProbes, len(s.Probes))
 	case s.Hold < 0 || s.Hold > m.MaxHold:
-		return fmt.Errorf("the hold time of the %s is 0 to %g s, not %s; shorten it", m.Name, m.MaxHold.Seconds(), quantity.Format(s.Hold.Seconds(), "s"))
+		return fmt.Errorf("the hold time of the %s is 0 to %g s, not %s; shorten it",
+			m.Name, m.MaxHold.Seconds(), quantity.Format(s.Hold.Seconds(), "s"))
 	case s.Delay < 0 || s.Delay > m.MaxDelay:
-		return fmt.Errorf("the delay of the %s is 0 to %g s, not %s; for longer, take spot readings", m.Name, m.MaxDelay.Seconds(), quantity.Format(s.Delay.Seconds(), "s"))
-	case !IsSMU(s.Swept.Unit) || s.Follower != nil && !IsSMU(s.Follower.Unit) || s.Stepped != nil && !IsSMU(s.Stepped.Unit):
+		return fmt.Errorf("the delay of the %s is 0 to %g s, not %s; for longer, take spot readings",
+			m.Name, m.MaxDelay.Seconds(), quantity.Format(s.Delay.Seconds(), "s"))
+	case !IsSMU(s.Swept.Unit), s.Follower != nil && !IsSMU(s.Follower.Unit),
+		s.Stepped != nil && !IsSMU(s.Stepped.Unit):
 		return errors.New("only an SMU can be swept or stepped")
 	case s.Follower != nil && s.Follower.Force != s.Swept.Force:
 		return fmt.Errorf("the %s cannot sweep a voltage and a current together; hold or step one of them", m.Name)
 	case s.Follower != nil && m.SharedCompliance && !m.HostSteps(s) && s.Follower.Compliance != s.Swept.Compliance:
 		limited := Other(s.Swept.Force)
-		return fmt.Errorf("the %s has one compliance for two terminals that move together, but %s has %s and %s has %s; give them the same",
+		return fmt.Errorf("the %s has one compliance for two terminals that move together, "+
+			"but %s has %s and %s has %s; give them the same",
 			m.Name, s.Swept.Unit, format(s.Swept.Compliance, limited), s.Follower.Unit, format(s.Follower.Compliance, limited))
 	}
 	_, err := IntegrationCode(s.Integration)
@@ -91,20 +98,21 @@ func (m *Model) sweepGrid(s instruments.Source, step float64, count int) float64
 	grid := m.grid(s.Force, reach)
 	// Rounding the start can carry the end into the next range.
 	grid = m.grid(s.Force, max(reach, math.Abs(nearest(s.Level, grid)+towardsZero(step, grid)*float64(count-1))))
-	if s.Force == instruments.Voltage && reach > 40 {
-		return 100 // 5 mV is no multiple of the 2 mV step of the 40 V range
+	if coarser := m.voltageRange(reach).SweepStepsPerVolt; s.Force == instruments.Voltage && coarser != 0 {
+		return coarser
 	}
 	return grid
 }
 
 func (m *Model) start(s instruments.Source, grid float64) instruments.Source {
-	settled := m.Quantize(s)[0]
-	settled.Level = nearest(s.Level, grid)
-	return settled
+	first := m.Quantize(s)[0]
+	first.Level = nearest(s.Level, grid)
+	return first
 }
 
 func (m *Model) stepTooFine(s instruments.Source, step, grid float64) error {
-	return fmt.Errorf("a step of %s on %s is finer than the %s that the %s can set over this span; take steps of %[3]s or more",
+	return fmt.Errorf("a step of %s on %s is finer than the %s that the %s can set over this span; "+
+		"take steps of %[3]s or more",
 		format(math.Abs(step), s.Force), s.Unit, format(1/grid, s.Force), m.Name)
 }
 

@@ -154,8 +154,8 @@ func Identity(models ...string) func(string) (string, error) {
 }
 
 // Possible refuses a reading far beyond what an analyzer can measure: its exponent was damaged on the way.
-func Possible(value float64, q instruments.Quantity) error {
-	if q == instruments.Current && math.Abs(value) > 2*maxCurrent || math.Abs(value) > 2*maxVoltage {
+func (m *Model) Possible(value float64, q instruments.Quantity) error {
+	if q == instruments.Current && math.Abs(value) > 2*m.maxCurrent() || math.Abs(value) > 2*m.maxVoltage() {
 		return fmt.Errorf("%w: a reading of %s is impossible", instruments.ErrMalformed, format(value, q))
 	}
 	return nil

@@ -66,7 +66,9 @@ func TestProblemsAreNamed(t *testing.T) {
 		{"sim", configs.Simulation{AnalyzerAddress: 5}, "a 4156C at address 17, but none"},
 		{"sim-4145", configs.Simulation{NoEOI: true}, "EOI switch"},
 		{"sim-4145", configs.Simulation{Delimiter: "crlf"}, "delimiter switch"},
-		{"sim", configs.Simulation{Faults: []configs.Fault{{Kind: "power-off", Instrument: "analyzer", Duration: 1e4}}}, "no 4156C or 4145A"},
+		{"sim", configs.Simulation{
+			Faults: []configs.Fault{{Kind: "power-off", Instrument: "analyzer", Duration: 1e4}},
+		}, "no 4156C or 4145A"},
 	} {
 		for _, c.simulation.Adapter = range []string{"prologix", "ar488"} {
 			exam, simulated, problems := examine(t, c.station, c.simulation)
@@ -84,7 +86,8 @@ func TestAConnectedDeviceGetsNoTrials(t *testing.T) {
 	must(t, exam.Link.Operate(t.Context(), "mount (short)"))
 	exam.Link.Simulated = false
 	must(t, exam.TryAssumptions(t.Context()))
-	if len(*problems) != 1 || !strings.Contains((*problems)[0], "something is connected") || simulated.State().PeakVoltage > 0.11 {
+	if len(*problems) != 1 || !strings.Contains((*problems)[0], "something is connected") ||
+		simulated.State().PeakVoltage > 0.11 {
 		t.Errorf("got %q, %+v", *problems, simulated.State())
 	}
 }
@@ -94,7 +97,8 @@ func TestStationFileLoads(t *testing.T) {
 	for _, port := range []string{"", `\\.\COM10`} {
 		s, err := configs.ParseStation(configs.Source{Text: exam.StationYAML(port)})
 		must(t, err)
-		if s.Port != port || s.Analyzer.Model != "4145A" || s.Analyzer.Address != 3 || s.Meter.Address != 30 || !s.Meter.BiasOption {
+		if s.Port != port || s.Analyzer.Model != "4145A" || s.Analyzer.Address != 3 || s.Meter.Address != 30 ||
+			!s.Meter.BiasOption {
 			t.Errorf("got %+v", s)
 		}
 	}

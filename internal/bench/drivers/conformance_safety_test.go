@@ -143,7 +143,11 @@ func TestAStressIsReadFromStartToEndAndLastsItsTime(t *testing.T) {
 		s.Swept.Level, s.Probes = 0.25, currents(r.drain, r.gate)
 		points, err := r.collect(t.Context(), s)
 		must(t, err)
-		if leakage := points[0].Readings[1].Value; math.Abs(leakage) > need[instruments.LowCurrentSpec](t, r.spec).LeastCurrent() {
+		if leakage := points[0].Readings[1].Value; math.Abs(
+			leakage,
+		) > need[instruments.LowCurrentSpec](
+			t, r.spec,
+		).LeastCurrent() {
 			t.Errorf("the gate then reads %g A", leakage)
 		}
 	})
