@@ -22,7 +22,6 @@ const kneeGrowth = 1.6
 // Data is what a fit reads: a curve, its noise, its rough shape, and the part of it that may be used.
 type Data struct {
 	noise.Readings
-	noise.Outline
 	Window Window
 }
 
@@ -83,7 +82,7 @@ func (d *Data) FindOutline() {
 	)
 	n := len(d.X)
 	d.Efold = d.Efold[:n]
-	clear(d.Efold)
+	clear(d.Efold[:d.On])
 	lo, hi := d.Allowed()
 	d.Steepest = min(lo, n-1)
 	lo = d.skipLowest(lo, hi)

@@ -22,6 +22,7 @@ type Local struct {
 	data  *Data
 	basis basis
 	extent
+	centre         int
 	yCentre        float64 // y and w are measured from the window's centre
 	wCentre, wUnit float64
 	perCurrent     float64 // 1/ID at the centre
@@ -78,7 +79,7 @@ func around(d *Data, centre, lo, hi int, b basis) *Local {
 		}
 	}
 	f := &Local{
-		data: d, basis: b, needsRoot: slices.Contains(b.terms, root), lastShare: 1,
+		data: d, centre: centre, basis: b, needsRoot: slices.Contains(b.terms, root), lastShare: 1,
 		yCentre: d.LogID[centre], wCentre: numeric.Warp(d.ID[centre], d.Knee), perCurrent: 1 / d.ID[centre],
 	}
 	f.wUnit = 1 / max(numeric.Warp(d.ID[hi-1], d.Knee)-f.wCentre, f.wCentre)
@@ -143,10 +144,11 @@ func (f *Local) grow(centre, lo, hi int) {
 // weight is one over the variance of point i, as a voltage.
 func (f *Local) weight(i int) float64 {
 	d := f.data
-	id := d.ID[i]
-	relative := d.Noise * id
-	return id * id / (d.Efold[i] * d.Efold[i] * (relative*relative + d.Floor*d.Floor))
+	return 1 / (d.Efold[i] * d.Efold[i] * d.Variance(i, d.Floor))
 }
+
+// flicker is the variance of term k over so many points, against what independent readings would give it.
+func (f *Local) flicker(points, k int) float64 { return f.data.Flicker(f.centre, points, k) }
 
 // priorFreedom is the weight of the whole curve's noise against a window's own residuals.
 func (f *Local) priorFreedom() float64 {
@@ -170,7 +172,7 @@ func (f *Local) testWindow(stream *numeric.Stream) (adequate, hopeless bool) {
 	variance := (prior + stream.RSS) / (prior + freedom)
 	misfit := stream.Explained(f.basis.used, stream.Terms)
 	student := numeric.Student(prior + freedom)
-	limit := misfitLimit * student * student * variance
+	limit := misfitLimit * student * student * variance * f.flicker(stream.Points, f.basis.used)
 	adequate = stream.Points > f.basis.used && misfit < limit && variance < largestVariance
 	hopeless = misfit+stream.RSS > hopelessVariance*float64(stream.Points)
 	return adequate, hopeless
@@ -217,21 +219,25 @@ func (f *Local) estimate(value float64, gradient numeric.Row) numeric.Value {
 // and not the noise limit the answer, and half of what the last term adds to it counts as error of interpolation.
 func (f *Local) propagate(value float64, gradient numeric.Row) numeric.Value {
 	used := f.basis.used
+	d := f.data
 	v := numeric.Value{X: value, From: f.Lo, Terms: make([]float64, f.Hi-f.Lo)}
 	if !f.Adequate {
 		v = v.Widen(numeric.Interpolation, gradient[used-1]*f.stream.Z[used-1]/2)
 	}
 	for k := range used {
-		gradient[k] /= f.stream.Weight[k]
+		gradient[k] *= math.Sqrt(f.flicker(f.Hi-f.Lo, k)) / f.stream.Weight[k]
 	}
 	gradient[used-1] *= f.lastShare
 	response := f.stream.Coefficients(gradient, used)
+	perAmpere := 0.0 // the effect of a steady current under every reading
 	for i := f.Lo; i < f.Hi; i++ {
 		var row numeric.Row
-		f.row(&row, f.data.LogID[i], f.data.ID[i])
-		v.Terms[i-f.Lo] = f.scale * row.Dot(&response) * math.Sqrt(f.weight(i))
+		f.row(&row, d.LogID[i], d.ID[i])
+		perLog := row.Dot(&response) * f.weight(i) * d.Efold[i]
+		v.Terms[i-f.Lo] = f.scale * perLog * math.Sqrt(d.Variance(i, d.White))
+		perAmpere += perLog / d.ID[i]
 	}
-	return v
+	return v.Widen(numeric.Floor, perAmpere*max(d.Leak, 0))
 }
 
 // measure evaluates any function of the fit. It finds the uncertainty by moving each orthogonal coefficient by its

@@ -14,31 +14,28 @@ type Outline struct {
 	Knee     float64   // about the specific current
 }
 
-// EstimateCoarse is Estimate for a curve with large steps, whose knee is left by fifth differences and passes for
-// noise. It uses differences that remove the terms of a local fit instead. It reports false if the steps are small
-// or the points too few. It needs a first Model, and the Outline that follows from that.
-func EstimateCoarse(r *Readings, o *Outline) (Model, bool) {
+// CoarseSample is the sample of a curve with large steps, whose knee is left by fifth differences and passes for
+// noise. It has differences that remove the terms of a local fit instead. It reports false if the steps are small
+// or the points too few. It needs a first Model, the Outline that follows from that, and the fifth differences.
+func CoarseSample(r *Readings, fifth []Difference) (Sample, bool) {
 	const clearance = 8 // a run of the off state ends below this many times the readings at the foot
-	if !hasLargeStep(r, max(o.On, o.Steepest)) {
-		return Model{}, false
+	if !hasLargeStep(r, max(r.On, r.Steepest)) {
+		return Sample{}, false
 	}
-	var off, rising []Difference
+	var s Sample
 	start := r.clearOfFoot()
 	quiet := clearance * rms(r.upToFoot(nearFoot))
-	for first, d := range AppendDifferences(nil, r) {
+	for first, d := range fifth {
 		if first < start && first > start-mostOffPoints && r.ID[first+stencilPoints-1] < quiet {
-			off = append(off, d)
+			s.off = append(s.off, d)
 		}
 	}
 	for first := start; first+kneePoints <= len(r.X); first++ {
-		if d := kneeDifference(r, o, first); d.perNoise > 0 && numeric.Finite(d.value+d.perNoise+d.perFloor) {
-			rising = append(rising, d)
+		if d := kneeDifference(r, first); d.perNoise > 0 && numeric.Finite(d.value+d.perNoise+d.perFloor) {
+			s.rising = append(s.rising, d)
 		}
 	}
-	if len(rising) < fewestRising {
-		return Model{}, false
-	}
-	return fitModel(r, off, rising), true
+	return s, len(s.rising) >= fewestRising
 }
 
 func hasLargeStep(r *Readings, from int) bool {
@@ -60,11 +57,11 @@ const kneePoints = 7
 // kneeDifference combines seven voltages so that a cubic in w = √(1 + ID/knee) and a parabola in y = ln ID both
 // vanish. Three fourth differences in w each remove the cubic, and a cross product mixes them to remove y and y².
 // The result is scaled to be in units of ln ID.
-func kneeDifference(r *Readings, o *Outline, first int) Difference {
+func kneeDifference(r *Readings, first int) Difference {
 	const middle = kneePoints / 2
 	var w [kneePoints]float64
 	for j := range w {
-		w[j] = numeric.Warp(r.ID[first+j], o.Knee)
+		w[j] = numeric.Warp(r.ID[first+j], r.Knee)
 	}
 	var fourth [3][kneePoints]float64
 	var linear, square [3]float64
@@ -90,11 +87,13 @@ func kneeDifference(r *Readings, o *Outline, first int) Difference {
 			a, b := (k+1)%3, (k+2)%3
 			weight += fourth[k][j] * (linear[a]*square[b] - linear[b]*square[a])
 		}
-		perNoise := weight * o.Efold[max(first+j, o.On)]
+		perNoise := weight * r.Efold[max(first+j, r.On)]
 		perFloor := perNoise / r.ID[first+j]
 		d.value += weight * (r.X[first+j] - r.X[first+middle])
 		d.perNoise += perNoise * perNoise
 		d.perFloor += perFloor * perFloor
 	}
-	return Difference{value: d.value / math.Sqrt(d.perNoise), perNoise: 1, perFloor: d.perFloor / d.perNoise}
+	return Difference{
+		value: d.value / math.Sqrt(d.perNoise), perNoise: 1, perFloor: d.perFloor / d.perNoise, middle: first + middle,
+	}
 }

@@ -31,11 +31,25 @@ func newStencil(x []float64) stencil {
 	return weights
 }
 
-// Difference is one stencil's output. Its mean is zero, and its variance Noise²·perNoise + Floor²·perFloor.
-type Difference struct{ value, perNoise, perFloor float64 }
+// Difference is one stencil's output. Its mean is zero, and its variance is
+// Noise²·perNoise + Floor²·perFloor + Wander²·perWander.
+type Difference struct {
+	value, perNoise, perFloor float64
+	perWander                 float64 // FindWander sets it
+	middle                    int     // the point at the stencil's middle
+}
 
 func (m *Model) variance(d Difference) float64 {
-	return m.Noise*m.Noise*d.perNoise + m.Floor*m.Floor*d.perFloor
+	return m.Noise*m.Noise*d.perNoise + m.Floor*m.Floor*d.perFloor + m.Wander*m.Wander*d.perWander
+}
+
+// Sample is the differences that a Model is fitted to: those of the off state, and those of the rising curve.
+type Sample struct{ off, rising []Difference }
+
+// FineSample divides the differences that AppendDifferences gave.
+func FineSample(r *Readings, fifth []Difference) Sample {
+	split := min(r.clearOfFoot(), len(fifth))
+	return Sample{off: fifth[max(0, split-mostOffPoints):split], rising: fifth[split:]}
 }
 
 // AppendDifferences appends a fifth difference for each run of six points, so that entry i starts at point i.
@@ -60,7 +74,7 @@ func AppendDifferences(all []Difference, r *Readings) []Difference {
 			uneven = newStencil(r.X[first:])
 			weights = &uneven
 		}
-		var d Difference
+		d := Difference{middle: first + stencilPoints/2}
 		id := (*stencil)(r.ID[first:])
 		if first >= start {
 			logID := (*stencil)(r.LogID[first:])

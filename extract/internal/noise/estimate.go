@@ -11,25 +11,20 @@ const (
 	mostOffPoints   = 30    // differences below the foot that count; further down the off state may be another
 	fewestRising    = 4     // differences above the foot that it takes to fit the model
 	chiSquareMedian = 0.455 // the median of χ² with one degree of freedom
+	correlation     = 2.8   // neighbouring differences share readings, so this many are worth one
+	outlier         = 14    // in variances; chance exceeds it once in 5,000 times
 )
 
-// Estimate fits Noise, Floor and Freedom to the differences that AppendDifferences gave, and keeps Leak.
-// Differences see only white noise: a slow wander, or a step of gain, is not in the answer.
-// The curve must have five points or more.
-func Estimate(r *Readings, differences []Difference) Model {
-	split := min(r.clearOfFoot(), len(differences))
-	return fitModel(r, differences[max(0, split-mostOffPoints):split], differences[split:])
-}
-
-// fitModel starts Noise from the upper half of the curve and Floor from around its foot, and refines the two
-// together. The differences are those of the off state, and those of the rising curve.
-func fitModel(r *Readings, off, rising []Difference) Model {
+// Estimate fits Noise, Floor and Freedom to a sample, and keeps Leak. It starts Noise from the upper half of the
+// curve and Floor from around its foot, and refines the two together. The curve must have five points or more.
+func Estimate(r *Readings, s Sample) Model {
 	const (
 		assumedNoise   = 0.003 // the most that is believed of a curve too short to show its own
 		assumedFreedom = 3
 		rounds         = 3
 	)
-	m := r.Model
+	off, rising := s.off, s.rising
+	m := Model{Leak: r.Leak}
 	m.Noise = startingNoise(rising)
 	if len(rising) < fewestRising {
 		if len(rising) == 0 || m.Noise > assumedNoise {
@@ -44,7 +39,7 @@ func fitModel(r *Readings, off, rising []Difference) Model {
 	var floorFreedom float64
 	for range rounds {
 		m.Floor = min(m.Floor, ceiling)
-		floorFreedom = m.refine(off, rising)
+		floorFreedom = m.refine(s)
 	}
 	// Few points show the floor, and trusting the lowest readings too much is the worse mistake.
 	widened := m.Floor * numeric.Student(floorFreedom+1)
@@ -82,34 +77,43 @@ func startingFloor(off, rising []Difference) float64 {
 	return floor
 }
 
-// refine makes one step towards the Noise and Floor at which the squared differences equal their variances on
-// average. Each difference counts for each of the two by the square of that one's share in its variance.
+// refine makes one step towards the model at which the squared differences equal their variances on average.
+// Each difference counts for each source of noise by the square of that one's share in its variance.
 // It returns the degrees of freedom behind the floor.
-func (m *Model) refine(off, rising []Difference) (floorFreedom float64) {
-	const (
-		correlation = 2.8 // neighbouring differences share readings, so this many are worth one
-		outlier     = 14  // in variances; chance exceeds it once in 5,000 times
-	)
-	var noiseSum, noiseCount, floorSum, floorCount float64
-	relative := m.Noise * m.Noise
-	for _, part := range [...][]Difference{off, rising} {
+func (m *Model) refine(s Sample) (floorFreedom float64) {
+	var relative, floor, wander excess
+	for _, part := range [...][]Difference{s.off, s.rising} {
 		for _, d := range part {
 			inverse := 1 / m.variance(d)
-			share := relative * d.perNoise * inverse
 			if ratio := d.value * d.value * inverse; ratio < outlier {
-				noiseSum += share * share * ratio
-				noiseCount += share * share
-				floorSum += (1 - share) * (1 - share) * ratio
-				floorCount += (1 - share) * (1 - share)
+				relative.add(m.Noise*m.Noise*d.perNoise*inverse, ratio)
+				floor.add(m.Floor*m.Floor*d.perFloor*inverse, ratio)
+				wander.add(m.Wander*m.Wander*d.perWander*inverse, ratio)
 			}
 		}
 	}
-	if noiseCount > 0 {
-		m.Noise = max(m.Noise*math.Sqrt(noiseSum/noiseCount), leastNoise)
+	m.Noise = max(m.Noise*relative.factor(), leastNoise)
+	m.Floor *= floor.factor()
+	m.Wander *= wander.factor()
+	m.Freedom = 1 + (relative.count+floor.count/2)/correlation
+	if m.Wander > 0 {
+		m.Freedom = min(m.Freedom, 1+wander.count/correlation) + 2
 	}
-	if floorCount > 0 {
-		m.Floor *= math.Sqrt(floorSum / floorCount)
+	return 1 + floor.count/correlation
+}
+
+// excess is the weighted mean of squared differences over their variances, for one source of noise.
+type excess struct{ sum, count float64 }
+
+func (e *excess) add(share, ratio float64) {
+	e.sum += share * share * ratio
+	e.count += share * share
+}
+
+// factor is by how much the source is larger than was thought.
+func (e *excess) factor() float64 {
+	if e.count == 0 {
+		return 1
 	}
-	m.Freedom = 1 + (noiseCount+floorCount/2)/correlation
-	return 1 + floorCount/correlation
+	return math.Sqrt(e.sum / e.count)
 }

@@ -119,3 +119,31 @@ func mostFloor(r *Readings) float64 {
 	from := max(0, r.Foot+1-fewPoints)
 	return fewMargin * rms(r.ID[from:from+fewPoints])
 }
+
+// CountSettling is the number of readings at the start that are the tail of a transient. Each is larger than the next
+// by more than a transistor's current can change in such a step, and the first stands far above what follows them.
+func CountSettling(x, id []float64, thermalVoltage float64) int {
+	const (
+		mostPoints = 8
+		following  = 4  // points that show the level after the transient
+		leastDrop  = 2  // from one reading to the next,
+		enoughDrop = 10 // and a drop that is abrupt at any step
+		standsOut  = 15
+	)
+	count := 0
+	for count < mostPoints && count+2*following < len(id) {
+		drop := min(max(math.Exp((x[count+1]-x[count])/thermalVoltage), leastDrop), enoughDrop)
+		if math.Abs(id[count]) <= drop*math.Abs(id[count+1]) {
+			break
+		}
+		count++
+	}
+	if count == 0 {
+		return 0
+	}
+	after := id[count : count+following]
+	if math.Abs(id[0]) < standsOut*max(slices.Max(after), -slices.Min(after)) {
+		return 0
+	}
+	return count
+}

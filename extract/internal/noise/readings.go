@@ -14,37 +14,44 @@ import (
 // AboveFloor is how many times the floor a reading must be for a fit to use its logarithm.
 const AboveFloor = 8
 
-// Model says that readings are independent, each with the variance (Noise·ID)² + Floor².
+// Model says that each reading has the variance (Noise·ID)² + White² + (Wander·gm)², and lies on a steady current.
 type Model struct {
 	Noise   float64 // relative
-	Floor   float64 // absolute
+	White   float64 // absolute
+	Wander  float64 // of the threshold, in volts, from one reading to the next; Flicker gives its slower part
 	Leak    float64 // the steady current of the off state; negative for an instrument's offset
-	Freedom float64 // the degrees of freedom behind Noise
+	Floor   float64 // White and Leak together, under which a reading says little about the channel
+	Freedom float64 // the degrees of freedom behind the noise
 	Given   bool    // Noise comes from the user, and not from the readings
 }
 
-// Complete counts the leakage in the floor, and then applies the user's noise and floor where those are above zero.
+// Complete takes a model whose Floor is the absolute noise alone. It counts the leakage in the floor, and then applies
+// the user's noise and floor where those are above zero.
 func (m Model) Complete(givenNoise, givenFloor float64) Model {
 	const givenFreedom = 1000 // as good as exact
+	m.White = m.Floor
 	m.Floor = math.Hypot(m.Floor, m.Leak)
 	if givenNoise > 0 {
 		m.Noise = givenNoise
+		m.Wander = 0
 		m.Freedom = givenFreedom
 		m.Given = true
 	}
 	if givenFloor > 0 {
+		m.White = givenFloor
 		m.Floor = givenFloor
 	}
 	return m
 }
 
-// Readings is a curve with the model of its noise.
+// Readings is a curve with the model of its noise and its rough shape.
 type Readings struct {
 	X     []float64 // the swept voltage
 	ID    []float64 // the current or the conductance
 	LogID []float64 // ln ID, which holds from Foot+1 up
 	Foot  int       // the last point at the bottom of the curve, or −1 if it rises from its first
 	Model
+	Outline
 }
 
 // Index is the first point at or above x.
@@ -56,15 +63,28 @@ func (r *Readings) Span() float64 { return r.X[len(r.X)-1] - r.X[0] }
 // LogSlope is the slope of ln ID along the chord from point a to point b.
 func (r *Readings) LogSlope(a, b int) float64 { return (r.LogID[b] - r.LogID[a]) / (r.X[b] - r.X[a]) }
 
-// Sigma is the relative noise of point i, which is the noise of its logarithm.
-func (r *Readings) Sigma(i int) float64 {
-	relative := r.Floor / r.ID[i]
-	return math.Sqrt(r.Noise*r.Noise + relative*relative)
+// Sigma is how far the logarithm of point i may be from the channel's, through noise or leakage.
+func (r *Readings) Sigma(i int) float64 { return math.Sqrt(r.Variance(i, r.Floor)) }
+
+// Variance is that of the logarithm of point i, over the given floor.
+func (r *Readings) Variance(i int, floor float64) float64 {
+	relative := floor / r.ID[i]
+	return r.proportional(i) + relative*relative
 }
 
-// Deviation is the absolute noise of point i, widened for the few degrees of freedom that it may rest on.
+// proportional is the relative variance of point i without the floor.
+func (r *Readings) proportional(i int) float64 {
+	if r.Wander == 0 || r.Efold[i] == 0 {
+		return r.Noise * r.Noise
+	}
+	wander := r.Wander / r.Efold[i]
+	return r.Noise*r.Noise + wander*wander
+}
+
+// Deviation is the absolute scatter of point i, widened for the few degrees of freedom that it may rest on.
+// It does not hold the leakage, which a repeat would not show.
 func (r *Readings) Deviation(i int) float64 {
-	return math.Hypot(r.Noise*r.ID[i], r.Floor) * numeric.Student(r.Freedom)
+	return math.Sqrt(r.proportional(i)*r.ID[i]*r.ID[i]+r.White*r.White) * numeric.Student(r.Freedom)
 }
 
 // Reading is the current of point i, with its noise.
