@@ -90,13 +90,13 @@ func (s spec) OwnOrder(sweep instruments.Sweep) []instruments.Unit {
 
 func (s spec) SweepTime(sweep instruments.Sweep) time.Duration {
 	c := driver.Staircase{Sweep: sweep}
-	probes := time.Duration(len(sweep.Probes))
+	probes := len(sweep.Probes)
 	readings := readingTimes[sweep.Integration].PerPoint(sweep, *s.wiring)
 	if s.hostSteps(sweep) {
-		return c.Duration(readings+(1+probes)*exchangeTime) + c.RampTime(s.slew, exchangeTime)
+		return c.Duration(readings+time.Duration(1+probes)*exchangeTime) + c.RampTime(s.slew, exchangeTime)
 	}
-	runs := 1 + c.Total()*len(sweep.Probes)/model.MaxValues
-	return time.Duration(runs)*setUpTime + c.Duration(readings+probes*transferTime)
+	runs := 1 + c.Total()*probes/model.MaxValues
+	return time.Duration(runs)*setUpTime + c.Duration(readings+time.Duration(probes)*transferTime)
 }
 
 func (s spec) ReadTime(probes []instruments.Probe, integration instruments.Integration) time.Duration {

@@ -46,7 +46,8 @@ func (c Staircase) Duration(perPoint time.Duration) time.Duration {
 
 // Wait is when to look for the end of a run that began at start, with room for a calibration.
 func (c Staircase) Wait(start time.Time, t ReadingTime) Wait {
-	probes := time.Duration(len(c.Probes))
-	most := c.Duration(probes*t.Most) + time.Duration(c.Levels())*c.Hold + CalibrationTime
-	return Wait{Start: start, Least: c.Duration(probes * t.Least), Most: most}
+	probes := len(c.Probes)
+	least := c.Duration(time.Duration(probes) * t.Least)
+	most := c.Duration(time.Duration(probes)*t.Most) + time.Duration(c.Levels())*c.Hold + CalibrationTime
+	return Wait{Start: start, Least: least, Most: most}
 }
