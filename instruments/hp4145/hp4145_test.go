@@ -31,24 +31,24 @@ const (
 	channels = `
 		> IT2
 		> DE CH1;
-		> DE CH2;
-		> DE CH3;
-		> DE CH4;
-		> DE VS1;
-		> DE VS2;
-		> DE VM1;
-		> DE VM2;
-		> DE CH1,'V1','I1',1,3;
-		> DE CH2,'V2','I2',1,3;
-		> DE CH3,'V3','I3',1,1;`
+		> CH2;
+		> CH3;
+		> CH4;
+		> VS1;
+		> VS2;
+		> VM1;
+		> VM2;
+		> CH1,'V1','I1',1,3;
+		> CH2,'V2','I2',1,3;
+		> CH3,'V3','I3',1,1;`
 	// afterVAR1 is the rest of the set-up.
 	afterVAR1 = `
-		> SS VC1,0,0.01;
-		> SS VC2,0.05,0.01;
-		> SS HT 0;
-		> SS DT 0;
+		> VC1,0,0.01;
+		> VC2,0.05,0.01;
+		> HT 0;
+		> DT 0;
 		> SM DM2;
-		> SM LI 'I2';`
+		> LI 'I2';`
 	setUp = channels + `
 		> SS VR1,0,1,0.5,1E-06;` + afterVAR1 + `
 		poll 0`

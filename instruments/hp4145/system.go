@@ -129,7 +129,7 @@ func (d *Dev) sendSetUp(ctx context.Context, run driver.Staircase) error {
 		changed = append([]string{integrationCommand(run.Integration)}, changed...)
 	}
 	d.setUp, d.integration, d.userMode = nil, "", false
-	if err := d.command(ctx, changed...); driver.IsRefusal(err) {
+	if err := d.command(ctx, withoutRepeatedPages(changed)...); driver.IsRefusal(err) {
 		return fmt.Errorf("%w, in %q", err, changed)
 	} else if err != nil {
 		return err
@@ -154,6 +154,16 @@ func onPage(page string, commands ...string) []string {
 		lines[i] = page + " " + command + ";"
 	}
 	return lines
+}
+
+// withoutRepeatedPages selects each page once, since it stays selected from line to line (DRIVERS).
+func withoutRepeatedPages(lines []string) []string {
+	short := slices.Clone(lines)
+	for i := 1; i < len(lines); i++ {
+		page, _, _ := strings.Cut(lines[i-1], " ")
+		short[i] = strings.TrimPrefix(lines[i], page+" ")
+	}
+	return short
 }
 
 // channelLines defines or disables all eight channels, since the power-on set-up uses some.
