@@ -27,6 +27,14 @@ func (d *Dev) timeStress(ctx context.Context, s instruments.Stress) (instruments
 	if len(s.Probes) > 0 {
 		return d.sampleStress(ctx, s)
 	}
+	// No source says in which order the stress mode ends. Where the order matters, one source is sampled instead.
+	biased := slices.DeleteFunc(slices.Clone(s.Sources), func(source instruments.Source) bool { return source.Level == 0 })
+	if len(biased) > 1 && s.Duration >= driver.LeastReadStress {
+		last := biased[len(biased)-1]
+		s.Probes = []instruments.Probe{{Unit: last.Unit, Quantity: driver.Other(last.Force)}}
+		exposure, _, err := d.sampleStress(ctx, s)
+		return exposure, nil, err
+	}
 	exposure, err := d.forceStress(ctx, s)
 	return exposure, nil, err
 }

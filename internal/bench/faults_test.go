@@ -39,7 +39,7 @@ func work(ctx context.Context, b *bench.Bench) (readings []instruments.Reading, 
 	}
 	step(func() ([]instruments.Point, error) { return collect(ctx, b, gateSweep(0.7, 0.3, 2)) })
 	step(func() ([]instruments.Point, error) {
-		_, err := b.Analyzer.Stress(ctx, bias(1), time.Second)
+		_, err := b.Analyzer.Stress(ctx, []instruments.Source{volts(source, 0), volts(gate, 1)}, time.Second)
 		return nil, err
 	})
 	step(func() ([]instruments.Point, error) {

@@ -13,8 +13,8 @@ import (
 const (
 	// leastHostStress is about two exchanges on the bus. A shorter stress is lost in their jitter.
 	leastHostStress = 10 * time.Millisecond
-	// leastReadStress is the shortest stress that readings fit into without prolonging it much.
-	leastReadStress = 100 * time.Millisecond
+	// LeastReadStress is the shortest stress that readings fit into without prolonging it much.
+	LeastReadStress = 100 * time.Millisecond
 	// A stress has up to mostStressGaps gaps between its readings, each of leastStressGap or more.
 	mostStressGaps = 20
 	leastStressGap = 50 * time.Millisecond
@@ -36,7 +36,7 @@ func (m *Model) CheckStress(s instruments.Stress) (instruments.Stress, error) {
 	if err := m.CheckBias(s.Sources, s.Probes); err != nil {
 		return s, err
 	}
-	if s.Duration < leastReadStress {
+	if s.Duration < LeastReadStress {
 		s.Probes = nil
 	}
 	return s, m.CheckBias(s.Then, nil)

@@ -47,7 +47,7 @@ func TestTheBiasOrderIsKeptOnEveryWayOnAndOff(t *testing.T) {
 		t.Run(model.Name, func(t *testing.T) {
 			for name := range newRig(t, model, "{}", devices).activities(offGate, highDrain) {
 				for ending, end := range endings {
-					r := newRig(t, model, "{}", devices)
+					r := newRig(t, model, "{quirks: [4156-stress-ends-by-unit]}", devices)
 					end(r, r.activities(offGate, highDrain)[name])
 					// The one exception is a sweep whose own order the spec admits to.
 					admitted := name == "sweep" && need[instruments.OrderSpec](t, r.spec).OwnOrder(r.gateSweep()) != nil
@@ -207,4 +207,36 @@ func TestASpotReadingPaysTheLatencyOnce(t *testing.T) {
 			}
 		}
 	}
+}
+
+// A stress too short to read must keep the order too.
+func TestABriefStressKeepsTheBiasOrder(t *testing.T) {
+	devices, err := configs.ParseDevices(configs.Source{Text: depletionDevice})
+	must(t, err)
+	for _, model := range drivers.WithRole(drivers.Analyzer) {
+		r := newRig(t, model, "{}", devices)
+		_, err := r.Stress(t.Context(), r.bias(offGate, highDrain), 20*time.Millisecond)
+		if state := r.State(); err != nil || state.PeakCurrent > 1e-6 || state.PeakVoltage < highDrain {
+			t.Errorf("%s: %v, with %g A and %g V", model.Name, err, state.PeakCurrent, state.PeakVoltage)
+		}
+	}
+}
+
+func TestAStressLastsWhatTheSpecCallsSettable(t *testing.T) {
+	onEachAnalyzer(t, func(t *testing.T, r *rig) {
+		moves := r.gateMoves()
+		for _, asked := range []time.Duration{time.Microsecond, time.Millisecond, 12345678 * time.Microsecond} {
+			*moves = nil
+			length := need[instruments.StressSpec](t, r.spec).SettableStress(asked, false)
+			_, err := r.Stress(t.Context(), r.bias(1, 0), length)
+			must(t, err)
+			allowed := 6 * time.Millisecond // the simulator takes 1 ms to switch each source
+			if !r.spec.TimesStress(length) {
+				allowed = 20 * time.Millisecond // the exchanges that begin and end it
+			}
+			if really := (*moves)[1].Time.Sub((*moves)[0].Time); (really - length).Abs() > allowed {
+				t.Errorf("for %v the spec gives %v, and the stress lasts %v", asked, length, really)
+			}
+		}
+	})
 }
