@@ -24,6 +24,7 @@ type extractFlags struct {
 
 	methods, vds, vbs, limits          []string
 	polarity, columns, decimal, window string
+	vs                                 string
 	strict                             bool
 	report                             filePath
 }
@@ -52,6 +53,8 @@ func (q positiveQuantity) Set(text string) (err error) {
 		return errors.New("it must be above zero; give a magnitude, for a p-channel device too")
 	case q.unit == "m" && *q.value >= 0.1 && !strings.HasSuffix(text, "m"):
 		return fmt.Errorf("that is %g metres; add a unit, as in %sum", *q.value, text)
+	case q.unit == "F/m2" && !strings.Contains(text, "F"):
+		return errors.New("add a unit, as in 34nF/cm2, since F/cm2 and F/m2 are both usual")
 	}
 	return nil
 }
@@ -69,10 +72,13 @@ func (f *extractFlags) register(cmd *cobra.Command) {
 	flags.StringSliceVarP(&f.methods, "method", "m", nil, "`METHODS` to apply, repeated or with commas; see 'vtstation list methods'")
 	flags.StringSliceVar(&f.vds, "vds", nil, "drain-source `VOLTAGES`, such as 50mV or phit/2; chooses among a file's several")
 	flags.StringSliceVar(&f.vbs, "vbs", nil, "bulk-source `VOLTAGES`; likewise")
+	flags.StringVar(&f.vs, "vs", "", "the source's `VOLTAGE`, where the file's voltages are against ground")
 	amount(&f.read.Temperature, "temperature", "K", "the device's `TEMPERATURE`, such as 27C or 300K")
 	amount(&f.read.Width, "width", "m", "channel width, a `LENGTH` such as 10um")
 	amount(&f.read.Length, "length", "m", "channel `LENGTH`, as drawn")
 	amount(&f.read.Tox, "tox", "m", "oxide thickness, a `LENGTH` such as 4.5nm")
+	amount(&f.read.Permittivity, "permittivity", "", "the dielectric's relative `PERMITTIVITY`; --tox is its thickness")
+	amount(&f.read.Cox, "cox", "F/m2", "the gate's `CAPACITANCE` per area, such as 34nF/cm2")
 	flags.StringVar(&f.polarity, "polarity", "", "channel `TYPE`: n or p")
 
 	flags.StringVar(&f.columns, "columns", "", "which column is which: `ROLES` such as vg,id or vg=V1,id=3:mA")
@@ -106,17 +112,18 @@ func (f *extractFlags) register(cmd *cobra.Command) {
 	choices("polarity", "n", "p")
 	choices("decimal", "point", "comma")
 	choices("encoding", "utf-8", "utf-16le", "windows-1252", "windows-1251", "macintosh", "shift_jis", "gbk", "big5", "euc-kr")
-	for _, name := range []string{"vds", "vbs", "columns", "sheet", "window", "limit"} {
+	for _, name := range []string{"vds", "vbs", "vs", "columns", "sheet", "window", "limit"} {
 		choices(name)
 	}
 	cmd.MarkFlagsMutuallyExclusive("current", "current-per-square")
+	cmd.MarkFlagsMutuallyExclusive("cox", "permittivity")
 	cmd.MarkFlagsMutuallyExclusive("theta", "series-resistance")
 }
 
 func (f *extractFlags) request() (batch.Request, error) {
 	r := batch.Request{Options: analysis.Options{Read: f.read, Extract: f.options}}
 	r.Extract.Plots = f.report != "" || f.output.needsPlots()
-	var errs [10]error
+	var errs [11]error
 	r.Methods, errs[0] = checkMethods("--method", f.methods)
 	if f.options.Base != "" {
 		_, errs[1] = checkMethods("--base", []string{f.options.Base})
@@ -133,6 +140,7 @@ func (f *extractFlags) request() (batch.Request, error) {
 	r.Extract.Window, errs[7] = parseWindow(f.window)
 	errs[8] = datafile.CheckEncoding(f.read.Encoding)
 	r.Limits, errs[9] = parseLimits(f.limits, r.Methods)
+	r.Read.VS, errs[10] = parseSource(f.vs)
 	return r, cmp.Or(errs[:]...)
 }
 
@@ -179,6 +187,17 @@ func parseBiases(flag string, texts []string) (biases []datafile.Bias, err error
 		})
 	}
 	return biases, nil
+}
+
+func parseSource(text string) (*float64, error) {
+	if text == "" {
+		return nil, nil // the file decides
+	}
+	volts, err := quantity.ParseFlag(text, "V")
+	if err != nil {
+		return nil, badinput.Errorf("--vs: %v", err)
+	}
+	return &volts, nil
 }
 
 // parseRange reads "LOW..HIGH". An end that is left out is nil.

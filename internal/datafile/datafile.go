@@ -99,18 +99,22 @@ func Parse(name string, data []byte, options Options) (File, error) {
 }
 
 func parseInto(set *table.Set, data []byte) (File, error) {
+	found, err := findCurves(set, data)
+	if err != nil {
+		return File{}, set.Explain(err)
+	}
+	return File{found, set.Input, set.Diagnostics}, nil
+}
+
+func findCurves(set *table.Set, data []byte) ([]extract.Curve, error) {
 	if err := formats.Read(set, data); err != nil {
-		return File{}, err
+		return nil, err
 	}
 	tables, err := set.Usable()
 	if err != nil {
-		return File{}, err
+		return nil, err
 	}
-	found, err := curves.Make(set.Reading, tables)
-	if err != nil {
-		return File{}, err
-	}
-	return File{found, set.Input, set.Diagnostics}, nil
+	return curves.Make(set.Reading, tables)
 }
 
 // Adopt applies the options to curves that were read elsewhere, such as those of a run.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
@@ -125,68 +126,97 @@ func utf16LE(text string) string {
 	return string(out)
 }
 
+func encoded(name, text string) string {
+	encoding, _ := htmlindex.Get(name)
+	bytes, _ := encoding.NewEncoder().String(text)
+	return bytes
+}
+
 var unknown = math.NaN()
 
 // spelledTables are the same measurement, as people save it.
 func spelledTables() map[string]string {
 	plain := "VG,VD,ID\n" + rows("{g},0.05,{i}")
 	return map[string]string{
-		"plain":                plain,
-		"BOM and CRLF":         "\ufeff" + strings.ReplaceAll(plain, "\n", "\r\n"),
-		"UTF-16 with tabs":     utf16LE(strings.ReplaceAll(plain, ",", "\t")),
-		"code page":            "VG;VD;ID (\xb5A)\n" + rows("{g};0.05;{uA}"),
-		"decimal commas":       commas("Ugs;Uds;Ids\n" + rows("{g};0.05;{i}")),
-		"quoted commas":        commas("VG,VD,ID\n" + rows(`"{g}","0.05","{i}"`)),
-		"commas and spaces":    commas("VG VD ID\n" + rows("{g} 0.05 {i}")),
-		"thousands":            strings.NewReplacer("1000", "1.000,0", "1250", "1.250").Replace(commas("VG/mV;VD;ID\n" + rows("{mV};0.05;{i}"))),
-		"bars":                 "| VG | VD | ID |\n|---|---|---|\n" + rows("| {g} | 0.05 | {i} |"),
-		"names with spaces":    "Gate Voltage (V) Drain Voltage (V) Drain Current (uA)\n" + rows("{g} 0.05 {uA}"),
-		"commented names":      "# Vg [mV]  Vd [V]  Id [A]\n" + rows("  {mV}   0.05   {i}"),
-		"aligning tabs":        "VG\t\tVD\t\tID\n" + rows("{g}\t0.05\t{i}"),
-		"underscores":          "V_GS_mV,V_DS (V),I_DS_uA\n" + rows("{mV},0.05,{uA}"),
-		"capitals":             "VG (MV),VD (V),ID (UA)\n" + rows("{mV},0.05,{uA}"),
-		"terminals and units":  "Gate (V),Drain (V),Drain (uA)\n" + rows("{g},0.05,{uA}"),
-		"SPICE names":          "V(g) V(d) I(d)\n" + rows("{mV}m 50m {uA}u"),
-		"row of units":         "DrainI,GateV,DrainV\n[µA],[mV],[V]\n" + rows("{uA},{mV},0.05"),
-		"two rows of names":    "Gate,Drain,\nVoltage,Voltage,Current\n" + rows("{g},0.05,{i}"),
-		"units in cells":       "Index\tVg\tId\tTime\tVd\n" + rows("{n}\t{mV} mV\t{uA} uA\t{n} ms\t50.0 mV"),
-		"units between blanks": "Vg Vd Id\n" + rows("{mV} mV 50 mV {uA} uA"),
-		"no-break spaces":      strings.ReplaceAll(plain, ",", "\u00a0"),
-		"NULs at the end":      plain + strings.Repeat("\x00", 99),
-		"wrapped name":         "VG,VD,\"ID\n(uA)\"\n" + rows("{g},0.05,{uA}"),
-		"names between blanks": "Vg(mV) Vd(V) Id(uA)\n" + rows("{mV}\t0.05\t{uA}"),
-		"name and symbol":      "Gate-source voltage VGS (V),Drain bias,\"Drain current, Id (uA)\"\n" + rows("{g},0.05,{uA}"),
-		"just a current":       "Vg,Vd,Current\nV,V,uA\n" + rows("{g},0.05,{uA}"),
-		"normal status letter": "VG,VD,ID\n" + rows("{g},0.05,N {i}"),
-		"numbered devices":     "Device,VG,VD,ID\n" + rows("#1,{g},0.05,{i}"),
-		"notes beside":         "VG,VD,ID\n" + rowsFrom("{g},0.05,{i}", 0, 3) + rowsFrom("{g},0.05,{i},,VT,0.4", 3, 7),
-		"footer with numbers":  "VG VD ID\n" + rows("{g} 0.05 {i}") + "7 points in 12 seconds\n",
-		"totals with no label": plain + "35,0.35,4e-5\n",
-		"first row commented":  "ID,VG,VD\n#1e-3,-0.5,0.05\n" + rows("{i},{g},0.05"),
-		"typographic minus":    strings.ReplaceAll(plain, "-", "−"),
-		"Fortran":              strings.ReplaceAll(plain, "e-", "D-"),
-		"title and footer":     "Wafer 7, run 3\nOperator,me\n\n" + plain + "\nTotal,0.35,4e-5\nEnd of data\n",
-		"empty rows and cells": ",,,,\n,VG,,VD,ID,\n" + rows(",{g},,0.05,{i},\n,,,,"),
-		"repeated header":      "VG,VD,ID\n" + rowsFrom("{g},0.05,{i}", 0, 3) + "page 2\nVG,VD,ID\n" + rowsFrom("{g},0.05,{i}", 3, 7),
-		"comment in the data":  "VG,VD,ID\n" + rowsFrom("{g},0.05,{i}", 0, 4) + "# new range\n#0.6,0.05,1\n" + rowsFrom("{g},0.05,{i} # fine", 4, 7),
-		"text columns":         "lot,wafer,operator,note,VG,VD,ID\n" + rows("A,w1,me,first try,{g},0.05,{i}") + "Mean,,,,0.5,0.05,1e-6\n",
-		"index with no name":   ",VG,VD,ID\n" + rows("{n},{g},0.05,{i}"),
-		"VD in the first row":  "VG,VD,ID\n" + rowsFrom("{g},0.05,{i}", 0, 1) + rowsFrom("{g},,{i}", 1, 7),
-		"jitter":               "VG,VD,ID\n" + rowsFrom("{g},0.05002,{i}", 0, 2) + rowsFrom("{g},0.05,{i}", 2, 5) + rowsFrom("{g},0.04997,{i}", 5, 7),
-		"negated beside plain": "\nVg(V),Vd(V),-Id(A),Id(A),absId,Id/W\n" + rows("{g},0.05,{-i},{i},1,2"),
-		"only negated":         "Vg(V),Vd(V),-Id(A)\n" + rows("{g},0.05,{-i}"),
-		"identifier named ID":  "ID,VG,VD,Drain Current\n" + rows("{n},{g},0.05,{i}"),
-		"set and measured":     "VG_set,VG,VD,ID,ID range\n" + rows("{n},{g},0.05,{i},1e-3"),
-		"source for drain":     "Repeat,VAR2,Point,Gate Voltage,Gate Current,Source Voltage,Source Current\n" + rows("1,1,{n},{g},1e-12,0.05,{i}"),
-		"source current":       "VG,VD,IS\n" + rows("{g},0.05,{-i}"),
-		"VSD beside VG":        "Vbg,Vsd,Isd\n" + rows("{g},0.05,{i}"),
-		"VDS in a comment":     "# Transfer curve at Vds = 50 mV, max Vd = 2 V\nVG,ID\n" + rows("{g},{i}"),
-		"VDS in a pair":        "Vd (mV),50\nVG,ID\n" + rows("{g},{i}"),
-		"VDS with a comma":     commas("Vds: 0.05 V\nVG;ID\n" + rows("{g};{i}")),
-		"VDS in a name":        "VG,Id (uA) @ Vd=50mV\n" + rows("{g},{uA}"),
-		"VDS in a footer":      "VG,ID\n" + rows("{g},{i}") + "VDS=0.05\n",
-		"after another table":  "Freq,C,G\n1,2,3\n2,3,4\n3,4,5\n\n" + plain,
-		"before another table": plain + "Freq,C,G\n1,2,3\n2,3,4\n3,4,5\n",
+		"plain":                    plain,
+		"BOM and CRLF":             "\ufeff" + strings.ReplaceAll(plain, "\n", "\r\n"),
+		"UTF-16 with tabs":         utf16LE(strings.ReplaceAll(plain, ",", "\t")),
+		"code page":                "VG;VD;ID (\xb5A)\n" + rows("{g};0.05;{uA}"),
+		"decimal commas":           commas("Ugs;Uds;Ids\n" + rows("{g};0.05;{i}")),
+		"quoted commas":            commas("VG,VD,ID\n" + rows(`"{g}","0.05","{i}"`)),
+		"commas and spaces":        commas("VG VD ID\n" + rows("{g} 0.05 {i}")),
+		"thousands":                strings.NewReplacer("1000", "1.000,0", "1250", "1.250").Replace(commas("VG/mV;VD;ID\n" + rows("{mV};0.05;{i}"))),
+		"bars":                     "| VG | VD | ID |\n|---|---|---|\n" + rows("| {g} | 0.05 | {i} |"),
+		"names with spaces":        "Gate Voltage (V) Drain Voltage (V) Drain Current (uA)\n" + rows("{g} 0.05 {uA}"),
+		"commented names":          "# Vg [mV]  Vd [V]  Id [A]\n" + rows("  {mV}   0.05   {i}"),
+		"aligning tabs":            "VG\t\tVD\t\tID\n" + rows("{g}\t0.05\t{i}"),
+		"underscores":              "V_GS_mV,V_DS (V),I_DS_uA\n" + rows("{mV},0.05,{uA}"),
+		"capitals":                 "VG (MV),VD (V),ID (UA)\n" + rows("{mV},0.05,{uA}"),
+		"terminals and units":      "Gate (V),Drain (V),Drain (uA)\n" + rows("{g},0.05,{uA}"),
+		"SPICE names":              "V(g) V(d) I(d)\n" + rows("{mV}m 50m {uA}u"),
+		"row of units":             "DrainI,GateV,DrainV\n[µA],[mV],[V]\n" + rows("{uA},{mV},0.05"),
+		"two rows of names":        "Gate,Drain,\nVoltage,Voltage,Current\n" + rows("{g},0.05,{i}"),
+		"units in cells":           "Index\tVg\tId\tTime\tVd\n" + rows("{n}\t{mV} mV\t{uA} uA\t{n} ms\t50.0 mV"),
+		"units between blanks":     "Vg Vd Id\n" + rows("{mV} mV 50 mV {uA} uA"),
+		"no-break spaces":          strings.ReplaceAll(plain, ",", "\u00a0"),
+		"NULs at the end":          plain + strings.Repeat("\x00", 99),
+		"wrapped name":             "VG,VD,\"ID\n(uA)\"\n" + rows("{g},0.05,{uA}"),
+		"names between blanks":     "Vg(mV) Vd(V) Id(uA)\n" + rows("{mV}\t0.05\t{uA}"),
+		"name and symbol":          "Gate-source voltage VGS (V),Drain bias,\"Drain current, Id (uA)\"\n" + rows("{g},0.05,{uA}"),
+		"just a current":           "Vg,Vd,Current\nV,V,uA\n" + rows("{g},0.05,{uA}"),
+		"normal status letter":     "VG,VD,ID\n" + rows("{g},0.05,N {i}"),
+		"numbered devices":         "Device,VG,VD,ID\n" + rows("#1,{g},0.05,{i}"),
+		"notes beside":             "VG,VD,ID\n" + rowsFrom("{g},0.05,{i}", 0, 3) + rowsFrom("{g},0.05,{i},,VT,0.4", 3, 7),
+		"footer with numbers":      "VG VD ID\n" + rows("{g} 0.05 {i}") + "7 points in 12 seconds\n",
+		"totals with no label":     plain + "35,0.35,4e-5\n",
+		"first row commented":      "ID,VG,VD\n#1e-3,-0.5,0.05\n" + rows("{i},{g},0.05"),
+		"typographic minus":        strings.ReplaceAll(plain, "-", "−"),
+		"Fortran":                  strings.ReplaceAll(plain, "e-", "D-"),
+		"title and footer":         "Wafer 7, run 3\nOperator,me\n\n" + plain + "\nTotal,0.35,4e-5\nEnd of data\n",
+		"empty rows and cells":     ",,,,\n,VG,,VD,ID,\n" + rows(",{g},,0.05,{i},\n,,,,"),
+		"repeated header":          "VG,VD,ID\n" + rowsFrom("{g},0.05,{i}", 0, 3) + "page 2\nVG,VD,ID\n" + rowsFrom("{g},0.05,{i}", 3, 7),
+		"comment in the data":      "VG,VD,ID\n" + rowsFrom("{g},0.05,{i}", 0, 4) + "# new range\n#0.6,0.05,1\n" + rowsFrom("{g},0.05,{i} # fine", 4, 7),
+		"text columns":             "lot,wafer,operator,note,VG,VD,ID\n" + rows("A,w1,me,first try,{g},0.05,{i}") + "Mean,,,,0.5,0.05,1e-6\n",
+		"index with no name":       ",VG,VD,ID\n" + rows("{n},{g},0.05,{i}"),
+		"VD in the first row":      "VG,VD,ID\n" + rowsFrom("{g},0.05,{i}", 0, 1) + rowsFrom("{g},,{i}", 1, 7),
+		"jitter":                   "VG,VD,ID\n" + rowsFrom("{g},0.05002,{i}", 0, 2) + rowsFrom("{g},0.05,{i}", 2, 5) + rowsFrom("{g},0.04997,{i}", 5, 7),
+		"negated beside plain":     "\nVg(V),Vd(V),-Id(A),Id(A),absId,Id/W\n" + rows("{g},0.05,{-i},{i},1,2"),
+		"only negated":             "Vg(V),Vd(V),-Id(A)\n" + rows("{g},0.05,{-i}"),
+		"identifier named ID":      "ID,VG,VD,Drain Current\n" + rows("{n},{g},0.05,{i}"),
+		"set and measured":         "VG_set,VG,VD,ID,ID range\n" + rows("{n},{g},0.05,{i},1e-3"),
+		"source for drain":         "Repeat,VAR2,Point,Gate Voltage,Gate Current,Source Voltage,Source Current\n" + rows("1,1,{n},{g},1e-12,0.05,{i}"),
+		"source current":           "VG,VD,IS\n" + rows("{g},0.05,{-i}"),
+		"VSD beside VG":            "Vbg,Vsd,Isd\n" + rows("{g},0.05,{i}"),
+		"VDS in a comment":         "# Transfer curve at Vds = 50 mV, max Vd = 2 V\nVG,ID\n" + rows("{g},{i}"),
+		"VDS in a pair":            "Vd (mV),50\nVG,ID\n" + rows("{g},{i}"),
+		"VDS with a comma":         commas("Vds: 0.05 V\nVG;ID\n" + rows("{g};{i}")),
+		"VDS in a name":            "VG,Id (uA) @ Vd=50mV\n" + rows("{g},{uA}"),
+		"VDS in a footer":          "VG,ID\n" + rows("{g},{i}") + "VDS=0.05\n",
+		"unit after a letter":      "Gate V (mV),Drain V (V),Drain I (uA)\n" + rows("{mV},0.05,{uA}"),
+		"letters and blanks":       "Gate V (mV) Drain V Drain I (A)\n" + rows("{mV} 0.05 {i}"),
+		"Chinese":                  "栅压(V),栅极漏电流(A),漏极电压（V）,漏电流(μA)\n" + rows("{g},1e-13,0.05,{uA}"),
+		"Chinese in GBK":           encoded("gbk", "栅极电压,漏压,漏极电流\n") + rows("{g},0.05,{i}"),
+		"Japanese in Shift JIS":    encoded("shift_jis", "ゲート・ソース間電圧[V],ドレイン電圧[V],ドレイン電流[μA]\n") + rows("{g},0.05,{uA}"),
+		"Korean":                   "게이트 전압,드레인 전압,드레인 전류\n" + rows("{g},0.05,{i}"),
+		"Russian in its code page": encoded("windows-1251", "Uзи, В;Напряжение стока;Ток стока, мкА\n") + rows("{g};0.05;{uA}"),
+		"French":                   "Tension de grille (V);Tension drain-source;Courant de drain (\xb5A)\n" + rows("{g};0.05;{uA}"),
+		"Spanish":                  "Tensión de puerta,Voltaje de drenaje,Corriente de drenador\n" + rows("{g},0.05,{i}"),
+		"German":                   "Gate-Source-Spannung / V;Drainspannung;Drainstrom in uA\n" + rows("{g};0.05;{uA}"),
+		"names in one cell":        "\"Vg,Vd,Id (uA)\"\n" + rows("{g},0.05,{uA}"),
+		"one cell and blanks":      "\"Vg Vd Id\"\n" + rows("{g} 0.05 {i}"),
+		"every line quoted":        "\"Vg,Vd,Id\"\n" + rows(`"{g},0.05,{i}"`),
+		"legend":                   "% Column 1: gate voltage (mV)\n% Column 2: drain voltage\n% Column 3: drain current (A)\n" + rows("{mV} 0.05 {i}"),
+		"legend from zero":         "# 0: time, 1: Vg, 2: Id (uA)\n# Vd = 50 mV\n" + rows("{n},{g},{uA}"),
+		"legend as a list":         "# Columns: Vg, Vd, Id\n" + rows("{g}\t0.05\t{i}"),
+		"legend in blocks":         "# Vd: 0.05\n# Column 1:\n#\tname: Vg (mV)\n#\tsize: 7\n# Column 2:\n#\tname: Id\n\n" + rows("{mV}\t{i}"),
+		"bias with a colon":        "Vgate,Vds: 0.05\n" + rows("{g},{i}"),
+		"bias with a blank":        "Vg,Vd 50 mV\n" + rows("{g},{i}"),
+		"only settings above":      "Vd: 0.05, Vb: 0\n" + rows("{g},{i}"),
+		"spare cells":              "VG,VD,ID\n" + rowsFrom("{g},0.05,{i},9,lot A", 0, 1) + rowsFrom("{g},0.05,{i},3", 1, 2) + rowsFrom("{g},0.05,{i}", 2, 7),
+		"scatter beside":           "VG,VD,ID (A),ID error (A)\n" + rows("{g},0.05,{i},1e-13"),
+		"degrees for a unit":       "VG,VD,ID,T\nV,V,A,C\n" + rows("{g},0.05,{i},25"),
+		"after another table":      "Freq,C,G\n1,2,3\n2,3,4\n3,4,5\n\n" + plain,
+		"before another table":     plain + "Freq,C,G\n1,2,3\n2,3,4\n3,4,5\n",
 	}
 }
 
@@ -216,9 +246,12 @@ func TestAmbiguityIsNamed(t *testing.T) {
 		"output curve":       {"VD,ID\n" + rows("{g},{i}"), []string{"gate voltage"}},
 		"gate current":       {"VG,IG\n" + rows("{g},{i}"), []string{"drain current"}},
 		"current first":      {rows("{i},{g}"), []string{"--columns id,vg"}},
-		"two gates":          {"Vtg,Vbg,Id\n" + rows("{g},0,{i}"), []string{`"Vtg" and "Vbg"`, "--columns vg=1"}},
+		"two of one gate":    {"Vg,Vgate,Id\n" + rows("{g},0,{i}"), []string{`"Vg" and "Vgate"`, "--columns vg=1"}},
 		"two currents":       {"Vg,Idrain,DrainI\n" + rows("{g},{i},{uA}"), []string{"could both be ID"}},
 		"two plain currents": {"Vg,Current (A),Current (uA)\n" + rows("{g},{i},{i}"), []string{"could both be ID"}},
+		"garbled names":      {"\xb5\xda\xd2\xbb,\xb5\xda\xb6\xfe\n" + rows("{g},{i}"), []string{"encoding is in doubt", "--encoding"}},
+		"bare picofarads":    {"Vg,C\n" + rows("{g},{n}"), []string{"no unit", "--columns c=2:pF"}},
+		"normalised C":       {"Vg,C/Cox\n" + rows("{g},0.{n}"), []string{"no column is named"}},
 		"garbled unit":       {"VG,ID (\x83\xcaA)\n" + rows("{g},{uA}"), []string{"not a unit", "--encoding"}},
 		"scale in the name":  {"VG,ID (10^-5 A)\n" + rows("{g},{uA}"), []string{"not a unit", "--columns id=2:uA"}},
 		"logarithm":          {"VG,ID (log)\n" + rows("{g},{n}"), []string{"not a unit"}},
@@ -344,6 +377,14 @@ func TestTemperatureAndGeometry(t *testing.T) {
 		{"nfet_w7u_l0p15u_350K.csv", table, 350, 7e-6, 0.15e-6},
 		{"n~W10u0_L0u13~125C.csv", table, 398.15, 10e-6, 0.13e-6},
 		{"wafer_10K_slow2u.csv", table, 0, 0, 0},
+		{"nfet_w1u_l2u_m1000.csv", table, 0, 1e-3, 2e-6},
+		{"nfet_w10p82_l42p72_m10(7012).csv", table, 0, 108.2e-6, 42.72e-6},
+		{"tft_W100_L180.csv", table, 0, 0, 0},
+		{"die T=4.2k.csv", table, 4.2, 0, 0},
+		{"cold/80K/dut.csv", table, 80, 0, 0},
+		{"10 K/nmos/dut.csv", table, 10, 0, 0},
+		{"80K/dut_300K.csv", table, 300, 0, 0},
+		{"annealed_150C/dut.csv", table, 0, 0, 0},
 	} {
 		file, err := Parse(c.name, []byte(c.text), Options{})
 		if err != nil {
@@ -405,7 +446,8 @@ func FuzzParse(f *testing.F) {
 		chosen, _ := ParseColumns(spec)
 		file, err := Parse("data", data, Options{Columns: chosen})
 		long := &table.Set{Reading: reading.New("data", Options{Columns: chosen}), NoShortCut: true}
-		if other, otherErr := parseInto(long, data); fmt.Sprint(other, otherErr) != fmt.Sprint(file, err) {
+		other, otherErr := parseInto(long, data)
+		if fmt.Sprint(otherErr) != fmt.Sprint(err) || !cmp.Equal(other, file, cmpopts.EquateNaNs()) {
 			t.Fatalf("the short cut gave\n%v, %v\nin place of\n%v, %v", file, err, other, otherErr)
 		}
 		if err != nil {
@@ -416,7 +458,7 @@ func FuzzParse(f *testing.F) {
 			t.Fatal("no curves and no error")
 		}
 		for _, c := range file.Curves {
-			for _, column := range [][]float64{c.VD, c.VS, c.VB, c.ID, c.IG, c.GDS} {
+			for _, column := range [][]float64{c.VD, c.VS, c.VB, c.ID, c.IG, c.GDS, c.Capacitance} {
 				if column != nil && len(column) != len(c.VG) {
 					t.Fatalf("%d values for %d points", len(column), len(c.VG))
 				}

@@ -61,7 +61,7 @@ func checkMeasured(t *testing.T, entry map[string]string) {
 		points = []int{7}
 	case "lab-dat-wide":
 		_, err := Read(path, options)
-		wantError(t, err, "--columns vg=1,id=2, or vg=1,id=2-5")
+		wantError(t, err, "--columns vg=1,id=2-5")
 		options, points = columns(t, "vg=1,id=2-5"), []int{61}
 		options.VDS = biases(numbersIn(t, entry["vds values"])...)
 	case "smu-scan-dat":

@@ -3,11 +3,15 @@ package datafile
 import (
 	"archive/zip"
 	"bytes"
+	"io/fs"
+	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/datafile/workbook/xlstest"
 )
 
@@ -82,4 +86,65 @@ func TestUnpackedSizeIsLimited(t *testing.T) {
 	}
 	_, err := Parse("a.xlsx", data.Bytes(), Options{})
 	wantError(t, err, "unpacks to more than")
+}
+
+func TestDamagedXLSXIsNotReadInPart(t *testing.T) {
+	book := excelize.NewFile()
+	must := func(err error) {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	must(book.SetSheetRow("Sheet1", "A1", &[]any{"Vg", "Id"}))
+	for k := range gates {
+		must(book.SetSheetRow("Sheet1", "A"+strconv.Itoa(2+k), &[]any{gates[k], currents[k]}))
+	}
+	whole, err := book.WriteToBuffer()
+	must(err)
+	rewritten := func(part string, change func(string) string) []byte {
+		from, err := zip.NewReader(bytes.NewReader(whole.Bytes()), int64(whole.Len()))
+		must(err)
+		var data bytes.Buffer
+		to := zip.NewWriter(&data)
+		for _, file := range from.File {
+			content, err := fs.ReadFile(from, file.Name)
+			must(err)
+			if strings.HasSuffix(file.Name, part) {
+				content = []byte(change(string(content)))
+			}
+			w, err := to.Create(file.Name)
+			must(err)
+			_, err = w.Write(content)
+			must(err)
+		}
+		must(to.Close())
+		return data.Bytes()
+	}
+	wantCurves(t, parse(t, string(rewritten("sheet1.xml", strings.Clone)), Options{}), unknown)
+	for _, data := range [][]byte{
+		rewritten("sheet1.xml", func(s string) string { return s[:strings.Index(s, `<row r="7"`)] }),
+		rewritten("sheet1.xml", func(s string) string { return strings.Replace(s, `<row r="7"`, `<<ow r="7"`, 1) }),
+		rewritten("sheet1.xml", func(string) string { return "" }),
+		rewritten("sharedStrings.xml", func(string) string { return "<sst></sst>" }),
+	} {
+		_, err := Parse("a.xlsx", data, Options{})
+		wantCode(t, err, codes.FileDamaged)
+	}
+}
+
+func TestDamagedXLSIsNotReadInPart(t *testing.T) {
+	const cellBytes, endOfFile = 18, 0x0a
+	whole := xlstest.Stream(xlstest.Sheet{Name: "Data", Text: "Vg,Id\n" + rows("{g},{i}")})
+	wantCurves(t, parse(t, string(xlstest.Container(slices.Clone(whole))), Options{}), unknown)
+	at := len(whole) - 4 - 4*cellBytes // the start of the last row but one
+	for _, damage := range [][]byte{
+		make([]byte, 2*cellBytes),         // a wiped stretch, after which the records are whole again
+		{0x03, 0x02, 14 + 2*cellBytes, 0}, // a length that swallows the next cells
+		{endOfFile, 0, 14, 0},
+	} {
+		stream := slices.Clone(whole)
+		copy(stream[at:], damage)
+		_, err := Parse("a.xls", xlstest.Container(stream), Options{})
+		wantCode(t, err, codes.FileDamaged)
+	}
 }

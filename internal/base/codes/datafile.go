@@ -32,6 +32,15 @@ var (
 	BiasUnknown = define("bias-unknown",
 		"The file's header does not show which bias belongs to which curve.",
 		"Give the bias as an option, or add a column for it.")
+	SourceInferred = define("source-inferred",
+		"The file does not give the source's voltage, and its current vanishes at a drain voltage other than 0 V.",
+		"Nothing, if the source was at that voltage; otherwise give it.")
+	SourceUnknown = define("source-unknown",
+		"The current shows that the source was not at 0 V, but not where it was.",
+		"Give the source's voltage.")
+	NotAGateSweep = define("not-a-gate-sweep",
+		"Two columns with no names look like an output curve or a diode's, which have no threshold.",
+		"Give a sweep of the gate, or name the columns if this is one.")
 	BiasStrays = define("bias-strays",
 		"A voltage that should be held strays at some points, as it does in compliance.",
 		"Measure again with a higher compliance if those points matter.")

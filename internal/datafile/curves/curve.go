@@ -1,6 +1,7 @@
 package curves
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -17,6 +18,7 @@ func (b *builder) curve(s *series, o *origin) extract.Curve {
 		Source: b.Input.Source, Device: o.device, Polarity: o.polarity, Tox: o.tox,
 		VG: s.of[role.GateV], VD: s.of[role.DrainV], VS: s.of[role.SourceV], VB: s.of[role.BulkV],
 		ID: s.of[role.DrainI], IG: s.of[role.GateI], GDS: s.of[role.Conductance],
+		Capacitance: s.of[role.Capacitance],
 	}
 	flag := func(i int, flag extract.Flag) {
 		if c.Flags == nil {
@@ -57,6 +59,15 @@ func (b *builder) curve(s *series, o *origin) extract.Curve {
 	c.Temperature = math.Round(level(role.Temperature)*1e6) / 1e6
 	c.Width = level(role.Width)
 	c.Length = level(role.Length)
+	c.Frequency = level(role.Frequency)
+	if s.of[role.SecondGateV] != nil {
+		c.VG2 = new(level(role.SecondGateV))
+	}
+	b.takeArea(&c, o.area)
+	if o.multiplier > 1 && c.Width > 0 {
+		c.Width *= o.multiplier
+		b.Understand(fmt.Sprintf("W is that of all %g devices in parallel", o.multiplier))
+	}
 	if s.of[role.Device] != nil && o.devices != nil {
 		c.Device = o.devices[int(level(role.Device))]
 	}

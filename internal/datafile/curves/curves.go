@@ -17,8 +17,10 @@ import (
 // builder holds a file's curves while they are made.
 type builder struct {
 	*reading.Reading
-	Curves []extract.Curve
-	points int // counted against the limit
+	Curves  []extract.Curve
+	points  int   // counted against the limit
+	perArea []int // the curves whose capacitance is still per area
+	isFile  bool
 }
 
 // cutter cuts one table into series.
@@ -26,11 +28,17 @@ type cutter struct{ *table.Table }
 
 // Make cuts a file's tables into curves, applies the options to them, and describes them.
 func Make(r *reading.Reading, tables []*table.Table) ([]extract.Curve, error) {
-	b := &builder{Reading: r}
+	b := &builder{Reading: r, isFile: true}
 	if err := b.makeCurves(tables); err != nil {
 		return nil, err
 	}
 	b.readFileName()
+	for _, i := range b.perArea {
+		b.scalePerArea(&b.Curves[i])
+	}
+	if err := b.inferSource(); err != nil {
+		return nil, err
+	}
 	err := b.applyOptions()
 	return b.Curves, err
 }
@@ -70,6 +78,9 @@ func (b *builder) makeCurves(tables []*table.Table) (err error) {
 	sheets, stray := make([]string, 0, len(pieces)), 0
 	for i := range pieces {
 		if p := &pieces[i]; p.len() >= reading.MinPoints {
+			if p.perArea {
+				b.perArea = append(b.perArea, len(b.Curves))
+			}
 			b.Curves = append(b.Curves, b.curve(&p.series, &p.origin))
 			sheets = append(sheets, p.sheet)
 		} else {
@@ -122,8 +133,9 @@ func (b *builder) divide(s *series, breaks []int) []series {
 		return []series{*s}
 	}
 	moves := s.moves()
-	interleaved := s.of[role.Device] != nil && samples.CountMoves(s.of[role.Device], 0)*reading.MinPoints > s.len() ||
-		s.of[role.Length] != nil && samples.CountMoves(s.of[role.Length], 0)*reading.MinPoints > s.len()
+	interleaved := slices.ContainsFunc([]role.Role{role.Device, role.Length, role.Frequency}, func(r role.Role) bool {
+		return samples.CountMoves(s.of[r], 0)*reading.MinPoints > s.len()
+	})
 	if s.swept == role.GateV && (interleaved || isShuffled(moves)) {
 		if parts := s.regroup(); parts != nil {
 			b.Assume("the rows are not in the order of a sweep, and were sorted by bias and VG")
@@ -187,7 +199,7 @@ func (b *builder) labelRepeats(sheets []string) {
 	}
 	type conditions struct {
 		device string
-		values [6]float64
+		values [8]float64
 	}
 	conditionsOf := func(c *extract.Curve) conditions {
 		millivolts := func(values []float64) float64 {
@@ -196,8 +208,13 @@ func (b *builder) labelRepeats(sheets []string) {
 			}
 			return math.Inf(1)
 		}
+		secondGate := math.Inf(1)
+		if c.VG2 != nil {
+			secondGate = *c.VG2
+		}
 		return conditions{c.Device, [...]float64{
-			millivolts(c.VG), millivolts(c.VD), millivolts(c.VB), c.Temperature, c.Width, c.Length,
+			millivolts(c.VG), millivolts(c.VD), millivolts(c.VB), secondGate,
+			c.Temperature, c.Width, c.Length, c.Frequency,
 		}}
 	}
 	count := func() (counts map[conditions]int, repeats bool) {

@@ -79,6 +79,8 @@ func (b *builder) describe() {
 	temperatures := b.distinct(func(c *extract.Curve) float64 { return c.Temperature })
 	add("VDS", "V", vds)
 	add("VBS", "V", vbs)
+	add("VG2", "V", b.secondGates())
+	add("f", "Hz", b.distinct(func(c *extract.Curve) float64 { return c.Frequency }))
 	add("T", "K", temperatures)
 	add("W", "m", b.distinct(func(c *extract.Curve) float64 { return c.Width }))
 	add("L", "m", b.distinct(func(c *extract.Curve) float64 { return c.Length }))
@@ -92,11 +94,21 @@ func (b *builder) describe() {
 	if len(temperatures) == 0 {
 		b.AssumeText(noTemperature())
 	}
-	if b.Curves[0].VB == nil {
+	if b.Curves[0].VB == nil && b.Curves[0].Capacitance == nil {
 		b.AssumeText(noBulk())
 	}
 }
 
+func (b *builder) secondGates() (levels []float64) {
+	for i := range b.Curves {
+		if level := b.Curves[i].VG2; level != nil && !slices.Contains(levels, *level) {
+			levels = append(levels, *level)
+		}
+	}
+	return levels
+}
+
+// distinct lists the different values of a condition, for which zero is unknown.
 func (b *builder) distinct(of func(*extract.Curve) float64) (values []float64) {
 	for i := range b.Curves {
 		if v := of(&b.Curves[i]); v != 0 && !slices.Contains(values, v) {

@@ -52,12 +52,24 @@ func (t cutter) gather(g *table.Group, f *table.Facts) (series, []int, error) {
 			s.findSwept()
 		}
 	}
+	t.dropTiedGate(g, &s)
 	if s.isForced() {
 		s.swept = role.None
 		s.moving = [role.Count]bool{}
 	}
 	t.scalePerWidth(g[role.DrainI], &s)
+	t.convertCapacitance(g[role.Capacitance], f, &s)
 	return s, t.dropIncompleteRows(&s), nil
+}
+
+// dropTiedGate leaves out a second gate that is swept with the first, and so is no bias.
+func (t cutter) dropTiedGate(g *table.Group, s *series) {
+	if !s.moving[role.SecondGateV] || !s.moving[role.GateV] {
+		return
+	}
+	t.Assume("%s is swept together with the gate, and thresholds are given in VG", g[role.SecondGateV].Label())
+	s.of[role.SecondGateV] = nil
+	s.moving[role.SecondGateV] = false
 }
 
 // readSourceAsDrain knows the file whose biased channel is called "Source", after the instrument and not the terminal.
@@ -87,7 +99,7 @@ func (t cutter) addFacts(s *series, f *table.Facts) error {
 			s.of[r] = nil // a list of the steps, which need not stand beside their sweeps
 		}
 		switch {
-		case s.of[r] != nil:
+		case s.of[r] != nil, r == role.Frequency && s.of[role.Capacitance] == nil:
 		case len(values) == 0 && f.Known[r].Stepped:
 			return t.Refuse(codes.BiasUnknown, "the header varies %s, but this block does not give it", r).
 				WithFix("restore its ICCAP_VAR line")
@@ -168,10 +180,7 @@ func (t cutter) scalePerWidth(c *table.Column, s *series) {
 // dropIncompleteRows removes the rows that lack a swept voltage,
 // and those after the end of a column shorter than its table.
 func (t cutter) dropIncompleteRows(s *series) (breaks []int) {
-	readings := s.of[role.DrainI]
-	if readings == nil {
-		readings = s.of[role.Conductance]
-	}
+	readings := s.readings()
 	end := s.len()
 	for len(t.Groups) > 1 && end > 0 && math.IsNaN(readings[end-1]) {
 		end--
@@ -206,14 +215,22 @@ func (t cutter) dropIncompleteRows(s *series) (breaks []int) {
 
 // origin is what the curves of one group of columns have in common.
 type origin struct {
-	sheet, device string
-	devices       []string // the labels of a column that names them
-	polarity      extract.Polarity
-	tox, limit    float64
+	sheet, device    string
+	devices          []string // the labels of a column that names them
+	polarity         extract.Polarity
+	tox, limit       float64
+	multiplier, area float64
+	perArea          bool // the capacitance is in F/m²
 }
 
 func (t cutter) originOf(g *table.Group, f *table.Facts) origin {
-	o := origin{sheet: t.Sheet, device: f.Device, polarity: f.Polarity}
+	o := origin{sheet: t.Sheet, device: f.Device, polarity: f.Polarity, multiplier: f.Multiplier}
+	if c := g[role.Capacitance]; c != nil {
+		o.perArea = c.PerArea != ""
+		if values := f.Known[role.Area].Values; len(values) == 1 {
+			o.area = values[0]
+		}
+	}
 	if g[role.Device] != nil {
 		o.devices = g[role.Device].Labels
 	}

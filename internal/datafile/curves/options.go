@@ -1,6 +1,7 @@
 package curves
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -24,7 +25,10 @@ func (b *builder) applyOptions() error {
 		b.overrule(reading.WidthOption, "m", &c.Width, o.Width, sameShare*o.Width)
 		b.overrule(reading.LengthOption, "m", &c.Length, o.Length, sameShare*o.Length)
 		b.overrule(reading.ToxOption, "m", &c.Tox, o.Tox, sameShare*o.Tox)
+		c.Cox = cmp.Or(o.Cox, c.Cox)
+		c.Permittivity = cmp.Or(o.Permittivity, c.Permittivity)
 	}
+	b.applySource()
 	polarity := b.resolvePolarity()
 	if err := b.applyBias(role.DrainV, o.VDS, polarity); err != nil {
 		return err
@@ -32,6 +36,7 @@ func (b *builder) applyOptions() error {
 	if err := b.applyBias(role.BulkV, o.VBS, polarity); err != nil {
 		return err
 	}
+	b.placeBulk(polarity)
 	b.describe()
 	return nil
 }

@@ -18,7 +18,17 @@ type series struct {
 	step   float64 // the typical one of the swept voltage
 }
 
-func (s *series) len() int { return max(len(s.of[role.DrainI]), len(s.of[role.Conductance])) }
+func (s *series) len() int { return len(s.readings()) }
+
+// readings returns what was measured at each point.
+func (s *series) readings() []float64 {
+	for _, r := range [...]role.Role{role.DrainI, role.Conductance, role.Capacitance} {
+		if s.of[r] != nil {
+			return s.of[r]
+		}
+	}
+	return nil
+}
 
 // slice returns the points from..to-1.
 func (s *series) slice(from, to int) series {
@@ -47,7 +57,7 @@ func (s *series) pick(rows []int) series {
 
 // The roles that are held along a curve, unless they are swept.
 var heldRoles = [...]role.Role{
-	role.GateV, role.DrainV, role.SourceV, role.BulkV,
+	role.GateV, role.DrainV, role.SourceV, role.BulkV, role.SecondGateV, role.Frequency,
 	role.Length, role.Width, role.Temperature, role.Device, role.Repeat,
 }
 
@@ -66,7 +76,7 @@ func tolerance(r role.Role, value float64) float64 {
 		return readBackVolts + readBackShare*math.Abs(value)
 	case notation.Kelvins:
 		return chuckKelvin
-	case notation.Metres:
+	case notation.Metres, notation.Hertz:
 		return roundingShare * value
 	}
 	return 0

@@ -246,18 +246,33 @@ func guessTerminals(s *table.Scanner, channels []channel) {
 		s.Warn(codes.ColumnsGuessed, "%s is taken for the gate voltage, as it is the swept one; %s says otherwise",
 			reading.Quote(channels[swept].voltage), reading.ColumnsOption)
 	}
+	findSecondGate(channels)
 	var driven []int
 	for i, c := range channels {
-		if swept >= 0 && i != swept && c.terminal == role.GateV && channels[swept].terminal == role.GateV {
-			channels[i].terminal = role.None
-			s.Assume("%s is a second gate, and is not used", reading.Quote(c.voltage))
-		} else if c.terminal == role.None && (c.function == "VAR2" || c.bias != 0) {
+		if c.terminal == role.None && (c.function == "VAR2" || c.bias != 0) {
 			driven = append(driven, i)
 		}
 	}
 	if len(driven) == 1 && !has(role.DrainV) {
 		channels[driven[0]].terminal = role.DrainV
 		s.Assume("%s is the drain voltage, as no other channel is biased", reading.Quote(channels[driven[0]].voltage))
+	}
+}
+
+// findSecondGate leaves the gate's role to the gate that is swept, or else stepped, and makes the next the second.
+func findSecondGate(channels []channel) {
+	roles := []role.Role{role.GateV, role.SecondGateV}
+	for _, function := range []string{"VAR1", "VAR1'", "VAR2", "CONST"} {
+		for i, c := range channels {
+			if c.terminal != role.GateV || c.function != function {
+				continue
+			}
+			channels[i].terminal = role.None
+			if len(roles) > 0 {
+				channels[i].terminal = roles[0]
+				roles = roles[1:]
+			}
+		}
 	}
 }
 

@@ -113,9 +113,13 @@ func (run keithleyRun) cell(terminal int, names ...string) string {
 func (run keithleyRun) facts() table.Facts {
 	var f table.Facts
 	for i, name := range run["deviceterminal"] {
-		r := role.ParseHeading(run.cell(i, "name")).Role
-		if !r.IsVoltage() {
-			r = role.ParseHeading(name + " voltage").Role
+		h := role.ParseHeading(run.cell(i, "name"))
+		if !h.Role.IsVoltage() {
+			h = role.ParseHeading(name + " voltage")
+		}
+		r := h.Role
+		if h.Side != role.NoSide {
+			f.Known[r] = table.Fact{} // it may hold the other gate's bias
 		}
 		function := role.Key(run.cell(i, "forcingfunction", "operationmode"))
 		if !r.IsVoltage() || strings.Contains(function, "current") {
@@ -134,6 +138,7 @@ func (run keithleyRun) facts() table.Facts {
 		case hasStart && (function == "" || strings.Contains(function, "bias")):
 			f.Set(r, start)
 		}
+		f.KeepSide(h)
 		if limit, ok := notation.ParseSI(run.cell(i, "compliance"), notation.Amperes); ok && r == role.DrainV {
 			f.Set(role.Compliance, limit)
 		}

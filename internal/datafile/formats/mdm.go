@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -35,8 +36,9 @@ func readMDM(src *source) error {
 
 // mdm reads the settings of an IC-CAP file. Terminals go by their names, since the node letters are often wrong.
 type mdm struct {
-	inBlock bool
-	varied  []role.Role // each block must give these, in a column or as a variable
+	inBlock    bool
+	varied     []role.Role // each block must give these, in a column or as a variable
+	sweptInput []string    // the cells of the first voltage that is swept
 }
 
 // isSetting must be given each line in turn.
@@ -80,6 +82,8 @@ func (m *mdm) readSettings(s *table.Scanner, lines []table.Line) error {
 			}
 		case section == "ICCAP_INPUTS":
 			m.readInput(s, cells)
+		case section == "ICCAP_OUTPUTS":
+			m.readOutput(s, cells)
 		case section == "ICCAP_VALUES":
 			readMDMValue(s, cells[0], cells[1])
 		}
@@ -91,6 +95,10 @@ func (m *mdm) readSettings(s *table.Scanner, lines []table.Line) error {
 func (m *mdm) readInput(s *table.Scanner, cells []string) {
 	const limit, mode, value = 5, 6, 7
 	h := role.ParseHeading(cells[0])
+	if len(cells) > value && strings.EqualFold(cells[1], "V") && !strings.EqualFold(cells[mode], "CON") &&
+		m.sweptInput == nil {
+		m.sweptInput = cells
+	}
 	if len(cells) <= value || !h.Role.IsVoltage() || !strings.EqualFold(cells[1], "V") {
 		return
 	}
@@ -104,6 +112,27 @@ func (m *mdm) readInput(s *table.Scanner, cells []string) {
 	}
 }
 
+// readOutput reads "name C high low ...", which is a capacitance whatever it is called.
+// Here the nodes do count: they tell a gate's capacitance from a junction's, and which side was biased.
+func (m *mdm) readOutput(s *table.Scanner, cells []string) {
+	const high, low = 2, 3
+	if len(cells) <= low || !strings.EqualFold(cells[1], "C") || m.sweptInput == nil {
+		return
+	}
+	nodes := strings.ToUpper(cells[high] + " " + cells[low])
+	// IC-CAP's set-up for any two-terminal capacitor has the nodes B and C.
+	if !slices.Contains(strings.Fields(nodes), "G") && nodes != "B C" {
+		return
+	}
+	aliases := map[string]role.Role{cells[0]: role.Capacitance}
+	maps.Copy(aliases, s.Facts.Aliases)
+	if input := m.sweptInput; !role.ParseHeading(input[0]).Role.IsVoltage() {
+		aliases[input[0]] = role.GateV
+	}
+	s.Facts.Aliases = aliases
+	s.Facts.GateIsLow = strings.EqualFold(m.sweptInput[low], "G")
+}
+
 var mdmPolarities = map[string]extract.Polarity{"1": extract.NChannel, "+1": extract.NChannel, "-1": extract.PChannel}
 
 // readMDMValue reports false for a voltage that cannot be read. Other values are often left blank.
@@ -112,13 +141,19 @@ func readMDMValue(s *table.Scanner, name, text string) bool {
 		s.Facts.Polarity = mdmPolarities[text]
 		return true
 	}
+	if strings.EqualFold(name, "MAIN.M") {
+		s.Facts.Multiplier, _ = notation.ParseSI(text, notation.Metres) // a plain number, perhaps with a prefix
+		return true
+	}
 	h := role.ParseHeading(name)
-	if !h.Role.IsVoltage() && h.Role != role.Temperature && h.Role.Dimension() != notation.Metres {
+	if !h.Role.IsVoltage() && h.Role != role.Temperature && h.Role != role.Frequency &&
+		h.Role.Dimension() != notation.Metres {
 		return true
 	}
 	value, _, ok := notation.ParseQuantity(text, h.Role.Dimension(), notation.Unit{Celsius: h.Role == role.Temperature})
 	if ok && (value > 0 || h.Role.IsVoltage()) {
 		s.Facts.Known[h.Role] = table.Fact{Values: []float64{h.Signed(value)}, Relative: h.Relative}
+		s.Facts.KeepSide(h)
 	}
 	return ok || !h.Role.IsVoltage()
 }

@@ -1,14 +1,9 @@
 package formats
 
 import (
-	"cmp"
 	"strings"
 
-	"golang.org/x/text/encoding/htmlindex"
-
-	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/codes"
-	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/datafile/notation"
 	"github.com/vtstation/vtstation/internal/datafile/reading"
 	"github.com/vtstation/vtstation/internal/datafile/table"
@@ -56,10 +51,29 @@ func (src *source) openText(data []byte) error {
 	if err != nil {
 		return err
 	}
+	text = unquoteLines(text)
 	src.text = text
 	src.opening = openingOf(text)
 	src.dialect = table.FindDialect(text)
 	return nil
+}
+
+// unquoteLines undoes what a spreadsheet does to a file that it opened into one column: it quotes each whole line.
+func unquoteLines(text string) string {
+	if !strings.HasSuffix(strings.TrimRight(text, "\n"), `"`) {
+		return text
+	}
+	var plain strings.Builder
+	for line := range strings.Lines(text) {
+		line = strings.TrimSuffix(line, "\n")
+		inner := strings.TrimSuffix(strings.TrimPrefix(line, `"`), `"`)
+		if strings.Contains(strings.ReplaceAll(inner, `""`, ""), `"`) {
+			return text
+		}
+		plain.WriteString(strings.ReplaceAll(inner, `""`, `"`))
+		plain.WriteByte('\n')
+	}
+	return plain.String()
 }
 
 // openingOf returns, in lower case, the start of a text up to where its numbers begin.
@@ -78,55 +92,4 @@ func openingOf(text string) string {
 		end += len(line)
 	}
 	return strings.ToLower(text[:end])
-}
-
-// CheckEncoding refuses a name that is not one of a text encoding.
-func CheckEncoding(name string) error {
-	if _, err := htmlindex.Get(name); err != nil && name != "" {
-		return badinput.Errorf("%s: %q is not known", reading.EncodingOption, name).
-			WithFix("try utf-8, utf-16le, windows-1252, windows-1251, macintosh, shift_jis, gbk, big5 or euc-kr")
-	}
-	return nil
-}
-
-// decode returns the file's text in UTF-8, with plain spaces and line ends.
-func (src *source) decode(data []byte) (string, error) {
-	if name := src.Options.Encoding; name != "" {
-		encoding, err := htmlindex.Get(name)
-		if err == nil {
-			data, err = encoding.NewDecoder().Bytes(data)
-		}
-		if err != nil {
-			return "", src.Refuse(codes.FileEncoding, "it cannot be read as %s: %v", name, err)
-		}
-	}
-	text, encoding := textfile.Decode(data)
-	encoding = cmp.Or(src.Options.Encoding, encoding)
-	switch encoding {
-	case textfile.UTF8:
-	case textfile.Legacy:
-		src.Assume("the text is in %s; %s says otherwise", encoding, reading.EncodingOption)
-	default:
-		src.Understand("text in " + encoding)
-	}
-	if isBinary(text) {
-		return "", src.Refuse(codes.FileEncoding, "this is neither text nor an Excel workbook").
-			WithFix("export the data as CSV, or give %s", reading.EncodingOption)
-	}
-	// One of these bytes starts every odd space, and most files have none of them.
-	for _, first := range []byte{0, 0xc2, 0xe2, 0xe3} {
-		if strings.IndexByte(text, first) >= 0 {
-			return plainSpaces.Replace(text), nil
-		}
-	}
-	return text, nil
-}
-
-var plainSpaces = strings.NewReplacer("\x00", "", "\u00a0", " ", "\u2009", " ", "\u202f", " ", "\u3000", " ")
-
-// isBinary allows for zeros that pad the end of a text, and for a few stray ones.
-func isBinary(text string) bool {
-	const opening, strays = 1024, 4
-	head := strings.TrimRight(text, "\x00")
-	return strings.Count(head[:min(len(head), opening)], "\x00") >= strays || strings.HasPrefix(text, "%PDF")
 }

@@ -136,6 +136,7 @@ type Number struct {
 var spellings = strings.NewReplacer(
 	"\u2212", "-", "\u2013", "-", "\u2010", "-", "\u200b", "", "\ufeff", "", "\u2019", "'",
 	"×10^", "e", "x10^", "e", "*10^", "e", "×10", "e", "*^", "e",
+	"Âμ", "μ", "Â°", "°", // UTF-8 that a spreadsheet once read as Windows-1252
 )
 
 // Normalize replaces typographic and full-width characters by plain ones.

@@ -14,6 +14,9 @@ const (
 	Amperes
 	Siemens
 	Metres
+	Farads
+	Hertz
+	SquareMetres
 	Kelvins
 )
 
@@ -38,6 +41,7 @@ var unitNames = [...][]string{
 	Amperes: {"amperes", "ampere", "amps", "amp", "a"},
 	Siemens: {"siemens", "mho", "a/v", "s"},
 	Metres:  {"metres", "meters", "metre", "meter", "m"},
+	Farads:  {"farads", "farad", "f"},
 	Kelvins: nil,
 }
 
@@ -46,6 +50,8 @@ var prefixes = map[string]int{
 	"": 0, "f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "k": 3,
 	"femto": -15, "pico": -12, "nano": -9, "micro": -6, "milli": -3,
 }
+
+var hertzUnits = map[string]int{"hz": 0, "khz": 3, "mhz": 6, "ghz": 9}
 
 var fromCyrillic = strings.NewReplacer("мк", "u", "м", "m", "н", "n", "п", "p", "а", "a", "в", "v")
 
@@ -61,6 +67,13 @@ func ParseUnit(text string, of Dimension) (Unit, bool) {
 	switch {
 	case of == NoDimension:
 		return Unit{}, false
+	case of == Hertz:
+		exponent, ok := hertzUnits[text]
+		return Unit{Exponent: exponent, Named: true}, ok
+	case of == SquareMetres:
+		side, isSquare := strings.CutSuffix(text, "2")
+		u, ok := ParseUnit(strings.TrimSuffix(side, "^"), Metres)
+		return Unit{Exponent: 2 * u.Exponent, Named: true}, isSquare && ok && u.Named
 	case of == Kelvins:
 		return ParseTemperatureUnit(text)
 	case of == Metres && (text == "micron" || text == "microns"):
@@ -91,7 +104,7 @@ func ParseTemperatureUnit(text string) (Unit, bool) {
 	return Unit{}, false
 }
 
-var otherUnits = []string{"sec", "hz", "khz", "mhz", "pf", "nf", "ff", "ohm", "ohms", "ω", "%", "a.u."}
+var otherUnits = []string{"sec", "ohm", "ohms", "ω", "%", "a.u."}
 
 // IsUnit reports whether text is a unit of any column that a file of transistor data might have.
 func IsUnit(text string) bool {

@@ -3,6 +3,7 @@
 package reading
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -42,6 +43,7 @@ const (
 	WidthOption       option.Name = "width"
 	LengthOption      option.Name = "length"
 	ToxOption         option.Name = "tox"
+	VSOption          option.Name = "vs"
 	PolarityOption    option.Name = "polarity"
 )
 
@@ -58,6 +60,12 @@ type Options struct {
 	Temperature        float64
 	Width, Length, Tox float64
 	Polarity           extract.Polarity
+
+	// VS is the source's voltage, where the file's voltages are against ground. Nil leaves it to the file.
+	VS *float64
+	// Cox is the gate's capacitance per area, in F/m².
+	// Permittivity is the relative one of a dielectric of thickness Tox.
+	Cox, Permittivity float64
 }
 
 // Bias is a voltage that may depend on the temperature, as φt/2 does. A temperature of zero is unknown.
@@ -69,6 +77,8 @@ type Reading struct {
 	Place       badinput.Position
 	Input       results.Input
 	Diagnostics diagnostic.List
+	// EncodingInDoubt says that the file's names may be garbled.
+	EncodingInDoubt bool
 }
 
 // New starts the account of a file.
@@ -102,6 +112,23 @@ func (r *Reading) Warn(code codes.Entry, format string, args ...any) {
 	default:
 		r.Diagnostics = append(r.Diagnostics, warning)
 	}
+}
+
+// Note records an assumption that the data bear out, but that belongs with every result.
+func (r *Reading) Note(code codes.Entry, format string, args ...any) {
+	note := code.Notef(format, args...)
+	r.AssumeText(note.Message)
+	r.Diagnostics = append(r.Diagnostics, note)
+}
+
+// Explain adds to a refusal that the names in it may be garbled, if they may.
+func (r *Reading) Explain(err error) error {
+	if refusal, ok := errors.AsType[*Refusal](err); ok && r.EncodingInDoubt {
+		doubt := fmt.Sprintf("the text's encoding is in doubt, so if names look garbled, give %s or another",
+			EncodingOption.With("gbk"))
+		refusal.bad.Fix = strings.TrimPrefix(refusal.bad.Fix+"; "+doubt, "; ")
+	}
+	return err
 }
 
 func addNote(notes []string, note string) []string {

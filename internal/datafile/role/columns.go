@@ -21,15 +21,18 @@ type Choice struct {
 	Meaning
 	Name        string
 	first, Last int // counted from 1; with no name either, the role is given to no column
+	Every       int // if it is not zero, the role comes again after this many columns, to the end of the table
 	UnitText    string
 	Negated     bool
 }
 
 // ColumnRoles are the roles that [ParseColumns] knows.
-var ColumnRoles = []string{"vg", "vd", "vs", "vb", "id", "ig", "gds", "l", "w", "t", "status", "device"}
+var ColumnRoles = []string{
+	"vg", "vd", "vs", "vb", "gate2", "id", "ig", "gds", "c", "f", "l", "w", "t", "status", "device",
+}
 
 // ParseColumns reads the text of the columns option: either the roles in the order of the file, as in "vg,_,id:mA",
-// or a column for each role, by name or position, as in "vg=V1,id=2-5:mA".
+// or a column for each role, by name or position, as in "vg=V1,id=2-5:mA". A last "etc" repeats the roles in order.
 func ParseColumns(text string) (Columns, error) {
 	if strings.TrimSpace(text) == "" {
 		return nil, nil
@@ -47,6 +50,12 @@ func ParseColumns(text string) (Columns, error) {
 		item = strings.TrimSpace(item)
 		if item == "" || !byRole && (item == "_" || item == "-" || strings.EqualFold(item, "skip")) {
 			continue
+		}
+		if !byRole && i > 0 && i == len(items)-1 && strings.EqualFold(item, "etc") {
+			for k := range columns {
+				columns[k].Every = i
+			}
+			break
 		}
 		if byRole && !strings.Contains(item, "=") {
 			return nil, badinput.Errorf("%s: %q names no column", columnsName, item).
@@ -73,6 +82,9 @@ func parseChoice(item string, position int) (Choice, error) {
 	}
 	roleName, target, hasTarget := strings.Cut(item, "=")
 	h := ParseHeading(strings.TrimSpace(roleName))
+	if strings.EqualFold(h.Name, "gate2") {
+		h = Heading{Meaning: Meaning{Role: SecondGateV}}
+	}
 	if h.Role == None || h.Role > Repeat || h.UnknownUnit != "" {
 		return c, badinput.Errorf("%s: %q is not a role", columnsName, roleName).
 			WithFix("%s", badinput.Suggest(roleName, ColumnRoles))
@@ -118,6 +130,9 @@ func (c *Choice) setTarget(target string) error {
 
 // Matches reports whether the choice means the column at this position, counted from 0, with this name.
 func (c Choice) Matches(position int, name string) bool {
+	if c.Every > 0 {
+		return position%c.Every == c.first-1
+	}
 	if c.Name == "" {
 		return position+1 >= c.first && position+1 <= c.Last
 	}

@@ -25,6 +25,7 @@ type Heading struct {
 	Key         string // what gave the role
 	UnitText    string
 	PerWidth    string // the "µm" of "A/µm"
+	PerArea     string // the "cm2" of "µF/cm2"
 	UnknownUnit string // text in brackets that is not understood
 	Negated     bool
 	Magnitude   bool
@@ -39,17 +40,33 @@ var qualifiers = map[string]int{
 	"set": 8, "setpoint": 8, "force": 8, "forced": 8, "applied": 8, "abs": 16,
 }
 
+// statistics are the words that make a name the scatter of a quantity.
+var statistics = []string{"error", "err", "std", "stdev", "sigma", "uncertainty"}
+
 // LongestName is the most bytes that a name may have. Longer text is prose.
 const LongestName = 100
 
-const LastResort = 32 // the rank of a column that is not the quantity as measured
+// LastResort is the rank of a column that is not the quantity as measured.
+const LastResort = 32
 
-// ParseHeading finds the role, unit and conditions in a column's name. The role is noRole if it is not a usual name.
+// ParseHeading finds the role, unit and conditions in a column's name. The role is None if it is not a usual name.
 func ParseHeading(name string) Heading {
-	h := Heading{Name: name}
 	if len(name) > LongestName {
+		return Heading{Name: name}
+	}
+	h := parseEnglish(name)
+	if h.Role != None && h.UnknownUnit == "" {
 		return h
 	}
+	if english := Translate(name); english != name {
+		h = parseEnglish(english)
+		h.Name = name
+	}
+	return h
+}
+
+func parseEnglish(name string) Heading {
+	h := Heading{Name: name}
 	if key := strings.ToLower(name); meanings()[key].Role != None {
 		h.Meaning = meanings()[key]
 		h.Key = key
@@ -59,13 +76,7 @@ func ParseHeading(name string) Heading {
 	if strings.Contains(text, "-") {
 		text = withPrefix(text)
 	}
-	if strings.Contains(text, "=") {
-		h.Conditions = ConditionsIn(text)
-		text = conditionPattern.ReplaceAllString(text, "")
-		if h.Conditions != "" && Key(text) == "" {
-			text = "id" // a column for each bias
-		}
-	}
+	text, h.Conditions = cutConditions(text)
 	text, h.Negated = strings.CutPrefix(text, "-")
 	if len(text) > 3 && strings.EqualFold(text[:3], "abs") {
 		text = text[3:]
@@ -83,12 +94,16 @@ func ParseHeading(name string) Heading {
 	if h.Role != None && !h.readTail(rest, strings.ContainsAny(text, "([{")) {
 		return Heading{Name: name}
 	}
-	if h.Negated || h.Magnitude || h.PerWidth != "" || h.UnknownUnit != "" {
+	if h.UnitText == "" && h.Role.IsVoltage() && len(words)-len(rest) > 1 && words[len(words)-len(rest)-1] == "V" {
+		h.UnitText = "V" // "Gate (V)"
+	}
+	if h.Negated || h.Magnitude || h.PerWidth != "" || h.PerArea != "" || h.UnknownUnit != "" {
 		h.Rank += LastResort
 	}
 	return h
 }
 
+// SplitWords divides a name at blanks, brackets and punctuation.
 func SplitWords(text string) []string {
 	return strings.FieldsFunc(text, func(c rune) bool { return strings.ContainsRune(" \t_/,;:()[]{}<>@|$\\.-", c) })
 }
@@ -116,9 +131,6 @@ func (h *Heading) findRole(words []string) []string {
 		if ok {
 			h.Meaning = m
 			h.Key = key
-			if n > 1 && words[n-1] == "V" {
-				h.UnitText = "V" // "Gate (V)"
-			}
 			return words[n:]
 		}
 	}
@@ -140,12 +152,18 @@ func (h *Heading) readTail(words []string, bracketed bool) bool {
 	for i, word := range words {
 		_, isOwnUnit := notation.ParseUnit(word, h.Role.Dimension())
 		perWidth, isLength := notation.ParseUnit(word, notation.Metres)
+		_, isArea := notation.ParseUnit(word, notation.SquareMetres)
+		repeatsRole := meanings()[strings.ToLower(word)].Role == h.Role
 		switch {
+		case slices.Contains(statistics, strings.ToLower(word)), h.Role == Capacitance && isRatio(word):
+			return false
+		case h.UnitText != "" && h.Role == Capacitance && isArea:
+			h.PerArea = word
 		case h.UnitText != "" && h.Role.Dimension() == notation.Amperes && isLength && perWidth.Named:
 			h.PerWidth = word
 		case isOwnUnit && h.UnitText == "":
 			h.UnitText = word
-		case meanings()[strings.ToLower(word)].Role == h.Role: // "Gate voltage, VG"
+		case repeatsRole: // "Gate voltage, VG"
 		case isQualifier(word):
 			h.Rank += qualifiers[qualifierKey(word)]
 			h.Magnitude = h.Magnitude || qualifierKey(word) == "abs"
@@ -157,6 +175,27 @@ func (h *Heading) readTail(words []string, bracketed bool) bool {
 		}
 	}
 	return true
+}
+
+// isRatio knows the ends of "C/Cox" and "C/Cmax".
+func isRatio(word string) bool {
+	return strings.EqualFold(word, "cox") || strings.EqualFold(word, "cmax")
+}
+
+// IsPlainVoltage reports whether a name says only that the column is a voltage, as an LCR meter's bias is named.
+func (h Heading) IsPlainVoltage() bool {
+	name, _ := CutBrackets(Translate(h.Name))
+	name = strings.TrimSuffix(strings.TrimSuffix(name, "/V"), "_V")
+	return h.Role == None && slices.Contains(plainVoltages, Key(name))
+}
+
+var plainVoltages = strings.Fields(`v u volt volts voltage bias vbias biasv biasvoltage voltagebias
+	dcv dcvab vdc dcbias dcvoltage appliedvoltage`)
+
+// IsPlainCurrent reports whether a name says only that the column is a current.
+func (h Heading) IsPlainCurrent() bool {
+	name, _ := CutBrackets(Translate(h.Name))
+	return Key(name) == "current" || name == "I"
 }
 
 // isLabel reports whether a word only tells columns of one name apart, as the ends of "Id(2)" and "Id_50mV" do.

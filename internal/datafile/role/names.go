@@ -11,6 +11,7 @@ type Meaning struct {
 	Rank     int  // of two columns for one role, the lower rank is taken
 	Relative bool // against the source, as VGS is
 	Reversed bool // named source first, as VSD is
+	Side     Side
 }
 
 // meanings has the usual names, in lower case with only letters and digits.
@@ -39,7 +40,9 @@ var meanings = sync.OnceValue(func() map[string]Meaning {
 	terminal(Meaning{Role: GateV}, GateI, "g gate")
 	terminal(Meaning{Role: GateV, Rank: 1, Relative: true}, GateI, "gs gatesource gatetosource")
 	terminal(Meaning{Role: GateV, Rank: 2, Relative: true, Reversed: true}, GateI, "sg sourcegate")
-	terminal(Meaning{Role: GateV, Rank: 3}, GateI, "bg tg fg gg backgate topgate frontgate bottomgate")
+	terminal(Meaning{Role: GateV, Rank: 3}, GateI, "gg")
+	terminal(Meaning{Role: GateV, Rank: 3, Side: Top}, GateI, "tg fg tgs topgate frontgate gatetop")
+	terminal(Meaning{Role: GateV, Rank: 3, Side: Back}, GateI, "bg bgs backgate bottomgate gateback")
 	terminal(Meaning{Role: DrainV}, DrainI, "d drain")
 	terminal(Meaning{Role: DrainV, Rank: 1, Relative: true}, DrainI, "ds drainsource draintosource")
 	terminal(Meaning{Role: DrainV, Rank: 2, Relative: true, Reversed: true}, DrainI, "sd sourcedrain channel")
@@ -50,6 +53,10 @@ var meanings = sync.OnceValue(func() map[string]Meaning {
 	delete(all, "us")
 	for r, words := range map[Role]string{
 		Conductance: "gds gd conductance drainconductance",
+		Capacitance: "c cp cap capacitance gatecapacitance capacitancegate cpab " +
+			"cg cgg cgc cgb cgs cgd cgsd cgds cgsdb cgdsb",
+		Frequency:   "f freq frequency fab testfrequency acfrequency",
+		Area:        "area gatearea devicearea",
 		Length:      "l lg lch length gatelength channellength chlength drawnlength mainl",
 		Width:       "w wg wch width gatewidth channelwidth chwidth mainw",
 		Temperature: "t temp temperature temperatur chucktemperature chucktemp sampletemperature",
@@ -62,6 +69,10 @@ var meanings = sync.OnceValue(func() map[string]Meaning {
 		for word := range strings.FieldsSeq(words) {
 			all[word] = Meaning{Role: r}
 		}
+	}
+	// Where a meter gives both, the parallel capacitance suits an oxide better than the series one.
+	for _, word := range []string{"cs", "csab", "cox"} {
+		all[word] = Meaning{Role: Capacitance, Rank: 1}
 	}
 	return all
 })

@@ -108,3 +108,13 @@ func FillGaps(values []float64) {
 		last = values[i]
 	}
 }
+
+// Peak returns the value of greatest magnitude, with its sign. It is zero if there is no value.
+func Peak(values []float64) (peak float64) {
+	for _, v := range values {
+		if math.Abs(v) > math.Abs(peak) {
+			peak = v
+		}
+	}
+	return peak
+}

@@ -71,19 +71,15 @@ func (t *Table) checkValues() error {
 			return err
 		}
 	}
-	const uneven, even = 0.5, 0.9
-	g := &t.Groups[0]
-	if t.guessed && samples.Evenness(g[role.GateV].Values) < uneven && samples.Evenness(g[role.DrainI].Values) > even {
-		return t.Refuse(codes.ColumnsUnknown, "the second of the two columns steps evenly, as a gate voltage would").
-			WithFix("give %s if it is one, or else %s",
-				reading.ColumnsOption.With("id,vg"), reading.ColumnsOption.With("vg,id"))
+	if t.guessed {
+		return t.checkGuess()
 	}
 	return nil
 }
 
 // checkReadings checks that a column of voltages or currents holds numbers of a believable size.
 func (t *Table) checkReadings(c *Column) error {
-	const highestVoltage, highestCurrent = 500, 100
+	const highestVoltage, highestCurrent, highestCapacitance = 500, 100, 1e-4
 	size := max(-c.lowest, c.highest)
 	switch {
 	case c.unreadable*4 > t.rows && c.Role != role.GateI:
@@ -92,7 +88,8 @@ func (t *Table) checkReadings(c *Column) error {
 			reading.Quote(c.firstBad.text), c.Role, c.unreadable, t.rows, c.Label()).
 			WithFix("check the columns with %s, and %s or %s if the cell looks right",
 				reading.ColumnsOption, reading.DecimalOption, reading.EncodingOption)
-	case !c.hasUnit && c.Role.IsVoltage() && size > highestVoltage:
+	case !c.hasUnit && c.Role.IsVoltage() && size > highestVoltage,
+		!c.hasUnit && c.Role == role.Capacitance && size > highestCapacitance:
 		return t.Refuse(codes.UnitUnknown, "%s reaches %g and has no unit", c.Label(), size).
 			WithFix("give the unit, as in %s", c.example())
 	case !c.hasUnit && c.Role == role.DrainI && size > highestCurrent:

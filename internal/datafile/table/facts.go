@@ -9,11 +9,14 @@ import (
 
 // Facts are what a file states outside its columns. Tables keep copies, so the slices and the maps are never changed.
 type Facts struct {
-	Known    [role.Count]Fact
-	Polarity extract.Polarity
-	Device   string
-	Aliases  map[string]role.Role // what the file says that its column names stand for
-	units    map[role.Role]unitRemark
+	Known      [role.Count]Fact
+	Polarity   extract.Polarity
+	Multiplier float64                   // how many like devices are in parallel; zero is unknown
+	GateIsLow  bool                      // a capacitance meter biased the other plate
+	gates      [role.SideCount][]float64 // the voltages that were stated for a gate on each side
+	Device     string
+	Aliases    map[string]role.Role // what the file says that its column names stand for
+	units      map[role.Role]unitRemark
 }
 
 // Fact is one value, or one for each group of columns, or if stepped one for each sweep.
@@ -26,6 +29,24 @@ type Fact struct {
 
 // Set states one value of a role.
 func (f *Facts) Set(r role.Role, value float64) { f.Known[r] = Fact{Values: []float64{value}} }
+
+// KeepSide remembers the gate voltage that was just stated, if its name says which of two gates it is of.
+func (f *Facts) KeepSide(h role.Heading) {
+	if h.Role == role.GateV && h.Side != role.NoSide {
+		f.gates[h.Side] = f.Known[role.GateV].Values
+	}
+}
+
+// findSecondGate takes a gate that the file states, but that is not the one in the column, for the second.
+func (f *Facts) findSecondGate(gate *Column) {
+	for side, values := range f.gates {
+		if gate != nil && role.Side(side) != gate.Side && len(values) > 0 {
+			f.Known[role.SecondGateV] = Fact{Values: values, Stepped: len(values) > 1}
+			f.Known[role.GateV] = Fact{}
+			f.gates[side] = nil
+		}
+	}
+}
 
 // SetSteps states that a voltage takes count values, one for each sweep.
 func (f *Facts) SetSteps(r role.Role, start, step, count float64) {
@@ -55,6 +76,8 @@ func (f *Facts) SetRange(r role.Role, start, stop, step float64) {
 // FactsOf returns what the file states for one group of a table's columns.
 func (t *Table) FactsOf(index int) Facts {
 	f := t.facts
+	gate := t.Groups[index][role.GateV]
+	f.findSecondGate(gate)
 	for r, known := range f.Known {
 		switch count := len(known.Values); {
 		case count <= 1 || t.Groups[index][r] != nil:
@@ -71,5 +94,6 @@ func (t *Table) FactsOf(index int) Facts {
 			t.ReadConditions(c.Conditions, &f)
 		}
 	}
+	f.findSecondGate(gate)
 	return f
 }

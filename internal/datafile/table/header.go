@@ -35,6 +35,9 @@ func (s *Scanner) findHeader(lines []Line, row []string) (header, bool) {
 		if isSentence(headings, row) && s.CutTag == nil && !s.Options.Columns.NamedIn(names) {
 			continue
 		}
+		if at > 0 && isUnitRow(names) && namesCurve(s.parseHeadings(s.namesIn(lines[at-1], len(row)))) {
+			continue // "V, A, C" is not a voltage and a capacitance
+		}
 		if !namesCurve(headings) && !s.Options.Columns.NamedIn(names) && at > 0 && !lines[at-1].Setting {
 			headings = s.parseHeadings(stackNames(lines[at-1].Cells, names))
 			if namesCurve(s.parseHeadings(lines[at-1].Cells)) {
@@ -79,7 +82,10 @@ func (s *Scanner) findUnusualHeader(lines []Line, row []string, afterGap bool) (
 	numbers, filled := countNumbers(names)
 	headings := s.parseHeadings(names)
 	hasUsualName := areGeneric(headings) ||
-		slices.ContainsFunc(headings, func(h role.Heading) bool { return h.Role.IsElectrical() })
+		slices.ContainsFunc(headings, func(h role.Heading) bool {
+			// A line of settings reads as currents under those conditions.
+			return h.Role.IsVoltage() || h.Role.IsElectrical() && h.Conditions == ""
+		})
 	isProse := afterGap || len(lines[at].Cells) == 1 || strings.ContainsAny(lines[at].text, "=:") ||
 		IsComment(lines[at].Cells[0]) && s.open != nil
 	fits := len(names) == len(row) || len(names) > len(row) && s.Dialect.Separator != ' ' && len(lines[at].Cells) > 1
@@ -97,7 +103,7 @@ func (s *Scanner) parseHeadings(names []string) []role.Heading {
 	headings := make([]role.Heading, len(names))
 	for i, name := range names {
 		headings[i] = role.ParseHeading(name)
-		if r, ok := s.Facts.Aliases[name]; ok {
+		if r, ok := s.Facts.Aliases[strings.TrimPrefix(name, "#")]; ok {
 			headings[i] = role.Heading{Name: name, Key: name, Meaning: role.Meaning{Role: r}}
 		}
 	}
@@ -111,7 +117,11 @@ func namesCurve(headings []role.Heading) bool {
 		voltage = voltage || h.Role.IsVoltage()
 		response = response || h.Role == role.DrainI || h.Role == role.SourceI || h.Role == role.Conductance
 	}
-	return voltage && response
+	if voltage && response {
+		return true
+	}
+	hasCapacitance := slices.ContainsFunc(headings, func(h role.Heading) bool { return h.Role == role.Capacitance })
+	return hasCapacitance && (voltage || slices.ContainsFunc(headings, role.Heading.IsPlainVoltage))
 }
 
 // stackNames joins names that take two rows, such as "Gate" over "Voltage". An upper name covers the gap after it.
@@ -131,6 +141,9 @@ var wideGap = regexp.MustCompile(`\s*[\t,;]\s*|\s{2,}`)
 // namesIn divides a line into names. Between blanks that is a matter of finding one for each column.
 func (s *Scanner) namesIn(line Line, columns int) []string {
 	names := line.Cells
+	if len(names) == 1 && columns > 1 && strings.HasPrefix(strings.TrimLeft(line.text, "#% "), `"`) {
+		return namesInOneCell(names[0], columns)
+	}
 	if s.Dialect.Separator != ' ' {
 		if len(names) == 1 && columns > 1 {
 			return namesBetweenBlanks(line.text, SplitBlanks(line.text, nil), columns)
@@ -138,6 +151,16 @@ func (s *Scanner) namesIn(line Line, columns int) []string {
 		return names
 	}
 	return namesBetweenBlanks(line.text, names, columns)
+}
+
+// namesInOneCell divides names that a program quoted all together, whatever it put between them.
+func namesInOneCell(cell string, columns int) []string {
+	for _, separator := range []byte("\t;,|") {
+		if names := TrimCells(Dialect{Separator: separator}.Split(cell, nil)); len(names) == columns {
+			return names
+		}
+	}
+	return namesBetweenBlanks(cell, SplitBlanks(cell, nil), columns)
 }
 
 func namesBetweenBlanks(text string, words []string, columns int) []string {
@@ -174,6 +197,10 @@ func continuesName(name, word string) bool {
 		return false
 	}
 	bare, _ := role.CutBrackets(word)
+	// "Gate V" and "Drain I" are one name each.
+	if (bare == "V" || bare == "I") && len(name) > len("sub") && role.ParseHeading(name+bare).Role.IsElectrical() {
+		return true
+	}
 	return strings.ContainsAny(word[:1], "([{/") || strings.HasSuffix(name, "/") ||
 		strings.Count(name, "(") > strings.Count(name, ")") ||
 		strings.EqualFold(bare, "voltage") || strings.EqualFold(bare, "current")

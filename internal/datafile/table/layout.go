@@ -2,7 +2,6 @@ package table
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,8 +39,10 @@ func (t *Table) layOut(row []string) error {
 		t.takeTwoColumns(h, units, &byRole)
 	}
 	dropIdentifier(h, row, &byRole)
+	t.takeCapacitance(h, units, &byRole)
 	t.standInForDrain(&byRole)
 	t.takeOnlyCurrent(h, units, &byRole)
+	splitGates(&byRole)
 	if err := t.checkRoles(&byRole); err != nil {
 		return err
 	}
@@ -61,79 +62,10 @@ func dropIdentifier(h header, row []string, byRole *[role.Count][]*Column) {
 	}
 	isWhole := !strings.ContainsFunc(row[0], func(c rune) bool { return c < '0' || c > '9' })
 	isReading := notation.IsMarker(row[0]) || notation.IsNumber(row[0]) && !isWhole
-	isOther := func(h role.Heading) bool { return h.Role == role.DrainI && h.Key != "id" || isPlainCurrent(h) }
+	isOther := func(h role.Heading) bool { return h.Role == role.DrainI && h.Key != "id" || h.IsPlainCurrent() }
 	if !isReading && slices.ContainsFunc(h.headings, isOther) {
 		byRole[role.DrainI] = currents[1:]
 	}
-}
-
-func isPlainCurrent(h role.Heading) bool {
-	name, _ := role.CutBrackets(h.Name)
-	return role.Key(name) == "current" || name == "I"
-}
-
-// applyChoices takes the columns that the user named.
-func (t *Table) applyChoices(headings []role.Heading, units []string, byRole *[role.Count][]*Column) error {
-	for _, c := range t.Options.Columns {
-		found := c.Name == "" && c.Last <= max(t.width, len(headings))
-		for i := range max(t.width, len(headings)) {
-			var own role.Heading
-			if i < len(headings) {
-				own = headings[i]
-				_, inside := role.CutBrackets(own.Name)
-				if units != nil && notation.IsUnit(units[i]) {
-					inside = units[i]
-				}
-				if own.UnitText == "" && notation.IsUnit(inside) {
-					own.UnitText = inside
-				}
-			}
-			if c.Matches(i, own.Name) {
-				found = found || c.Name != ""
-				byRole[c.Role] = append(byRole[c.Role], t.chosenColumn(c, own, i))
-			}
-		}
-		switch {
-		case found:
-		case c.Name == "":
-			return t.Refuse(codes.OptionAgainstFile, "%s asks for column %d, but the table has %d",
-				reading.ColumnsOption, c.Last, t.width)
-		default:
-			return t.Refuse(codes.OptionAgainstFile, "%s asks for a column named %q", reading.ColumnsOption, c.Name).
-				WithFix("%s", t.ListColumns())
-		}
-	}
-	return nil
-}
-
-var transformedPattern = regexp.MustCompile(`(?i)(?:^|[^a-z])(?:log|ln\b|sqrt)|√|.[*^]\s*[(\d]`)
-
-// chosenColumn makes a column as the user chose it, and warns where its own name says something else.
-func (t *Table) chosenColumn(c role.Choice, own role.Heading, index int) *Column {
-	col := &Column{index: index, chosen: true, Heading: role.Heading{
-		Meaning: c.Meaning, Name: own.Name, UnitText: c.UnitText, Negated: c.Negated, Conditions: own.Conditions,
-	}}
-	if own.Role.IsElectrical() && own.Role != c.Role {
-		t.warnIfUsed("%s takes %s as %s, against its name", reading.ColumnsOption, col.Label(), c.Role)
-	}
-	if c.UnitText == "" && transformedPattern.MatchString(own.Name) && own.UnitText == "" {
-		t.warnIfUsed("%s takes %s as %s itself, but its name says that it is scaled or transformed",
-			reading.ColumnsOption, col.Label(), c.Role)
-	}
-	if own.Role == c.Role {
-		col.Magnitude = own.Magnitude
-		col.Negated = c.Negated != own.Negated
-	}
-	given, _ := notation.ParseUnit(c.UnitText, c.Role.Dimension())
-	stated, _ := notation.ParseUnit(own.UnitText, c.Role.Dimension())
-	switch {
-	case c.UnitText == "":
-		col.UnitText = own.UnitText
-	case own.UnitText != "" && given != stated:
-		t.warnIfUsed("%s takes %s in %s, but the file says %s",
-			reading.ColumnsOption, col.Label(), c.UnitText, own.UnitText)
-	}
-	return col
 }
 
 // areGeneric reports whether two columns have no names, or none that say more than voltage and current.
@@ -141,8 +73,8 @@ func areGeneric(headings []role.Heading) bool {
 	if len(headings) != 2 {
 		return len(headings) == 0
 	}
-	first, _ := role.CutBrackets(headings[0].Name)
-	second, _ := role.CutBrackets(headings[1].Name)
+	first, _ := role.CutBrackets(role.Translate(headings[0].Name))
+	second, _ := role.CutBrackets(role.Translate(headings[1].Name))
 	isFirst := headings[0].Role == role.GateV ||
 		slices.Contains([]string{"v", "mv", "u", "x", "volt", "volts", "voltage"}, role.Key(first))
 	_, isCurrentUnit := notation.ParseUnit(notation.BareUnit(second), notation.Amperes)
@@ -163,7 +95,7 @@ func (t *Table) takeTwoColumns(h header, units []string, byRole *[role.Count][]*
 
 // standInForDrain uses the source's columns in a table that has none for the drain current.
 func (t *Table) standInForDrain(byRole *[role.Count][]*Column) {
-	if len(byRole[role.DrainI]) == 0 && len(byRole[role.Conductance]) == 0 && len(byRole[role.SourceI]) > 0 {
+	if countReadings(byRole) == 0 && len(byRole[role.SourceI]) > 0 {
 		byRole[role.DrainI] = byRole[role.SourceI]
 		for _, col := range byRole[role.DrainI] {
 			col.Role = role.DrainI
@@ -176,17 +108,48 @@ func (t *Table) standInForDrain(byRole *[role.Count][]*Column) {
 
 // takeOnlyCurrent takes a column that is called just "Current" or "I", beside a named gate voltage, for the drain's.
 func (t *Table) takeOnlyCurrent(h header, units []string, byRole *[role.Count][]*Column) {
-	if len(byRole[role.GateV]) == 0 || len(byRole[role.DrainI])+len(byRole[role.Conductance]) > 0 {
+	if len(byRole[role.GateV]) == 0 || countReadings(byRole) > 0 {
 		return
 	}
 	for i, heading := range h.headings {
-		if isPlainCurrent(heading) {
+		if heading.IsPlainCurrent() {
 			current := guessedColumn(role.DrainI, h, units, i)
 			current.Key = strconv.Itoa(i) // two of them are not a group, but a question
 			byRole[role.DrainI] = append(byRole[role.DrainI], current)
 			t.assumeIfUsed("%s is the drain current; %s says otherwise",
 				reading.Quote(heading.Name), reading.ColumnsOption)
 		}
+	}
+}
+
+// takeCapacitance reads a table as C-V if it has a capacitance and nothing measured at the drain.
+// A meter's conductance is then not the drain's, and its bias is the gate's voltage.
+func (t *Table) takeCapacitance(h header, units []string, byRole *[role.Count][]*Column) {
+	capacitances := byRole[role.Capacitance]
+	isDrains := func(c *Column) bool { return c.chosen || c.Key != "conductance" }
+	hasDrain := len(byRole[role.DrainI]) > 0 || slices.ContainsFunc(byRole[role.Conductance], isDrains)
+	if len(capacitances) == 0 || hasDrain && !capacitances[0].chosen {
+		if len(capacitances) > 0 && capacitances[0].Key != "c" {
+			t.assumeIfUsed("%s is not used; %s reads it in place of the current",
+				capacitances[0].Label(), choose(role.Capacitance, capacitances[0].index+1))
+		}
+		byRole[role.Capacitance] = nil
+		byRole[role.Frequency] = nil
+		return
+	}
+	byRole[role.DrainI] = nil
+	byRole[role.Conductance] = nil
+	if len(byRole[role.GateV]) > 0 {
+		return
+	}
+	for i, heading := range h.headings {
+		if heading.IsPlainVoltage() && len(byRole[role.GateV]) < len(capacitances) {
+			byRole[role.GateV] = append(byRole[role.GateV], guessedColumn(role.GateV, h, units, i))
+		}
+	}
+	if gates := byRole[role.GateV]; len(gates) > 0 {
+		t.assumeIfUsed("%s is the gate's voltage; if the bulk was biased, give %s", gates[0].Label(),
+			reading.ColumnsOption.With("-vg="+strconv.Itoa(gates[0].index+1)))
 	}
 }
 
@@ -222,24 +185,35 @@ func (t *Table) checkRoles(byRole *[role.Count][]*Column) error {
 			}
 		}
 	}
-	hasVoltage := len(byRole[role.GateV])+len(byRole[role.DrainV])+len(byRole[role.SourceV])+len(byRole[role.BulkV]) > 0
+	hasVoltage := len(byRole[role.DrainV])+len(byRole[role.SourceV])+len(byRole[role.BulkV]) > 0
 	hasGate := len(byRole[role.GateV]) > 0 || hasVoltage && len(t.facts.Known[role.GateV].Values) > 0
 	for _, c := range byRole[role.DrainI] {
 		hasGate = hasGate || hasVoltage && c.Conditions != ""
 	}
-	switch {
-	case len(t.names) == 0 && len(t.Options.Columns) == 0 && !hasGate:
-		return t.Refuse(codes.ColumnsUnknown, "the table has %d columns and no names for them", t.width).
-			WithFix("say which is which, as in %s, or vg=1,id=2-%d for a current in each",
-				reading.ColumnsOption.With("vg=1,id=2"), max(t.width, 3))
-	case !hasGate:
-		return t.Refuse(codes.ColumnsUnknown, "no column is named as the gate voltage").
-			WithFix("%s; say which is which, as in %s", t.ListColumns(), reading.ColumnsOption.With("vg=1,id=2"))
-	case len(byRole[role.DrainI])+len(byRole[role.Conductance]) == 0:
-		return t.Refuse(codes.ColumnsUnknown, "no column is named as the drain current").
-			WithFix("%s; say which it is, as in %s", t.ListColumns(), choose(role.DrainI, t.firstUnknown()))
+	hasReadings := countReadings(byRole) > 0
+	if hasGate && hasReadings {
+		return nil
 	}
-	return nil
+	t.sample = &sample{headings: t.header.headings, advice: t.ListColumns() + "; say which is which"}
+	switch {
+	case len(t.names) == 0 && len(t.Options.Columns) == 0:
+		t.sample.refusal = t.Refuse(codes.ColumnsUnknown, "the table has %d columns and no names for them", t.width)
+		t.sample.advice = "say which is which"
+	case hasGate:
+		t.sample.refusal = t.Refuse(codes.ColumnsUnknown, "no column is named as the drain current")
+	default:
+		t.sample.refusal = t.Refuse(codes.ColumnsUnknown, "no column is named as the gate voltage")
+		if hasVoltage && hasReadings {
+			t.sample.advice = t.ListColumns() + `; add a line such as "Vg = 2 V", or say which is which`
+			return nil // a footer may yet give it
+		}
+	}
+	return t.sample.refusal
+}
+
+// countReadings counts the columns of what was measured. Each is a curve, or a run of curves.
+func countReadings(byRole *[role.Count][]*Column) int {
+	return max(len(byRole[role.DrainI]), len(byRole[role.Conductance]), len(byRole[role.Capacitance]))
 }
 
 // choose words the option that gives a role to the column at a position, counted from 1.
@@ -287,7 +261,7 @@ func bestColumns(columns []*Column) []*Column {
 
 // formGroups makes a group for each column of drain current. Another role has a column in each group, or one for all.
 func (t *Table) formGroups(byRole *[role.Count][]*Column) error {
-	count := max(len(byRole[role.DrainI]), len(byRole[role.Conductance]))
+	count := countReadings(byRole)
 	t.Groups = make([]Group, count)
 	t.columns = make([]*Column, 0, t.width)
 	for r, columns := range byRole {
@@ -332,16 +306,6 @@ func (t *Table) signReversedNames() {
 			t.assumeIfUsed("%s is the drain's voltage against the source", c.Label())
 		}
 	}
-}
-
-// firstUnknown is the position, from 1, of a column after the first that has no role: one fit for an example.
-func (t *Table) firstUnknown() int {
-	for i, h := range t.header.headings {
-		if i > 0 && h.Role == role.None {
-			return i + 1
-		}
-	}
-	return 2
 }
 
 // ListColumns words the table's names, for a message that asks the user to choose among them.

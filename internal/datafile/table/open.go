@@ -2,6 +2,7 @@ package table
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/datafile/notation"
@@ -50,6 +51,12 @@ func (s *Scanner) checkNames(t *Table, row []string) error {
 	if len(row) == names+1 && len(row[names]) > 1 && isUnitOfReading(row[names]) {
 		return nil // the last column's unit
 	}
+	if len(row) > names && s.areSpare(row, names) {
+		t.width = names
+		t.hasSpareCells = true
+		t.assumeIfUsed("the cells beyond the last named column are not used")
+		return nil
+	}
 	if len(s.Options.Columns) > 0 && !s.Options.Columns.NamedIn(t.names) {
 		t.header = header{}
 		t.names = nil
@@ -57,12 +64,36 @@ func (s *Scanner) checkNames(t *Table, row []string) error {
 		return nil
 	}
 	err := t.Refuse(codes.ColumnsUnknown, "there are %d column names, but %d cells in the row below", names, len(row))
-	example := reading.ColumnsOption.With("vg=1,id=2")
+	advice := "give the columns by position"
 	if s.Dialect.Separator == ',' && len(row) > names {
-		return err.WithFix("if the commas are also decimal marks, save the file with semicolons; "+
-			"otherwise give positions, as in %s", example)
+		advice = "if the commas are also decimal marks, save the file with semicolons; otherwise give positions"
 	}
-	return err.WithFix("give the columns by position, as in %s", example)
+	t.sample = &sample{refusal: err, advice: advice}
+	return err
+}
+
+// spareRows is how many of a table's first rows may have notes or settings beside them.
+const spareRows = 8
+
+// areSpare reports whether the cells of a first row that have no names are notes beside the table,
+// and not a sign that names and cells have slipped. They are if a row soon after does without them.
+func (s *Scanner) areSpare(row []string, names int) bool {
+	rest := s.rest
+	for range spareRows {
+		var line string
+		line, rest, _ = cutByte(rest, '\n')
+		cells := TrimCells(s.Dialect.Split(line, nil))
+		if numbers, _ := countNumbers(cells); numbers >= 2 && len(cells) <= names {
+			// Where commas are decimal marks too, a row of whole numbers is short by chance.
+			return s.Dialect.Separator != ',' || strings.Contains(line, ".") || hasWord(row[names:])
+		}
+	}
+	return false
+}
+
+func hasWord(cells []string) bool {
+	numbers, filled := countNumbers(cells)
+	return numbers < filled
 }
 
 // isStray reports whether a table is only a few numbers in a file's header.
@@ -79,7 +110,8 @@ func (s *Scanner) checkWidth(line Line) (usable bool, err error) {
 	case cells > t.width && !t.hasReading(line.Cells) && isMostlyWords(line.Cells):
 		s.Assume("line %d is not data: %s", line.Number, reading.Quote(line.text))
 		return false, nil
-	case cells > t.width && !notation.IsNumber(line.Cells[t.width]): // a note beside the table
+	case cells > t.width && (!notation.IsNumber(line.Cells[t.width]) || hasWord(line.Cells[t.width:])): // a note
+	case cells > t.width && t.hasSpareCells && t.rows < spareRows:
 	case cells > t.width:
 		return false, reading.Refuse(codes.UnreadableCells, s.At(line.Number),
 			"the row has %d cells, but the table has %d columns", cells, t.width).

@@ -10,7 +10,7 @@ import (
 // addPlainRows stores the rows at the start of text for as long as they hold only plain numbers, as nearly all do.
 // It is a short cut that reads each byte once: any other line is left for the scanner, which would give the same.
 func (t *Table) addPlainRows(text string, separator byte) (rest string, rows int) {
-	if t.err != nil || t.hasCommas || t.NoShortCut || t.width < 2 {
+	if t.err != nil || t.sample != nil || t.hasCommas || t.NoShortCut || t.width < 2 {
 		return text, 0
 	}
 	for _, c := range t.columns {

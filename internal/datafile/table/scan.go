@@ -37,9 +37,10 @@ type Scanner struct {
 	pending  []Line // since the last row of data
 	afterGap bool
 	open     *Table
-	first    int // the index of its first table among the file's
-	left     int // lines not yet read
-	bytes    int // of the whole text
+	first    int    // the index of its first table among the file's
+	left     int    // lines not yet read
+	rest     string // the text after the line in hand
+	bytes    int    // of the whole text
 }
 
 // At returns the place of a line.
@@ -57,6 +58,7 @@ func (s *Scanner) EndsCutShort() bool {
 
 // Scan adds the text's tables to the set.
 func (s *Scanner) Scan(text string) error {
+	text = s.turnRows(text)
 	s.first = len(s.Tables)
 	s.left = strings.Count(text, "\n") + 1
 	s.bytes = len(text)
@@ -86,6 +88,7 @@ func (s *Scanner) Scan(text string) error {
 				"the line has more than %d columns", role.MaxColumns).
 				WithFix("put each point on a line of its own")
 		}
+		s.rest = text
 		if err := s.take(Line{Number: first, text: line, Cells: cells}); err != nil {
 			return err
 		}
@@ -264,7 +267,13 @@ func (s *Scanner) begin(line *Line) error {
 }
 
 func (s *Scanner) findNames(lines []Line, line *Line) (header, bool) {
-	if h, named := s.findHeader(lines, line.Cells); named {
+	h, named := s.findHeader(lines, line.Cells)
+	if !named || len(h.headings) != len(line.Cells) || strings.ContainsAny(h.headings[0].Name, ":=") {
+		if legend, ok := s.findLegend(lines, line.Cells); ok {
+			return legend, true
+		}
+	}
+	if named {
 		h.readBiasRow(lines)
 		return h, true
 	}

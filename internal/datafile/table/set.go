@@ -33,12 +33,15 @@ func (s *Set) Usable() ([]*Table, error) {
 	var largest *Table
 	named, rows := false, 0
 	for _, t := range s.Tables {
+		if t.err == nil && t.sample != nil && len(t.facts.Known[role.GateV].Values) == 0 {
+			t.err = t.sample.refusal // no footer gave the gate's voltage
+		}
 		switch {
 		case t.isStray() && len(s.Tables) > 1:
 		case t.err == nil:
 			usable = append(usable, t)
 			named = named || !t.guessed
-			rows = rows + t.rows
+			rows += t.rows
 		default:
 			unusable = append(unusable, t)
 			if largest == nil || t.rows > largest.rows {
@@ -48,6 +51,9 @@ func (s *Set) Usable() ([]*Table, error) {
 	}
 	switch {
 	case largest != nil && (len(usable) == 0 || largest.rows > rows && (!named || rows < reading.MinPoints)):
+		if largest.sample != nil {
+			return nil, largest.sample.refuseWithSuggestion()
+		}
 		return nil, largest.err
 	case len(usable) == 0:
 		return nil, s.Refuse(codes.NoCurve, "there is no table of numbers in it").
@@ -92,6 +98,7 @@ func (t *Table) Prepare() error {
 	if err := t.resolveDecimalMarks(); err != nil {
 		return err
 	}
+	t.orderGates()
 	t.applyUnitRemarks()
 	t.Understand(t.describeColumns())
 	return t.checkValues()

@@ -61,7 +61,7 @@ func settingsIn(line Line) []Setting {
 		}
 		text = text[end:]
 		if unitText, length := unitApart(value, text); length > 0 {
-			value = value + unitText
+			value += unitText
 			text = text[length:]
 		}
 		if !listPattern.MatchString(text) {
@@ -142,10 +142,13 @@ func (s *Scanner) readSetting(setting Setting, found *[role.Count]Fact) {
 	case h.Role == role.Device:
 		s.Facts.Device = setting.Value
 	case h.Role.IsVoltage(), h.Role.Dimension() == notation.Metres,
-		h.Role == role.Temperature, h.Role == role.Compliance:
+		h.Role == role.Temperature, h.Role == role.Compliance, h.Role == role.Frequency, h.Role == role.Area:
 		if value, ok := s.valueOfSetting(h, setting.Value); ok {
 			found[h.Role].Values = append(found[h.Role].Values, value)
 			found[h.Role].Relative = h.Relative
+			if h.Side != role.NoSide {
+				s.Facts.gates[h.Side] = []float64{value}
+			}
 		}
 	}
 }
@@ -164,7 +167,8 @@ func (s *Set) valueOfSetting(h role.Heading, text string) (float64, bool) {
 	switch {
 	case !ok || hasUnit && (value > 0 || h.Role.IsVoltage()):
 		return h.Signed(value), ok
-	case hasUnit || len(h.Key) == 1 && h.Role == role.Temperature && h.Name != "T": // t is a time
+	case hasUnit || h.Role == role.Area,
+		len(h.Key) == 1 && h.Role == role.Temperature && h.Name != "T": // t is a time
 		return 0, false
 	case h.Role == role.Temperature:
 		offset, ok := s.guessTemperatureUnit(value, value)
@@ -211,6 +215,7 @@ func (s *Set) ReadConditions(text string, into *Facts) {
 		if h := role.ParseHeading(strings.TrimSpace(name)); h.Role != role.None {
 			if v, ok := s.valueOfSetting(h, value); ok {
 				into.Known[h.Role] = Fact{Values: []float64{v}, Relative: h.Relative}
+				into.KeepSide(h)
 			}
 		}
 	}

@@ -18,19 +18,21 @@ import (
 // Table is rows of data with the same columns and settings.
 type Table struct {
 	*Set
-	place    badinput.Position // of its names, or else its first row
-	Sheet    string
-	facts    Facts
-	header   header
-	names    []string
-	width    int
-	rows     int
-	columns  []*Column // those that have a role
-	Groups   []Group
-	Breaks   []int    // the rows that follow a line of text
-	guessed  bool     // its two columns were taken for VG and ID
-	err      error    // why it cannot be used
-	firstRow []string // kept only beside an error
+	place         badinput.Position // of its names, or else its first row
+	Sheet         string
+	facts         Facts
+	header        header
+	names         []string
+	width         int
+	rows          int
+	columns       []*Column // those that have a role
+	Groups        []Group
+	Breaks        []int    // the rows that follow a line of text
+	guessed       bool     // its two columns were taken for VG and ID
+	err           error    // why it cannot be used
+	sample        *sample  // kept only if the names do not say which column is which
+	hasSpareCells bool     // its first rows have more cells than it has names
+	firstRow      []string // kept only beside an error
 
 	plain        []notation.Decimal // room for one row
 	lead         int                // the first column that is filled
@@ -98,7 +100,7 @@ func (c *Column) Label() string {
 // example words the option that would give the column a unit.
 func (c *Column) example() string {
 	units := [...]string{
-		notation.Volts: "mV", notation.Amperes: "uA", notation.Siemens: "uS",
+		notation.Volts: "mV", notation.Amperes: "uA", notation.Siemens: "uS", notation.Farads: "pF",
 		notation.Metres: "um", notation.Kelvins: "C",
 	}
 	return reading.ColumnsOption.With(
@@ -110,10 +112,14 @@ func (c *Column) readUnit() bool {
 	if c.Role.Dimension() == notation.NoDimension {
 		return true
 	}
-	current, per, isRatio := strings.Cut(c.UnitText, "/")
+	own, per, isRatio := strings.Cut(c.UnitText, "/")
 	if isRatio && c.Role.Dimension() == notation.Amperes && notation.IsUnit(per) {
-		c.UnitText = current
+		c.UnitText = own
 		c.PerWidth = per
+	}
+	if isRatio && c.Role == role.Capacitance && notation.IsUnit(per) {
+		c.UnitText = own
+		c.PerArea = per
 	}
 	var ok bool
 	c.unit, ok = notation.ParseUnit(c.UnitText, c.Role.Dimension())
@@ -165,6 +171,9 @@ func (t *Table) hasReading(cells []string) bool {
 
 // add stores a row.
 func (t *Table) add(cells []string, line int) error {
+	if t.sample != nil {
+		t.sample.add(cells, t.Options.Decimal)
+	}
 	if t.err == nil {
 		t.values += len(t.columns)
 		if t.values > reading.MaxValues {

@@ -174,6 +174,8 @@ func readBIFF(stream []byte) ([]Sheet, error) {
 		switch {
 		case r.kind == recordFilePass, offset == 0 && (r.kind != recordBOF || r.int(2) != biff8):
 			return nil, errTooOld
+		case isOutOfPlace(&r, depth):
+			return nil, errDamaged
 		case r.kind == recordBOF:
 			depth++
 			if depth == 1 {
@@ -201,6 +203,20 @@ func readBIFF(stream []byte) ([]Sheet, error) {
 		return nil, errDamaged
 	}
 	return w.sheets, nil
+}
+
+// cellSizes has the length of each record that holds one cell and no text.
+var cellSizes = map[uint16]int{recordNumber: 14, recordRK: 10, recordLabelSST: 10}
+
+// isOutOfPlace knows the signs of damage within a sheet. The format has no checksum, and the records after the damage
+// may well be whole, so without this the sheet would be read in part.
+func isOutOfPlace(r *record, depth int) bool {
+	const lastKind = 0x10ff
+	size, isCell := cellSizes[r.kind]
+	if depth == 0 {
+		return isCell // padding may follow a sheet's end, but a cell may not
+	}
+	return r.kind == 0 || r.kind > lastKind || isCell && len(r.data) != size
 }
 
 func (b *biffBook) read(r *record) {

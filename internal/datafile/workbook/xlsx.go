@@ -3,7 +3,13 @@ package workbook
 import (
 	"archive/zip"
 	"bytes"
+	"encoding/xml"
 	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/xuri/excelize/v2"
 
@@ -22,6 +28,9 @@ func readXLSX(data []byte) ([]Sheet, error) {
 		if unpacked > reading.MaxBytes {
 			return nil, errUnpacksTooLarge
 		}
+	}
+	if err := checkParts(archive); err != nil {
+		return nil, err
 	}
 	limits := excelize.Options{UnzipSizeLimit: reading.MaxBytes, UnzipXMLSizeLimit: reading.MaxBytes}
 	book, err := excelize.OpenReader(bytes.NewReader(data), limits)
@@ -56,4 +65,66 @@ func writeXLSXSheet(w *sheetWriter, book *excelize.File, name string) error {
 	}
 	w.endSheet(name)
 	return errors.Join(err, rows.Error(), rows.Close())
+}
+
+// checkParts reads each part that holds cells to its end.
+// The library takes a fault in a sheet's XML for the end of the sheet, and a missing string for a number.
+func checkParts(archive *zip.Reader) error {
+	var all partCounts
+	for _, part := range archive.File {
+		name := strings.ToLower(part.Name)
+		holdsCells := strings.Contains(name, "worksheets/") || strings.Contains(name, "sharedstrings")
+		if !holdsCells || !strings.HasSuffix(name, ".xml") {
+			continue
+		}
+		if all.add(part) != nil {
+			return fmt.Errorf("its part %s is damaged or cut short", reading.Quote(part.Name))
+		}
+	}
+	if all.stringsNeeded > all.strings {
+		return errors.New("some of its text is missing")
+	}
+	return nil
+}
+
+// partCounts is how many shared strings a workbook has, and how many its cells refer to.
+type partCounts struct{ strings, stringsNeeded int }
+
+func (p *partCounts) add(part *zip.File) error {
+	content, err := part.Open()
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	decoder := xml.NewDecoder(content)
+	decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
+	isEmpty, inSharedCell := true, false
+	for {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) && !isEmpty {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		switch token := token.(type) {
+		case xml.StartElement:
+			isEmpty = false
+			switch token.Name.Local {
+			case "si":
+				p.strings++
+			case "c":
+				inSharedCell = slices.Contains(token.Attr, xml.Attr{Name: xml.Name{Local: "t"}, Value: "s"})
+			}
+		case xml.CharData:
+			if !inSharedCell {
+				continue
+			}
+			if index, err := strconv.Atoi(string(token)); err == nil {
+				p.stringsNeeded = max(p.stringsNeeded, index+1)
+			}
+		case xml.EndElement:
+			inSharedCell = inSharedCell && token.Name.Local != "c"
+		}
+	}
 }
