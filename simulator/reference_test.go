@@ -3,8 +3,10 @@ package simulator_test
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/simulator"
 )
 
 // These tests hold the simulator to pages of the 4155C/4156C SCPI Command Reference, and to what outside clients send.
@@ -61,6 +63,16 @@ func TestStressKeepsItsOwnTime(t *testing.T) {
 		:PAGE:SCON:STOP;:PAGE:STR:FORC:ACC? -> .1.30\d+E.001
 		:PAGE:STR:FORC:STAT RES;ACC RES;STAT?;ACC? -> .0.0+E.000,.0.0+E.000;.0.0+E.000
 	` + noError)
+}
+
+func TestSynchronousSourcesLastTheDuration(t *testing.T) {
+	h := connect(t, "sim")
+	var moves []time.Time
+	h.bench.Observe(func(c simulator.Change) { moves = append(moves, c.Time) })
+	h.play(":PAGE:STR:SET:CONS:SMU2 1;SMU3 1;:PAGE:SCON:STR\ndead")
+	if len(moves) != 4 || !moves[1].Equal(moves[0]) || moves[3].Sub(moves[0]) != time.Millisecond {
+		t.Errorf("in a stress of 1 ms, the sources moved at %v", moves)
+	}
 }
 
 func TestStressNoticesCompliance(t *testing.T) {

@@ -198,7 +198,7 @@ func (a *Analyzer) stress() error {
 // synchronous come first, in the output sequence, and the others follow after the hold time (p352).
 func (a *Analyzer) planStress() (analog.Program, []rig.Unit, error) {
 	s := &a.setup.stress
-	program := analog.Program{Hold: clock.Seconds(s.duration), RealTimeHold: true, SwitchesOff: true}
+	program := analog.Program{Hold: clock.Seconds(s.duration), RealTimeHold: true}
 	if program.Hold == 0 {
 		program.Hold = clock.Never
 	}
@@ -219,6 +219,7 @@ func (a *Analyzer) planStress() (analog.Program, []rig.Unit, error) {
 			continue
 		}
 		track := constantTrack(u, c.mode, c.level)
+		track.Synchronous = i >= firstSynced
 		if i == firstSynced {
 			track.Wait = clock.Seconds(s.hold)
 		}

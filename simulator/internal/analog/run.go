@@ -138,6 +138,10 @@ func (r *run) switchOn(first int) {
 	track := r.Tracks[first]
 	set := func() {
 		r.Rig.Set(r.At(track, 0))
+		if track.Synchronous {
+			r.switchOn(first + 1)
+			return
+		}
 		r.after(r.SourceTime, func() { r.switchOn(first + 1) })
 	}
 	if track.Wait > 0 {

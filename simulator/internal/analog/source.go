@@ -210,6 +210,8 @@ type Track struct {
 	Dwell  int
 	// Wait comes before the source is switched on.
 	Wait time.Duration
+	// Synchronous marks a source that the instrument times exactly: what follows does not wait for it to be set.
+	Synchronous bool
 }
 
 // Constant returns the track of a source that does not move.
