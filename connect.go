@@ -115,7 +115,8 @@ func (j *job) suitsRealHardware(ctx context.Context) error {
 		return errNoDevice()
 	}
 	if j.plan.Prompts > 0 && j.request.Ask == nil {
-		return badinput.Position{File: j.sequence.Source.Origin}.Errorf("the sequence needs an operator, and this run has none").
+		return badinput.Position{File: j.sequence.Source.Origin}.
+			Errorf("the sequence needs an operator, and this run has none").
 			WithFix("run it from a terminal, or choose one that never prompts")
 	}
 	return j.confirmLimits(ctx)
@@ -133,8 +134,9 @@ func (j *job) confirmLimits(ctx context.Context) error {
 	if len(files) == 0 {
 		return nil
 	}
-	caution := codes.SimulatedLimits.Warnf("this is real hardware, but the limits of the built-in simulated %s are in use, "+
-		"and they let this run apply up to %s", strings.Join(files, " and "), quantity.Format(j.plan.PeakVoltage, "V"))
+	caution := codes.SimulatedLimits.Warnf(
+		"this is real hardware, but the limits of the built-in simulated %s are in use; this run applies up to %s",
+		strings.Join(files, " and "), quantity.Format(j.plan.PeakVoltage, "V"))
 	if j.request.Confirm == nil {
 		j.request.Log.Warn().Msg(caution.Message)
 		j.cautions = append(j.cautions, caution)

@@ -46,7 +46,8 @@ func prepare(request Request) (j *job, err error) {
 	if j.station.Simulation == nil && !j.deviceNamed {
 		return nil, errNoDevice()
 	}
-	if j.devices, err = configs.LoadDevices(cmp.Or(request.Device, j.sequence.SimulatedDevice, defaultDevice)); err != nil {
+	if j.devices, err = configs.LoadDevices(cmp.Or(request.Device, j.sequence.SimulatedDevice,
+		defaultDevice)); err != nil {
 		return nil, err
 	}
 	if request.DeviceID != "" {

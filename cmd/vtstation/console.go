@@ -109,7 +109,8 @@ func newRunBar(out io.Writer, total time.Duration) *progressbar.ProgressBar {
 	// One more than is ever reached, so that a run longer than its estimate still has a bar.
 	return progressbar.NewOptions64(total.Milliseconds()+1,
 		progressbar.OptionSetWriter(out), progressbar.OptionSetWidth(barWidth), progressbar.OptionSetPredictTime(false),
-		progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd(), progressbar.OptionUseANSICodes(true))
+		progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd(),
+		progressbar.OptionUseANSICodes(true))
 }
 
 const barWidth = 20
@@ -136,7 +137,8 @@ func clockTime(d time.Duration) string {
 
 func (c *console) ask(ctx context.Context, text string) error {
 	c.close()
-	if _, err := fmt.Fprintf(c.out, "\n%s\nThe outputs are at zero. Press Enter when done, or Ctrl-C to stop: ", textfile.Printable(text)); err != nil {
+	if _, err := fmt.Fprintf(c.out, "\n%s\nThe outputs are at zero. Press Enter when done, or Ctrl-C to stop: ",
+		textfile.Printable(text)); err != nil {
 		return err
 	}
 	_, err := c.answer(ctx, text)

@@ -53,7 +53,8 @@ argument or a bad file on its own, 3 if a result is outside a --limit.`,
   vtstation extract lengths/ --method length-series --width 20um --tox 10nm`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if len(paths) == 0 && !isPiped(os.Stdin) {
-				return badinput.Errorf("there is nothing to extract from").WithFix("name a file, a folder or a run, or pipe data in")
+				return badinput.Errorf("there is nothing to extract from").
+					WithFix("name a file, a folder or a run, or pipe data in")
 			} else if len(paths) == 0 {
 				paths = []string{batch.Stdin}
 			}

@@ -36,7 +36,8 @@ Nothing is ever overwritten.`,
 				fmt.Fprintln(cmd.OutOrStdout(), file)
 			}
 			if err == nil && len(args) == 0 {
-				fmt.Fprintln(cmd.ErrOrStderr(), "\nTo try them, in their folder:\n  vtstation run sequence.yaml --station station.yaml --device device.yaml")
+				fmt.Fprintln(cmd.ErrOrStderr(),
+					"\nTo try them, in their folder:\n  vtstation run sequence.yaml --station station.yaml --device device.yaml")
 			}
 			return err
 		},
@@ -53,7 +54,8 @@ func chooseCopies(args []string) (copies []catalog.Copy, schemas []catalog.Kind,
 		copies, err = catalog.Starter()
 		return copies, kinds, err
 	case len(names) == 0:
-		return nil, nil, badinput.Errorf("name the %s to copy", kinds[0].Name).WithFix("%s", badinput.Suggest("", kinds[0].Names()))
+		return nil, nil, badinput.Errorf("name the %s to copy", kinds[0].Name).
+			WithFix("%s", badinput.Suggest("", kinds[0].Names()))
 	}
 	copies, err = catalog.Copies(kinds, names)
 	for _, c := range copies {

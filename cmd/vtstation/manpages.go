@@ -25,14 +25,16 @@ func newManPagesCommand() *cobra.Command {
 			root := cmd.Root()
 			root.DisableAutoGenTag = true
 			asMarkdown(root)
-			return doc.GenManTree(root, &doc.GenManHeader{Section: "1", Source: "vtstation " + version.String(), Manual: "vtstation"}, args[0])
+			return doc.GenManTree(root,
+				&doc.GenManHeader{Section: "1", Source: "vtstation " + version.String(), Manual: "vtstation"}, args[0])
 		},
 	}
 }
 
 var markdownEscapes = strings.NewReplacer(`\`, `\\`, "*", `\*`, "_", `\_`, "<", `\<`, "[", `\[`, "`", "\\`")
 
-// asMarkdown keeps help as it was written, since the generator reads it as Markdown. Indented lines become a code block.
+// asMarkdown keeps help as it was written, since the generator reads it as Markdown.
+// Indented lines become a code block.
 func asMarkdown(cmd *cobra.Command) {
 	var text strings.Builder
 	inBlock := false

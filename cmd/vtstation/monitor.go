@@ -36,7 +36,8 @@ night is judged against a baseline by control charts, and kept beside its runs.`
 			return badinput.Errorf("monitor has no command %q", args[0]).WithFix("%s", badinput.Suggest(args[0], names))
 		},
 	}
-	cmd.AddCommand(newMonitorRunCommand(), newMonitorStatusCommand(), newMonitorRehearseCommand(), newMonitorReportCommand(),
+	cmd.AddCommand(newMonitorRunCommand(), newMonitorStatusCommand(), newMonitorRehearseCommand(),
+		newMonitorReportCommand(),
 		newMonitorBaselineCommand(), newMonitorImportCommand(), newMonitorRetireCommand(), newMonitorRebuildCommand())
 	return cmd
 }

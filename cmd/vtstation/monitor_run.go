@@ -27,8 +27,10 @@ func (f *nightFlags) register(cmd *cobra.Command, folder string) {
 	cmd.Flags().StringVar(&f.Device, "device", "", "a built-in `device` or a file, in place of each of the plan's but its reference")
 	cmd.Flags().Uint64Var(&f.seed, "seed", 0, "`number` that fixes the simulator's noise (default: a new one)")
 	// These fail only for a flag that does not exist.
-	_ = cmd.RegisterFlagCompletionFunc("station", cobra.FixedCompletions(configs.StationNames(), cobra.ShellCompDirectiveDefault))
-	_ = cmd.RegisterFlagCompletionFunc("device", cobra.FixedCompletions(configs.DeviceNames(), cobra.ShellCompDirectiveDefault))
+	_ = cmd.RegisterFlagCompletionFunc("station",
+		cobra.FixedCompletions(configs.StationNames(), cobra.ShellCompDirectiveDefault))
+	_ = cmd.RegisterFlagCompletionFunc("device",
+		cobra.FixedCompletions(configs.DeviceNames(), cobra.ShellCompDirectiveDefault))
 }
 
 func (f *nightFlags) options(cmd *cobra.Command) monitor.Options {
@@ -105,7 +107,8 @@ of limits, else 1 if any measurement failed.`,
 			err = printMonitoring(cmd, flags.monitorFlags, rehearsal.Status, rehearsal)
 			options.Progress("charts: " + filepath.Join(flags.out, monitor.ReportFile))
 			if rehearsal.Worst == history.Drift {
-				return statusError{exitDrift, fmt.Errorf("drift alarm, first on night %d of %d", rehearsal.FirstAlarm, rehearsal.Nights)}
+				return statusError{exitDrift,
+					fmt.Errorf("drift alarm, first on night %d of %d", rehearsal.FirstAlarm, rehearsal.Nights)}
 			}
 			return errors.Join(monitorVerdict(rehearsal.Worst), err)
 		},

@@ -83,7 +83,8 @@ func newMonitorReportCommand() *cobra.Command {
 			}
 			path := cmp.Or(append(args, filepath.Join(flags.out, monitor.ReportFile))...)
 			if extension := filepath.Ext(path); extension != ".html" && extension != ".htm" {
-				return badinput.Errorf("%s is not the name of an HTML file", path).WithFix("end it in .html, and give the folder with --out")
+				return badinput.Errorf("%s is not the name of an HTML file", path).
+					WithFix("end it in .html, and give the folder with --out")
 			}
 			if err := monitor.WriteReport(cmd.Context(), flags.out, path, page); err != nil {
 				return err

@@ -46,7 +46,8 @@ func (f *outputFlags) registerFiles(cmd *cobra.Command) {
 	flags.Var(&f.plots, "plots", "also save each plot in `DIR`, as SVG and PNG")
 	_ = cmd.MarkFlagDirname("plots")
 	_ = cmd.RegisterFlagCompletionFunc("spice-style",
-		cobra.FixedCompletions([]string{string(output.SpiceModel), string(output.SpiceParam)}, cobra.ShellCompDirectiveNoFileComp))
+		cobra.FixedCompletions([]string{string(output.SpiceModel), string(output.SpiceParam)},
+			cobra.ShellCompDirectiveNoFileComp))
 }
 
 func (f *outputFlags) format() output.Format {
@@ -140,7 +141,8 @@ func canBeFolder(path string) error {
 }
 
 func holdsRunData(path string) bool {
-	return runs.IsRun(filepath.Dir(path)) && slices.Contains([]string{".csv", ".json", ".jsonl", ".log", ".partial"}, filepath.Ext(path))
+	return runs.IsRun(filepath.Dir(path)) &&
+		slices.Contains([]string{".csv", ".json", ".jsonl", ".log", ".partial"}, filepath.Ext(path))
 }
 
 // write makes the file's folder if it must, and replaces the file whole.

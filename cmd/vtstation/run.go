@@ -63,7 +63,8 @@ func oneArgument(what string) cobra.PositionalArgs {
 func registerSetupFlags(cmd *cobra.Command, request *vtstation.Request) {
 	flags := cmd.Flags()
 	flags.StringVar(&request.Station, "station", vtstation.DefaultStation, "a built-in station, or a YAML file")
-	flags.StringVar(&request.Device, "device", "", "a built-in device, or a YAML file (default: the sequence's simulated device)")
+	flags.StringVar(&request.Device, "device", "",
+		"a built-in device, or a YAML file (default: the sequence's simulated device)")
 	flags.StringVar(&request.DeviceID, "device-id", "", "one device of a file that lists several")
 	flags.StringArrayVar(&request.Set, "set", nil, "set a parameter of the sequence, as `name=value`; may be repeated")
 	_ = cmd.RegisterFlagCompletionFunc("station", completeStations)

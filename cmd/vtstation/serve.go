@@ -97,7 +97,8 @@ func checkRunsFolder(cmd *cobra.Command, dir string) error {
 	case err != nil:
 		return badinput.Errorf("%v", err)
 	case !info.IsDir() || runs.IsRun(dir):
-		return badinput.Position{File: dir}.Errorf("not a folder of runs").WithFix("give the folder that holds the run folders")
+		return badinput.Position{File: dir}.Errorf("not a folder of runs").
+			WithFix("give the folder that holds the run folders")
 	}
 	return nil
 }

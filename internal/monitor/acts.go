@@ -25,7 +25,9 @@ func NewBaseline(ctx context.Context, dir string, act logbook.Baseline) (history
 			WithFix("leave it out to start with the next night")
 	}
 	return record(ctx, dir, func(_ *history.History, status history.Status) (*logbook.Entry, error) {
-		act.Simulated = act.Simulated || !slices.ContainsFunc(status.Series, func(s history.Series) bool { return !s.Simulated })
+		act.Simulated = act.Simulated || !slices.ContainsFunc(status.Series, func(s history.Series) bool {
+			return !s.Simulated
+		})
 		var known []string
 		for _, s := range status.Series {
 			if s.Simulated == act.Simulated {
@@ -34,7 +36,8 @@ func NewBaseline(ctx context.Context, dir string, act logbook.Baseline) (history
 		}
 		for _, name := range act.Devices {
 			if !slices.Contains(known, name) {
-				return nil, badinput.Errorf("the history has no readings of a device %q", name).WithFix("%s", badinput.Suggest(name, known))
+				return nil, badinput.Errorf("the history has no readings of a device %q", name).
+					WithFix("%s", badinput.Suggest(name, known))
 			}
 		}
 		if len(act.Devices) == 0 {
@@ -67,8 +70,11 @@ func NeedPlan(status history.Status, name string) error {
 	return badinput.Errorf("the history has no nights of a plan %q", name).WithFix("%s", badinput.Suggest(name, known))
 }
 
+// decision makes the next entry from the history as it stands, or makes none.
+type decision func(*history.History, history.Status) (*logbook.Entry, error)
+
 // record adds to the logbook the entry that decide makes, if any, while no other program can change the history.
-func record(ctx context.Context, dir string, decide func(*history.History, history.Status) (*logbook.Entry, error)) (history.Status, error) {
+func record(ctx context.Context, dir string, decide decision) (history.Status, error) {
 	book, err := openLogbook(ctx, dir)
 	if err != nil {
 		return history.Status{}, err

@@ -43,10 +43,12 @@ func (t *target) checkApart(other *target) error {
 	}
 	switch {
 	case t.connect == "" || other.connect == "":
-		return t.Errorf("%s and %s are on the same SMUs, so one device would be measured under both names", other.name, t.name).
+		return t.Errorf("%s and %s are on the same SMUs, so one device would be measured under both names", other.name,
+			t.name).
 			WithFix("give each a connect: command that moves the prober or switch matrix, or a station: file with other SMUs")
 	case t.connect == other.connect && !strings.Contains(t.connect, deviceVariable):
-		return t.Errorf("%s and %s have the same connect: command, so one device would be measured under both names", other.name, t.name).
+		return t.Errorf("%s and %s have the same connect: command, so one device would be measured under both names",
+			other.name, t.name).
 			WithFix("make the commands differ, or put $%s in them", deviceVariable)
 	}
 	return nil
@@ -54,7 +56,8 @@ func (t *target) checkApart(other *target) error {
 
 // sharesLeads reports whether two devices have the same gate and channel. They may share either, as an array does.
 func (t *target) sharesLeads(other *target) bool {
-	if t.inProcess() || other.inProcess() || canonical(t.port()) != canonical(other.port()) || t.station.Analyzer.Address != other.station.Analyzer.Address {
+	if t.inProcess() || other.inProcess() || canonical(t.port()) != canonical(other.port()) ||
+		t.station.Analyzer.Address != other.station.Analyzer.Address {
 		return false
 	}
 	a, b := t.station.Wiring, other.station.Wiring

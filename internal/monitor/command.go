@@ -24,7 +24,9 @@ const (
 
 // raiseAlarm runs the plan's alarm command, if the night holds what it asks to be told of.
 func (p *Plan) raiseAlarm(ctx context.Context, night Outcome) error {
-	if p.OnAlarm == nil || !slices.ContainsFunc(p.OnAlarm.When, func(state string) bool { return night.holds(history.State(state)) }) {
+	if p.OnAlarm == nil || !slices.ContainsFunc(p.OnAlarm.When, func(state string) bool {
+		return night.holds(history.State(state))
+	}) {
 		return nil
 	}
 	data, err := json.MarshalIndent(night, "", "  ")

@@ -24,13 +24,15 @@ type Dating func(source string) (time.Time, error)
 func ParseDate(text string) (time.Time, error) {
 	tidy := strings.NewReplacer("/", "-", " ", "-").Replace(strings.TrimSpace(text))
 	for _, day := range []string{"2006-1-2", "2.1.2006", "2-Jan-2006", "2-January-2006"} {
-		for _, clock := range []string{"", "-15:04", "-15:04:05", "T15:04", "T15:04:05", "-15:04:05Z07:00", "T15:04:05Z07:00"} {
+		for _, clock := range []string{"", "-15:04", "-15:04:05", "T15:04", "T15:04:05", "-15:04:05Z07:00",
+			"T15:04:05Z07:00"} {
 			if t, err := time.ParseInLocation(day+clock, tidy, time.Local); err == nil {
 				return t, nil
 			}
 		}
 	}
-	return time.Time{}, badinput.Errorf("%q is not a date with the year first", text).WithFix("write it as 2024-03-31 or 2024-03-31 14:30")
+	return time.Time{}, badinput.Errorf("%q is not a date with the year first", text).
+		WithFix("write it as 2024-03-31 or 2024-03-31 14:30")
 }
 
 // DatingBy reads the value of --date: a date for every file, "name" or "modified".
@@ -86,7 +88,8 @@ func DatingFrom(file string) (Dating, error) {
 				return date, nil
 			}
 		}
-		return time.Time{}, badinput.Position{File: file}.Errorf("%s is not listed", source).WithFix("add a line with its name and date")
+		return time.Time{}, badinput.Position{File: file}.Errorf("%s is not listed", source).
+			WithFix("add a line with its name and date")
 	}, err
 }
 

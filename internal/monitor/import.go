@@ -66,7 +66,8 @@ func (in Import) Run(ctx context.Context, dir string) (Imported, error) {
 	}
 	if len(batch.visits) == 0 {
 		first := file.Devices[0].Track[0]
-		return Imported{}, badinput.Errorf("no result has a parameter that the plan %s tracks, such as %s by %s", file.Name, first.Parameter, first.Method).
+		return Imported{}, badinput.Errorf("no result has a parameter that the plan %s tracks, such as %s by %s", file.Name,
+			first.Parameter, first.Method).
 			WithFix("extract with %s, or give %s one that tracks your method",
 				option.Name("method").With(first.Method), option.Name("plan"))
 	}
@@ -99,7 +100,9 @@ func (b *importBatch) addPath(path string) error {
 		if !strings.Contains(r.Source, b.Source) {
 			continue
 		}
-		visit := logbook.Visit{Device: cmp.Or(b.Device, r.Device), Simulated: doc.Simulated, Run: r.Source, Procedure: "imported"}
+		visit := logbook.Visit{
+			Device: cmp.Or(b.Device, r.Device), Simulated: doc.Simulated, Run: r.Source, Procedure: "imported",
+		}
 		if doc.Run != "" {
 			visit.Run = filepath.Base(doc.Run) + "/" + r.Source
 		}
@@ -173,7 +176,8 @@ func readRun(dir string) (results.Document, Dating, error) {
 		return results.Document{}, nil, err
 	}
 	if run.Record.Outcome != runs.Completed {
-		return results.Document{}, nil, badinput.Position{File: dir}.Errorf("the run did not finish").WithFix("resume it, or leave it out")
+		return results.Document{}, nil, badinput.Position{File: dir}.Errorf("the run did not finish").
+			WithFix("resume it, or leave it out")
 	}
 	doc, err := analysis.Stored(run)
 	if cause := unfitForCharts(doc); cause != nil {
@@ -207,10 +211,12 @@ func (b *importBatch) readings(device string, r extract.Result) (readings []logb
 func (b *importBatch) add(visit logbook.Visit) error {
 	visit.Time = visit.Time.Truncate(time.Second)
 	if visit.Time.After(time.Now()) {
-		return badinput.Errorf("%s is dated %s, in the future", visit.Run, visit.Time.Format(time.DateOnly)).WithFix("check its date")
+		return badinput.Errorf("%s is dated %s, in the future", visit.Run, visit.Time.Format(time.DateOnly)).
+			WithFix("check its date")
 	}
 	for _, other := range b.visits {
-		if other.Time.Equal(visit.Time) && other.Device == visit.Device && other.Readings[0].Same(visit.Readings[0].Quantity) {
+		if other.Time.Equal(visit.Time) && other.Device == visit.Device &&
+			other.Readings[0].Same(visit.Readings[0].Quantity) {
 			if other.Readings[0].Value == visit.Readings[0].Value {
 				return nil
 			}

@@ -27,7 +27,9 @@ const nearStart = 0.01
 
 // measure runs a device's sequence. One that takes an earlier threshold places its points by it, so a value from
 // a cold or distant start differs a little from the rest. Such a run is only a scout: the series gets the next.
-func (n *night) measure(ctx context.Context, t *target, previous *float64, wait time.Duration) (results.Document, error) {
+func (n *night) measure(
+	ctx context.Context, t *target, previous *float64, wait time.Duration,
+) (results.Document, error) {
 	const mostRuns = 3
 	if !t.startsWarm() {
 		return n.runOnce(ctx, t, nil, wait)
@@ -47,7 +49,9 @@ func (n *night) measure(ctx context.Context, t *target, previous *float64, wait 
 	}
 }
 
-func (n *night) runOnce(ctx context.Context, t *target, previous *float64, wait time.Duration) (results.Document, error) {
+func (n *night) runOnce(
+	ctx context.Context, t *target, previous *float64, wait time.Duration,
+) (results.Document, error) {
 	request := t.request
 	request.Out, request.Log, request.LockWait, request.Seed = n.Out, n.Log, wait, n.seeds.Uint64()>>11
 	if previous != nil {

@@ -27,7 +27,8 @@ type Options struct {
 	Progress    func(line string)
 }
 
-// Outcome is one night: its plan's status, and the results behind it. It is what --json prints and an alarm command reads.
+// Outcome is one night: its plan's status, and the results behind it.
+// It is what --json prints and an alarm command reads.
 type Outcome struct {
 	history.Status
 	Folder       string           `json:"folder"`
@@ -98,8 +99,11 @@ func (n *night) run(ctx context.Context, before history.Status) (Outcome, error)
 		return Outcome{}, fmt.Errorf("storing the night: %w", err)
 	}
 	status, err := Status(context.WithoutCancel(ctx), n.Out, entry.Time)
-	status = status.OfPlans(func(name string, simulated bool) bool { return name == n.Name && simulated == entry.Night.Simulated })
-	return Outcome{Status: status, Folder: n.Out, BenchSeconds: n.benchSeconds, Results: append([]extract.Result{}, n.results...)}, err
+	status = status.OfPlans(func(name string, simulated bool) bool {
+		return name == n.Name && simulated == entry.Night.Simulated
+	})
+	return Outcome{Status: status, Folder: n.Out, BenchSeconds: n.benchSeconds,
+		Results: append([]extract.Result{}, n.results...)}, err
 }
 
 // blankEntry is the night as it will stand if the program is killed now.
@@ -175,5 +179,7 @@ func (n *night) hold(ctx context.Context, t *target) (*bench.Bench, error) {
 		}
 		return nil
 	}
-	return bench.Open(ctx, bench.Options{Station: t.station, Port: t.port(), LockWait: n.waitLeft, Log: n.Log, Accept: accept})
+	return bench.Open(ctx, bench.Options{
+		Station: t.station, Port: t.port(), LockWait: n.waitLeft, Log: n.Log, Accept: accept,
+	})
 }

@@ -29,7 +29,8 @@ func pastOf(before history.Status, plan, device string, simulated bool) past {
 	return found
 }
 
-// expectSimulated is what a visit counts as if the adapter never says. A simulated station can be pointed at a real port.
+// expectSimulated is what a visit counts as if the adapter never says.
+// A simulated station can be pointed at a real port.
 func (t *target) expectSimulated(before history.Status, plan string) bool {
 	wasReal := slices.ContainsFunc(before.Plans, func(p history.Plan) bool { return p.Name == plan && !p.Simulated })
 	return t.inProcess() || t.station.Simulation != nil && !wasReal

@@ -1,6 +1,7 @@
 // Package monitor runs the nights of a monitor plan, and records the acts that change its history.
 //
-// Under it, logbook stores what happened, chart judges values, history indexes the logbook in SQLite, and view shows it.
+// Under it, logbook stores what happened, chart judges values, history indexes the logbook in SQLite,
+// and view shows it.
 package monitor
 
 import (
@@ -149,7 +150,8 @@ func (t *target) port() string {
 
 // startsWarm reports whether the sequence takes an earlier threshold that the plan has not fixed.
 func (t *target) startsWarm() bool {
-	return slices.ContainsFunc(t.sequence.Parameters, func(p sequences.Parameter) bool { return p.Name == startParameter }) &&
+	isStart := func(p sequences.Parameter) bool { return p.Name == startParameter }
+	return slices.ContainsFunc(t.sequence.Parameters, isStart) &&
 		!slices.ContainsFunc(t.request.Set, func(setting string) bool {
 			name, _, _ := strings.Cut(setting, "=")
 			return strings.TrimSpace(name) == startParameter

@@ -42,7 +42,9 @@ func Publish(ctx context.Context, dir, metricsFile string, now time.Time) error 
 	if err = view.WriteMetrics(cmp.Or(metricsFile, filepath.Join(dir, MetricsFile)), status); err != nil {
 		err = fmt.Errorf("writing the metrics: %w", err)
 	}
-	return errors.Join(err, WriteReport(ctx, dir, filepath.Join(dir, ReportFile), view.Page{Now: now, Readings: view.UsualReadings}))
+	return errors.Join(err, WriteReport(ctx, dir, filepath.Join(dir, ReportFile), view.Page{
+		Now: now, Readings: view.UsualReadings,
+	}))
 }
 
 // WriteReport writes the charts of the monitoring in dir to one HTML file.
@@ -62,7 +64,8 @@ func WriteReport(ctx context.Context, dir, path string, page view.Page) error {
 	return nil
 }
 
-// Rebuild makes the SQLite history again. It counts the entries that the logbook had lost and the run folders gave back.
+// Rebuild makes the SQLite history again.
+// It counts the entries that the logbook had lost and the run folders gave back.
 func Rebuild(ctx context.Context, dir string) (status history.Status, restored int, err error) {
 	book, err := openLogbook(ctx, dir)
 	if err != nil {

@@ -50,7 +50,9 @@ func (p *Plan) Rehearse(ctx context.Context, nights int, o Options) (Rehearsal, 
 		if err := p.sleepUntil(ctx, clock); err != nil {
 			return r, err
 		}
-		n := &night{Plan: p, Options: o, book: book, now: func() time.Time { return clock }, seeds: seeds, benchSeconds: r.BenchSeconds}
+		n := &night{Plan: p, Options: o, book: book, now: func() time.Time {
+			return clock
+		}, seeds: seeds, benchSeconds: r.BenchSeconds}
 		if r.Outcome, err = n.run(ctx, r.Status); err != nil {
 			return r, err
 		}

@@ -56,7 +56,8 @@ func parseTracked(entry configs.MonitorTracked) (tracked, error) {
 		return t, err
 	}
 	if t.lowest != nil && t.highest != nil && *t.lowest >= *t.highest {
-		return t, badinput.Errorf("min, %s, is not below max, %s", entry.Min, entry.Max).WithFix("swap them; a p-channel threshold is negative")
+		return t, badinput.Errorf("min, %s, is not below max, %s", entry.Min, entry.Max).
+			WithFix("swap them; a p-channel threshold is negative")
 	}
 	into := &t.worth.SmallestShift
 	if strings.HasSuffix(entry.SmallestShift, "%") {
@@ -95,7 +96,8 @@ func unitOf(method, parameter string) (string, error) {
 		}
 		names = append(names, info.Name)
 	}
-	return "", badinput.Errorf("%s gives no parameter %q", method, parameter).WithFix("%s", badinput.Suggest(parameter, names))
+	return "", badinput.Errorf("%s gives no parameter %q", method, parameter).
+		WithFix("%s", badinput.Suggest(parameter, names))
 }
 
 func (t tracked) wants(r extract.Result) bool {
@@ -138,13 +140,15 @@ func readingsOf(track []tracked, results []extract.Result) (readings []logbook.R
 			case !found:
 				continue
 			case slices.ContainsFunc(readings, func(other logbook.Reading) bool { return other.Same(reading.Quantity) }):
-				return nil, nil, fmt.Errorf("the sequence gives %s by %s more than once at one bias; choose one with source: in the plan, such as %q",
+				return nil, nil, fmt.Errorf("the sequence gives %s by %s more than once at one bias; choose one with source: in "+
+					"the plan, such as %q",
 					t.parameter, t.method, r.Source)
 			}
 			readings, warnings = append(readings, reading), appendNew(warnings, r.Warnings)
 		}
 		if len(readings) == before {
-			return nil, nil, fmt.Errorf("the run gave no %s by %s; see its report, and check the plan's track: against the sequence", t.parameter, t.method)
+			return nil, nil, fmt.Errorf("the run gave no %s by %s; see its report, and check the plan's track: against the "+
+				"sequence", t.parameter, t.method)
 		}
 	}
 	return readings, warnings, nil

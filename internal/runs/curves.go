@@ -29,8 +29,10 @@ func (r *Run) Table(step Step) (Table, error) {
 		return Table{}, err
 	}
 	// A copy through Windows may have changed the line ends, which changes no number.
-	if sum := sha256.Sum256([]byte(strings.ReplaceAll(string(data), "\r\n", "\n"))); fmt.Sprintf("%x", sum) != step.Checksum {
-		return Table{}, damaged(path, 0, "the file has changed since it was measured (to extract from it as it is, name the file itself)")
+	if sum := sha256.Sum256([]byte(strings.ReplaceAll(string(data), "\r\n", "\n"))); fmt.Sprintf("%x",
+		sum) != step.Checksum {
+		return Table{}, damaged(path, 0,
+			"the file has changed since it was measured (to extract from it as it is, name the file itself)")
 	}
 	return parseTable(path, data)
 }
@@ -65,7 +67,8 @@ func (r *Run) CurvesOf(steps []Step) ([]extract.Curve, error) {
 
 func continues(first, next Step) bool {
 	return (first.Sampling == Spots || first.Sampling == Searched) && next.Sampling == first.Sampling &&
-		next.Name == first.Name && next.Series == first.Series && next.Device == first.Device && sameStress(first.Stress, next.Stress)
+		next.Name == first.Name && next.Series == first.Series && next.Device == first.Device &&
+		sameStress(first.Stress, next.Stress)
 }
 
 func sameStress(a, b *Stress) bool {

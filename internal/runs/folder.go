@@ -61,7 +61,8 @@ func (w *Writer) acquire() error {
 		}
 		time.Sleep(pause)
 	}
-	return badinput.Position{File: w.Dir}.Errorf("another program is still running this run").WithFix("wait for it, or stop it")
+	return badinput.Position{File: w.Dir}.Errorf("another program is still running this run").
+		WithFix("wait for it, or stop it")
 }
 
 // reserve writes size bytes to find a full disk before measuring, and keeps enough of them

@@ -62,7 +62,8 @@ func (r *Run) checkJournalIsWhole() error {
 	case expected == nil && r.lacksWhatWasStored():
 		return damaged(path, 0, "the journal is cut short: the folder holds steps or results that it does not list")
 	case expected != nil && r.journalLines() < *expected:
-		return damaged(path, 0, fmt.Sprintf("the journal is cut short: it has %d of its %d lines", r.journalLines(), *expected))
+		return damaged(path, 0,
+			fmt.Sprintf("the journal is cut short: it has %d of its %d lines", r.journalLines(), *expected))
 	}
 	return nil
 }

@@ -68,7 +68,8 @@ func (w *Writer) reopen(size int64) error {
 	}
 	if w.Run = run; run.Record.Outcome == Completed {
 		w.done = true
-		return badinput.Position{File: w.Dir}.Errorf("another program has just finished this run").WithFix("resume it again to see its results")
+		return badinput.Position{File: w.Dir}.Errorf("another program has just finished this run").
+			WithFix("resume it again to see its results")
 	}
 	for _, step := range run.Steps {
 		if _, err := run.Table(step); err != nil {

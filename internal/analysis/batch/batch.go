@@ -72,7 +72,8 @@ func (r *Request) read(source Source) (name string, file datafile.File, err erro
 }
 
 // inOrder works on a few chunks of sources at a time, and hands on their parts in the order of the sources.
-func inOrder(ctx context.Context, sources []Source, work func(Source) analysis.Part, emit func(*analysis.Part) error) error {
+func inOrder(ctx context.Context, sources []Source, work func(Source) analysis.Part,
+	emit func(*analysis.Part) error) error {
 	const largestChunk, chunksAhead = 64, 4
 	workers := runtime.GOMAXPROCS(0)
 	size := min(max(len(sources)/(16*workers), 1), largestChunk)

@@ -206,7 +206,8 @@ func (l *Listing) CheckOutput(path string) error {
 			})
 		}
 		if clash {
-			return badinput.Position{File: path}.Errorf("this is an input, and would be overwritten").WithFix("give the output another name")
+			return badinput.Position{File: path}.Errorf("this is an input, and would be overwritten").
+				WithFix("give the output another name")
 		}
 	}
 	return nil

@@ -72,7 +72,8 @@ func (d *decoder) decodeMap(node *yaml.Node, v reflect.Value, f field, p *place)
 		}
 		entry.FieldByName("Key").SetString(key)
 		entry.FieldByName("Position").Set(reflect.ValueOf(d.at(pair.key)))
-		if err := d.decode(pair.value, entry.FieldByName("Value"), field{key: bare(key), tag: f.tag}, p.add(key, pair.key.Line)); err != nil {
+		if err := d.decode(pair.value, entry.FieldByName("Value"), field{key: bare(key), tag: f.tag},
+			p.add(key, pair.key.Line)); err != nil {
 			return err
 		}
 	}
@@ -106,7 +107,8 @@ func (d *decoder) decodeStruct(node *yaml.Node, v reflect.Value, f field, p *pla
 		if mapping != node {
 			member.key = f.key // messages name the key that the user wrote, not the one a shorthand stands for
 		}
-		if err := d.decode(pair.value, v.FieldByIndex(member.index), member, p.add(pair.key.Value, pair.key.Line)); err != nil {
+		if err := d.decode(pair.value, v.FieldByIndex(member.index), member,
+			p.add(pair.key.Value, pair.key.Line)); err != nil {
 			return err
 		}
 	}

@@ -30,11 +30,13 @@ func (b *budget) spend(node *yaml.Node, at badinput.Position) error {
 }
 
 func tooMany(at badinput.Position) error {
-	return at.Errorf("the file expands to more than the limit of %d values", MaxValues).WithFix("use fewer aliases, or split the file")
+	return at.Errorf("the file expands to more than the limit of %d values", MaxValues).
+		WithFix("use fewer aliases, or split the file")
 }
 
 func tooDeep(at badinput.Position) error {
-	return at.Errorf("the nesting is deeper than the limit of %d levels", MaxDepth).WithFix("look for an unclosed bracket, or an alias inside its own anchor")
+	return at.Errorf("the nesting is deeper than the limit of %d levels", MaxDepth).
+		WithFix("look for an unclosed bracket, or an alias inside its own anchor")
 }
 
 func curlyError(at badinput.Position) error {
@@ -51,7 +53,8 @@ func (in *inspector) inspect(node *yaml.Node, depth int) error {
 		return err
 	}
 	if node.Style&yaml.TaggedStyle != 0 && !plainTags.MatchString(node.Tag) {
-		return at.Errorf("tags such as %s are not supported", quote(node.Tag)).WithFix("put quotes round text that starts with !")
+		return at.Errorf("tags such as %s are not supported", quote(node.Tag)).
+			WithFix("put quotes round text that starts with !")
 	}
 	if first, _ := utf8.DecodeRuneInString(node.Value); isPlain(node) && strings.ContainsRune(curlyQuotes, first) {
 		return curlyError(at)
@@ -89,7 +92,8 @@ func (in *inspector) checkCommas(flow *yaml.Node) error {
 		}
 		err := in.at(after).Errorf("%s has a comma in a number", quote(before.Value+","+after.Value))
 		if flow.Kind == yaml.SequenceNode {
-			return err.WithFix("write a decimal point: %s, or put a space after the comma if these are two values", quote(before.Value+"."+after.Value))
+			return err.WithFix("write a decimal point: %s, or put a space after the comma if these are two values",
+				quote(before.Value+"."+after.Value))
 		}
 		return err.WithFix("write a decimal point: %s", quote(before.Value+"."+after.Value))
 	}

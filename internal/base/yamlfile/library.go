@@ -52,7 +52,8 @@ func (l Library) Read(nameOrPath string) (origin, text string, err error) {
 	text, encoding := textfile.Decode(data)
 	if encoding == textfile.Legacy {
 		if line := foreignLine(data); line > 0 {
-			return "", "", source(nameOrPath).line(line).Errorf("the text is in a code page that cannot be told from the file").WithFix("save the file as UTF-8")
+			return "", "", source(nameOrPath).line(line).Errorf("the text is in a code page that cannot be told from the file").
+				WithFix("save the file as UTF-8")
 		}
 	}
 	return nameOrPath, text, nil

@@ -46,7 +46,8 @@ func (d *decoder) pairs(mapping *yaml.Node) ([]pair, error) {
 	for i := 0; i+1 < len(mapping.Content); i += 2 {
 		key, value := resolve(mapping.Content[i]), resolve(mapping.Content[i+1])
 		if key.Kind != yaml.ScalarNode {
-			return nil, d.at(key).Errorf("a key must be a word, not %s", describe(key)).WithFix("put quotes round text that starts with a bracket")
+			return nil, d.at(key).Errorf("a key must be a word, not %s", describe(key)).
+				WithFix("put quotes round text that starts with a bracket")
 		}
 		if first, twice := lines[key.Value]; twice {
 			return nil, d.at(key).Errorf("%s is given twice, first on line %d", quote(key.Value), first).WithFix("keep one")
@@ -60,7 +61,8 @@ func (d *decoder) pairs(mapping *yaml.Node) ([]pair, error) {
 	}
 	for _, other := range merged {
 		if resolve(other).Kind != yaml.MappingNode {
-			return nil, d.line(lines["<<"]).Errorf("<< can merge only mappings").WithFix("write <<: *name, where &name marks a mapping")
+			return nil, d.line(lines["<<"]).Errorf("<< can merge only mappings").
+				WithFix("write <<: *name, where &name marks a mapping")
 		}
 		theirs, err := d.pairs(resolve(other))
 		if err != nil {
@@ -158,7 +160,8 @@ func (d *decoder) checkFormat(root *yaml.Node, t reflect.Type) (*yaml.Node, erro
 	case err != nil || format < 1:
 		return nil, at.Errorf("format is %s", describe(pairs[i].value)).WithFix("write format: %d", newestFormat)
 	case format > newestFormat:
-		return nil, at.Errorf("the file is in format %d, and this vtstation reads up to format %d", format, newestFormat).WithFix("install a newer vtstation")
+		return nil, at.Errorf("the file is in format %d, and this vtstation reads up to format %d", format, newestFormat).
+			WithFix("install a newer vtstation")
 	}
 	if _, wanted := layoutOf(t).find(formatKey); wanted {
 		return root, nil

@@ -46,7 +46,8 @@ func Schema[T any](title string) ([]byte, error) {
 	root := definitions.object(reflect.TypeFor[T](), nil)
 	root.Dialect, root.Title, root.Type = "http://json-schema.org/draft-07/schema#", title, types{"object"}
 	root.Properties[formatKey] = &schema{
-		Description: "The version of the file's format.", Type: types{"integer"}, Minimum: new(1.0), Maximum: new(float64(newestFormat)),
+		Description: "The version of the file's format.", Type: types{"integer"}, Minimum: new(1.0),
+		Maximum: new(float64(newestFormat)),
 	}
 	root.Definitions = definitions
 	var text strings.Builder

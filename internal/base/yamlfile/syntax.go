@@ -40,7 +40,8 @@ func parse(file, text string) (*yaml.Node, error) {
 	case len(documents) == 0:
 		return nil, s.line(0).Errorf("the file is empty").WithFix("'vtstation init' writes files to start from")
 	case len(documents) > 1:
-		return nil, s.at(documents[1]).Errorf("a second document starts here").WithFix("remove the --- line, or give each document its own file")
+		return nil, s.at(documents[1]).Errorf("a second document starts here").
+			WithFix("remove the --- line, or give each document its own file")
 	}
 	root := documents[0].Content[0]
 	return root, (&inspector{source: s}).inspect(root, 1)
@@ -67,11 +68,13 @@ func (s source) checkCharacters(lines []string) error {
 	for i, line := range lines {
 		for _, r := range line {
 			if unicode.IsControl(r) && !strings.ContainsRune("\t\r\n", r) {
-				return s.line(i+1).Errorf("the line has the control character %U", r).WithFix("remove it, and check that this is a text file")
+				return s.line(i+1).Errorf("the line has the control character %U", r).
+					WithFix("remove it, and check that this is a text file")
 			}
 		}
 		if match := specialSpace.FindStringSubmatch(line); match != nil {
-			return s.line(i+1).Errorf("the line has a special space (%+q), as text copied from a page often does", match[1]).WithFix("type ordinary spaces")
+			return s.line(i+1).Errorf("the line has a special space (%+q), as text copied from a page often does", match[1]).
+				WithFix("type ordinary spaces")
 		}
 	}
 	return nil

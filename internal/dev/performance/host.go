@@ -42,7 +42,8 @@ func (w workshop) hostOverhead() error {
 		}
 		fmt.Printf("| `%s`%s | %s | %s |\n", name, mark, cells[2*i], cells[2*i+1])
 	}
-	fmt.Println("\n† The gate is read while the meter measures, and the own time counts both, so a run can take less than it.")
+	fmt.Println("\n† The gate is read while the meter measures, and the own time counts both, so a run can take less " +
+		"than it.")
 	return errors.Join(errs...)
 }
 

@@ -64,7 +64,7 @@ func (x *indexer) night(when time.Time, night *logbook.Night) {
 // visit judges one device's night. A failed measurement gives the charts nothing at all.
 func (x *indexer) visit(d *Device, v logbook.Visit, rules chart.Rules) []judged {
 	if v.Error == "" {
-		v.Error = x.doubt(v)
+		v.Error = x.poorContact(v)
 	}
 	x.Visits++
 	d.Reference, d.Run, d.Error, d.Warnings, d.Violations = v.Reference, v.Run, v.Error, v.Warnings, nil
@@ -84,13 +84,13 @@ func (x *indexer) visit(d *Device, v logbook.Visit, rules chart.Rules) []judged 
 	} else {
 		d.FailedNights++
 	}
-	x.settle(d)
+	x.updateState(d)
 	x.putVisit(v, d.State)
 	return readings
 }
 
-// doubt says why a measurement that gave values is not to be trusted, if it is not.
-func (x *indexer) doubt(v logbook.Visit) string {
+// poorContact says why a measurement that gave values is not to be trusted, if it is not.
+func (x *indexer) poorContact(v logbook.Visit) string {
 	for _, r := range v.Readings {
 		if t := x.find(v, r); t != nil && t.Chart.Doubts(chart.Sample{Value: r.Value, U: r.U}, t.rulesFor(r)) {
 			return fmt.Sprintf("%s is %s, far out and far less certain than in its baseline; check the probes and cables",
@@ -165,7 +165,7 @@ func (x *indexer) baseline(when time.Time, act *logbook.Baseline) {
 	}
 	for _, plan := range x.Plans {
 		for _, d := range plan.Devices {
-			x.settle(d)
+			x.updateState(d)
 		}
 	}
 }

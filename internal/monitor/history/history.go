@@ -56,7 +56,8 @@ func Open(ctx context.Context, dir string) (*History, error) {
 // OpenReadOnly is Open for a program that must change nothing in dir, and follow no link out of it.
 func OpenReadOnly(ctx context.Context, dir string) (*History, error) {
 	if _, err := os.Readlink(filepath.Join(dir, logbook.Folder)); err == nil {
-		return nil, fmt.Errorf("%s is a link, which is not followed; use the folder that holds the logbook itself", logbook.Folder)
+		return nil, fmt.Errorf("%s is a link, which is not followed; use the folder that holds the logbook itself",
+			logbook.Folder)
 	}
 	if readsWithoutTrace(filepath.Join(dir, File)) {
 		if h, err := openCurrent(ctx, dir); err == nil {
@@ -167,7 +168,9 @@ func (h *History) catchUp(ctx context.Context, dir string, write bool) error {
 		return errStale
 	}
 
-	x := indexer{ledger: &h.ledger, tables: &tables{ctx: ctx, tx: tx, statements: map[string]*sql.Stmt{}}, position: len(indexed)}
+	x := indexer{
+		ledger: &h.ledger, tables: &tables{ctx: ctx, tx: tx, statements: map[string]*sql.Stmt{}}, position: len(indexed),
+	}
 	for _, file := range files[len(indexed):] {
 		x.position++
 		x.tables.exec(`INSERT INTO entries VALUES (?,?,?,?)`, x.position, file.Name, file.Size, file.Modified)
@@ -195,7 +198,8 @@ func (h *History) restore(ctx context.Context, tx *sql.Tx) ([]logbook.File, erro
 		return nil, err
 	}
 	if version == 0 {
-		_, err := tx.ExecContext(ctx, fmt.Sprintf("%s INSERT INTO checkpoint VALUES ('{}'); PRAGMA user_version = %d", schema, schemaVersion))
+		_, err := tx.ExecContext(ctx,
+			fmt.Sprintf("%s INSERT INTO checkpoint VALUES ('{}'); PRAGMA user_version = %d", schema, schemaVersion))
 		return nil, err
 	}
 	if version != schemaVersion {

@@ -115,8 +115,8 @@ func (t *track) restart() {
 	t.setState(true)
 }
 
-// settle gives a device the state that follows from its last night and its series.
-func (l *ledger) settle(d *Device) {
+// updateState gives a device the state that follows from its last night and its series.
+func (l *ledger) updateState(d *Device) {
 	if d.Error != "" {
 		d.State = Failed
 		return

@@ -220,12 +220,14 @@ func (t *track) status() Series {
 			s.Notes = append(s.Notes, s.Parameter+" was already moving during its baseline")
 		}
 		if b.Outlier && s.Limit > s.Least(b.Centre) {
-			s.Notes = append(s.Notes, "an outlier in the baseline of "+s.Parameter+" has widened its limits; start a new baseline after it")
+			s.Notes = append(s.Notes,
+				"an outlier in the baseline of "+s.Parameter+" has widened its limits; start a new baseline after it")
 		}
 	}
 	if t.Procedure != t.FirstProcedure {
-		s.Notes = append(s.Notes, fmt.Sprintf("the procedure changed on %s, from %s to %s; start a new baseline if that is meant",
-			t.ProcedureChanged.Local().Format(time.DateOnly), t.FirstProcedure, t.Procedure))
+		s.Notes = append(s.Notes,
+			fmt.Sprintf("the procedure changed on %s, from %s to %s; start a new baseline if that is meant",
+				t.ProcedureChanged.Local().Format(time.DateOnly), t.FirstProcedure, t.Procedure))
 	}
 	if t.Replaces && s.Baseline == nil {
 		s.Notes = append(s.Notes, "a new series: the method, bias or temperature is not that of the nights before")

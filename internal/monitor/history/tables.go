@@ -74,7 +74,8 @@ func (h *History) Points(ctx context.Context, series, last int) ([]Point, error)
 
 func scanPoints(rows *sql.Rows, err error) ([]Point, error) {
 	return collect(rows, err, func(p *Point) error {
-		return rows.Scan(timeColumn{&p.Time}, &p.Value, &p.U, &p.State, &p.Centre, &p.Limit, &p.Trend, &p.TrendLimit, &p.visit, &p.procedure)
+		return rows.Scan(timeColumn{&p.Time}, &p.Value, &p.U, &p.State, &p.Centre, &p.Limit, &p.Trend, &p.TrendLimit,
+			&p.visit, &p.procedure)
 	})
 }
 

@@ -13,7 +13,8 @@ import (
 	"github.com/vtstation/vtstation/internal/base/textfile"
 )
 
-// copyPrefix starts the name of an entry's copy in a run folder. The copies let the run folders alone give the history back.
+// copyPrefix starts the name of an entry's copy in a run folder.
+// The copies let the run folders alone give the history back.
 const copyPrefix = "logbook-"
 
 // copyInto puts in a run folder the last of the files, and those before it that no run folder has:
@@ -23,7 +24,8 @@ func (w *Writer) copyInto(run string, files []File) error {
 		if i < len(files)-1 && w.copied(file.Name) {
 			break
 		}
-		if err := copyFile(filepath.Join(w.dir, Folder, file.Name), filepath.Join(w.dir, run, copyPrefix+file.Name)); err != nil {
+		if err := copyFile(filepath.Join(w.dir, Folder, file.Name),
+			filepath.Join(w.dir, run, copyPrefix+file.Name)); err != nil {
 			return err
 		}
 	}

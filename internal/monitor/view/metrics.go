@@ -59,7 +59,8 @@ func (c collector) Collect(into chan<- prometheus.Metric) {
 		g.set("missed_nights", "Nights that were due and were not run.", float64(p.Missed))
 	}
 	for _, d := range c.Devices {
-		g := ofPlan(d.Plan, d.Station, d.Simulated).with(prometheus.Labels{"device": d.Name, "reference": strconv.FormatBool(d.Reference)})
+		g := ofPlan(d.Plan, d.Station,
+			d.Simulated).with(prometheus.Labels{"device": d.Name, "reference": strconv.FormatBool(d.Reference)})
 		for _, s := range c.SeriesOf(d) {
 			g.setSeries(s)
 		}
@@ -77,7 +78,8 @@ func (g gauges) setSeries(s history.Series) {
 	g.set("value", "The last good reading, in SI base units.", s.Value)
 	g.set("uncertainty", "Its standard uncertainty.", s.U)
 	g.set("drift", "1 while a drift alarm is up.", truth(s.Alarm != nil))
-	g.set("station_drift", "1 while that alarm is put down to the station alone.", truth(s.Alarm != nil && s.Alarm.Cause == history.TheStation))
+	g.set("station_drift", "1 while that alarm is put down to the station alone.",
+		truth(s.Alarm != nil && s.Alarm.Cause == history.TheStation))
 	g.set("baseline_complete", "1 once the baseline has all its nights.", truth(s.Baseline != nil))
 	if s.Baseline != nil {
 		g.set("baseline_centre", "The mean of the baseline.", s.Baseline.Centre)

@@ -23,7 +23,8 @@ const servedCharts = 12
 var pageText string
 
 var pageTemplate = sync.OnceValue(func() *template.Template {
-	return template.Must(template.New("page").Funcs(template.FuncMap{"tone": tone, "label": label, "day": day}).Parse(pageText))
+	return template.Must(template.New("page").Funcs(template.FuncMap{"tone": tone, "label": label,
+		"day": day}).Parse(pageText))
 })
 
 // Page is the status with its control charts, as one HTML file that needs no other.

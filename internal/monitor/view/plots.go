@@ -48,7 +48,9 @@ func valuePlot(s history.Series, points []history.Point) extract.Plot {
 	}
 	plot := extract.Plot{Title: "Single values", X: dates, Y: extract.Axis{Label: s.Parameter, Unit: s.Unit}}
 	plot.Series = drawn(nights, imported, alarms, outside)
-	plot.Series = append(plot.Series, limitLines(points, func(p history.Point) (float64, float64) { return p.Centre, p.Limit })...)
+	plot.Series = append(plot.Series, limitLines(points, func(p history.Point) (float64, float64) {
+		return p.Centre, p.Limit
+	})...)
 	return plot
 }
 
@@ -65,8 +67,12 @@ func trendPlot(s history.Series, points []history.Point) (extract.Plot, bool) {
 			addPoint(&alarms, p.Time, p.Trend)
 		}
 	}
-	plot := extract.Plot{Title: "Trend", X: dates, Y: extract.Axis{Label: name + " of the shift in " + s.Parameter, Unit: s.Unit}}
-	plot.Series = append(drawn(trend, alarms), limitLines(points, func(p history.Point) (float64, float64) { return 0, p.TrendLimit })...)
+	plot := extract.Plot{
+		Title: "Trend", X: dates, Y: extract.Axis{Label: name + " of the shift in " + s.Parameter, Unit: s.Unit},
+	}
+	plot.Series = append(drawn(trend, alarms), limitLines(points, func(p history.Point) (float64, float64) {
+		return 0, p.TrendLimit
+	})...)
 	return plot, len(trend.X) > 0
 }
 
@@ -86,7 +92,8 @@ func limitLines(points []history.Point, band func(history.Point) (centre, limit 
 		if !inside || p.Centre != stretch {
 			inside, stretch = true, p.Centre
 			lines = append(lines, extract.Series{Label: "baseline", Style: extract.Fitted},
-				extract.Series{Label: "alarm limits", Style: extract.Guide}, extract.Series{Label: "alarm limits", Style: extract.Guide})
+				extract.Series{
+					Label: "alarm limits", Style: extract.Guide}, extract.Series{Label: "alarm limits", Style: extract.Guide})
 		}
 		centre, limit := band(p)
 		for i, y := range []float64{centre, centre - limit, centre + limit} {

@@ -43,7 +43,9 @@ type remark struct {
 func groupsOf(s history.Status) []group {
 	var groups []group
 	for _, plan := range s.Plans {
-		g := group{Title: plan.Name + " on " + plan.Station, Summary: summary(plan), State: plan.State, Simulated: plan.Simulated}
+		g := group{
+			Title: plan.Name + " on " + plan.Station, Summary: summary(plan), State: plan.State, Simulated: plan.Simulated,
+		}
 		for _, d := range s.Devices {
 			if d.Plan == plan.Name && d.Simulated == plan.Simulated {
 				g.addDevice(d, s.SeriesOf(d))
@@ -68,7 +70,8 @@ func groupsOf(s history.Status) []group {
 }
 
 func summary(p history.Plan) string {
-	text := fmt.Sprintf("%s, the last at %s", layout.Count(p.Nights, "night"), p.LastNight.Local().Format("2006-01-02 15:04 MST"))
+	text := fmt.Sprintf("%s, the last at %s", layout.Count(p.Nights, "night"),
+		p.LastNight.Local().Format("2006-01-02 15:04 MST"))
 	if p.DriftNights > 0 {
 		text += fmt.Sprintf("; %d with a drift alarm", p.DriftNights)
 	}
@@ -124,7 +127,10 @@ func (g *group) addDevice(d history.Device, series []history.Series) {
 }
 
 func rowOf(s history.Series) row {
-	r := row{Quantity: describeQuantity(s), Value: quantity.FormatUncertain(s.Value, s.U, s.Unit), State: s.State, Label: label(s.State)}
+	r := row{
+		Quantity: describeQuantity(s), Value: quantity.FormatUncertain(s.Value, s.U, s.Unit), State: s.State,
+		Label: label(s.State),
+	}
 	if s.Baseline != nil {
 		r.Shift, r.Sigma = signed(*s.Shift, s.Unit), rough(s.Baseline.Sigma, s.Unit)
 	} else if s.State == history.Learning {
@@ -166,9 +172,11 @@ var causes = map[history.Cause]string{
 func describeAlarm(s history.Series) string {
 	text := s.Parameter + " jumped during its baseline"
 	if s.Baseline != nil {
-		text = fmt.Sprintf("%s is %s from its baseline (smoothed: %s)", s.Parameter, signed(*s.Shift, s.Unit), signed(*s.Level, s.Unit))
+		text = fmt.Sprintf("%s is %s from its baseline (smoothed: %s)", s.Parameter, signed(*s.Shift, s.Unit),
+			signed(*s.Level, s.Unit))
 	}
-	return fmt.Sprintf("%s, in alarm since %s (%s)%s", text, day(s.Alarm.Since), layout.Count(s.Alarm.Nights, "night"), causes[s.Alarm.Cause])
+	return fmt.Sprintf("%s, in alarm since %s (%s)%s", text, day(s.Alarm.Since), layout.Count(s.Alarm.Nights, "night"),
+		causes[s.Alarm.Cause])
 }
 
 func describeLimits(s history.Series) string {
@@ -176,7 +184,8 @@ func describeLimits(s history.Series) string {
 	if s.Min != nil && s.Value < *s.Min {
 		side, limit = "below", s.Min
 	}
-	return fmt.Sprintf("%s is %s, %s its limit of %s", s.Parameter, quantity.Format(s.Value, s.Unit), side, quantity.Format(*limit, s.Unit))
+	return fmt.Sprintf("%s is %s, %s its limit of %s", s.Parameter, quantity.Format(s.Value, s.Unit), side,
+		quantity.Format(*limit, s.Unit))
 }
 
 // rough prints two digits, and a voltage always in millivolts or more, so that a column can be read down.

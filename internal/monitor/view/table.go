@@ -45,7 +45,8 @@ func (g group) writeTable(out *bytes.Buffer) {
 		if r.Reference {
 			r.Device += " (reference)"
 		}
-		cells := []string{r.Device, r.Recent[max(0, len(r.Recent)-nightsShown):], r.Quantity, r.Value, r.Shift, r.Sigma, r.Label}
+		cells := []string{r.Device, r.Recent[max(0, len(r.Recent)-nightsShown):], r.Quantity, r.Value, r.Shift, r.Sigma,
+			r.Label}
 		for i, cell := range cells {
 			cells[i] = textfile.Printable(cell)
 		}

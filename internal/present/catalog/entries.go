@@ -89,7 +89,8 @@ func loadDevices(nameOrPath string) (Entry, error) {
 		if f.Models[i] != nil {
 			model = f.Models[i].Kind
 		}
-		e.row(d.ID, d.Polarity, stated(d.Width, "m"), stated(d.Length, "m"), stated(d.Tox, "m"), stated(d.Temperature, "K"), describeLimits(d.Limits), model)
+		e.row(d.ID, d.Polarity, stated(d.Width, "m"), stated(d.Length, "m"), stated(d.Tox, "m"), stated(d.Temperature, "K"),
+			describeLimits(d.Limits), model)
 	}
 	return e, nil
 }

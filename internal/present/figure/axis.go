@@ -76,8 +76,12 @@ func (a *axis) pad(margin float64) {
 // axesOf sets the ranges by the measured points. Other series widen them only by a little,
 // or a wild excluded point or the far end of a tangent would flatten the data.
 func axesOf(p extract.Plot) (x, y axis) {
-	x = axis{Axis: p.X, span: emptySpan, mirrored: p.X.Log && mostlyNegative(p.Series, func(s extract.Series) []float64 { return s.X })}
-	y = axis{Axis: p.Y, span: emptySpan, mirrored: p.Y.Log && mostlyNegative(p.Series, func(s extract.Series) []float64 { return s.Y })}
+	x = axis{Axis: p.X, span: emptySpan, mirrored: p.X.Log && mostlyNegative(p.Series, func(s extract.Series) []float64 {
+		return s.X
+	})}
+	y = axis{Axis: p.Y, span: emptySpan, mirrored: p.Y.Log && mostlyNegative(p.Series, func(s extract.Series) []float64 {
+		return s.Y
+	})}
 	each := func(styles func(extract.Style) bool, visit func(s extract.Series, i int)) {
 		for _, s := range p.Series {
 			for i := range min(len(s.X), len(s.Y)) {

@@ -44,7 +44,9 @@ func (c *svgCanvas) SetLineWidth(width vg.Length)                { c.width = wid
 func (c *svgCanvas) SetLineDash(dashes []vg.Length, _ vg.Length) { c.dashes = dashes }
 func (c *svgCanvas) SetColor(ink color.Color)                    { c.color = ink }
 func (c *svgCanvas) Push()                                       { c.saved = append(c.saved, c.pen) }
-func (c *svgCanvas) Pop()                                        { c.pen, c.saved = c.saved[len(c.saved)-1], c.saved[:len(c.saved)-1] }
+func (c *svgCanvas) Pop() {
+	c.pen, c.saved = c.saved[len(c.saved)-1], c.saved[:len(c.saved)-1]
+}
 
 // The origin is at the bottom left for gonum and at the top left for SVG.
 

@@ -135,7 +135,8 @@ func timeTicks(s span) []plot.Tick {
 		}
 	}
 	start := time.Unix(int64(s.min), 0).UTC()
-	for _, step := range []float64{1, 10, minute, 5 * minute, 15 * minute, hour, 3 * hour, 6 * hour, 12 * hour, day, 2 * day, 7 * day, 14 * day} {
+	for _, step := range []float64{1, 10, minute, 5 * minute, 15 * minute, hour, 3 * hour, 6 * hour, 12 * hour, day,
+		2 * day, 7 * day, 14 * day} {
 		if s.size()/step > mostDates {
 			continue
 		}

@@ -20,7 +20,8 @@ type curve struct {
 // labels identify a curve. Each is empty where it is unknown.
 type labels [len(labelHeads)]string
 
-var labelHeads = [...]string{"Source", "Device", "W", "L", "VDS", "VBS", "VG", "VG2", "f", "T", "Stressed", "Recovered", "Leg"}
+var labelHeads = [...]string{"Source", "Device", "W", "L", "VDS", "VBS", "VG", "VG2", "f", "T", "Stressed", "Recovered",
+	"Leg"}
 
 const (
 	sourceLabel = 0

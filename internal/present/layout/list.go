@@ -68,7 +68,9 @@ func (a arranger) listTable(title string, curves []curve, columns []valueColumn,
 	table := Table{Rows: make([]Row, len(curves)), Remark: systematicRemark(curves)}
 	table.Title = joinKnown(": ", title, a.title(a.addLabels(&table, curves)))
 	if len(table.Columns) == 0 || !distinct(curves, func(l labels) labels { return l }) {
-		table.addColumn(Column{Head: "Curve", Kind: Condition}, func(row int) Cell { return Cell{Text: strconv.Itoa(row + 1)} })
+		table.addColumn(Column{Head: "Curve", Kind: Condition}, func(row int) Cell {
+			return Cell{Text: strconv.Itoa(row + 1)}
+		})
 	}
 	for i, column := range columns {
 		table.addValues(curves, column, shared, i == 0)

@@ -9,12 +9,15 @@ import (
 // Slug reduces the user's text to lower-case ASCII letters and digits, for a file name or an identifier.
 func Slug(text, separator string) string {
 	const longest = 48
-	words := strings.FieldsFunc(strings.ToLower(Spelled(text)), func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') })
+	words := strings.FieldsFunc(strings.ToLower(Spelled(text)), func(r rune) bool {
+		return (r < 'a' || r > 'z') && (r < '0' || r > '9')
+	})
 	slug := strings.Join(words, separator)
 	return strings.TrimSuffix(slug[:min(len(slug), longest)], separator)
 }
 
-var spellings = strings.NewReplacer("±", "+/-", "µ", "u", "μ", "u", "Ω", "ohm", "φ", "phi", "θ", "theta", "β", "beta", "γ", "gamma",
+var spellings = strings.NewReplacer("±", "+/-", "µ", "u", "μ", "u", "Ω", "ohm", "φ", "phi", "θ", "theta", "β", "beta",
+	"γ", "gamma",
 	"σ", "sigma", "τ", "tau", "Δ", "delta ", "·", "*", "²", "^2", "−", "-", "√", "sqrt ", "°", "deg ", "′", "'")
 
 // Spelled writes the usual symbols in ASCII.

@@ -57,7 +57,8 @@ func (s *Section) describe(parts []Part) {
 		}
 		return
 	}
-	s.Title = fmt.Sprintf("%d files, %s to %s", len(parts), baseName(parts[0].Results[0].Source), baseName(parts[len(parts)-1].Results[0].Source))
+	s.Title = fmt.Sprintf("%d files, %s to %s", len(parts), baseName(parts[0].Results[0].Source),
+		baseName(parts[len(parts)-1].Results[0].Source))
 	var understood, assumed digest
 	var files []string
 	unread := 0
@@ -113,7 +114,9 @@ func (a arranger) addCurves(curves []curve) {
 // addLists compares thresholds where curves have several, and gives any other method a table of its own.
 func (a arranger) addLists(curves []curve) {
 	methods := methodsOf(curves)
-	compared := slices.DeleteFunc(slices.Clone(methods), func(method string) bool { return !givesThreshold(method, curves) })
+	compared := slices.DeleteFunc(slices.Clone(methods), func(method string) bool {
+		return !givesThreshold(method, curves)
+	})
 	isCompared := func(r extract.Result) bool { return r.Method == "" || slices.Contains(compared, r.Method) }
 	shared := only(curves, isCompared)
 	if slices.ContainsFunc(shared, func(c curve) bool { return len(c.results) > 1 }) {
@@ -123,7 +126,9 @@ func (a arranger) addLists(curves []curve) {
 			a.add(a.comparisonTable(own, some))
 		}
 		a.section.Breakdown = func() []Table { return a.methodTables(shared, compared, false) }
-		a.add(a.methodTables(curves, slices.DeleteFunc(methods, func(m string) bool { return slices.Contains(compared, m) }), false)...)
+		a.add(a.methodTables(curves, slices.DeleteFunc(methods, func(m string) bool {
+			return slices.Contains(compared, m)
+		}), false)...)
 		return
 	}
 	if len(methods) == 0 && len(curves) > 0 {
@@ -136,7 +141,9 @@ func (a arranger) addLists(curves []curve) {
 func (a arranger) methodTables(curves []curve, methods []string, withUnread bool) []Table {
 	var tables []Table
 	for i, method := range methods {
-		own := only(curves, func(r extract.Result) bool { return r.Method == method || r.Method == "" && withUnread && i == 0 })
+		own := only(curves, func(r extract.Result) bool {
+			return r.Method == method || r.Method == "" && withUnread && i == 0
+		})
 		tables = append(tables, a.methodTable(own, method))
 	}
 	return tables

@@ -81,7 +81,8 @@ func (a arranger) resultTable(l labels, r extract.Result) Table {
 // curveTable has a row for each method that saw one curve.
 func (a arranger) curveTable(c curve) Table {
 	table := Table{Title: a.title(c.labels), Columns: []Column{
-		{Head: "Method", Kind: Word}, {Head: "Definition", Kind: Word}, {Head: "VT", Kind: Value}, {Head: "Other parameters", Kind: Prose},
+		{Head: "Method", Kind: Word}, {Head: "Definition", Kind: Word}, {Head: "VT", Kind: Value},
+		{Head: "Other parameters", Kind: Prose},
 	}}
 	var notes notebook
 	for _, r := range c.results {

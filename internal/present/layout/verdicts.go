@@ -37,7 +37,8 @@ func VerdictTable(verdicts []results.Verdict, most int) Table {
 		table.Remark = "* marginal: within two standard uncertainties of a limit"
 	}
 	if others := len(verdicts) - len(listed); others > 0 {
-		table.Remark = joinKnown("; ", table.Remark, fmt.Sprintf("not listed: %d more, of which %d fail", others, Failures(verdicts)-Failures(listed)))
+		table.Remark = joinKnown("; ", table.Remark,
+			fmt.Sprintf("not listed: %d more, of which %d fail", others, Failures(verdicts)-Failures(listed)))
 	}
 	return table
 }

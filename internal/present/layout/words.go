@@ -17,7 +17,8 @@ var symbols = map[string]string{
 	"vt": "VT", "is": "IS", "ispec": "Ispec", "vp": "VP", "k": "K", "rt": "RT", "dibl": "DIBL",
 	"beta": "β", "theta": "θ", "theta_eff": "θ*", "delta_l": "ΔL", "mu0": "µ0",
 	"l_eff": "Leff", "mu_eff": "µeff", "gamma": "γ", "sigma": "σ", "relative_sigma": "σ/mean", "a_vt": "AVT", "tau": "τ",
-	"vt0": "VT0", "dvt_dt": "dVT/dT", "dvt_dvbs": "dVT/dVBS", "i_on": "Ion", "i_off": "Ioff", "on_off": "Ion/Ioff", "r_on": "Ron",
+	"vt0": "VT0", "dvt_dt": "dVT/dT", "dvt_dvbs": "dVT/dVBS", "i_on": "Ion", "i_off": "Ioff", "on_off": "Ion/Ioff",
+	"r_on": "Ron",
 }
 
 // Label is a parameter's name as an engineer writes it.
@@ -61,7 +62,9 @@ type scale struct {
 }
 
 func scaleOf(values []extract.Parameter) scale {
-	if len(values) == 0 || slices.ContainsFunc(values, func(p extract.Parameter) bool { return p.Unit != values[0].Unit }) {
+	if len(values) == 0 || slices.ContainsFunc(values, func(p extract.Parameter) bool {
+		return p.Unit != values[0].Unit
+	}) {
 		return scale{}
 	}
 	sizes := make([]float64, len(values))

@@ -60,10 +60,12 @@ func (e *csvEncoder) add(part layout.Part) error {
 	for _, r := range part.Results {
 		c := r.Conditions
 		row := []string{
-			textCell(r.Source), textCell(r.Device), textCell(r.Method), textCell(r.Definition), strconv.FormatBool(e.isSimulated(part.Input, &r)),
+			textCell(r.Source), textCell(r.Device), textCell(r.Method), textCell(r.Definition),
+			strconv.FormatBool(e.isSimulated(part.Input, &r)),
 			textCell(string(r.Polarity)),
 			knownCell(c.VDS), knownCell(c.VBS), knownCell(c.VG),
-			statedCell(c.Temperature), statedCell(c.Width), statedCell(c.Length), knownCell(c.StressTime), knownCell(c.RecoveryTime),
+			statedCell(c.Temperature), statedCell(c.Width), statedCell(c.Length), knownCell(c.StressTime),
+			knownCell(c.RecoveryTime),
 			statedCell(float64(c.Leg)),
 			"", listCell(r.Warnings), textCell(r.Error), listCell(assumed),
 			knownCell(c.VG2), statedCell(c.Frequency), codesCell(r.Diagnostics),

@@ -96,7 +96,8 @@ func (o object) result(r *extract.Result) (object, error) {
 		o = append(o.optional("direction", c.Direction), '}')
 	}
 	if f := &r.Fit; *f != (extract.Fit{}) {
-		o = append(append(o.key("fit"), '{').key("window"), '{').key("from").number(f.Window.From).key("to").number(f.Window.To)
+		o = append(append(o.key("fit"), '{').key("window"),
+			'{').key("from").number(f.Window.From).key("to").number(f.Window.To)
 		o = append(o, '}').key("points").integer(f.Points).count("excluded", f.Excluded)
 		o = append(o.key("noise").number(f.Noise).key("floor").number(f.Floor), '}')
 	}
@@ -109,7 +110,8 @@ func (o object) result(r *extract.Result) (object, error) {
 	if r.Parameters != nil {
 		o = append(o.key("parameters"), '{')
 		for _, p := range r.Parameters {
-			o = append(o.separate().text(p.Name), ':', '{').key("value").number(p.Value).key("u").number(p.U).key("unit").text(p.Unit)
+			o = append(o.separate().text(p.Name), ':',
+				'{').key("value").number(p.Value).key("u").number(p.U).key("unit").text(p.Unit)
 			o = append(o.stated("systematic", p.Systematic).budget(&p), '}')
 		}
 		o = append(o, '}')

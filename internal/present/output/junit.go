@@ -104,7 +104,9 @@ func junitCases(doc results.Document) []junitCase {
 		if v.Marginal {
 			text += "; marginal"
 		}
-		c := junitCase{Class: layout.Subject(v), Name: v.Method + " " + v.Parameter + " within limits" + under(v.Conditions), Output: text}
+		c := junitCase{
+			Class: layout.Subject(v), Name: v.Method + " " + v.Parameter + " within limits" + under(v.Conditions), Output: text,
+		}
 		if !v.Passed {
 			c.Failure = &junitProblem{"out of limits", text}
 		}
@@ -129,7 +131,9 @@ func junitCases(doc results.Document) []junitCase {
 		cases = append(cases, c)
 	}
 	if doc.Error != "" {
-		cases = append(cases, junitCase{Class: "run", Name: "the run finishes", Error: &junitProblem{"did not finish", doc.Error}})
+		cases = append(cases, junitCase{
+			Class: "run", Name: "the run finishes", Error: &junitProblem{"did not finish", doc.Error},
+		})
 	}
 	return cases
 }

@@ -70,7 +70,9 @@ func (e *tableEncoder) table(table layout.Table) {
 		e.out.paragraph("  ", table.Remark)
 	}
 	numbered := table.Numbered()
-	e.starred = e.starred || numbered && slices.ContainsFunc(table.Notes, func(n layout.Note) bool { return n.Kind == layout.Warning })
+	e.starred = e.starred || numbered && slices.ContainsFunc(table.Notes, func(n layout.Note) bool {
+		return n.Kind == layout.Warning
+	})
 	if numbered {
 		e.out.line("")
 	}

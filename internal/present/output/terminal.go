@@ -190,7 +190,8 @@ func shrunk(columns []column) []column {
 		var widest *column
 		for i := range columns {
 			c := &columns[i]
-			if (c.Kind == layout.Name || c.Kind == layout.Prose) && c.width > narrowestText && (widest == nil || c.width > widest.width) {
+			if (c.Kind == layout.Name || c.Kind == layout.Prose) && c.width > narrowestText &&
+				(widest == nil || c.width > widest.width) {
 				widest = c
 			}
 		}

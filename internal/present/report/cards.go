@@ -137,7 +137,9 @@ func stressCards(r extract.Result) (cards []card) {
 func methodCard(group []extract.Result) card {
 	shown, typical := leastBiased(group)
 	value := layout.Headline(shown)
-	c := card{Head: layout.Label(value.Name) + " by " + shown.Method, Figure: layout.Estimate(value), Doubt: doubtOf(group)}
+	c := card{
+		Head: layout.Label(value.Name) + " by " + shown.Method, Figure: layout.Estimate(value), Doubt: doubtOf(group),
+	}
 	switch count := layout.Count(len(group), "result"); {
 	case len(group) == 1:
 	case typical:
@@ -166,7 +168,8 @@ func ranges(group []extract.Result) (figure string, lines []string) {
 	if len(n) == 0 || len(p) == 0 {
 		return valueRange(group), []string{"range over " + layout.Count(len(group), "result")}
 	}
-	return "n: " + valueRange(n) + "\np: " + valueRange(p), []string{fmt.Sprintf("ranges over %d and %d results", len(n), len(p))}
+	return "n: " + valueRange(n) + "\np: " + valueRange(p),
+		[]string{fmt.Sprintf("ranges over %d and %d results", len(n), len(p))}
 }
 
 func leastBiased(group []extract.Result) (least extract.Result, onlyBiasVaries bool) {
@@ -186,7 +189,8 @@ func leastBiased(group []extract.Result) (least extract.Result, onlyBiasVaries b
 		others[layout.Describe(r)] = true
 	}
 	least = slices.MinFunc(group, func(a, b extract.Result) int {
-		return cmp.Or(cmp.Compare(size(a.Conditions.VBS), size(b.Conditions.VBS)), cmp.Compare(size(a.Conditions.VDS), size(b.Conditions.VDS)))
+		return cmp.Or(cmp.Compare(size(a.Conditions.VBS), size(b.Conditions.VBS)),
+			cmp.Compare(size(a.Conditions.VDS), size(b.Conditions.VDS)))
 	})
 	return least, len(others) == 1 && len(biases) == len(group)
 }

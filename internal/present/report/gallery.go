@@ -92,7 +92,10 @@ func overviewOf(doc results.Document) template.HTML {
 	if len(doc.Inputs) < fewestFiles {
 		return ""
 	}
-	plot := extract.Plot{Title: "Threshold of each file, at its least bias", X: extract.Axis{Label: "file, in order"}, Y: extract.Axis{Label: "VT", Unit: "V"}}
+	plot := extract.Plot{
+		Title: "Threshold of each file, at its least bias", X: extract.Axis{
+			Label: "file, in order"}, Y: extract.Axis{Label: "VT", Unit: "V"},
+	}
 	places := map[kind]int{}
 	for n, part := range layout.Parts(doc) {
 		for _, group := range groupsOf(part.Results, false) {

@@ -79,7 +79,8 @@ func (p Page) banners() []banner {
 		banners = append(banners, verdictBanner(doc.Verdicts, troubled))
 	}
 	if doc.Simulated {
-		banners = append(banners, banner{"simulated", "SIMULATED", "These results come from the simulator, not from a real device."})
+		banners = append(banners,
+			banner{"simulated", "SIMULATED", "These results come from the simulator, not from a real device."})
 	}
 	var unread []string
 	for _, input := range doc.Inputs {

@@ -109,7 +109,8 @@ func (p Page) details() (shown, folded []attachment) {
 			}
 			add(true, "Devices", devices)
 		}
-		folded = append(folded, fileText("Sequence", r.Sequence), fileText("Station", r.Station), fileText("Device", r.Device))
+		folded = append(folded, fileText("Sequence", r.Sequence), fileText("Station", r.Station),
+			fileText("Device", r.Device))
 	}
 	return shown, folded
 }

@@ -85,7 +85,8 @@ func (s *server) rowOf(name string) (row, bool) {
 	}
 	fresh := readRow(dir)
 	fresh.Name, fresh.URL, fresh.stamp = name, "/runs/"+url.PathEscape(name)+"/", stamp
-	fresh.searched = strings.ToLower(strings.Join([]string{name, fresh.Started, fresh.Sequence, fresh.Device, fresh.State}, " "))
+	fresh.searched = strings.ToLower(strings.Join([]string{name, fresh.Started, fresh.Sequence, fresh.Device, fresh.State},
+		" "))
 	if fresh.Simulated {
 		fresh.searched += " simulated"
 	}

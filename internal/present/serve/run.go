@@ -120,7 +120,8 @@ func (s *server) sendFile(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
 	case ".html":
 		w.Header().Set("Content-Type", "application/octet-stream")
-		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": r.PathValue("run") + "-" + name}))
+		w.Header().Set("Content-Disposition",
+			mime.FormatMediaType("attachment", map[string]string{"filename": r.PathValue("run") + "-" + name}))
 	}
 	http.ServeContent(w, r, name, info.ModTime(), file)
 }

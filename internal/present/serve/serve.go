@@ -37,7 +37,9 @@ type Mount struct {
 //go:embed pages.html
 var pageFiles embed.FS
 
-var templates = sync.OnceValue(func() *template.Template { return template.Must(template.ParseFS(pageFiles, "*.html")) })
+var templates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.ParseFS(pageFiles, "*.html"))
+})
 
 type server struct {
 	Options
@@ -108,7 +110,9 @@ func (s *server) send(w http.ResponseWriter, frame report.Frame, err error) {
 
 // Run answers requests until the context ends, and then gives those in hand a moment to finish.
 func Run(ctx context.Context, listener net.Listener, handler http.Handler) error {
-	httpServer := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10}
+	httpServer := &http.Server{
+		Handler: handler, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
+	}
 	failed := make(chan error, 1)
 	go func() { failed <- httpServer.Serve(listener) }()
 	select {

@@ -29,8 +29,10 @@ func Start(t testing.TB, root, device string) *Run {
 	t.Helper()
 	writer, err := runs.Create(root, runs.Record{
 		Outcome: runs.Running, Outputs: runs.OutputsUnknown, Simulated: true, Seed: 42, Program: "v1.2.3",
-		Started:     time.Date(2026, 1, 5, 9, 30, 0, 0, time.UTC),
-		Sequence:    runs.Input{Name: "gm-id", Source: configs.Source{Origin: "gm-id", Text: "# for " + device + "\nname: gm-id\n"}},
+		Started: time.Date(2026, 1, 5, 9, 30, 0, 0, time.UTC),
+		Sequence: runs.Input{
+			Name: "gm-id", Source: configs.Source{Origin: "gm-id", Text: "# for " + device + "\nname: gm-id\n"},
+		},
 		Devices:     []configs.Device{{ID: device, Polarity: "n", Temperature: 300.15}},
 		Instruments: []runs.Instrument{{Role: "analyzer", Identity: "HEWLETT-PACKARD,4156C"}},
 	}, 0)
