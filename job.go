@@ -36,7 +36,7 @@ type job struct {
 
 // prepare reads the request's files and compiles them.
 func prepare(request Request) (j *job, err error) {
-	j = &job{request: request, deviceNamed: request.Device != ""}
+	j = &job{request: request, deviceNamed: request.Device != "" || request.Devices != nil}
 	if j.sequence, err = sequences.Load(request.Sequence); err != nil {
 		return nil, err
 	}
@@ -46,9 +46,13 @@ func prepare(request Request) (j *job, err error) {
 	if j.station.Simulation == nil && !j.deviceNamed {
 		return nil, errNoDevice()
 	}
-	if j.devices, err = configs.LoadDevices(cmp.Or(request.Device, j.sequence.SimulatedDevice,
-		defaultDevice)); err != nil {
-		return nil, err
+	if request.Devices != nil {
+		j.devices = *request.Devices
+	} else {
+		j.devices, err = configs.LoadDevices(cmp.Or(request.Device, j.sequence.SimulatedDevice, defaultDevice))
+		if err != nil {
+			return nil, err
+		}
 	}
 	if request.DeviceID != "" {
 		if j.devices, err = j.devices.Select(request.DeviceID); err != nil {

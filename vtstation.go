@@ -13,6 +13,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/results"
 	"github.com/vtstation/vtstation/sequences"
 	"github.com/vtstation/vtstation/simulator"
@@ -29,6 +30,9 @@ type Request struct {
 	// Sequence, Station and Device are each a built-in name or the path of a YAML file.
 	// A real bench needs a Device, because its file has the safe limits.
 	Sequence, Station, Device string
+
+	// Devices is a device file that has been read already, in place of Device.
+	Devices *configs.DeviceFile
 
 	DeviceID string        // picks one device of a file that has several
 	Port     string        // in place of the station's

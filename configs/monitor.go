@@ -53,6 +53,8 @@ type MonitorTracked struct {
 	Min           string `yaml:"min" doc:"The lowest value allowed."`
 	Max           string `yaml:"max" doc:"The highest value allowed."`
 	SmallestShift string `yaml:"smallest_shift" doc:"The least change worth a drift alarm: a quantity, or a share such as 2%."`
+	Tempco        string `yaml:"tempco" doc:"The parameter's change for each kelvin, such as -0.9mV. Each value is then corrected from the measured temperature to the one that was asked for."`
+	LessReference bool   `yaml:"less_reference" doc:"Takes the reference device's own change out of each value."`
 	Line          int    `yaml:"-"`
 }
 

@@ -43,7 +43,8 @@ func asMarkdown(cmd *cobra.Command) {
 		if indented != inBlock {
 			text.WriteString("\n")
 		}
-		if inBlock = indented; indented {
+		inBlock = indented
+		if indented {
 			text.WriteString("    " + line)
 		} else {
 			text.WriteString(markdownEscapes.Replace(line))

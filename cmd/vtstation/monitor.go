@@ -37,7 +37,7 @@ night is judged against a baseline by control charts, and kept beside its runs.`
 		},
 	}
 	cmd.AddCommand(newMonitorRunCommand(), newMonitorStatusCommand(), newMonitorRehearseCommand(),
-		newMonitorReportCommand(),
+		newMonitorReportCommand(), newMonitorHaltCommand(),
 		newMonitorBaselineCommand(), newMonitorImportCommand(), newMonitorRetireCommand(), newMonitorRebuildCommand())
 	return cmd
 }

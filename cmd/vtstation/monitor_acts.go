@@ -25,7 +25,8 @@ Nothing else moves a baseline. Past readings and their verdicts are kept.`,
   vtstation monitor baseline --all --from 2026-03-02 --reason "analyzer calibrated"`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if act.Devices = args; all == (len(args) > 0) {
+			act.Devices = args
+			if all == (len(args) > 0) {
 				return badinput.Errorf("it is not clear whose baseline to replace").WithFix("name the devices, or give --all")
 			}
 			if from != "" {

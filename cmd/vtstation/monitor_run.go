@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/monitor"
 	"github.com/vtstation/vtstation/internal/monitor/history"
@@ -67,8 +68,11 @@ a failed measurement.`,
 				return err
 			}
 			err = printMonitoring(cmd, flags.monitorFlags, night.Status, night)
+			if night.OutputsUnknown {
+				err = errors.Join(err, vtstation.ErrOutputsUnknown)
+			}
 			if stopped := context.Cause(cmd.Context()); stopped != nil {
-				return stopped
+				return errors.Join(stopped, err)
 			}
 			return errors.Join(monitorVerdict(night.State), err)
 		},
@@ -76,6 +80,28 @@ a failed measurement.`,
 	flags.register(cmd, "runs")
 	cmd.Flags().StringVar(&flags.Port, "port", "", "a serial `port` or host:port, in place of the station's")
 	cmd.Flags().StringVar(&metricsFile, "metrics", "", "where to write the Prometheus text `file` (default: monitor.prom in --out)")
+	return cmd
+}
+
+func newMonitorHaltCommand() *cobra.Command {
+	var overrides monitor.Overrides
+	cmd := &cobra.Command{
+		Use:   "halt PLAN",
+		Short: "Zero the benches of a plan whose night was killed",
+		Long: `Zeroes every bench that the plan uses, and runs its on_alarm command. A scheduler calls this
+when a night did not end by itself. It exits with 1 if zero is not confirmed.`,
+		Example:           "  vtstation monitor halt lab.yaml",
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: completePlan,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			plan, err := monitor.Load(args[0], overrides)
+			if err != nil {
+				return err
+			}
+			return plan.Halt(cmd.Context(), monitor.Options{Log: newLogger(cmd), Progress: monitorProgress(cmd)})
+		},
+	}
+	addBenchFlags(cmd, &overrides.Station, &overrides.Port)
 	return cmd
 }
 

@@ -1,7 +1,9 @@
 package monitor
 
 import (
+	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/vtstation/vtstation"
@@ -11,7 +13,9 @@ import (
 
 // check refuses, before any byte is sent, a plan that cannot be run or whose results would mislead.
 func (p *Plan) check() error {
-	for i, t := range p.targets {
+	// Only devices with the same gate can be taken for each other.
+	sharingGate := map[gateLead][]*target{}
+	for _, t := range p.targets {
 		if t.example && t.station.Simulation == nil {
 			return errExampleDevice()
 		}
@@ -19,13 +23,49 @@ func (p *Plan) check() error {
 			return badinput.Position{File: t.station.Source.Origin}.Errorf("the station has no port").
 				WithFix("add port: to its file, or give %s", option.Name("port"))
 		}
-		if _, err := vtstation.Check(t.request); err != nil {
+		plan, err := vtstation.Check(t.request)
+		if err != nil {
 			return t.place(err, true)
 		}
-		for _, earlier := range p.targets[:i] {
+		if plan.Prompts > 0 && plan.Simulated {
+			p.warnings = appendNew(p.warnings, []string{fmt.Sprintf("the sequence %s needs an operator, "+
+				"whom only the simulator can stand in for; on a real bench every night of it would fail", plan.Sequence)})
+		}
+		if err := t.checkCorrections(p); err != nil {
+			return err
+		}
+		if t.inProcess() {
+			continue
+		}
+		gate := gateLead{canonical(t.port()), t.station.Analyzer.Address, t.station.Wiring.Gate}
+		for _, earlier := range sharingGate[gate] {
 			if err := t.checkApart(earlier); err != nil {
 				return err
 			}
+		}
+		sharingGate[gate] = append(sharingGate[gate], t)
+	}
+	return nil
+}
+
+// gateLead is the SMU that drives a device's gate.
+type gateLead struct {
+	port    string
+	address int
+	unit    string
+}
+
+// checkCorrections refuses a correction that has nothing to go by.
+func (t *target) checkCorrections(p *Plan) error {
+	isReference := func(other *target) bool { return other.reference }
+	for _, x := range t.track {
+		if x.lessReference && !slices.ContainsFunc(p.targets, isReference) {
+			return t.Errorf("%s is to be corrected by the reference, and the plan has none", x.parameter).
+				WithFix("mark a device that does not age with reference: true")
+		}
+		if x.tempco != nil && t.temperature() == 0 {
+			return t.Errorf("%s has no temperature to correct %s to", t.name, x.parameter).
+				WithFix("add temperature: to its file")
 		}
 	}
 	return nil
@@ -38,7 +78,7 @@ func errExampleDevice() error {
 
 // checkApart refuses two names for whatever one set of probes happens to touch.
 func (t *target) checkApart(other *target) error {
-	if !t.sharesLeads(other) {
+	if !t.sharesChannel(other) {
 		return nil
 	}
 	switch {
@@ -54,14 +94,11 @@ func (t *target) checkApart(other *target) error {
 	return nil
 }
 
-// sharesLeads reports whether two devices have the same gate and channel. They may share either, as an array does.
-func (t *target) sharesLeads(other *target) bool {
-	if t.inProcess() || other.inProcess() || canonical(t.port()) != canonical(other.port()) ||
-		t.station.Analyzer.Address != other.station.Analyzer.Address {
-		return false
-	}
+// sharesChannel reports whether two devices have the same drain, or the same two ends.
+// They may share either that or their gate, as an array does, but not both.
+func (t *target) sharesChannel(other *target) bool {
 	a, b := t.station.Wiring, other.station.Wiring
-	return a.Gate == b.Gate && (a.Drain == b.Drain || a.Drain == b.Source && a.Source == b.Drain)
+	return a.Drain == b.Drain || a.Drain == b.Source && a.Source == b.Drain
 }
 
 // canonical sees through links such as /dev/serial/by-id.

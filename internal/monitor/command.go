@@ -22,11 +22,15 @@ const (
 	commandTimeout = 5 * time.Minute
 )
 
-// raiseAlarm runs the plan's alarm command, if the night holds what it asks to be told of.
-func (p *Plan) raiseAlarm(ctx context.Context, night Outcome) error {
-	if p.OnAlarm == nil || !slices.ContainsFunc(p.OnAlarm.When, func(state string) bool {
-		return night.holds(history.State(state))
-	}) {
+// isAlarm reports whether the night holds what the plan asks to be told of. Outputs that may be live always count.
+func (p *Plan) isAlarm(night Outcome) bool {
+	held := func(state string) bool { return night.holds(history.State(state)) }
+	return night.OutputsUnknown || p.OnAlarm != nil && slices.ContainsFunc(p.OnAlarm.When, held)
+}
+
+// runAlarm runs the plan's alarm command, if it has one.
+func (p *Plan) runAlarm(ctx context.Context, night Outcome) error {
+	if p.OnAlarm == nil {
 		return nil
 	}
 	data, err := json.MarshalIndent(night, "", "  ")

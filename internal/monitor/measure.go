@@ -18,6 +18,7 @@ import (
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
+	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
 	"github.com/vtstation/vtstation/results"
 )
@@ -93,18 +94,34 @@ func (t *target) threshold(all []extract.Result) *float64 {
 	return nil
 }
 
+// readings returns the tracked values of a run, as the charts are to see them, and their warnings.
+func (n *night) readings(t *target, known past, doc results.Document) ([]logbook.Reading, []string, error) {
+	readings, warnings, err := readingsOf(t.track, doc.Results)
+	if err == nil {
+		err = n.correct(t, known, readings)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return readings, warnings, nil
+}
+
 // record fills a visit from its run.
-func (t *target) record(visit *logbook.Visit, doc results.Document, err error) {
+func (n *night) record(t *target, known past, visit *logbook.Visit, doc results.Document, err error) {
 	if doc.Run != "" {
 		visit.Run = filepath.Base(doc.Run)
 	}
 	visit.Simulated = visit.Simulated && err != nil || doc.Simulated
+	visit.OutputsUnknown = errors.Is(err, vtstation.ErrOutputsUnknown) || errors.Is(err, bench.ErrNotZero)
 	if err == nil {
-		visit.Readings, visit.Warnings, err = readingsOf(t.track, doc.Results)
+		visit.Readings, visit.Warnings, err = n.readings(t, known, doc)
 	}
 	if err != nil {
 		visit.Error = err.Error()
 		return
+	}
+	if t.reference {
+		n.references = append(n.references, visit.Readings...)
 	}
 	visit.Error, visit.Procedure, visit.Threshold = "", t.procedure(), t.threshold(doc.Results)
 	visit.Warnings = appendNew(visit.Warnings, doc.Warnings)

@@ -34,6 +34,10 @@ type Outcome struct {
 	Folder       string           `json:"folder"`
 	BenchSeconds float64          `json:"bench_seconds"`
 	Results      []extract.Result `json:"results"`
+	// OutputsUnknown says that zero was not confirmed after some measurement, so the outputs may be live.
+	OutputsUnknown bool `json:"outputs_unknown,omitempty"`
+	// Error is why the night could not be run or stored.
+	Error string `json:"error,omitempty"`
 }
 
 // night is one run of a plan.
@@ -44,66 +48,113 @@ type night struct {
 	now   func() time.Time
 	seeds *rand.Rand
 
-	waitLeft     time.Duration // for a busy bench, over the whole night
-	benchSeconds float64
-	results      []extract.Result
+	waitLeft       time.Duration // for a busy bench, over the whole night
+	benchSeconds   float64
+	results        []extract.Result
+	references     []logbook.Reading // what the reference devices have given so far
+	outputsUnknown bool
 }
 
 // Run does one night: it measures each device, stores and judges the night, and runs the alarm command if that is due.
 // A device that fails is in the outcome, not in the error.
 func (p *Plan) Run(ctx context.Context, o Options) (Outcome, error) {
-	if err := p.check(); err != nil {
-		return Outcome{}, err
-	}
-	book, err := logbook.Open(ctx, o.Out, p.Wait)
+	n := &night{Plan: p, Options: o, now: time.Now, seeds: rand.New(rand.NewPCG(o.Seed, 0)), waitLeft: p.Wait}
+	outcome, err := n.runAndStore(ctx)
+	// The alarm comes first, and even after a signal: the night may hold one.
+	ctx = context.WithoutCancel(ctx)
 	if err != nil {
-		return Outcome{}, err
+		// Nothing on the disk will tell of this night, so the command hears of it whatever it asked for.
+		return outcome, errors.Join(err, p.runAlarm(ctx, n.failure(err)))
 	}
-	defer book.Close()
-	before, err := Status(ctx, o.Out, time.Now())
-	if err != nil {
-		return Outcome{}, err
+	outcome.Warnings = slices.Concat(p.warnings, outcome.Warnings)
+	if p.isAlarm(outcome) {
+		if err := p.runAlarm(ctx, outcome); err != nil {
+			outcome.Warnings = append(outcome.Warnings, err.Error())
+		}
 	}
-	n := &night{Plan: p, Options: o, book: book, now: time.Now, seeds: rand.New(rand.NewPCG(o.Seed, 0)), waitLeft: p.Wait}
-	outcome, err := n.run(ctx, before)
-	if err != nil {
-		return outcome, badinput.Hide(err) // bad input would promise that nothing was sent
-	}
-	// The alarm comes first, and even after a signal: the night is stored, and may hold one.
-	if err := p.raiseAlarm(context.WithoutCancel(ctx), outcome); err != nil {
-		outcome.Warnings = append(outcome.Warnings, err.Error())
-	}
-	if err := Publish(context.WithoutCancel(ctx), o.Out, o.MetricsFile, time.Now()); err != nil {
+	if err := Publish(ctx, o.Out, o.MetricsFile, time.Now()); err != nil {
 		outcome.Warnings = append(outcome.Warnings, err.Error())
 	}
 	return outcome, nil
 }
 
+func (n *night) runAndStore(ctx context.Context) (_ Outcome, err error) {
+	if err := n.check(); err != nil {
+		return Outcome{}, err
+	}
+	if n.book, err = logbook.Open(ctx, n.Out, n.Wait); err != nil {
+		return Outcome{}, err
+	}
+	defer n.book.Close()
+	before, err := Status(ctx, n.Out, time.Now())
+	if err != nil {
+		return Outcome{}, err
+	}
+	outcome, err := n.run(ctx, before)
+	return outcome, badinput.Hide(err) // bad input would promise that nothing was sent
+}
+
 func (n *night) run(ctx context.Context, before history.Status) (Outcome, error) {
 	entry := n.blankEntry(before)
-	for i, t := range n.targets {
+	if err := n.book.Draft(entry); err != nil {
+		return Outcome{}, fmt.Errorf("storing the night: %w", err)
+	}
+	earlier := pastsOf(before, n.Name)
+	for _, i := range n.order() {
 		if ctx.Err() != nil {
 			break
 		}
-		if err := n.book.Draft(entry); err != nil {
+		t, visit := n.targets[i], &entry.Night.Visits[i]
+		known := earlier.of(t.name, visit.Simulated)
+		visit.Time = n.now()
+		doc, err := n.visit(ctx, t, known)
+		n.record(t, known, visit, doc, err)
+		n.results = append(n.results, doc.Results...)
+		n.outputsUnknown = n.outputsUnknown || visit.OutputsUnknown
+		if err := n.book.DraftVisit(i, *visit); err != nil {
 			return Outcome{}, fmt.Errorf("storing the night: %w", err)
 		}
-		visit := &entry.Night.Visits[i]
-		visit.Time = n.now()
-		doc, err := n.visit(ctx, t, pastOf(before, n.Name, t.name, visit.Simulated))
-		t.record(visit, doc, err)
-		entry.Night.Simulated = allSimulated(entry.Night.Visits)
-		n.results = append(n.results, doc.Results...)
 	}
+	entry.Night.Simulated = logbook.AllSimulated(entry.Night.Visits)
 	if err := n.book.Append(entry); err != nil {
 		return Outcome{}, fmt.Errorf("storing the night: %w", err)
 	}
 	status, err := Status(context.WithoutCancel(ctx), n.Out, entry.Time)
-	status = status.OfPlans(func(name string, simulated bool) bool {
-		return name == n.Name && simulated == entry.Night.Simulated
+	isThisPlan := func(name string, simulated bool) bool { return name == n.Name && simulated == entry.Night.Simulated }
+	return n.outcome(status.OfPlans(isThisPlan)), err
+}
+
+// order lists the targets as they are measured: as the plan has them, but for references that others are corrected by.
+func (n *night) order() []int {
+	corrects := slices.ContainsFunc(n.targets, func(t *target) bool {
+		return slices.ContainsFunc(t.track, func(x tracked) bool { return x.lessReference })
 	})
-	return Outcome{Status: status, Folder: n.Out, BenchSeconds: n.benchSeconds,
-		Results: append([]extract.Result{}, n.results...)}, err
+	var first, rest []int
+	for i, t := range n.targets {
+		if corrects && t.reference {
+			first = append(first, i)
+		} else {
+			rest = append(rest, i)
+		}
+	}
+	return append(first, rest...)
+}
+
+func (n *night) outcome(status history.Status) Outcome {
+	return Outcome{
+		Status: status, Folder: n.Out, BenchSeconds: n.benchSeconds,
+		Results: append([]extract.Result{}, n.results...), OutputsUnknown: n.outputsUnknown,
+	}
+}
+
+// failure is the outcome of a night that could not be run or stored.
+func (n *night) failure(err error) Outcome {
+	outcome := n.outcome(history.Status{
+		Format: history.Format, State: history.Failed,
+		Plans: []history.Plan{}, Devices: []history.Device{}, Series: []history.Series{},
+	})
+	outcome.Error = err.Error()
+	return outcome
 }
 
 // blankEntry is the night as it will stand if the program is killed now.
@@ -115,14 +166,8 @@ func (n *night) blankEntry(before history.Status) logbook.Entry {
 			Error: "the night was cut short before this device was done",
 		})
 	}
-	record.Simulated = allSimulated(record.Visits)
+	record.Simulated = logbook.AllSimulated(record.Visits)
 	return logbook.Entry{Time: n.now(), Night: record}
-}
-
-// allSimulated goes by the devices that were measured, if any were: only the adapter can tell for sure.
-func allSimulated(visits []logbook.Visit) bool {
-	measured := slices.ContainsFunc(visits, func(v logbook.Visit) bool { return v.Error == "" })
-	return !slices.ContainsFunc(visits, func(v logbook.Visit) bool { return !v.Simulated && (v.Error == "" || !measured) })
 }
 
 func (n *night) visit(ctx context.Context, t *target, known past) (doc results.Document, err error) {
@@ -146,8 +191,11 @@ func (n *night) visit(ctx context.Context, t *target, known past) (doc results.D
 		}
 		wait = 0 // whoever had the bench after the command might have moved the prober again
 	}
-	if doc, err = n.measure(ctx, t, known.threshold, wait); err != nil || !known.surprisedBy(t, doc) {
+	if doc, err = n.measure(ctx, t, known.threshold, wait); err != nil {
 		return doc, err
+	}
+	if readings, _, _ := n.readings(t, known, doc); !known.surprisedBy(readings) {
+		return doc, nil
 	}
 	n.Progress("measuring " + t.name + " again, to confirm a jump")
 	return n.measure(ctx, t, t.threshold(doc.Results), 0)

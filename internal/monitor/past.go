@@ -6,7 +6,6 @@ import (
 
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/monitor/logbook"
-	"github.com/vtstation/vtstation/results"
 )
 
 // past is what earlier nights know of a device.
@@ -15,15 +14,31 @@ type past struct {
 	series    []history.Series
 }
 
-// pastOf prefers the nights of the expected kind, but a real station's port may lead to a simulator.
-func pastOf(before history.Status, plan, device string, simulated bool) past {
-	var found past
+// pasts is what earlier nights know of each device of a plan, by its name.
+type pasts struct {
+	status  history.Status
+	devices map[string][]history.Device // a real one and a simulated one may share a name
+}
+
+func pastsOf(before history.Status, plan string) pasts {
+	p := pasts{status: before, devices: map[string][]history.Device{}}
 	for _, d := range before.Devices {
-		if d.Plan == plan && d.Name == device && (d.Simulated == simulated || !simulated) {
-			found = past{d.Threshold, before.SeriesOf(d)}
-			if d.Simulated == simulated {
-				break
-			}
+		if d.Plan == plan {
+			p.devices[d.Name] = append(p.devices[d.Name], d)
+		}
+	}
+	return p
+}
+
+// of prefers the nights of the expected kind, but a real station's port may lead to a simulator.
+func (p pasts) of(device string, simulated bool) past {
+	var found past
+	for _, d := range p.devices[device] {
+		if d.Simulated == simulated {
+			return past{d.Threshold, p.status.SeriesOf(d)}
+		}
+		if !simulated {
+			found = past{d.Threshold, p.status.SeriesOf(d)}
 		}
 	}
 	return found
@@ -38,8 +53,7 @@ func (t *target) expectSimulated(before history.Status, plan string) bool {
 
 // surprisedBy reports whether a run would raise a new alarm on a single value.
 // Measurements have wild values more often than a Gaussian does, and a real jump survives a second one.
-func (p past) surprisedBy(t *target, doc results.Document) bool {
-	readings, _, _ := readingsOf(t.track, doc.Results) // a failed run has none
+func (p past) surprisedBy(readings []logbook.Reading) bool {
 	return slices.ContainsFunc(readings, func(r logbook.Reading) bool {
 		return slices.ContainsFunc(p.series, func(s history.Series) bool {
 			return s.Same(r.Quantity) && s.Alarm == nil && s.Baseline != nil && math.Abs(r.Value-s.Baseline.Centre) > s.Limit

@@ -7,6 +7,7 @@ package monitor
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -26,6 +27,9 @@ type Plan struct {
 	configs.Monitor
 	targets []*target
 	dir     string // where its files are looked for and its commands run
+
+	deviceFiles map[string]configs.DeviceFile // each is read once, however many of its devices the plan names
+	warnings    []string                      // about the plan itself
 }
 
 // Overrides replace what a plan says. An empty one leaves it alone.
@@ -54,16 +58,18 @@ func Load(nameOrPath string, overrides Overrides) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Plan{Monitor: file, dir: filepath.Dir(file.Source.Origin)}
+	p := &Plan{Monitor: file, dir: filepath.Dir(file.Source.Origin), deviceFiles: map[string]configs.DeviceFile{}}
+	lines := map[string]int{}
 	for _, entry := range file.Devices {
 		t, err := p.loadTarget(entry, overrides)
 		if err != nil {
 			return nil, err
 		}
-		if i := slices.IndexFunc(p.targets, func(other *target) bool { return other.name == t.name }); i >= 0 {
-			return nil, t.Errorf("this device is called %q, as is the one on line %d", t.name, p.targets[i].Line).
+		if line, taken := lines[t.name]; taken {
+			return nil, t.Errorf("this device is called %q, as is the one on line %d", t.name, line).
 				WithFix("give each a name: of its own")
 		}
+		lines[t.name] = t.Line
 		p.targets = append(p.targets, t)
 	}
 	return p, nil
@@ -95,13 +101,13 @@ func (p *Plan) loadTarget(entry configs.MonitorDevice, overrides Overrides) (*ta
 	// In a plan of one device, that of --device brings its own name. In a larger one the names must stay apart.
 	replaced := overrides.Device != "" && !entry.Reference
 	if !replaced || len(p.Devices) > 1 {
-		if err := t.useDevice(p.locate(entry.Device, configs.DeviceNames()), entry.ID); err != nil {
+		if err := p.useDevice(t, p.locate(entry.Device, configs.DeviceNames()), entry.ID); err != nil {
 			return nil, t.place(err, true)
 		}
 		t.name = t.device.Devices[0].ID
 	}
 	if replaced {
-		if err := t.useDevice(overrides.Device, ""); err != nil {
+		if err := p.useDevice(t, overrides.Device, ""); err != nil {
 			return nil, err
 		}
 	}
@@ -110,15 +116,21 @@ func (p *Plan) loadTarget(entry configs.MonitorDevice, overrides Overrides) (*ta
 	return t, nil
 }
 
-func (t *target) useDevice(nameOrPath, id string) error {
-	file, err := configs.LoadDevices(nameOrPath)
-	if err != nil {
-		return err
+func (p *Plan) useDevice(t *target, nameOrPath, id string) (err error) {
+	file, loaded := p.deviceFiles[nameOrPath]
+	if !loaded {
+		if file, err = configs.LoadDevices(nameOrPath); err != nil {
+			return err
+		}
+		p.deviceFiles[nameOrPath] = file
 	}
-	if len(file.Devices) > 1 {
-		id = cmp.Or(id, file.Devices[0].ID)
+	if count := len(file.Devices); count > 1 && id == "" {
+		p.warnings = appendNew(p.warnings, []string{fmt.Sprintf(
+			"%s has %d devices, and the plan measures only %s; list the other %d by their id, or give this one's",
+			nameOrPath, count, file.Devices[0].ID, count-1)})
+		id = file.Devices[0].ID
 	}
-	t.request.Device, t.request.DeviceID = nameOrPath, id
+	t.request.Devices, t.request.DeviceID = &file, id
 	t.device, err = file.Select(cmp.Or(id, file.Devices[0].ID))
 	return err
 }
@@ -160,5 +172,5 @@ func (t *target) startsWarm() bool {
 
 func (p *Plan) rules() chart.Rules {
 	c := p.Chart
-	return chart.Rules{Baseline: c.Baseline, Sigmas: c.Sigmas, Trend: c.Trend, Lambda: c.Lambda}
+	return chart.Rules{Baseline: c.Baseline, Sigmas: c.Sigmas, Trend: c.Trend, Lambda: c.Lambda, Robust: true}
 }

@@ -72,7 +72,7 @@ func Rebuild(ctx context.Context, dir string) (status history.Status, restored i
 		return status, 0, err
 	}
 	defer book.Close()
-	if restored, err = book.Restore(); err != nil {
+	if restored, err = logbook.Restore(dir); err != nil {
 		return status, restored, err
 	}
 	h, err := history.Rebuild(ctx, dir)

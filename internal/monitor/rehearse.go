@@ -43,6 +43,9 @@ func (p *Plan) Rehearse(ctx context.Context, nights int, o Options) (Rehearsal, 
 	}
 	defer book.Close()
 
+	for _, warning := range p.warnings {
+		o.Progress("warning: " + warning)
+	}
 	r := Rehearsal{Worst: history.OK}
 	progress := o.Progress
 	o.Progress = func(string) {}
@@ -71,7 +74,7 @@ func (p *Plan) Rehearse(ctx context.Context, nights int, o Options) (Rehearsal, 
 // simulate puts a simulated twin in place of each device's station.
 func (p *Plan) simulate(seeds *rand.Rand, start time.Time) error {
 	for _, t := range p.targets {
-		if err := t.needModel(); err != nil {
+		if err := p.needModel(t); err != nil {
 			return err
 		}
 		t.connect, t.request.Port, t.station.Port = "", "", ""
@@ -89,14 +92,14 @@ func (p *Plan) simulate(seeds *rand.Rand, start time.Time) error {
 }
 
 // needModel gives a reference that has no model a built-in device that does not age.
-func (t *target) needModel() error {
+func (p *Plan) needModel(t *target) error {
 	switch {
 	case t.device.Models[0] != nil:
 		return nil
 	case t.reference && t.device.Devices[0].Polarity == "p":
-		return t.useDevice("pmos-350nm", "")
+		return p.useDevice(t, "pmos-350nm", "")
 	case t.reference:
-		return t.useDevice("bulk-350nm", "")
+		return p.useDevice(t, "bulk-350nm", "")
 	}
 	return t.Errorf("%s has no model to simulate", t.name).
 		WithFix("add model: to its file, or give %s", option.Name("device").With("ageing-350nm"))

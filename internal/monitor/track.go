@@ -20,6 +20,8 @@ type tracked struct {
 	method, parameter, source string
 	lowest, highest           *float64
 	worth                     chart.Worth
+	tempco                    *float64 // the change for each kelvin
+	lessReference             bool
 }
 
 func parseTrack(file string, entries []configs.MonitorTracked) ([]tracked, error) {
@@ -58,6 +60,14 @@ func parseTracked(entry configs.MonitorTracked) (tracked, error) {
 	if t.lowest != nil && t.highest != nil && *t.lowest >= *t.highest {
 		return t, badinput.Errorf("min, %s, is not below max, %s", entry.Min, entry.Max).
 			WithFix("swap them; a p-channel threshold is negative")
+	}
+	if t.tempco, err = parseOptional("tempco", strings.TrimSuffix(entry.Tempco, "/K"), unit); err != nil {
+		return t, err
+	}
+	t.lessReference = entry.LessReference
+	if t.lessReference && t.tempco != nil {
+		return t, badinput.Errorf("the reference shares the temperature, so tempco would correct for it twice").
+			WithFix("give either tempco or less_reference")
 	}
 	into := &t.worth.SmallestShift
 	if strings.HasSuffix(entry.SmallestShift, "%") {

@@ -77,7 +77,8 @@ func (s *StepWriter) Append(rows []Row) error {
 	}
 	s.Table.Rows = append(s.Table.Rows, rows...)
 	// No bus brings points this fast, but the built-in simulator does, and would spend its time on the disk.
-	if s.unsynced = time.Since(s.synced) < time.Millisecond; s.unsynced {
+	s.unsynced = time.Since(s.synced) < time.Millisecond
+	if s.unsynced {
 		return nil
 	}
 	defer func() { s.synced = time.Now() }()

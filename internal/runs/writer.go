@@ -66,7 +66,8 @@ func (w *Writer) reopen(size int64) error {
 	if err != nil {
 		return err
 	}
-	if w.Run = run; run.Record.Outcome == Completed {
+	w.Run = run
+	if run.Record.Outcome == Completed {
 		w.done = true
 		return badinput.Position{File: w.Dir}.Errorf("another program has just finished this run").
 			WithFix("resume it again to see its results")

@@ -104,7 +104,8 @@ func List(ctx context.Context, paths []string) (Listing, error) {
 			l.addRun(path)
 		default:
 			before := len(l.Sources)
-			if l.Named = false; l.addFolder(ctx, path) != nil {
+			l.Named = false
+			if l.addFolder(ctx, path) != nil {
 				return l, context.Cause(ctx)
 			}
 			if len(l.Sources) == before {

@@ -23,7 +23,8 @@ type budget struct{ spent int }
 
 func (b *budget) spend(node *yaml.Node, at badinput.Position) error {
 	const bytesPerValue = 64
-	if b.spent += 1 + len(node.Value)/bytesPerValue; b.spent > MaxValues {
+	b.spent += 1 + len(node.Value)/bytesPerValue
+	if b.spent > MaxValues {
 		return tooMany(at)
 	}
 	return nil

@@ -70,7 +70,8 @@ func foreignLine(data []byte) int {
 		}
 		run := 0
 		for _, b := range line {
-			if run++; b < utf8.RuneSelf {
+			run++
+			if b < utf8.RuneSelf {
 				run = 0
 			}
 			if run > longestWesternRun {

@@ -37,7 +37,8 @@ func items(node *yaml.Node) []*yaml.Node {
 func (d *decoder) pairs(mapping *yaml.Node) ([]pair, error) {
 	// A key is read a few times on its way through inheritance, so this stops only a file that is past the limit.
 	const readsOfAKey = 4
-	if d.keysRead += 1 + len(mapping.Content)/2; d.keysRead > readsOfAKey*MaxValues {
+	d.keysRead += 1 + len(mapping.Content)/2
+	if d.keysRead > readsOfAKey*MaxValues {
 		return nil, tooMany(d.at(mapping))
 	}
 	var pairs []pair

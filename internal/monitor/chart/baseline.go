@@ -32,6 +32,11 @@ func summarise(samples []Sample) Baseline {
 	return b
 }
 
+// noise is what the baseline alone says of it, if its nights are taken to be independent.
+func (b Baseline) noise() Noise {
+	return Noise{Sigma: b.Sigma, freedom: b.Count - 1}
+}
+
 // leastSigma keeps values that repeat exactly, as coarse readings do, from giving limits of no width.
 func (b Baseline) leastSigma() float64 {
 	return max(b.U/2, 1e-9*math.Abs(b.Centre))

@@ -18,6 +18,9 @@ type Rules struct {
 	Sigmas   float64 `json:"sigmas"`   // the device gets the false-alarm rate of one chart this wide
 	Trend    string  `json:"trend"`    // EWMA or CUSUM
 	Lambda   float64 `json:"lambda"`   // weight of the newest value in the EWMA
+	// Robust has the noise and its correlation learnt from every quiet night, and the baseline screened.
+	// Nights that were recorded without it are judged without it for good, so that they keep their verdicts.
+	Robust bool `json:"robust,omitempty"`
 	// Series is how many series of the device share that rate.
 	Series int `json:"series,omitempty"`
 	Worth  `json:"-"`
@@ -42,6 +45,13 @@ type Chart struct {
 	Spread   float64   `json:"spread"` // variance of Level, in units of σ²
 	High     float64   `json:"high"`   // the CUSUM's two sums
 	Low      float64   `json:"low"`
+
+	Quiet Differences `json:"quiet"`
+	// Alarms counts the alarms in a row up to now, and Wild says that the first of them was for a single value.
+	Alarms int  `json:"alarms,omitempty"`
+	Wild   bool `json:"wild,omitempty"`
+	// LeftOut counts the values that were screened out of the baseline after they had entered it.
+	LeftOut int `json:"left_out,omitempty"`
 }
 
 // Sample is a value with its standard uncertainty.
@@ -69,6 +79,10 @@ const (
 	learningStrictness = 20
 	// A value is doubtful once its uncertainty is this many times the usual one.
 	doubtfulRatio = 5
+	// A baseline of this many values has three lags to compare, which is the least that shows a correlation.
+	fewestForNoise = 9
+	// A CUSUM stops growing at this multiple of its limit, so that an alarm ends soon after its cause does.
+	cusumCeiling = 1.5
 )
 
 // Doubts reports whether a value is both far out and far less certain than usual, as with a poor contact.
@@ -80,7 +94,16 @@ func (c *Chart) Doubts(s Sample, rules Rules) bool {
 		}
 		b = new(summarise(c.Gathered))
 	}
-	return b.U > 0 && s.U > doubtfulRatio*b.U && math.Abs(s.Value-b.Centre) > b.singleLimit(rules.tail(), rules.Worth)
+	return b.U > 0 && s.U > doubtfulRatio*b.U &&
+		math.Abs(s.Value-b.Centre) > b.noise().singleLimit(*b, rules.tail(), rules.Worth)
+}
+
+// Noise is what the chart takes the noise of its series to be. The baseline must be complete.
+func (c *Chart) Noise(rules Rules) Noise {
+	if !rules.Robust || c.Baseline.Count < fewestForNoise {
+		return c.Baseline.noise()
+	}
+	return c.Quiet.noise(c.Baseline.leastSigma(), rules.tail())
 }
 
 // Add judges the next value, and takes it into the chart.
@@ -88,60 +111,89 @@ func (c *Chart) Add(s Sample, rules Rules) Judgement {
 	if c.Baseline == nil {
 		return c.learn(s, rules)
 	}
-	b := *c.Baseline
-	j := Judgement{Centre: b.Centre, Limit: b.singleLimit(rules.tail(), rules.Worth)}
+	b, noise := *c.Baseline, c.Noise(rules)
+	j := Judgement{Centre: b.Centre, Limit: noise.singleLimit(b, rules.tail(), rules.Worth)}
 	deviation := s.Value - b.Centre
 	// Clipped, so that one wild value raises one alarm and not a week of them.
-	c.follow(c.Level+max(-j.Limit, min(j.Limit, deviation-c.Level)), rules)
+	c.follow(c.Level+max(-j.Limit, min(j.Limit, deviation-c.Level)), noise, rules)
 	j.Level = c.Level
-	j.Trend, j.TrendLimit = c.trend(rules)
+	j.Trend, j.TrendLimit = c.trend(noise, rules)
+	isWild := math.Abs(deviation) > j.Limit
+	if noise.HeavyTails {
+		j.Limit = max(j.Limit, noise.heavyLimit(rules.tail()))
+	}
 	switch {
 	case math.Abs(deviation) > j.Limit:
 		j.Rule = Single
 	case math.Abs(j.Trend) > j.TrendLimit && math.Abs(c.Level) >= rules.Least(b.Centre):
 		j.Rule = rules.Trend
 	}
+	c.learnNoise(s.Value, isWild, j.Rule != "")
 	return j
+}
+
+// learnNoise takes only quiet nights into the noise, so that a drift cannot widen the limits that have caught it.
+func (c *Chart) learnNoise(value float64, isWild, alarmed bool) {
+	if isWild || alarmed {
+		c.Wild = isWild && c.Alarms == 0
+		c.Alarms++
+		return
+	}
+	if c.Wild {
+		c.Quiet.Spikes++
+	}
+	c.Wild, c.Alarms = false, 0
+	c.Quiet.hold(value, c.Baseline.Count)
 }
 
 // learn gathers the baseline. A gross jump raises an alarm even now, and is kept out of it.
 func (c *Chart) learn(s Sample, rules Rules) Judgement {
 	j := Judgement{Learning: true}
-	if len(c.Gathered) >= fewestToJudge {
+	if n := len(c.Gathered); n >= fewestToJudge || rules.Robust && n >= fewestForLimits {
 		b := summarise(c.Gathered)
-		j.Centre, j.Limit = b.Centre, b.singleLimit(rules.tail()/learningStrictness, rules.Worth)
+		j.Centre, j.Limit = b.Centre, b.noise().singleLimit(b, rules.tail()/learningStrictness, rules.Worth)
 		if math.Abs(s.Value-b.Centre) > j.Limit {
 			j.Rule = Single
 			return j
 		}
 	}
 	c.Gathered = append(c.Gathered, s)
+	if rules.Robust {
+		kept, jumped := screen(c.Gathered, rules)
+		c.LeftOut += len(c.Gathered) - len(kept)
+		c.Gathered = kept
+		if jumped {
+			j.Rule = Single
+		}
+	}
 	if len(c.Gathered) >= rules.Baseline {
-		*c = Chart{Baseline: complete(c.Gathered)}
+		for _, sample := range c.Gathered {
+			c.Quiet.add(sample.Value)
+		}
+		c.Baseline, c.Gathered = complete(c.Gathered), nil
 	}
 	return j
 }
 
-func (c *Chart) follow(deviation float64, rules Rules) {
+func (c *Chart) follow(deviation float64, noise Noise, rules Rules) {
 	keep := 1 - rules.Lambda
 	c.Level = keep*c.Level + rules.Lambda*deviation
 	c.Spread = keep*keep*c.Spread + rules.Lambda*rules.Lambda
 	if rules.Trend != CUSUM {
 		return
 	}
-	design := designCUSUM(c.Baseline.Count, rules.tail())
-	// The ceiling lets an alarm end soon after its cause does.
-	slack, ceiling := design.slack*c.Baseline.Sigma, 1.5*design.limit*c.Baseline.Sigma
+	design, sigma := designCUSUM(c.Baseline.Count, rules.tail()), noise.cusumSigma(*c.Baseline)
+	slack, ceiling := design.slack*sigma, cusumCeiling*design.limit*sigma
 	c.High = max(0, min(ceiling, c.High+deviation-slack))
 	c.Low = max(0, min(ceiling, c.Low-deviation-slack))
 }
 
-func (c *Chart) trend(rules Rules) (statistic, limit float64) {
-	b := c.Baseline
+func (c *Chart) trend(noise Noise, rules Rules) (statistic, limit float64) {
+	b := *c.Baseline
 	if rules.Trend != CUSUM {
-		return c.Level, max(b.ewmaLimit(rules, c.Spread), rules.Least(b.Centre))
+		return c.Level, max(noise.ewmaLimit(b, rules, c.Spread), rules.Least(b.Centre))
 	}
-	limit = designCUSUM(b.Count, rules.tail()).limit * b.Sigma
+	limit = designCUSUM(b.Count, rules.tail()).limit * noise.cusumSigma(b)
 	if c.Low > c.High {
 		return -c.Low, limit
 	}

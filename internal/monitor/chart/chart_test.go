@@ -3,6 +3,7 @@ package chart
 import (
 	"encoding/json"
 	"math"
+	"math/rand/v2"
 	"testing"
 )
 
@@ -106,7 +107,9 @@ func TestRepeatedValuesLeaveRoomForTheirUncertainty(t *testing.T) {
 }
 
 func TestAChartSurvivesJSON(t *testing.T) {
-	for _, n := range []int{7, 31} {
+	usual := usual
+	usual.Robust = true
+	for _, n := range []int{7, 31, 90} {
 		var restored Chart
 		c := steady(n, usual)
 		text, err := json.Marshal(c)
@@ -116,6 +119,37 @@ func TestAChartSurvivesJSON(t *testing.T) {
 		next := Sample{Value: 12.3, U: 1}
 		if err != nil || restored.Add(next, usual) != c.Add(next, usual) {
 			t.Errorf("after %d values the restored chart differs (error: %v)", n, err)
+		}
+	}
+}
+
+func TestTheFirstNightsCannotBlindTheChart(t *testing.T) {
+	rules := usual
+	rules.Robust = true
+	for _, sigma := range []float64{0.1, 1} {
+		for night := 2; night <= 5; night++ {
+			random := rand.New(rand.NewPCG(uint64(night), 1))
+			var stepped, spiked Chart
+			alarmed := false
+			for n := 1; n <= 25; n++ {
+				value := sigma * random.NormFloat64()
+				step, spike := 0.0, 0.0
+				if n >= night {
+					step = 50
+				}
+				if n == night {
+					spike = 50
+				}
+				alarmed = stepped.Add(Sample{Value: value + step}, rules).Rule != "" || alarmed
+				spiked.Add(Sample{Value: value + spike}, rules)
+			}
+			// After one night alone, a step cannot be told from a wild first value.
+			if !alarmed && (night > 2 || stepped.LeftOut != 1) {
+				t.Errorf("σ %g: a step on night %d went unnoticed", sigma, night)
+			}
+			if j := spiked.Add(Sample{Value: 10 * sigma}, rules); j.Rule != Single {
+				t.Errorf("σ %g: after a wild value on night %d, a jump of 10σ gave %+v", sigma, night, j)
+			}
 		}
 	}
 }

@@ -14,15 +14,30 @@ func (r Rules) tail() float64 {
 }
 
 // singleLimit is the prediction limit for one more value: both the centre and σ are estimates.
-func (b Baseline) singleLimit(tail float64, worth Worth) float64 {
-	return max(worth.Least(b.Centre), studentLimit(b.Count-1, tail)*b.Sigma*math.Sqrt(1+1/float64(b.Count)))
+func (n Noise) singleLimit(b Baseline, tail float64, worth Worth) float64 {
+	return max(worth.Least(b.Centre), studentLimit(n.freedom, tail)*n.Sigma*math.Sqrt(1+n.centreVariance(b.Count)))
 }
 
-// ewmaLimit is the same for an EWMA whose variance is spread·σ².
-func (b Baseline) ewmaLimit(rules Rules, spread float64) float64 {
+// heavyLimit is the same for noise whose tails are heavy.
+func (n Noise) heavyLimit(tail float64) float64 {
+	return studentLimit(heavyFreedom, tail) * n.Sigma * math.Sqrt((heavyFreedom-2.0)/heavyFreedom)
+}
+
+// ewmaLimit is the same for an EWMA, whose variance would be spread·σ² if the nights were independent.
+func (n Noise) ewmaLimit(b Baseline, rules Rules, spread float64) float64 {
 	// The centre's error enters with the total weight of the values so far, which follows from spread.
 	weight := 1 - math.Sqrt(max(0, 1-spread*(2-rules.Lambda)/rules.Lambda))
-	return studentLimit(b.Count-1, rules.tail()) * b.Sigma * math.Sqrt(spread+weight*weight/float64(b.Count))
+	remembered := n.Correlation * (1 - rules.Lambda)
+	variance := spread*(1+remembered)/(1-remembered) + weight*weight*n.centreVariance(b.Count)
+	return studentLimit(n.freedom, rules.tail()) * n.Sigma * math.Sqrt(variance)
+}
+
+// cusumSigma is the σ in which a CUSUM is designed. A sum of correlated values wanders as one of larger ones does.
+func (n Noise) cusumSigma(b Baseline) float64 {
+	if n.Correlation == 0 {
+		return b.Sigma
+	}
+	return n.Sigma * math.Sqrt((1+n.Correlation)/(1-n.Correlation))
 }
 
 // studentLimit is the t that is exceeded, either way, with the given chance.

@@ -36,13 +36,20 @@ func (x *indexer) night(when time.Time, night *logbook.Night) {
 	if plan.Nights > 0 {
 		missed = overdue(when.Sub(plan.LastNight), max(plan.Every, night.Every))
 	}
+	if when.Before(plan.LastNight.Add(-halfOf(night.Every))) {
+		plan.WentBack = when
+	}
 	plan.Station, plan.Every, plan.LastNight = night.Station, night.Every, when
 
 	var readings []judged
 	devices, state := make([]*Device, len(night.Visits)), OK
+	known := plan.devicesByName()
 	for i, visit := range night.Visits {
-		d := plan.device(visit.Device)
-		readings = append(readings, x.visit(d, visit, night.Rules)...)
+		d := known[visit.Device]
+		if d == nil {
+			d = &Device{Name: visit.Device, Plan: plan.Name, Simulated: plan.Simulated, Series: []int{}}
+		}
+		readings = append(readings, x.visit(d, visit, night)...)
 		d.Station, d.Recent = night.Station, extend(extend(d.Recent, Missed, missed), d.State, 1)
 		devices[i], state = d, worse(state, d.State)
 	}
@@ -62,20 +69,26 @@ func (x *indexer) night(when time.Time, night *logbook.Night) {
 }
 
 // visit judges one device's night. A failed measurement gives the charts nothing at all.
-func (x *indexer) visit(d *Device, v logbook.Visit, rules chart.Rules) []judged {
+func (x *indexer) visit(d *Device, v logbook.Visit, night *logbook.Night) []judged {
 	if v.Error == "" {
 		v.Error = x.poorContact(v)
 	}
 	x.Visits++
-	d.Reference, d.Run, d.Error, d.Warnings, d.Violations = v.Reference, v.Run, v.Error, v.Warnings, nil
+	d.Reference, d.Run = v.Reference, v.Run
+	d.Error, d.OutputsUnknown = v.Error, v.OutputsUnknown
+	d.Warnings, d.Violations = v.Warnings, nil
 	var readings []judged
 	if v.Error == "" {
 		before := d.Series
 		d.Violations, d.FailedNights, d.LastGood, d.Threshold, d.Series = v.Violations, 0, v.Time, v.Threshold, []int{}
 		for _, r := range v.Readings {
-			t := x.track(v, r, rules)
-			if t.Count == 1 {
-				t.Replaces = slices.ContainsFunc(before, func(id int) bool { return x.Tracks[id-1].Parameter == r.Parameter })
+			t := x.track(v, r, night.Rules)
+			replaced := slices.IndexFunc(before, func(id int) bool { return x.Tracks[id-1].Parameter == r.Parameter })
+			if t.Count == 1 && replaced >= 0 {
+				t.succeed(x.Tracks[before[replaced]-1], r)
+			}
+			if t.Nightly && t.Chart.Baseline == nil && v.Time.Sub(t.Time).Abs() < halfOf(night.Every) {
+				t.Repeats++
 			}
 			t.Nightly = true
 			d.Series = append(d.Series, t.ID)
@@ -106,6 +119,7 @@ func (x *indexer) track(v logbook.Visit, r logbook.Reading, rules chart.Rules) *
 	if t == nil {
 		t = &track{Series: Series{ID: len(x.Tracks) + 1, Device: v.Device, Simulated: v.Simulated, Reading: r}}
 		x.Tracks = append(x.Tracks, t)
+		x.byDevice[t.Device] = append(x.byDevice[t.Device], t)
 		c := r.Conditions
 		x.tables.exec(`INSERT INTO series VALUES (?,?,?,?,?,?,?,?,?,?,?)`, t.ID, t.Device, t.Simulated,
 			r.Method, orNull(r.Definition), r.Parameter, r.Unit, c.VDS, c.VBS, c.VG, orNull(c.Temperature))
@@ -150,6 +164,7 @@ func (x *indexer) imported(batch *logbook.Import) {
 
 // baseline starts charts afresh. The verdicts of past nights stay as they were given.
 func (x *indexer) baseline(when time.Time, act *logbook.Baseline) {
+	x.Lost = 0 // whoever starts a baseline has seen the warning
 	for _, t := range x.Tracks {
 		if t.Simulated != act.Simulated || !slices.Contains(act.Devices, t.Device) {
 			continue

@@ -2,6 +2,7 @@ package history
 
 import (
 	"math"
+	"slices"
 
 	"github.com/vtstation/vtstation/internal/monitor/chart"
 )
@@ -29,12 +30,17 @@ type judged struct {
 // attribute gives each of a night's alarms its cause. A device is compared with the reference, and
 // the reference with the devices: the station is to blame for what moves them together.
 func attribute(night []judged) {
+	references := slices.DeleteFunc(slices.Clone(night), func(j judged) bool { return !j.reference })
 	for _, own := range night {
 		alarm := own.track.Alarm
 		if alarm == nil {
 			continue
 		}
-		for _, other := range night {
+		others := references
+		if own.reference {
+			others = night
+		}
+		for _, other := range others {
 			alike := other.reference != own.reference && other.Limit > 0 && other.track.Simulated == own.track.Simulated &&
 				other.track.Method == own.track.Method && other.track.Parameter == own.track.Parameter
 			if !alike || alarm.Cause == TheStation {

@@ -27,7 +27,7 @@ import (
 const File = "history.db"
 
 // schemaVersion is the database's user_version. Raise it with any change to the tables or the ledger.
-const schemaVersion = 1
+const schemaVersion = 2
 
 //go:embed schema.sql
 var schema string
@@ -111,6 +111,8 @@ func update(ctx context.Context, dir string, afresh bool) (*History, error) {
 			return h, err
 		}
 	}
+	// The index may be at odds with the logbook because entries were lost. What cannot be put back shows as a gap.
+	_, _ = logbook.Restore(dir)
 	for _, name := range []string{File + "-journal", File} {
 		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, err
@@ -173,6 +175,7 @@ func (h *History) catchUp(ctx context.Context, dir string, write bool) error {
 	}
 	for _, file := range files[len(indexed):] {
 		x.position++
+		x.noticeGap(file.Number)
 		x.tables.exec(`INSERT INTO entries VALUES (?,?,?,?)`, x.position, file.Name, file.Size, file.Modified)
 		if x.tables.err != nil {
 			return x.tables.err

@@ -318,8 +318,7 @@ func TestRunFoldersGiveLostEntriesBack(t *testing.T) {
 	if err := os.Remove(filepath.Join(l.dir, logbook.Folder, files[1].Name)); err != nil {
 		t.Fatal(err)
 	}
-	w := must(logbook.Open(t.Context(), l.dir, 0))
-	if restored := must(w.Restore()); restored != 1 || w.Close() != nil || !cmp.Equal(want, l.status()) {
+	if restored := must(logbook.Restore(l.dir)); restored != 1 || !cmp.Equal(want, l.status()) {
 		t.Errorf("restored %d, and got %+v", restored, l.status())
 	}
 	if err := os.RemoveAll(filepath.Join(l.dir, logbook.Folder)); err != nil {

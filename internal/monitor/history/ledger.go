@@ -1,7 +1,7 @@
 package history
 
 import (
-	"slices"
+	"math"
 	"time"
 
 	"github.com/vtstation/vtstation/internal/monitor/chart"
@@ -14,11 +14,18 @@ type ledger struct {
 	Tracks   []*track      `json:"tracks"`
 	Visits   int           `json:"visits"`
 	Problems []string      `json:"problems"`
+	// LastEntry is the number of the last entry, and Lost counts those missing since the last new baseline.
+	LastEntry int `json:"last_entry"`
+	Lost      int `json:"lost"`
+
+	byDevice map[string][]*track
 }
 
 type planLedger struct {
 	Plan
 	Devices []*Device `json:"devices"`
+	// WentBack is the last time at which a night was dated before the one that it followed.
+	WentBack time.Time `json:"went_back,omitzero"`
 }
 
 // track is a series with the state behind it.
@@ -31,6 +38,10 @@ type track struct {
 	Nightly bool `json:"nightly"`
 	// Replaces says that the series began in place of another of the same device.
 	Replaces bool `json:"replaces"`
+	// HiddenStep is how far its first value lay from that series' centre, if that would have raised an alarm.
+	HiddenStep *float64 `json:"hidden_step,omitempty"`
+	// Repeats counts the values of its baseline that came within half a night of the one before.
+	Repeats int `json:"repeats,omitempty"`
 
 	FirstProcedure   string    `json:"first_procedure"`
 	Procedure        string    `json:"procedure"`
@@ -48,21 +59,42 @@ func (l *ledger) plan(name string, simulated bool) *planLedger {
 	return p
 }
 
-func (p *planLedger) device(name string) *Device {
-	if i := slices.IndexFunc(p.Devices, func(d *Device) bool { return d.Name == name }); i >= 0 {
-		return p.Devices[i]
+// devicesByName returns the devices of the plan's last night.
+func (p *planLedger) devicesByName() map[string]*Device {
+	devices := make(map[string]*Device, len(p.Devices))
+	for _, d := range p.Devices {
+		devices[d.Name] = d
 	}
-	return &Device{Name: name, Plan: p.Name, Simulated: p.Simulated, Series: []int{}}
+	return devices
 }
 
 // find returns the series that a reading belongs to, or nil.
 func (l *ledger) find(v logbook.Visit, r logbook.Reading) *track {
-	for _, t := range l.Tracks {
-		if t.Device == v.Device && t.Simulated == v.Simulated && t.Same(r.Quantity) {
+	if l.byDevice == nil {
+		l.byDevice = map[string][]*track{}
+		for _, t := range l.Tracks {
+			l.byDevice[t.Device] = append(l.byDevice[t.Device], t)
+		}
+	}
+	for _, t := range l.byDevice[v.Device] {
+		if t.Simulated == v.Simulated && t.Same(r.Quantity) {
 			return t
 		}
 	}
 	return nil
+}
+
+func (l *ledger) noticeGap(entry int) {
+	l.Lost += max(0, entry-l.LastEntry-1)
+	l.LastEntry = entry
+}
+
+// succeed marks a new series as taking the place of another. A step at that moment would be seen by neither chart.
+func (t *track) succeed(old *track, first logbook.Reading) {
+	t.Replaces = true
+	if b := old.Chart.Baseline; b != nil && old.Limit > 0 && math.Abs(first.Value-b.Centre) > old.Limit {
+		t.HiddenStep = new(first.Value - b.Centre)
+	}
 }
 
 // judge takes the next reading into the series.
@@ -110,7 +142,8 @@ func (t *track) setState(learning bool) {
 
 // restart empties the chart.
 func (t *track) restart() {
-	t.Chart, t.Alarm, t.Limit, t.Replaces = chart.Chart{}, nil, 0, false
+	t.Chart, t.Alarm, t.Limit = chart.Chart{}, nil, 0
+	t.Replaces, t.HiddenStep, t.Repeats = false, nil, 0
 	t.FirstProcedure, t.Procedure = "", ""
 	t.setState(true)
 }

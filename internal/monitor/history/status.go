@@ -57,6 +57,8 @@ type Status struct {
 	Devices   []Device `json:"devices"`
 	Series    []Series `json:"series"`
 	Warnings  []string `json:"warnings,omitempty"`
+	// BadEntries counts the logbook's entries that are damaged or missing.
+	BadEntries int `json:"bad_entries,omitempty"`
 }
 
 // Plan is the record of one plan's nights. Its simulated nights are another plan.
@@ -90,6 +92,8 @@ type Device struct {
 	Threshold    *float64  `json:"previous_vt,omitempty"`
 	Recent       string    `json:"recent"` // a letter a night, the newest last
 	Series       []int     `json:"series"` // those of its last good night
+	// OutputsUnknown says that its last measurement ended without zero being confirmed.
+	OutputsUnknown bool `json:"outputs_unknown,omitempty"`
 }
 
 // Series is the last reading of one series, and its chart.
@@ -104,12 +108,21 @@ type Series struct {
 
 	Alarm    *Alarm          `json:"alarm,omitempty"`
 	Baseline *chart.Baseline `json:"baseline,omitempty"`
+	Noise    *chart.Noise    `json:"noise,omitempty"` // as it has been learnt from the quiet nights so far
 	Gathered int             `json:"baseline_readings"`
 	Rules    chart.Rules     `json:"chart"`
 	Shift    *float64        `json:"shift,omitempty"`          // of the value from the centre
 	Level    *float64        `json:"smoothed_shift,omitempty"` // its EWMA
 	Limit    float64         `json:"single_limit,omitempty"`
 	Notes    []string        `json:"notes,omitempty"`
+}
+
+// Sigma is the σ that the limits stand on. The baseline must be complete.
+func (s Series) Sigma() float64 {
+	if s.Noise != nil {
+		return s.Noise.Sigma
+	}
+	return s.Baseline.Sigma
 }
 
 // Alarm is a drift alarm that is up.
@@ -122,13 +135,14 @@ type Alarm struct {
 
 // Status says where monitoring stands at a time, which decides what nights are overdue.
 func (h *History) Status(now time.Time) Status {
-	s := Status{Plans: []Plan{}, Devices: []Device{}, Series: []Series{}, Warnings: h.ledger.Problems}
+	s := Status{Plans: []Plan{}, Devices: []Device{}, Series: []Series{}, Warnings: h.ledger.warnings(now)}
+	s.BadEntries = len(h.ledger.Problems) + h.ledger.Lost
 	for _, p := range h.ledger.Plans {
 		plan := p.Plan
 		plan.Overdue = overdue(now.Sub(plan.LastNight), plan.Every)
 		plan.Missed += plan.Overdue
 		plan.State = OK
-		if plan.Overdue > 0 {
+		if plan.Overdue > 0 || p.inTheFuture(now) {
 			plan.State = Missed
 		}
 		for _, d := range p.Devices {
@@ -167,6 +181,7 @@ func (s Status) OfPlans(keep func(name string, simulated bool) bool) Status {
 	for _, d := range s.Devices {
 		series = append(series, s.SeriesOf(d)...)
 	}
+	slices.SortFunc(series, func(a, b Series) int { return a.ID - b.ID })
 	s.Series = series
 	s.summarise()
 	return s
@@ -175,9 +190,9 @@ func (s Status) OfPlans(keep func(name string, simulated bool) bool) Status {
 // SeriesOf returns the series of a device's last good night.
 func (s Status) SeriesOf(d Device) []Series {
 	var found []Series
-	for _, series := range s.Series {
-		if slices.Contains(d.Series, series.ID) {
-			found = append(found, series)
+	for _, id := range d.Series {
+		if at, ok := slices.BinarySearchFunc(s.Series, id, func(x Series, id int) int { return x.ID - id }); ok {
+			found = append(found, s.Series[at])
 		}
 	}
 	return found
@@ -216,6 +231,9 @@ func (t *track) status() Series {
 	s.Baseline, s.Gathered = t.Chart.Baseline, len(t.Chart.Gathered)
 	if b := s.Baseline; b != nil {
 		s.Gathered, s.Shift, s.Level = b.Count, new(s.Value-b.Centre), new(t.Chart.Level)
+		if t.Rules.Robust {
+			s.Noise = new(t.Chart.Noise(t.Rules))
+		}
 		if b.Sloped {
 			s.Notes = append(s.Notes, s.Parameter+" was already moving during its baseline")
 		}
@@ -223,6 +241,10 @@ func (t *track) status() Series {
 			s.Notes = append(s.Notes,
 				"an outlier in the baseline of "+s.Parameter+" has widened its limits; start a new baseline after it")
 		}
+	}
+	if n := t.Chart.LeftOut; n > 0 {
+		s.Notes = append(s.Notes, fmt.Sprintf("of the first values of %s, %d lay far from the rest and left its baseline",
+			s.Parameter, n))
 	}
 	if t.Procedure != t.FirstProcedure {
 		s.Notes = append(s.Notes,

@@ -53,22 +53,23 @@ func (e Entry) lastRun() string {
 }
 
 // Restore puts back the entries that the logbook lacks and the run folders have, and counts them.
-func (w *Writer) Restore() (int, error) {
-	files, err := List(w.dir)
+// It needs no lock, since it only adds whole files that were there before.
+func Restore(dir string) (int, error) {
+	files, err := List(dir)
 	if err != nil {
 		return 0, err
 	}
 	present := map[int]bool{}
 	for _, file := range files {
-		present[file.number] = true
+		present[file.Number] = true
 	}
 	restored := 0
 	// The newest come first, so that no number is used again if this is cut short.
-	for _, c := range slices.Backward(copiesIn(w.dir)) {
+	for _, c := range slices.Backward(copiesIn(dir)) {
 		if present[c.number] {
 			continue
 		}
-		if err := copyFile(filepath.Join(w.dir, c.path), filepath.Join(w.dir, Folder, c.name)); err != nil {
+		if err := copyFile(filepath.Join(dir, c.path), filepath.Join(dir, Folder, c.name)); err != nil {
 			return restored, err
 		}
 		present[c.number] = true

@@ -45,6 +45,8 @@ type Visit struct {
 	Procedure string    `json:"procedure,omitempty"`
 	Error     string    `json:"error,omitempty"`
 	Warnings  []string  `json:"warnings,omitempty"`
+	// OutputsUnknown says that the measurement ended without zero being confirmed.
+	OutputsUnknown bool `json:"outputs_unknown,omitempty"`
 	// Violations are the sequence's own limits that were not met.
 	Violations []string `json:"violations,omitempty"`
 	// Threshold is where the next night's search starts: VT, negated for a p-channel device.
@@ -59,7 +61,18 @@ type Quantity struct {
 	Parameter  string             `json:"parameter"`
 	Unit       string             `json:"unit"`
 	Conditions extract.Conditions `json:"conditions"`
+	// Corrected names what the values are corrected for, if anything.
+	Corrected Correction `json:"corrected_for,omitempty"`
 }
+
+// Correction is a cause of variation that is measured, and taken out of a series.
+type Correction string
+
+// The corrections.
+const (
+	ForTemperature Correction = "temperature"
+	ForReference   Correction = "reference"
+)
 
 // Reading is one tracked value, with the limits that the plan gave it that night.
 type Reading struct {
@@ -69,6 +82,10 @@ type Reading struct {
 	Min   *float64 `json:"min,omitempty"`
 	Max   *float64 `json:"max,omitempty"`
 	chart.Worth
+	// Measured is the value before its correction. The limits judge this one.
+	Measured *float64 `json:"measured,omitempty"`
+	// Anchor is the reference's value when the series began. The correction is the reference's change since.
+	Anchor *float64 `json:"reference_anchor,omitempty"`
 }
 
 // Import is results that were measured outside a plan.
@@ -94,7 +111,16 @@ type Retire struct {
 
 // OutOfLimits reports whether the value is outside the plan's limits.
 func (r Reading) OutOfLimits() bool {
-	return r.Min != nil && r.Value < *r.Min || r.Max != nil && r.Value > *r.Max
+	value := r.Uncorrected()
+	return r.Min != nil && value < *r.Min || r.Max != nil && value > *r.Max
+}
+
+// Uncorrected is the value as it was measured.
+func (r Reading) Uncorrected() float64 {
+	if r.Measured != nil {
+		return *r.Measured
+	}
+	return r.Value
 }
 
 // Same reports whether two readings of one device belong to one series.
@@ -103,6 +129,7 @@ func (q Quantity) Same(other Quantity) bool {
 	const sameTemperature = 1.0 // kelvin
 	a, b := q.Conditions, other.Conditions
 	return q.Method == other.Method && q.Parameter == other.Parameter && q.Definition == other.Definition &&
+		q.Corrected == other.Corrected &&
 		sameBias(a.VDS, b.VDS) && sameBias(a.VBS, b.VBS) && sameBias(a.VG, b.VG) &&
 		math.Abs(a.Temperature-b.Temperature) <= sameTemperature
 }

@@ -30,7 +30,7 @@ var entryName = regexp.MustCompile(`^(\d{1,9})-.*\.json$`)
 type File struct {
 	Name           string
 	Size, Modified int64
-	number         int
+	Number         int // counts the entries from 1
 }
 
 // Exists reports whether dir has a logbook.
@@ -57,7 +57,7 @@ func List(dir string) ([]File, error) {
 		}
 		files = append(files, File{item.Name(), info.Size(), info.ModTime().UnixNano(), number})
 	}
-	slices.SortStableFunc(files, func(a, b File) int { return cmp.Compare(a.number, b.number) })
+	slices.SortStableFunc(files, func(a, b File) int { return cmp.Compare(a.Number, b.Number) })
 	return files, nil
 }
 

@@ -1,12 +1,15 @@
 package logbook
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -16,8 +19,11 @@ import (
 )
 
 const (
-	lockFile  = ".lock"
-	draftFile = "unfinished"
+	lockFile = ".lock"
+	// A night in progress is a draft of its entry, and a line for each visit that is done. Rewriting
+	// the draft after each visit would make a night's cost grow as the square of its devices.
+	draftFile  = "unfinished"
+	visitsFile = "unfinished-visits"
 )
 
 // ErrBusy means that another program kept the logbook for the whole wait.
@@ -56,15 +62,59 @@ func Open(ctx context.Context, dir string, wait time.Duration) (*Writer, error) 
 func (w *Writer) mend() error {
 	files, err := List(w.dir)
 	if err == nil && len(files) == 0 {
-		_, err = w.Restore()
+		_, err = Restore(w.dir)
 	}
 	if err != nil || !hasDraft(w.dir) {
 		return err
 	}
 	// Even a damaged draft is kept: the history then says what is wrong with it.
-	entry, _ := Read(w.dir, draftFile)
-	return w.file(entry)
+	entry, err := Read(w.dir, draftFile)
+	if err != nil || entry.Night == nil {
+		return w.file(entry)
+	}
+	w.addDraftedVisits(entry.Night)
+	return w.Append(entry)
 }
+
+// draftedVisit is a line of the file of visits.
+type draftedVisit struct {
+	Index int   `json:"index"`
+	Visit Visit `json:"visit"`
+}
+
+// DraftVisit saves one finished visit of the night that was last drafted.
+func (w *Writer) DraftVisit(index int, visit Visit) error {
+	line, err := json.Marshal(draftedVisit{Index: index, Visit: visit})
+	if err != nil {
+		return err
+	}
+	file, err := os.OpenFile(w.path(visitsFile), os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o644)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(append(line, '\n'))
+	return errors.Join(err, file.Sync(), file.Close())
+}
+
+// addDraftedVisits passes over a line that the kill tore: that device then counts as not done.
+func (w *Writer) addDraftedVisits(night *Night) {
+	data, _ := textfile.ReadLimited(w.path(visitsFile), largestEntry) // with no file, no device was done
+	for line := range bytes.Lines(data) {
+		var drafted draftedVisit
+		if json.Unmarshal(line, &drafted) == nil && drafted.Index >= 0 && drafted.Index < len(night.Visits) {
+			night.Visits[drafted.Index] = drafted.Visit
+		}
+	}
+	night.Simulated = AllSimulated(night.Visits)
+}
+
+// AllSimulated goes by the devices that were measured, if any were: only the adapter can tell for sure.
+func AllSimulated(visits []Visit) bool {
+	measured := slices.ContainsFunc(visits, func(v Visit) bool { return v.Error == "" })
+	return !slices.ContainsFunc(visits, func(v Visit) bool { return !v.Simulated && (v.Error == "" || !measured) })
+}
+
+func (w *Writer) path(name string) string { return filepath.Join(w.dir, Folder, name) }
 
 // Recover mends the logbook as Open does, if it needs that and the folder can be written.
 func Recover(ctx context.Context, dir string) {
@@ -83,7 +133,13 @@ func (w *Writer) Draft(entry Entry) error {
 	if err != nil {
 		return err
 	}
-	return textfile.WriteAtomic(filepath.Join(w.dir, Folder, draftFile), append(data, '\n'))
+	if err := textfile.WriteAtomic(w.path(draftFile), append(data, '\n')); err != nil {
+		return err
+	}
+	if err := os.Remove(w.path(visitsFile)); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }
 
 // Append adds an entry for good, in place of any draft.
@@ -107,10 +163,10 @@ func (w *Writer) file(entry Entry) error {
 	}
 	number := 1
 	if len(files) > 0 {
-		number += files[len(files)-1].number
+		number += files[len(files)-1].Number
 	}
 	name := fmt.Sprintf("%06d-%s-%s.json", number, entry.Time.UTC().Format(time.DateOnly), entry.kind())
-	if err := os.Rename(filepath.Join(w.dir, Folder, draftFile), filepath.Join(w.dir, Folder, name)); err != nil {
+	if err := os.Rename(w.path(draftFile), w.path(name)); err != nil {
 		return err
 	}
 	if run := entry.lastRun(); run != "" {

@@ -47,7 +47,7 @@ func (g gauges) set(name, help string, value float64) {
 
 func (c collector) Collect(into chan<- prometheus.Metric) {
 	all := gauges{into: into}
-	all.set("unreadable_entries", "Files of the logbook that could not be read.", float64(len(c.Warnings)))
+	all.set("unreadable_entries", "Entries of the logbook that are damaged or missing.", float64(c.BadEntries))
 	ofPlan := func(name, station string, simulated bool) gauges {
 		return all.with(prometheus.Labels{"plan": name, "station": station, "simulated": strconv.FormatBool(simulated)})
 	}

@@ -132,7 +132,7 @@ func rowOf(s history.Series) row {
 		Label: label(s.State),
 	}
 	if s.Baseline != nil {
-		r.Shift, r.Sigma = signed(*s.Shift, s.Unit), rough(s.Baseline.Sigma, s.Unit)
+		r.Shift, r.Sigma = signed(*s.Shift, s.Unit), rough(s.Sigma(), s.Unit)
 	} else if s.State == history.Learning {
 		r.Label = fmt.Sprintf("baseline %d/%d", s.Gathered, s.Rules.Baseline)
 	}
@@ -160,6 +160,9 @@ func describeQuantity(s history.Series) string {
 	if c.Temperature > 0 {
 		text += fmt.Sprintf(", %.0f °C", c.Temperature-273.15)
 	}
+	if s.Corrected != "" {
+		text += ", corrected for the " + string(s.Corrected)
+	}
 	return text
 }
 
@@ -181,10 +184,10 @@ func describeAlarm(s history.Series) string {
 
 func describeLimits(s history.Series) string {
 	side, limit := "above", s.Max
-	if s.Min != nil && s.Value < *s.Min {
+	if s.Min != nil && s.Uncorrected() < *s.Min {
 		side, limit = "below", s.Min
 	}
-	return fmt.Sprintf("%s is %s, %s its limit of %s", s.Parameter, quantity.Format(s.Value, s.Unit), side,
+	return fmt.Sprintf("%s is %s, %s its limit of %s", s.Parameter, quantity.Format(s.Uncorrected(), s.Unit), side,
 		quantity.Format(*limit, s.Unit))
 }
 

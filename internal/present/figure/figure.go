@@ -252,7 +252,8 @@ func wrapText(style text.Style, title string, room vg.Length) []string {
 	}
 	end := len(title)
 	for style.Width(title[:end]) > room {
-		if end = strings.LastIndexByte(title[:end], ' '); end < 0 {
+		end = strings.LastIndexByte(title[:end], ' ')
+		if end < 0 {
 			return []string{shorten(style, title, room)}
 		}
 	}

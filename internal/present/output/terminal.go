@@ -40,7 +40,8 @@ var numberAndUnit = regexp.MustCompile(`(\d) ([afpnµmk]?[VAsmKS]\b|%)`)
 // paragraph wraps text, hanging under the end of its lead.
 func (t terminal) paragraph(lead, text string) {
 	lead = printable(lead)
-	if text = printable(text); len(lead)+len(text) > pageWidth {
+	text = printable(text)
+	if len(lead)+len(text) > pageWidth {
 		text = numberAndUnit.ReplaceAllString(text, "$1"+layout.NoBreakSpace+"$2")
 	}
 	for _, line := range wrap(text, max(pageWidth-width(lead), narrowestText)) {
@@ -258,7 +259,8 @@ func fitting(text string, limit int) int {
 	for rest := text; rest != ""; end = len(text) - len(rest) {
 		var cells int
 		_, rest, cells, state = uniseg.FirstGraphemeClusterInString(rest, state)
-		if limit -= cells; limit < 0 && end > 0 {
+		limit -= cells
+		if limit < 0 && end > 0 {
 			break
 		}
 	}

@@ -25,7 +25,8 @@ type fact struct {
 type facts []fact
 
 func (f *facts) add(name string, values ...string) {
-	if values = slices.DeleteFunc(values, func(value string) bool { return value == "" }); len(values) > 0 {
+	values = slices.DeleteFunc(values, func(value string) bool { return value == "" })
+	if len(values) > 0 {
 		*f = append(*f, fact{name, values})
 	}
 }
