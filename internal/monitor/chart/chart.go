@@ -3,7 +3,10 @@
 // Two rules watch a series: one on single values, for jumps, and one on the trend, an EWMA or a CUSUM.
 package chart
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // The rules that can raise an alarm.
 const (
@@ -47,9 +50,11 @@ type Chart struct {
 	Low      float64   `json:"low"`
 
 	Quiet Differences `json:"quiet"`
-	// Alarms counts the alarms in a row up to now, and Wild says that the first of them was for a single value.
-	Alarms int  `json:"alarms,omitempty"`
-	Wild   bool `json:"wild,omitempty"`
+	// Alarms counts the alarms in a row up to now, and Wild says that there is one, for a single value.
+	// Wander has their values.
+	Alarms int       `json:"alarms,omitempty"`
+	Wild   bool      `json:"wild,omitempty"`
+	Wander []float64 `json:"wander,omitempty"`
 	// LeftOut counts the values that were screened out of the baseline after they had entered it.
 	LeftOut int `json:"left_out,omitempty"`
 }
@@ -81,6 +86,9 @@ const (
 	doubtfulRatio = 5
 	// A baseline of this many values has three lags to compare, which is the least that shows a correlation.
 	fewestForNoise = 9
+	// A wander stays within this multiple of the limit, and ends within this many nights.
+	widestWander  = 2
+	longestWander = 30
 	// A CUSUM stops growing at this multiple of its limit, so that an alarm ends soon after its cause does.
 	cusumCeiling = 1.5
 )
@@ -118,7 +126,7 @@ func (c *Chart) Add(s Sample, rules Rules) Judgement {
 	c.follow(c.Level+max(-j.Limit, min(j.Limit, deviation-c.Level)), noise, rules)
 	j.Level = c.Level
 	j.Trend, j.TrendLimit = c.trend(noise, rules)
-	isWild := math.Abs(deviation) > j.Limit
+	gaussianLimit := j.Limit
 	if noise.HeavyTails {
 		j.Limit = max(j.Limit, noise.heavyLimit(rules.tail()))
 	}
@@ -128,21 +136,30 @@ func (c *Chart) Add(s Sample, rules Rules) Judgement {
 	case math.Abs(j.Trend) > j.TrendLimit && math.Abs(c.Level) >= rules.Least(b.Centre):
 		j.Rule = rules.Trend
 	}
-	c.learnNoise(s.Value, isWild, j.Rule != "")
+	c.learnNoise(s.Value, gaussianLimit, j.Rule != "")
 	return j
 }
 
-// learnNoise takes only quiet nights into the noise, so that a drift cannot widen the limits that have caught it.
-func (c *Chart) learnNoise(value float64, isWild, alarmed bool) {
-	if isWild || alarmed {
-		c.Wild = isWild && c.Alarms == 0
+// learnNoise takes no night into the noise while an alarm is up, so that a drift cannot widen the limits that have
+// caught it. An alarm that ends by itself was a wander, and its nights count then, unless they lay far out.
+func (c *Chart) learnNoise(value, limit float64, alarmed bool) {
+	distance := math.Abs(value - c.Baseline.Centre)
+	if distance > limit || alarmed {
+		c.Wild = distance > limit && c.Alarms == 0
 		c.Alarms++
+		if distance < widestWander*limit && c.Alarms <= longestWander {
+			c.Wander = append(slices.Clip(c.Wander), value)
+		}
 		return
 	}
 	if c.Wild {
 		c.Quiet.Spikes++
+	} else if c.Alarms == len(c.Wander) {
+		for _, earlier := range c.Wander {
+			c.Quiet.hold(earlier, c.Baseline.Count)
+		}
 	}
-	c.Wild, c.Alarms = false, 0
+	c.Wild, c.Alarms, c.Wander = false, 0, nil
 	c.Quiet.hold(value, c.Baseline.Count)
 }
 

@@ -24,7 +24,7 @@ const (
 	// A correlation counts once it is this many standard errors above zero.
 	significantCorrelation = 1.6
 	// It is then raised by this many, since too low a value costs far more than too high a one.
-	cautiousCorrelation = 0.8
+	cautiousCorrelation = 0.6
 	// Beyond this a wander cannot be told from a drift, and must raise an alarm.
 	highestCorrelation = 0.9
 	// A value waits for up to longestHold nights before it counts towards the noise. The wait grows
@@ -101,7 +101,8 @@ func (d *Differences) noise(leastSigma, tail float64) Noise {
 		variance += variogram[k]
 		weights += 1 - power
 	}
-	independent := (nights - 1) * (1 - rho*rho) / (1 + rho*rho)
+	// σ rests on 1 − ρ, which is itself an estimate, so correlated nights give few degrees of freedom.
+	independent := (nights - 1) * (1 - rho) * (1 - rho)
 	expectedSpikes := tail * nights
 	return Noise{
 		Sigma: math.Sqrt(variance / weights), Correlation: rho,

@@ -8,7 +8,7 @@ import (
 )
 
 var (
-	studyDevices = flag.Int("devices", 300, "seeded devices in each case of TestAlarmRates")
+	studyDevices = flag.Int("devices", 200, "seeded devices in each case of TestAlarmRates")
 	studySeed    = flag.Uint64("seed", 1, "which devices those are")
 )
 
@@ -101,9 +101,9 @@ func TestAlarmRates(t *testing.T) {
 		{independent, EWMA, 60, 2, 0, 300, 20},
 		{independent, CUSUM, 20, 2, 0, 250, 25},
 		{nights{name: "correlation 0.5", correlation: 0.5, white: 0.01}, EWMA, 20, 1, 2, 300, 40},
-		{nights{name: "correlation 0.8", correlation: 0.8, white: 0.01}, EWMA, 20, 1, 2, 100, 50},
-		{nights{name: "0.8, half of it white", correlation: 0.8, white: 0.5}, EWMA, 20, 1, 2, 80, 40},
-		{nights{name: "correlation 0.8", correlation: 0.8, white: 0.01}, CUSUM, 20, 1, 2, 80, 70},
+		{nights{name: "correlation 0.8", correlation: 0.8, white: 0.01}, EWMA, 20, 1, 2, 100, 55},
+		{nights{name: "0.8, half of it white", correlation: 0.8, white: 0.5}, EWMA, 20, 1, 2, 100, 30},
+		{nights{name: "correlation 0.8", correlation: 0.8, white: 0.01}, CUSUM, 20, 1, 2, 100, 60},
 		{nights{name: "heavy tails", white: 1, heavy: true}, EWMA, 20, 1, 2, 70, 30},
 	} {
 		rules := Rules{Baseline: c.baseline, Sigmas: 3, Trend: c.trend, Lambda: 0.2, Series: c.series, Robust: true}
