@@ -83,7 +83,7 @@ func (j *job) connect(ctx context.Context, options bench.Options, link sequences
 		return sequences.Bench{}, err
 	}
 	connected := sequences.Bench{
-		Analyzer: opened.Analyzer, Meter: opened.Meter, Simulated: opened.Simulated,
+		Analyzer: opened.Analyzer, Meter: opened.Meter, Simulated: opened.Simulated, Confirm: j.request.Confirm,
 		Halt: func(ctx context.Context) error {
 			defer func() { _ = opened.Close() }()
 			return opened.Halt(ctx)

@@ -58,7 +58,7 @@ func TestParseStation(t *testing.T) {
 	want := Station{
 		Source: source, Name: "lab", Port: "COM3", Baud: 115200, Analyzer: Analyzer{Model: "4145A", Address: 17},
 		Meter:  &Meter{Model: "4284A", Address: 18, CableLength: 1, BiasOption: true},
-		Wiring: Wiring{Source: "SMU1", Drain: "SMU2", Gate: "SMU3"}, Monitors: Wiring{Drain: "VMU1"}, Limits: Limits{20, 0.01},
+		Wiring: Wiring{Source: "SMU1", Drain: "SMU2", Gate: "SMU3"}, Monitors: Wiring{Drain: "VMU1"}, Limits: Limits{Voltage: 20, Current: 0.01},
 	}
 	if diff := cmp.Diff(want, got); diff != "" || err != nil {
 		t.Error(diff, err)
@@ -111,8 +111,8 @@ func TestWrongStations(t *testing.T) {
 func TestListedDevicesOverrideTheTopLevel(t *testing.T) {
 	file, err := ParseDevices(Source{"f", devicesFormat1})
 	want := []Device{
-		{ID: "a", Polarity: "n", Width: 10e-6, Length: 1e-6, Limits: Limits{3, 1e-3}},
-		{ID: "b", Polarity: "p", Width: 10e-6, Length: 1e-6, Tox: 4e-9, Temperature: 358.15, Limits: Limits{2, 1e-3}},
+		{ID: "a", Polarity: "n", Width: 10e-6, Length: 1e-6, Limits: Limits{Voltage: 3, Current: 1e-3}},
+		{ID: "b", Polarity: "p", Width: 10e-6, Length: 1e-6, Tox: 4e-9, Temperature: 358.15, Limits: Limits{Voltage: 2, Current: 1e-3}},
 	}
 	if diff := cmp.Diff(want, file.Devices); diff != "" || err != nil {
 		t.Fatal(diff, err)

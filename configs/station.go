@@ -49,4 +49,6 @@ type Wiring struct {
 type Limits struct {
 	Voltage float64 `yaml:"voltage" unit:"V" positive:"true" doc:"The largest voltage between any two terminals."`
 	Current float64 `yaml:"current" unit:"A" positive:"true" doc:"The largest current at any terminal."`
+	Power   float64 `yaml:"power" unit:"W" positive:"true" doc:"The most power that all the sources together may put into the device."`
+	Slew    float64 `yaml:"slew" unit:"V/s" positive:"true" doc:"The fastest that a terminal's voltage may change. Every change is then ramped."`
 }

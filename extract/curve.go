@@ -79,6 +79,10 @@ type StressHistory struct {
 	Recovered float64 // total time in the recovery phase; zero during the stress phase
 	Delay     float64 // from the end of the last stress to the first reading
 	Resumed   bool    // the run was interrupted at some time before this read-out
+
+	// These say that the currents read during some earlier stress show that it was not the one asked for.
+	InCompliance bool // a source was in compliance, so its terminal did not get its voltage
+	Disturbed    bool // a current jumped, as it does when a probe lifts or the oxide breaks
 }
 
 // Options are the settings that a method cannot find in the data, and overrides of those it can.

@@ -71,7 +71,7 @@ func init() {
 		&figuresMethod, &weakInversionMethod,
 		&vtVDSMethod, &vtLengthMethod, &vtBodyMethod, &vtTemperatureMethod, &matchingMethod,
 		&mobilityMethod, &drainOffsetMethod,
-		&stressPowerLawMethod, &stressStretchedMethod,
+		&stressPowerLawMethod, &stressStretchedMethod, &spotShiftMethod,
 	}
 }
 

@@ -39,12 +39,13 @@ type stressTest struct {
 	members              []threshold
 	stressed, recovering []readout // stressed starts with the unstressed ones
 	refused              int
+	spoiled              error // why the stress was not the one asked for
 }
 
 // runStress gives each read-out's result, and then a fit for each device and bias.
 func runStress(name string, law stressLaw, all []Curve, o Options) []Result {
 	curves := slices.DeleteFunc(slices.Clone(all), func(c Curve) bool { return c.Stress == nil })
-	results, found, err := baseThresholds(curves, o, "gm-id")
+	results, found, err := readoutThresholds(curves, o)
 	switch {
 	case err != nil:
 	case !numeric.Finite(o.Shift):
@@ -60,9 +61,29 @@ func runStress(name string, law stressLaw, all []Curve, o Options) []Result {
 	}
 	refused := len(results) - len(found)
 	for _, members := range partition(found, sameStressTest) {
-		results = append(results, newStressTest(members, refused).analyse(find(name), law, o))
+		test := newStressTest(members, refused)
+		test.spoiled = checkApplied(curves, members[0].curve.Device)
+		results = append(results, test.analyse(find(name), law, o))
 	}
 	return results
+}
+
+// checkApplied refuses a test in which the currents under stress showed a fault. It looks at every read-out of the
+// device, since those after a breakdown give no threshold.
+func checkApplied(curves []Curve, device string) error {
+	for i := range curves {
+		switch c := &curves[i]; {
+		case c.Device != device:
+		case c.Stress.InCompliance:
+			return codes.StressInCompliance.Errorf("a source was in compliance during the stress before %s, "+
+				"so the device did not get its voltage and no law is fitted; "+
+				"lower the stress, or raise the drain's compliance if that is the one", c.Source)
+		case c.Stress.Disturbed:
+			return codes.StressDisturbed.Errorf("a current jumped during the stress before %s, as when a probe lifts, "+
+				"so the time under stress is not known and no law is fitted; check the probes", c.Source)
+		}
+	}
+	return nil
 }
 
 func sameStressTest(a, b threshold) bool {
@@ -75,7 +96,8 @@ func newStressTest(members []threshold, refused int) *stressTest {
 	t := &stressTest{members: members, refused: refused}
 	for i, member := range members {
 		r := readout{*member.curve.Stress, member}
-		r.vt = numeric.Reading(r.vt.X, r.vt.U(), i)
+		// The other parts of the budget are nearly the same in every read-out, and cancel in a shift.
+		r.vt = numeric.Reading(r.vt.X, r.vt.ScatterU(), i)
 		switch {
 		case r.Stressed < 0 || r.Recovered < 0 || !numeric.Finite(r.Stressed+r.Recovered):
 			t.refused++
@@ -95,7 +117,7 @@ func (t *stressTest) analyse(m *method, law stressLaw, o Options) Result {
 	r.Definition = t.members[0].result.Definition
 	r.Conditions.StressTime = nil
 	r.Conditions.RecoveryTime = nil
-	if err := t.check(law); err != nil {
+	if err := cmp.Or(t.spoiled, t.check(law)); err != nil {
 		return r.finish(err)
 	}
 	fitted, err := t.fit(law)
@@ -106,7 +128,10 @@ func (t *stressTest) analyse(m *method, law stressLaw, o Options) Result {
 		return r.finish(err)
 	}
 	shift := numeric.Difference(t.last().vt, fitted.vt0)
-	r.set("vt0", fitted.vt0)
+	// It has the fit's scatter, and the rest of the first threshold's budget.
+	shared := t.members[0].vt
+	shared.Scatter, shared.Terms = 0, nil
+	r.set("vt0", numeric.Linear(fitted.vt0.X, []float64{1, 1}, fitted.vt0, shared))
 	r.set("shift", shift)
 	life := reportLife(r, fitted, math.Abs(o.Shift))
 	t.reportRecovery(r, shift)
@@ -205,6 +230,13 @@ func (t *stressTest) warn(r *report, fitted stressFit) {
 		if x.Stressed > 0 {
 			shortest, longest = min(shortest, x.Delay), max(longest, x.Delay)
 		}
+	}
+	isSlow := func(x readout) bool { return x.Stressed > 0 && x.Delay > x.Stressed }
+	if at := slices.IndexFunc(t.stressed, isSlow); at >= 0 {
+		r.warn(codes.ReadoutSlow,
+			"the read-out after %s of stress began %s later, so much of its shift may have healed; "+
+				"start at longer times, or read out one spot",
+			seconds(t.stressed[at].Stressed), seconds(t.stressed[at].Delay))
 	}
 	if longest > 2*shortest && longest-shortest > 0.01 {
 		r.warn(codes.ReadoutDelayVaries, "the delay from stress to reading runs from %s to %s, "+

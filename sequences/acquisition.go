@@ -21,7 +21,11 @@ type acquisition struct {
 	samples        []sample
 	started, ended time.Time
 	cutShort       bool
+	offset         runs.Offset // of an adaptive step
 }
+
+// isReadout reports whether the step's points carry the history of the device's stress.
+func (m *measurement) isReadout() bool { return m.stress != nil && m.sampling != runs.Stressed }
 
 func (l *liveRun) begin(m *measurement) (*acquisition, error) {
 	out := &acquisition{run: l, m: m}
@@ -31,7 +35,7 @@ func (l *liveRun) begin(m *measurement) (*acquisition, error) {
 			names = append(names, c.name)
 		}
 		names = append(names, runs.Temperature)
-		if m.stress != nil {
+		if m.isReadout() {
 			names = append(names, runs.StressTime, runs.Recovery, runs.Delay)
 		}
 		var err error
@@ -52,7 +56,7 @@ func (a *acquisition) store(samples ...sample) error {
 			values = append(values, c.from(s))
 		}
 		values = append(values, a.m.device.Temperature)
-		if a.m.stress != nil {
+		if a.m.isReadout() {
 			history := a.m.stress.at(s.Time, false)
 			values = append(values, history.Stressed, history.Recovered, history.Delay)
 		}
@@ -79,11 +83,13 @@ func (a *acquisition) commit() (done recorded, err error) {
 		done.step, err = folder.AddStep(step)
 		return done, err
 	}
-	if len(a.samples) == 0 || len(a.samples) != m.points && m.sampling != runs.Adaptive {
+	chosen := m.sampling == runs.Adaptive && len(a.samples) > 0 || m.sampling == runs.Stressed
+	if !chosen && len(a.samples) != m.points {
 		return done, fmt.Errorf("%s gave %d points of %d", m.name, len(a.samples), m.points)
 	}
 	step.VoltageError = m.voltageError
-	if m.stress != nil {
+	step.Offset = a.offset
+	if m.isReadout() {
 		resumed := slices.ContainsFunc(folder.Events, func(e runs.Event) bool { return e.Kind == runs.GapEvent })
 		step.Stress = m.stress.at(a.samples[0].Time, resumed)
 	}
@@ -116,11 +122,16 @@ func (a *acquisition) warnOfMarks(step runs.Step) error {
 			flagged++
 		}
 	}
-	if flagged == 0 {
+	// The walker says what compliance means for a stress.
+	if flagged == 0 || a.m.sampling == runs.Stressed && all&^anyCompliance == 0 {
 		return nil
 	}
-	return a.run.warn(codes.MarkedPoints.Warnf("%s: the instrument marked %d of %d points as %s", step.File, flagged,
-		step.Points, runs.StatusText(all)))
+	text := fmt.Sprintf("%s: the instrument marked %d of %d points as %s",
+		step.File, flagged, step.Points, runs.StatusText(all))
+	if cause := complianceCause(a.m.bias, a.file.Table); cause != "" {
+		text += "; " + cause
+	}
+	return a.run.warn(codes.MarkedPoints.Warnf("%s", text))
 }
 
 func (a *acquisition) close() {

@@ -9,6 +9,8 @@ import (
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
 	"github.com/vtstation/vtstation/sequences/internal/syntax"
@@ -47,11 +49,34 @@ func (w *walker) extract(s *syntax.Extract) error {
 	if r.err != nil {
 		return r.err
 	}
+	if err := w.warnOfCold(s.Position, method, a.Options); err != nil {
+		return err
+	}
 	found, err := w.executor.analyse(a)
 	if a.wanted {
 		w.names.outcomes[s.Name.Text] = resultFields(method, found)
 	}
 	return err
+}
+
+// coldest is the temperature at and below which the swing of a real transistor no longer follows kT/q.
+const coldest = 50
+
+const coldAdvice = "the criteria that rest on kT/q do not hold at 50 K and below; sweep the gate at a fixed VDS, " +
+	"and use linear-extrapolation, second-derivative, or constant-current with a current of your own"
+
+// warnOfCold says before the device is measured that a thermal criterion will not hold for it.
+func (w *walker) warnOfCold(where position, method extract.Method, options extract.Options) error {
+	if base, ok := extract.Lookup(options.Base); ok {
+		method = base
+	}
+	thermal := method.Definition == "acm" || method.Definition == "ekv"
+	ownCurrent := options.Current > 0 || options.CurrentPerSquare > 0
+	if kelvin := w.wanted.temperature(); thermal && !ownCurrent && kelvin <= coldest {
+		return w.warnOnce(position{File: where.File}, codes.TooColdForCriterion.Warnf(
+			"the device is at %s, and %s", quantity.Format(kelvin, "K"), coldAdvice))
+	}
+	return nil
 }
 
 // stepsCalled finds the steps of that name in the present pass of the innermost loop that has any.

@@ -68,8 +68,8 @@ func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 	if g.meter == nil {
 		g.integration = w.quickIntegration(g.probes)
 	}
-	watched := g.responding(w.wanted.fixture)
-	if !slices.ContainsFunc(g.columns, func(c column) bool { return c.name == watched }) {
+	responding := g.responding(w.wanted.fixture)
+	if !slices.ContainsFunc(g.columns, func(c column) bool { return c.name == responding }) {
 		return s.Errorf("a bulk check needs the drain current").WithFix("add id to what the step before it measures")
 	}
 	m := &measurement{
@@ -81,7 +81,7 @@ func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 	if err != nil || done.pending {
 		return err
 	}
-	readings := done.table.Column(watched)
+	readings := done.table.Column(responding)
 	marked := done.table.Rows[0].Status|done.table.Rows[1].Status != 0
 	if marked || math.Abs(readings[1]-readings[0]) >= leastBodyEffect*math.Abs(readings[0]) {
 		return nil
@@ -118,8 +118,8 @@ func (r *reader) howToSkip(check scalar) string {
 // quickIntegration is short, unless the bus and ranging take so long that medium costs little more.
 func (w *walker) quickIntegration(probes []instruments.Probe) instruments.Integration {
 	const littleMore = 1.5
-	short := w.setup.Analyzer.ReadTime(probes, instruments.Short)
-	medium := w.setup.Analyzer.ReadTime(probes, instruments.Medium)
+	short := w.analyzer().ReadTime(probes, instruments.Short)
+	medium := w.analyzer().ReadTime(probes, instruments.Medium)
 	if medium.Seconds() <= littleMore*short.Seconds() {
 		return instruments.Medium
 	}

@@ -121,7 +121,7 @@ func TestMistakesAreNamedWithTheirLineAndAFix(t *testing.T) {
 		"- wire: extractor\n- spot: {name: a, supply: 5V}":                                                                                       `:5: the gate, at the op-amp's supply, could be 5 V`,
 		"- sweep: {name: a, gate: {from: -2V, to: 2V, points: 2}, drain: {follow: gate}}":                                                        `:4: the \w+ could be 4 V`,
 		"- sweep: {name: a, gate: {from: -2V, to: 2V, step: 0.1V}, drain: {follow: gate}, source: {from: 0V, to: 0.1V, points: 2, outer: true}}": `:4: the \w+ could be 4 V`,
-		"- for: {each: x, from: -1e308V, to: 1e308V, points: 3, steps: [spot: {name: a, gate: x}]}":                                              `:4: the range is too wide`,
+		"- for: {each: x, from: -1e308 * 1V, to: 1e308 * 1V, points: 3, steps: [spot: {name: a, gate: x}]}":                                      `:4: the range is too wide`,
 		"- let: {x: 3V}\n- spot: {name: a}\n- if: {condition: a.id > 1nA, then: [let: {x: 1V}], else: [spot: {name: b, gate: x}]}":               `:6: the gate could be 3 V`,
 
 		// The limits on size.

@@ -79,7 +79,7 @@ func (w *walker) checkContact(ctx context.Context, s *syntax.Contact) error {
 func (g reading) contactAt(s sample) contactReading {
 	c := contactReading{
 		gateVoltage: g.of(runs.VG)(s),
-		anyLimited:  s.status()&(instruments.Compliance|instruments.OtherCompliance) != 0,
+		anyLimited:  s.status()&anyCompliance != 0,
 	}
 	if g.meter != nil {
 		// The meter's noise in a quick reading is about a microsiemens, so its scale is the small signal's own.
@@ -120,7 +120,8 @@ func diagnose(off, on contactReading, least float64) error {
 			amps(on.drain), volts(on))
 	case on.drain < leastModulation*off.drain || off.anyLimited:
 		return fmt.Errorf("a short, or a gate with no contact: "+
-			"the drain carries %s with the gate at %s, and %s at %s; check the probes",
+			"the drain carries %s with the gate at %s, and %s at %s; check the probes, "+
+			"or, if it is a depletion device that is still on, start the gate further into the off state",
 			amps(off.drain), volts(off), amps(on.drain), volts(on))
 	}
 	return nil

@@ -3,6 +3,8 @@
 package sequences_test
 
 import (
+	"os"
+	"os/exec"
 	"strings"
 	"syscall"
 	"testing"
@@ -12,8 +14,17 @@ import (
 )
 
 // A limit on the size of files, set in mid-run, stands in for a disk that fills. It holds for the whole process,
-// so this test must not run in parallel with another.
+// and would hit the go command's own log of the tests, so this test runs in a process of its own.
 func TestADiskThatFillsLosesNothingStored(t *testing.T) {
+	const inChild = "VTSTATION_TEST_DISK"
+	if os.Getenv(inChild) == "" {
+		child := exec.CommandContext(t.Context(), os.Args[0], "-test.run", "^"+t.Name()+"$")
+		child.Env = append(os.Environ(), inChild+"=1")
+		if out, err := child.CombinedOutput(); err != nil {
+			t.Errorf("%v\n%s", err, out)
+		}
+		return
+	}
 	var unlimited syscall.Rlimit
 	must(t, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &unlimited))
 	restore := func() { must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &unlimited)) }

@@ -1,9 +1,17 @@
 package sequences
 
 import (
+	"errors"
+	"fmt"
 	"math"
+	"slices"
+	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/quantity"
+	"github.com/vtstation/vtstation/sequences/internal/bias"
 )
 
 // limits are those that hold for the device in place.
@@ -20,7 +28,81 @@ func tighter(a, b configs.Limits) configs.Limits {
 		return math.Inf(1)
 	}
 	lower := func(x, y float64) float64 { return min(stated(x), stated(y)) }
-	return configs.Limits{Voltage: lower(a.Voltage, b.Voltage), Current: lower(a.Current, b.Current)}
+	return configs.Limits{
+		Voltage: lower(a.Voltage, b.Voltage), Current: lower(a.Current, b.Current),
+		Power: lower(a.Power, b.Power), Slew: lower(a.Slew, b.Slew),
+	}
+}
+
+// analyzer is what the analyzer can do with the device in place. A limit on slew makes it slower.
+func (w *walker) analyzer() instruments.AnalyzerSpec {
+	if ramped, ok := w.setup.Analyzer.(instruments.SlewSpec); ok && limitsSlew(w.limits()) {
+		return ramped.WithSlew(w.limits().Slew)
+	}
+	return w.setup.Analyzer
+}
+
+func limitsSlew(l configs.Limits) bool { return !math.IsInf(l.Slew, 1) }
+
+// guard refuses a measurement that could pass the limits, and warns of one that is allowed but looks like a mistake.
+func (w *walker) guard(m *measurement) error {
+	if err := m.wholeBias().Within(m.limits, w.wanted.device.ID); err != nil {
+		return err
+	}
+	if _, ramps := w.setup.Analyzer.(instruments.SlewSpec); limitsSlew(m.limits) && !ramps {
+		return m.position.Errorf("there is a limit on slew, and this analyzer cannot ramp its sources").
+			WithFix("remove the limit if the device can take a step")
+	}
+	return errors.Join(w.warnOfJunction(m), w.warnOfOrder(m))
+}
+
+// warnOfJunction tells of a source or a drain that would conduct to the bulk.
+func (w *walker) warnOfJunction(m *measurement) error {
+	// Below this a silicon junction passes no more than leakage, and gch-id goes this far on purpose.
+	const conducts = 0.3 + 1e-9
+	j := m.bias.InOrder(m.ownOrder).WorstJunction(w.channelSign())
+	if j.Volts <= conducts {
+		return nil
+	}
+	when := ""
+	if j.Switching {
+		when = " while the sources are switched"
+	}
+	text := fmt.Sprintf("line %d forward-biases the junction between the %s and the bulk of %s-channel device %q "+
+		"by %s%s",
+		m.position.Line, j.Terminal, w.wanted.device.Polarity, w.wanted.device.ID, quantity.Format(j.Volts, "V"), when)
+	if m.bias.On(bias.Bulk) == nil {
+		return w.warnOnce(m.position,
+			codes.ForwardJunction.Notef("%s, if it has a bulk that is tied to the source", text))
+	}
+	return w.warnOnce(m.position, codes.ForwardJunction.Warnf(
+		"%s; only the compliance limits that current, so check the signs, unless the device has no bulk", text))
+}
+
+// warnOfOrder tells of a device that its gate holds off, where the analyzer has the drain on without the gate.
+// The limit check has allowed for that already: it counts every terminal at its compliance.
+func (w *walker) warnOfOrder(m *measurement) error {
+	// At the small drain voltages of a threshold measurement, a channel that is on does no harm.
+	const harmless = 0.1
+	if !m.drainPrecedesGate() {
+		return nil
+	}
+	drain, gate := *m.bias.On(bias.Drain), m.bias.On(bias.Gate)
+	volts := bias.Set{drain}.LargestVoltage()
+	holdsOff := min(gate.Level*w.channelSign(), gate.Last()*w.channelSign()) < 0
+	if !holdsOff || gate.Pending || volts <= harmless {
+		return nil
+	}
+	return w.warnOnce(m.position, codes.OwnBiasOrder.Warnf(
+		"line %d: this analyzer switches the drain (%s) on before the gate (%s) and off after it, so for a moment a "+
+			"device that is on at 0 V can carry %s at %s; put the gate on a lower SMU than the drain to avoid that",
+		m.position.Line, drain.Unit, gate.Unit, quantity.Format(drain.Current(), "A"), quantity.Format(volts, "V")))
+}
+
+// drainPrecedesGate reports whether the analyzer's own order has the drain on while the gate is off.
+func (m *measurement) drainPrecedesGate() bool {
+	drain, gate := m.bias.On(bias.Drain), m.bias.On(bias.Gate)
+	return drain != nil && gate != nil && slices.Index(m.ownOrder, drain.Unit) < slices.Index(m.ownOrder, gate.Unit)
 }
 
 // requireLimits refuses real hardware until the station and every device state both limits.
@@ -41,4 +123,15 @@ func (s Setup) requireLimits() error {
 			WithFix(lines, "40V", "100mA")
 	}
 	return nil
+}
+
+// rampTime is what a limit on slew adds to a bias that the host holds: each source goes out and comes back.
+func (w *walker) rampTime(b bias.Set) time.Duration {
+	travel := 0.0
+	for _, d := range b {
+		if span := d.Voltages(); d.Force == instruments.Voltage {
+			travel += 2 * (span.High - span.Low)
+		}
+	}
+	return seconds(min(travel/w.limits().Slew, 2*maxDuration.Seconds()))
 }

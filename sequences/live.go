@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
@@ -27,6 +28,9 @@ type liveRun struct {
 	remaining       time.Duration
 	held            bias.Set // what the analyzer is holding
 	meterOn         bool
+	slew            float64 // the limit that the analyzer was last given
+
+	recheck *recheck // set while a resumed run has yet to test that its device is the same
 }
 
 func (l *liveRun) replaying() bool { return l.steps < len(l.folder.Steps) }
@@ -42,7 +46,8 @@ func (l *liveRun) measure(ctx context.Context, m *measurement) (done recorded, e
 	l.announce(m.request, m.estimate)
 	if l.replaying() {
 		done, err = l.replay(m)
-	} else {
+		l.recheck.remember(m, done)
+	} else if err = l.recheckDevice(ctx, m); err == nil {
 		done, err = l.acquire(ctx, m)
 	}
 	l.steps++
@@ -51,7 +56,8 @@ func (l *liveRun) measure(ctx context.Context, m *measurement) (done recorded, e
 
 func (l *liveRun) replay(m *measurement) (recorded, error) {
 	step := l.folder.Steps[l.steps]
-	if step.Request != m.request || step.Device.ID != m.device.ID {
+	sameRequest := step.Request == m.request || m.formerRequest != "" && step.Request == m.formerRequest
+	if !sameRequest || step.Device.ID != m.device.ID {
 		return recorded{}, m.position.Errorf("step %d was %q, but this version of the program would make it %q",
 			step.Number, step.Request, m.request).
 			WithFix("resume with version %s, or start a new run", l.folder.Record.Program)
@@ -67,12 +73,15 @@ func (l *liveRun) acquire(ctx context.Context, m *measurement) (recorded, error)
 			return recorded{}, err
 		}
 	}
+	if err := l.limitSlew(ctx, m.limits); err != nil {
+		return recorded{}, err
+	}
 	out, err := l.begin(m)
 	if err != nil {
 		return recorded{}, fmt.Errorf("storing the next step: %w", err)
 	}
 	defer out.close()
-	l.held, l.meterOn = m.bias, m.fixture.needsMeter()
+	l.held, l.meterOn = m.wholeBias(), m.fixture.needsMeter()
 	if err := m.acquire(ctx, l.bench, out); err != nil {
 		// After an interruption it is known how long a stress lasted. After a fault of the bench it is not.
 		out.cutShort = m.cumulative && ctx.Err() != nil && out.ended.After(out.started)
@@ -89,6 +98,27 @@ func (l *liveRun) acquire(ctx context.Context, m *measurement) (recorded, error)
 	}
 	done, err := out.commit()
 	return done, errors.Join(releaseErr, err)
+}
+
+// limitSlew has the analyzer ramp its sources, if the limits ask for that.
+func (l *liveRun) limitSlew(ctx context.Context, limits configs.Limits) error {
+	slew := 0.0
+	if limitsSlew(limits) {
+		slew = limits.Slew
+	}
+	if slew == l.slew {
+		return nil
+	}
+	ramped, ok := l.bench.Analyzer.(instruments.SlewLimiter)
+	if !ok {
+		return errors.New("there is a limit on slew, and this analyzer cannot ramp its sources")
+	}
+	if err := l.release(ctx); err != nil {
+		return err
+	}
+	ramped.LimitSlew(slew)
+	l.slew = slew
+	return nil
 }
 
 // release returns the outputs to zero, the drain's first.
@@ -133,6 +163,9 @@ func (l *liveRun) ask(ctx context.Context, p Prompt) error {
 	}
 	if err := l.bench.Ask(ctx, p); err != nil {
 		return err
+	}
+	if l.recheck != nil && p.Mount != "" {
+		l.recheck.confirmed = true
 	}
 	return l.event(runs.Event{Kind: runs.PromptEvent, Text: p.Text})
 }

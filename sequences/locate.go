@@ -38,7 +38,7 @@ func (w *walker) locate(ctx context.Context, s *syntax.Locate) error {
 		Timeout:     r.duration(s.Timeout, defaultLocateTimeout),
 		Polarity:    extract.Polarity(w.wanted.device.Polarity),
 		Temperature: w.wanted.temperature(),
-		Analyzer:    w.setup.Analyzer,
+		Analyzer:    w.analyzer(),
 		Probes:      g.probes,
 	}
 	start := r.valueOr(s.Start, 0, "V")
@@ -64,7 +64,7 @@ func (w *walker) locate(ctx context.Context, s *syntax.Locate) error {
 	probe := &locateProbe{reading: g}
 	m := &measurement{
 		position: s.Position, name: s.Name.Text, request: request, bias: g.bias, sampling: runs.Adaptive,
-		points: task.UsualPoints(), estimate: task.UsualTime(),
+		points: task.UsualPoints(), estimate: task.UsualTime() + w.rampTime(g.bias), reading: &g,
 		columns: append(g.columns, column{runs.Stage, func(sample) float64 { return float64(probe.stage) }}),
 		acquire: func(ctx context.Context, b Bench, out *acquisition) error {
 			probe.bench, probe.out = b, out
@@ -75,7 +75,7 @@ func (w *walker) locate(ctx context.Context, s *syntax.Locate) error {
 		m.allowed = task.Timeout
 	}
 	for end := 0; end < 2 && m.unable == nil; end++ {
-		m.unable = w.setup.Analyzer.CheckBias(g.bias.Sources(end, 0), g.probes)
+		m.unable = w.analyzer().CheckBias(g.bias.Sources(end, 0), g.probes)
 	}
 	w.remember(g)
 	_, err := w.perform(ctx, m)
@@ -126,6 +126,9 @@ func (p *locateProbe) Read(ctx context.Context, at locate.Place) (locate.Point, 
 	point := p.reading
 	point.bias, point.integration = slices.Clone(p.bias), at.Integration
 	point.bias.On(bias.Gate).Level = at.Gate
+	if at.Stage == locate.ZeroStage {
+		point.bias.On(bias.Drain).Level = point.bias.On(bias.Source).Level
+	}
 	taken, err := point.take(ctx, p.bench, p.out.run.clock, 0, 0, 0)
 	if err != nil {
 		return locate.Point{}, err
@@ -138,23 +141,43 @@ func (p *locateProbe) Read(ctx context.Context, at locate.Place) (locate.Point, 
 
 // run carries out the task, and says why if it fell short.
 func (p *locateProbe) run(ctx context.Context, task locate.Task) error {
-	remarks, err := task.Run(ctx, p)
+	outcome, err := task.Run(ctx, p)
 	if errors.Is(err, locate.ErrNoTransition) {
-		return p.noTransition(task)
+		return p.noTransition(ctx, task)
 	}
-	for _, remark := range remarks {
+	p.out.offset = outcome.Offset
+	for _, remark := range outcome.Remarks {
 		err = errors.Join(err, p.out.run.warn(remark))
 	}
 	return err
 }
 
 // noTransition names the cause as a contact check would, from the two ends of the survey.
-func (p *locateProbe) noTransition(task locate.Task) error {
+func (p *locateProbe) noTransition(ctx context.Context, task locate.Task) error {
 	survey, id := p.out.samples[p.first:], p.out.m.device.ID
 	on, off := p.contactAt(survey[0]), p.contactAt(survey[len(survey)-1])
+
+	// The survey reads the drain alone, where a gate that is shorted looks like an open.
+	withGate := p.reading
+	withGate.bias, withGate.probes = slices.Clone(p.bias), slices.Clone(p.probes)
+	withGate.integration = instruments.Short
+	withGate.bias.On(bias.Gate).Level = task.On
+	withGate.probe(p.bias.On(bias.Gate).Unit, instruments.Current)
+	taken, err := withGate.take(ctx, p.bench, p.out.run.clock, 0, 0, 0)
+	if err != nil {
+		return err
+	}
+	gate := withGate.contactAt(taken)
+	on.gate, on.gateLimited = gate.gate, gate.gateLimited
+
 	if err := diagnose(off, on, contactMinCurrent); err != nil {
 		return fmt.Errorf("device %q has no threshold to find: %w", id, err)
 	}
-	return fmt.Errorf("device %q does not go from weak to strong inversion between %s and %s; widen the gate's range",
-		id, quantity.Format(task.Off, "V"), quantity.Format(task.On, "V"))
+	ends := fmt.Sprintf("between %s and %s", quantity.Format(task.Off, "V"), quantity.Format(task.On, "V"))
+	if off.drain > locate.StillOn*on.drain {
+		return fmt.Errorf("device %q is never off %s: it still carries %s at %s; "+
+			"start the gate further into the off state",
+			id, ends, quantity.Format(off.drain, "A"), quantity.Format(off.gateVoltage, "V"))
+	}
+	return fmt.Errorf("device %q does not go from weak to strong inversion %s; widen the gate's range", id, ends)
 }

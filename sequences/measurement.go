@@ -21,6 +21,11 @@ type measurement struct {
 	bias     bias.Set
 	unable   error // why the instruments cannot do it
 
+	formerRequest string             // how the first release worded the same step, where that differs
+	then          bias.Set           // follows a stress directly, for its read-out
+	ownOrder      []instruments.Unit // the analyzer's order of switching, where that cannot be changed
+	reading       *reading           // what each point reads, so that a resumed run can repeat one
+
 	columns     []column // none if it stores no points
 	sampling    runs.Sampling
 	points      int
@@ -37,11 +42,15 @@ type measurement struct {
 	// The walker fills these in.
 	device       configs.Device
 	fixture      *fixture
+	mounted      bool // the device is in place, and not a correction's standard
 	limits       configs.Limits
 	voltageError float64
 	stress       *stressLog
 	series       int
 }
+
+// wholeBias is every source that the measurement switches on.
+func (m *measurement) wholeBias() bias.Set { return slices.Concat(m.bias, m.then) }
 
 // sample is everything read at one point.
 type sample struct {

@@ -68,6 +68,14 @@ func (n *names) Given(name string) (bool, error) {
 	return false, badinput.Errorf("there is no parameter %q", name).WithFix("%s", badinput.Suggest(name, n.known()))
 }
 
+// Word implements [expr.Scope].
+func (n *names) Word(name string) (word string, choices []string) {
+	if s := n.parameter(name); s != nil {
+		return joinTexts(s.items), s.Choices
+	}
+	return "", nil
+}
+
 // Lookup implements [expr.Scope].
 func (n *names) Lookup(name string) (expr.Value, error) {
 	if len(n.evaluating) == 0 {
@@ -161,6 +169,7 @@ func (n *names) deviceFields() []field {
 		stated("width", device.Width, "m"), stated("length", device.Length, "m"), stated("tox", device.Tox, "m"),
 		stated("temperature", device.Temperature, "K"),
 		stated("max_voltage", limits.Voltage, "V"), stated("max_current", limits.Current, "A"),
+		stated("max_power", limits.Power, "W"),
 	}
 }
 

@@ -24,6 +24,9 @@ type Prompt struct {
 // roomTemperature is assumed, with a warning, for a device whose file states none.
 const roomTemperature = 300.15
 
+// widestUsual is the width, in metres, above which a lost prefix is likelier than a real channel.
+const widestUsual = 0.1
+
 // arrangement is the state of the things that the operator looks after.
 type arrangement struct {
 	device   configs.Device
@@ -127,6 +130,14 @@ func (w *walker) arrange(ctx context.Context) error {
 		}
 	}
 	w.actual = wanted
+	if wanted.device.Width > widestUsual {
+		width := quantity.Format(wanted.device.Width, "m")
+		remark := codes.UnlikelyValue.Warnf("device %q is %s wide, as only a power transistor is; "+
+			"if that is %gum, correct its file", wanted.device.ID, width, wanted.device.Width)
+		if err := w.executor.warn(remark); err != nil {
+			return err
+		}
+	}
 	if wanted.chuck == 0 && wanted.device.Temperature == 0 {
 		return w.executor.warn(codes.TemperatureUnstated.Warnf("device %q states no temperature, so 27 °C is assumed",
 			wanted.device.ID))

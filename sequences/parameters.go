@@ -149,7 +149,7 @@ func (n *names) valuesOf(s *setting) ([]expr.Value, error) {
 		}
 		if written(s.Min) && values[i].Number < r.like(s.Min, values[i]).Number {
 			r.fail(item.Errorf("%s is %s, below its least value, %s", s.name, values[i], s.Min.Text).
-				WithFix("%s", n.rangeHint(values[i])))
+				WithFix("%s", n.rangeHint(item, values[i])))
 		}
 		if written(s.Max) && values[i].Number > r.like(s.Max, values[i]).Number {
 			r.fail(item.Errorf("%s is %s, above its greatest value, %s", s.name, values[i], s.Max.Text).
@@ -159,7 +159,10 @@ func (n *names) valuesOf(s *setting) ([]expr.Value, error) {
 	return values, r.err
 }
 
-func (n *names) rangeHint(v expr.Value) string {
+func (n *names) rangeHint(item scalar, v expr.Value) string {
+	if n.walker.wanted.temperature() <= coldest && strings.Contains(item.Text, "phit") {
+		return coldAdvice
+	}
 	if n.walker.file.Mirror && v.Number < 0 {
 		return "give it as for an n-channel device: this sequence changes the signs for a p-channel one"
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/bias"
 )
@@ -30,6 +31,7 @@ type Plan struct {
 	Wirings     []Wiring       `json:"wirings"`
 	Extremes    []Extreme      `json:"extremes"`
 	PeakVoltage float64        `json:"peak_voltage"` // between any two terminals
+	PeakPower   float64        `json:"peak_power"`   // with every source at its compliance
 	Limits      configs.Limits `json:"-"`            // the tightest among the devices measured
 	Seconds     float64        `json:"seconds"`      // of bench time, without the operator's
 	Points      int            `json:"points"`
@@ -122,7 +124,12 @@ func (d *dryRun) measure(_ context.Context, m *measurement) (recorded, error) {
 	if !slices.ContainsFunc(p.Wirings, func(w Wiring) bool { return w.Fixture == m.fixture.name }) {
 		p.Wirings = append(p.Wirings, Wiring{m.fixture.name, m.fixture.describe(p.setup.Station.Wiring)})
 	}
-	p.widenExtremes(m.bias)
+	p.widenExtremes(m.wholeBias())
+	if m.drainPrecedesGate() && !p.Diagnostics.Has(codes.OwnBiasOrder.Code) {
+		p.Diagnostics = append(p.Diagnostics, codes.OwnBiasOrder.Notef(
+			"in a sweep this analyzer switches the drain on before the gate, and off after it; "+
+				"the extremes and the limits count the drain at its compliance with the gate at 0 V"))
+	}
 	p.measurements++
 	done := recorded{step: runs.Step{Number: p.measurements, Name: m.name}, pending: true}
 	for _, c := range m.columns {
@@ -134,6 +141,8 @@ func (d *dryRun) measure(_ context.Context, m *measurement) (recorded, error) {
 func (p *Plan) widenExtremes(b bias.Set) {
 	between, _, _ := b.WorstPair()
 	p.PeakVoltage = max(p.PeakVoltage, between)
+	watts, _ := b.Power()
+	p.PeakPower = max(p.PeakPower, watts)
 	for _, d := range slices.Backward(b) {
 		at := slices.IndexFunc(p.Extremes, func(e Extreme) bool { return e.Terminal == string(d.Terminal) })
 		if at < 0 {

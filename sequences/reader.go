@@ -3,12 +3,14 @@ package sequences
 import (
 	"errors"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/base/yamlfile"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
@@ -74,6 +76,7 @@ func (r *reader) anyUnit(s scalar) expr.Value {
 		value, err = e.Eval(r.names)
 	}
 	if err == nil {
+		r.fail(r.warnOfMegaseconds(s))
 		return value
 	}
 	located, ok := errors.AsType[*badinput.Error](err)
@@ -84,6 +87,17 @@ func (r *reader) anyUnit(s scalar) expr.Value {
 	}
 	r.fail(located)
 	return expr.Value{}
+}
+
+var megaseconds = regexp.MustCompile(`[\d.]\s*Ms\b`)
+
+// warnOfMegaseconds questions a time such as 10Ms. It is not refused, since a stress can last that long.
+func (r *reader) warnOfMegaseconds(s scalar) error {
+	if !strings.Contains(s.Text, "Ms") || !megaseconds.MatchString(s.Text) {
+		return nil
+	}
+	return r.names.walker.warnOnce(s.Position, codes.UnlikelyValue.Warnf(
+		"%q is in megaseconds, each of 11.6 days; write ms for milliseconds", s.Text))
 }
 
 // like evaluates s, which must have the dimension of model.

@@ -30,6 +30,8 @@ type Bench struct {
 
 	// Ask returns once the operator has done what the prompt says. It is nil if there is no operator.
 	Ask func(ctx context.Context, p Prompt) error
+	// Confirm puts a question to the operator, and reports whether the answer is yes. It is nil if nobody can answer.
+	Confirm func(ctx context.Context, question string) (bool, error)
 	// Halt zeroes every output, by a deadline of its own, and returns nil only if that is confirmed.
 	// If it is nil, each instrument is halted in turn.
 	Halt func(ctx context.Context) error
@@ -218,6 +220,7 @@ func (a *attempt) run(ctx context.Context) (err error) {
 	w := newWalker(&a.plan.sequence.file, a.plan.setup, a.plan.settings, live)
 	if a.resumed {
 		w.forgetArrangement()
+		live.recheck = &recheck{}
 		gap := fmt.Sprintf("the run was interrupted, and resumed after %d whole steps at %s", len(a.folder.Steps),
 			a.began.UTC().Format(time.RFC3339))
 		if err := live.event(runs.Event{Kind: runs.GapEvent, Text: gap, Code: codes.Resumed.Code}); err != nil {

@@ -92,26 +92,44 @@ func (w *walker) stepInAnalyzer(m *measurement, g reading) {
 			sweep.Constants = append(sweep.Constants, d.Source)
 		}
 	}
-	m.unable = w.setup.Analyzer.CheckSweep(sweep)
-	m.estimate = w.setup.Analyzer.SweepTime(sweep)
+	m.unable = w.analyzer().CheckSweep(sweep)
+	m.estimate = w.analyzer().SweepTime(sweep)
+	if fixed, ok := w.analyzer().(instruments.OrderSpec); ok {
+		m.ownOrder = fixed.OwnOrder(sweep)
+	}
+	m.reading = &g
 	m.acquire = func(ctx context.Context, b Bench, out *acquisition) error {
 		return b.Analyzer.Sweep(ctx, sweep, func(points []instruments.Point) error {
-			samples := make([]sample, len(points))
-			for i, point := range points {
-				samples[i].Point = point
-			}
-			return out.store(samples...)
+			return out.store(samplesOf(points)...)
 		})
 	}
 }
 
+func samplesOf(points []instruments.Point) []sample {
+	samples := make([]sample, len(points))
+	for i, point := range points {
+		samples[i].Point = point
+	}
+	return samples
+}
+
 func (w *walker) spot(ctx context.Context, s *syntax.Spot) error {
+	m, err := w.resolveSpot(s)
+	if err != nil {
+		return err
+	}
+	w.remember(*m.reading)
+	_, err = w.perform(ctx, m)
+	return err
+}
+
+func (w *walker) resolveSpot(s *syntax.Spot) (*measurement, error) {
 	r := w.reader()
 	g := w.resolveReading(r, s.Position, s.Reading, s.Bias)
 	samples := r.count(s.Samples, 1, 1, maxStepPoints)
 	requireHeld(r, g.bias)
 	if r.err != nil {
-		return r.err
+		return nil, r.err
 	}
 	m := &measurement{
 		position: s.Position, name: s.Name.Text, bias: g.bias, columns: g.columns, sampling: runs.Spots,
@@ -124,9 +142,7 @@ func (w *walker) spot(ctx context.Context, s *syntax.Spot) error {
 		m.sampling = runs.Searched
 	}
 	w.stepFromHost(m, g, func(int) (int, int) { return 0, 0 })
-	w.remember(g)
-	_, err := w.perform(ctx, m)
-	return err
+	return m, nil
 }
 
 func requireHeld(r *reader, b bias.Set) {
@@ -142,15 +158,17 @@ func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j
 	if g.meter != nil {
 		g.integration = instruments.Short
 	}
-	each := w.setup.Analyzer.ReadTime(g.probes, g.integration)
+	m.reading = &g
+	each := w.analyzer().ReadTime(g.probes, g.integration)
 	if g.meter != nil {
 		each = max(each, w.setup.Meter.MeasureTime(*g.meter))
 	}
 	each += g.delay
 	m.estimate = g.hold + seconds(min(each.Seconds()*float64(m.points), 2*maxDuration.Seconds()))
+	m.estimate += w.rampTime(g.bias)
 	for n := 0; n < m.points && m.unable == nil; n++ {
 		i, j := place(n)
-		m.unable = w.setup.Analyzer.CheckBias(g.bias.Sources(i, j), g.probes)
+		m.unable = w.analyzer().CheckBias(g.bias.Sources(i, j), g.probes)
 		if m.unable == nil && g.meter != nil {
 			m.unable = w.setup.Meter.Check(g.meterAt(i, j))
 		}
@@ -164,8 +182,9 @@ func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j
 			i, j := place(n)
 			// A later reply from the analyzer must show that it held the gate to the end of the meter's reading.
 			// For the last point that is its own gate reading, and for the others the next point's.
-			g.overlap = n < m.points-1
-			taken, err := g.take(ctx, b, out.run.clock, i, j, wait)
+			point := g
+			point.overlap = n < m.points-1
+			taken, err := point.take(ctx, b, out.run.clock, i, j, wait)
 			if err != nil {
 				return err
 			}
@@ -181,6 +200,12 @@ func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j
 func (g reading) take(
 	ctx context.Context, b Bench, clock instruments.Clock, i, j int, wait time.Duration,
 ) (taken sample, err error) {
+	if spotter, ok := b.Analyzer.(instruments.Spotter); ok && g.meter == nil {
+		taken.Point, err = spotter.Spot(ctx, instruments.Spot{
+			Sources: g.bias.Sources(i, j), Delay: wait, Probes: g.probes, Integration: g.integration,
+		})
+		return taken, err
+	}
 	if err := b.Analyzer.Apply(ctx, g.bias.Sources(i, j)); err != nil {
 		return taken, err
 	}

@@ -54,7 +54,15 @@ type walker struct {
 	passes    []pass           // those under way, outermost first
 	searches  int              // how many are under way
 
+	warned map[warning]bool
+
 	walked, measured, points, extracted int
+}
+
+// warning is one kind of remark about one line.
+type warning struct {
+	where position
+	code  diagnostic.Code
 }
 
 // pass is one time through the steps of a loop or a search. It holds the number of the first step of each.
@@ -68,7 +76,7 @@ type recorded struct {
 }
 
 func newWalker(file *syntax.File, setup Setup, settings []setting, e executor) *walker {
-	w := &walker{file: file, setup: setup, executor: e, named: map[string][]int{}}
+	w := &walker{file: file, setup: setup, executor: e, named: map[string][]int{}, warned: map[warning]bool{}}
 	w.names = names{
 		walker: w, parameters: settings,
 		variables: map[string]expr.Value{}, outcomes: map[string][]field{}, parsed: map[string]*expr.Expr{},
@@ -173,7 +181,7 @@ func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) 
 			WithFix("measure less, or split the sequence")
 	}
 	m.limits = w.limits()
-	if err := m.bias.Within(m.limits, w.wanted.device.ID); err != nil {
+	if err := w.guard(m); err != nil {
 		return recorded{}, err
 	}
 	if m.unable != nil && !m.bias.Pending() {
@@ -183,6 +191,7 @@ func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) 
 		return recorded{}, err
 	}
 	m.device, m.fixture, m.stress = w.device(), w.wanted.fixture, w.stress
+	m.mounted = w.wanted.standard == ""
 	m.voltageError = w.setup.Analyzer.VoltageError(m.bias.LargestVoltage())
 	if n := len(w.passes); n > 0 && (m.sampling == runs.Spots || m.sampling == runs.Searched) {
 		m.series = w.passes[n-1].loopStart
@@ -197,6 +206,16 @@ func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) 
 		w.names.defineReadings(done)
 	}
 	return done, nil
+}
+
+// warnOnce keeps a step in a loop from giving the same kind of warning at every pass.
+func (w *walker) warnOnce(where position, d diagnostic.Diagnostic) error {
+	key := warning{where, d.Code}
+	if w.warned[key] {
+		return nil
+	}
+	w.warned[key] = true
+	return w.executor.warn(d)
 }
 
 // device is the device in place, at the chuck's temperature.

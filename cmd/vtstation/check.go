@@ -116,6 +116,12 @@ func describeExtremes(out io.Writer, plan *sequences.Plan) {
 	}
 	fmt.Fprintf(out, "  At most %s between terminals. Limits: voltage %s, current %s.\n",
 		quantity.Format(plan.PeakVoltage, "V"), limit(plan.Limits.Voltage, "V"), limit(plan.Limits.Current, "A"))
+	fmt.Fprintf(out, "  At most %s into the device, with every source at its compliance. Limit: power %s.\n",
+		quantity.Format(plan.PeakPower, "W"), limit(plan.Limits.Power, "W"))
+	if !math.IsInf(plan.Limits.Slew, 0) {
+		fmt.Fprintf(out, "  Every change of voltage is ramped, to keep the slew limit of %s.\n",
+			quantity.Format(plan.Limits.Slew, "V/s"))
+	}
 }
 
 func roughTime(seconds float64) string {

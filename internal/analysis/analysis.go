@@ -5,7 +5,6 @@
 package analysis
 
 import (
-	"math"
 	"reflect"
 	"slices"
 
@@ -62,18 +61,13 @@ func needsFamily(name string) bool {
 type curveSet struct {
 	curves   []extract.Curve
 	doubts   diagnostic.List // about how they were read
-	adaptive []string        // the sources that an adaptive measurement gave
+	adaptive []adaptiveStep
 }
 
 // extract applies one method.
 func (s curveSet) extract(method string, o extract.Options) []extract.Result {
 	found := extract.Run(method, s.curves, o)
-	for _, result := range found {
-		if result.Method == "gm-id" && slices.Contains(s.adaptive, result.Source) {
-			at := slices.IndexFunc(s.curves, func(c extract.Curve) bool { return c.Source == result.Source })
-			WidenSparse(result.Parameters, len(s.curves[at].VG))
-		}
-	}
+	s.addOffsetErrors(found, o)
 	addDoubts(found, s.doubts)
 	return found
 }
@@ -94,19 +88,4 @@ func addDoubts(found []extract.Result, doubts diagnostic.List) {
 // Refusal is the result of a method that could not be applied to a source.
 func Refusal(source, method string, cause diagnostic.Diagnostic) extract.Result {
 	return extract.Result{Source: source, Method: method, Error: cause.Message, Diagnostics: diagnostic.List{cause}}
-}
-
-// WidenSparse keeps the uncertainties of an adaptive measurement honest where it is a single pattern.
-// So few points often understate their own scatter, and cannot show where between them gm/ID has its peak.
-// The least uncertainty is the usual difference from a dense sweep, on the simulator's devices.
-func WidenSparse(parameters extract.Parameters, points int) {
-	const fewPoints, leastUncertainty = 20, 0.2e-3
-	if vt, ok := parameters.Get("vt"); ok && points < fewPoints && vt.U > 0 && vt.U < leastUncertainty {
-		for i := range parameters {
-			p := &parameters[i]
-			widened := p.U * (leastUncertainty / vt.U)
-			p.Budget.Sampling = math.Sqrt(widened*widened - p.U*p.U)
-			p.U = widened
-		}
-	}
 }

@@ -158,7 +158,7 @@ func (r *runReader) stored(numbers []int) (set curveSet, err error) {
 	for i, number := range numbers {
 		steps[i] = r.run.Steps[number-1]
 		if steps[i].Sampling == runs.Adaptive {
-			set.adaptive = append(set.adaptive, r.source(steps[i].File))
+			set.adaptive = append(set.adaptive, adaptiveStep{r.source(steps[i].File), steps[i].Offset})
 		}
 	}
 	set.curves, err = r.run.CurvesOf(steps)

@@ -103,7 +103,7 @@ func (r *Run) Arriving() ([]extract.Curve, error) {
 }
 
 func split(step Step, table Table) []extract.Curve {
-	if len(table.Rows) == 0 {
+	if len(table.Rows) == 0 || step.Sampling == Stressed {
 		return nil
 	}
 	table = lastStage(table)
@@ -124,7 +124,7 @@ func lastStage(t Table) Table {
 	if gate < 0 || stage < 0 {
 		return t
 	}
-	last := t.Rows[len(t.Rows)-1].Values[stage]
+	last := slices.Max(t.Column(Stage))
 	t.Rows = slices.DeleteFunc(t.Rows, func(row Row) bool { return row.Values[stage] < last })
 	slices.SortStableFunc(t.Rows, func(a, b Row) int { return cmp.Compare(a.Values[gate], b.Values[gate]) })
 	return t
@@ -139,6 +139,9 @@ func curve(step Step, t Table) extract.Curve {
 		Polarity: extract.Polarity(step.Device.Polarity), Temperature: step.Device.Temperature,
 		Width: step.Device.Width, Length: step.Device.Length, Tox: step.Device.Tox,
 		VoltageError: step.VoltageError, Stress: (*extract.StressHistory)(step.Stress),
+	}
+	for i := range c.ID {
+		c.ID[i] -= step.Offset.Value
 	}
 	if c.GDS != nil {
 		c.BiasResistance = meterBiasResistance

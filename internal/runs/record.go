@@ -91,7 +91,7 @@ type Instrument struct {
 type Step struct {
 	Number       int            `json:"number"`
 	Name         string         `json:"name"`
-	File         string         `json:"file,omitempty"` // none for a stress
+	File         string         `json:"file,omitempty"` // none for a correction, or a stress that was not read
 	Request      string         `json:"request"`        // what was asked of the instruments, in words
 	Device       configs.Device `json:"device"`         // with the temperature of this step
 	Sampling     Sampling       `json:"sampling,omitempty"`
@@ -104,6 +104,15 @@ type Step struct {
 	Started      time.Time      `json:"started"`
 	Ended        time.Time      `json:"ended"`
 	CutShort     bool           `json:"cut_short,omitempty"` // a stress that was interrupted at Ended
+	Offset       Offset         `json:"current_offset,omitzero"`
+}
+
+// Offset is what an adaptive step found the analyzer to read on the drain with no current, in amperes.
+// The step's file has the raw readings, and its curve has Value taken off.
+type Offset struct {
+	Value   float64 `json:"value"`
+	Scatter float64 `json:"scatter"` // the standard uncertainty of Value from the noise of its readings
+	Unread  float64 `json:"unread"`  // the standard uncertainty of the part that could not be read
 }
 
 // Sampling is how a step's points were chosen.
@@ -116,6 +125,7 @@ const (
 	Forced   Sampling = "forced"
 	Searched Sampling = "searched"
 	Spots    Sampling = "spots"
+	Stressed Sampling = "stressed" // the currents during a stress, which make no curve
 )
 
 // Stress is what the device had been through by a step, in seconds. It has the fields of [extract.StressHistory].
@@ -124,6 +134,9 @@ type Stress struct {
 	Recovered float64 `json:"recovered"`
 	Delay     float64 `json:"delay"`
 	Resumed   bool    `json:"resumed,omitempty"`
+
+	InCompliance bool `json:"in_compliance,omitempty"`
+	Disturbed    bool `json:"disturbed,omitempty"`
 }
 
 // Analysis is one extraction that the sequence asked for. Repeating them all on the steps gives results.json.

@@ -35,7 +35,7 @@ const (
 	Recovery    Column = "recovery_time"
 	Delay       Column = "delay" // since the stress ended
 
-	Stage Column = "stage" // of an adaptive measurement; only the last is its curve
+	Stage Column = "stage" // of an adaptive measurement; only the highest is its curve, and 0 reads the offset
 
 	SetSuffix = "_set"
 

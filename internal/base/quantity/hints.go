@@ -15,6 +15,8 @@ var kinds = map[string]struct{ name, example string }{
 	"":    {"a plain number", "0.5"},
 	"V":   {"a voltage", "50mV"},
 	"A":   {"a current", "10mA"},
+	"W":   {"a power", "20mW"},
+	"V/s": {"a rate of change of voltage", "10V/s"},
 	"s":   {"a time", "100ms"},
 	"Hz":  {"a frequency", "1MHz"},
 	"m":   {"a length", "20um"},

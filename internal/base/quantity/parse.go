@@ -103,7 +103,7 @@ func split(text string) (number, string, error) {
 }
 
 // Parse reads a quantity from a file, and returns it in the given unit.
-// A bare number is refused where a unit is due, unless it is 0.
+// A bare number is refused where a unit is due, unless it is 0. So is a quantity that no bench could mean.
 func Parse(text, unit string) (float64, error) {
 	return parse(strings.TrimSpace(text), unit, false)
 }
@@ -137,6 +137,9 @@ func parse(text, want string, bareAllowed bool) (float64, error) {
 	if !ok || !known || given.dimension() != wanted.dimension() {
 		return 0, wrongUnit(text, text[:n.length], written, want)
 	}
+	if err := n.checkPlausible(text, given); err != nil {
+		return 0, err
+	}
 	return n.convert(text, given, wanted)
 }
 
@@ -167,7 +170,11 @@ func Scan(text string) (value float64, unit string, length int, err error) {
 	word := rest[:len(rest)-len(strings.TrimLeftFunc(rest, isUnitLetter))]
 	if s, ok := lookup(word); ok {
 		length = start + len(word)
-		value, err = n.convert(text[:length], []factor{{s, 1}}, nil)
+		given := []factor{{s, 1}}
+		if err := n.checkPlausible(text[:length], given); err != nil {
+			return 0, "", 0, err
+		}
+		value, err = n.convert(text[:length], given, nil)
 		return value, s.name, length, err
 	}
 	if word != "" && start == n.length {

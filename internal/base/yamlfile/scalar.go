@@ -129,7 +129,12 @@ func checkBounds(text string, value float64, unit string, f field) error {
 	least, hasLeast := f.bound("min")
 	most, hasMost := f.bound("max")
 	if hasLeast && value < least || hasMost && value > most {
-		return badinput.Errorf("%s is out of range", quote(text)).WithFix("give a value%s", f.span(unit))
+		fix := "give a value" + f.span(unit)
+		fits := func(other float64) bool { return hasMost && other <= most && (!hasLeast || other >= least) }
+		if likely := quantity.Likely(text, unit, fits); likely != "" {
+			fix += "; did you mean " + likely + "?"
+		}
+		return badinput.Errorf("%s is out of range", quote(text)).WithFix("%s", fix)
 	}
 	return nil
 }

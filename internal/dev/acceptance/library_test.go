@@ -253,7 +253,9 @@ func TestQuickVTKeepsOneProcedureAsTheCurrentChanges(t *testing.T) {
 		doc := run(t, warmStart(likeBulk350(t, "0.70uA", current), "", 0.522))
 		folder, err := runs.Open(doc.Run)
 		must(t, err)
-		if vt := values(doc, "gm-id", "vt")[0]; folder.Steps[0].Points != 14 || math.Abs(vt.Value-0.522) > 0.5e-3 {
+		// The pattern has 14 points, and two more read the offset. Their noise counts most where the current is least.
+		vt := values(doc, "gm-id", "vt")[0]
+		if folder.Steps[0].Points != 16 || math.Abs(vt.Value-0.522) > min(max(0.5e-3, 2.5*vt.U), 1e-3) {
 			t.Errorf("IS = %s: %+v from %d points", current, vt, folder.Steps[0].Points)
 		}
 	}

@@ -84,6 +84,46 @@ func (b Set) longestMove() float64 {
 	return math.Abs(d.Step)
 }
 
+// Power is the most that the sources can put into the device together, and the source that gives most of it.
+//
+// The device takes the sum of V·I over its terminals. A source in compliance gives less than it would at its set
+// voltage, so that sum is at most the sum of each terminal's largest voltage times its largest current.
+func (b Set) Power() (watts float64, culprit Drive) {
+	each := map[Terminal]float64{}
+	for _, d := range b {
+		own := Set{d}.LargestVoltage() * d.Current()
+		if own > each[culprit.Terminal] {
+			culprit = d
+		}
+		watts += max(own-each[d.Terminal], 0) // a set that spans a change of bias has a terminal twice
+		each[d.Terminal] = max(each[d.Terminal], own)
+	}
+	return watts, culprit
+}
+
+// rampInterval is how long a driver stays on each step of a ramp.
+const rampInterval = 20e-3
+
+// checkSlew refuses a source whose voltage cannot be ramped, unless its whole swing is within one step of a ramp.
+func (b Set) checkSlew(slew float64) error {
+	for _, d := range b {
+		d.Ripple = 0 // the meter's signal is the measurement itself
+		jump := Set{d}.LargestVoltage()
+		cause := "the LCR meter's bias cannot be ramped"
+		if d.Force == instruments.Current {
+			cause = "the voltage of a forced current cannot be ramped"
+		} else if d.Unit != "" {
+			continue
+		}
+		if jump > slew*rampInterval {
+			return d.Position.Errorf("%s, so the %s could jump by %s, against the slew limit of %s",
+				cause, d.Terminal, quantity.Format(jump, "V"), quantity.Format(slew, "V/s")).
+				WithFix("force a voltage with an SMU, or remove the limit if the device can take the jump")
+		}
+	}
+	return nil
+}
+
 // Within is the guard of the device: it refuses a bias that could pass the limits.
 func (b Set) Within(limits configs.Limits, device string) error {
 	const rounding = 1 + 1e-9
@@ -107,5 +147,13 @@ func (b Set) Within(limits configs.Limits, device string) error {
 				d.Terminal, quantity.Format(d.Current(), "A"), quantity.Format(limits.Current, "A")).WithFix("%s", fix)
 		}
 	}
-	return nil
+	if watts, d := b.Power(); watts > limits.Power*rounding {
+		return d.Position.Errorf("the device could take %s, with up to %s at %s on the %s, above the limit of %s",
+			quantity.Format(watts, "W"), quantity.Format(d.Current(), "A"),
+			quantity.Format(Set{d}.LargestVoltage(), "V"),
+			d.Terminal, quantity.Format(limits.Power, "W")).
+			WithFix("lower the %s's compliance or its level, or raise the power limit of device %q and of the station",
+				d.Terminal, device)
+	}
+	return b.checkSlew(limits.Slew)
 }

@@ -2,6 +2,7 @@ package expr
 
 import (
 	"math"
+	"slices"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
 )
@@ -11,6 +12,8 @@ type Scope interface {
 	Lookup(name string) (Value, error)
 	// Given reports whether an optional parameter has a value.
 	Given(name string) (bool, error)
+	// Word returns the value of a parameter that is one of some choices, and those choices. Any other name has none.
+	Word(name string) (word string, choices []string)
 }
 
 type function struct {
@@ -30,6 +33,10 @@ func (e *Expr) Eval(scope Scope) (Value, error) {
 	case e.operator == "given":
 		given, err := scope.Given(e.operands[0].name)
 		return Of(truth(given), ""), err
+	case e.operator == "==", e.operator == "!=":
+		if word, choices := scope.Word(e.operands[0].name); choices != nil {
+			return e.compareWord(word, choices)
+		}
 	}
 	result, err := e.apply(scope)
 	if err != nil || !math.IsNaN(result.Number) && !math.IsInf(result.Number, 0) {
@@ -41,6 +48,16 @@ func (e *Expr) Eval(scope Scope) (Value, error) {
 	}
 	return Value{}, badinput.Errorf("%q has no finite value here", e.operator).
 		WithFix("look for a division by zero, or the root or logarithm of a negative number")
+}
+
+// compareWord works out a condition such as readout == spot.
+func (e *Expr) compareWord(word string, choices []string) (Value, error) {
+	other := e.operands[1].name
+	if !slices.Contains(choices, other) {
+		return Value{}, badinput.Errorf("%s is compared with something that it can never be", e.operands[0].name).
+			WithFix("%s", badinput.Suggest(other, choices))
+	}
+	return Of(truth((word == other) == (e.operator == "==")), ""), nil
 }
 
 func (e *Expr) apply(scope Scope) (Value, error) {

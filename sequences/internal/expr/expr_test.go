@@ -111,3 +111,26 @@ func FuzzEval(f *testing.F) {
 		}
 	})
 }
+
+func (testScope) Word(name string) (string, []string) {
+	if name == "readout" {
+		return "spot", []string{"curve", "spot"}
+	}
+	return "", nil
+}
+
+func TestAWordIsComparedWithItsChoices(t *testing.T) {
+	for text, want := range map[string]float64{"readout == spot": 1, "readout != spot": 0, "readout == curve": 0} {
+		e, err := Parse(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := e.Eval(testScope{}); err != nil || got.Number != want {
+			t.Errorf("%s: %v, %v", text, got, err)
+		}
+	}
+	e, _ := Parse("readout == spt")
+	if _, err := e.Eval(testScope{}); err == nil || !strings.Contains(err.Error(), `did you mean "spot"`) {
+		t.Errorf("a misspelt choice: %v", err)
+	}
+}

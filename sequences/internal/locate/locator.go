@@ -12,12 +12,15 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
+	"github.com/vtstation/vtstation/internal/runs"
 )
 
 const (
@@ -52,9 +55,18 @@ type Probe interface {
 
 // Place is where and how to take one reading.
 type Place struct {
-	Stage       int // counted from 1
+	Stage       int // counted from 1, or ZeroStage
 	Gate        float64
 	Integration instruments.Integration
+}
+
+// ZeroStage is the stage of a reading that has the drain at the source's voltage, to find the analyzer's offset.
+const ZeroStage = 0
+
+// Outcome is what a task found beside its points.
+type Outcome struct {
+	Offset  runs.Offset
+	Remarks diagnostic.List
 }
 
 // Point is one reading.
@@ -66,26 +78,33 @@ type Point struct {
 // UsualPoints is how many readings the task takes on an ordinary device.
 func (t Task) UsualPoints() int {
 	if t.Start != nil {
-		return patternPoints
+		return patternReadings
 	}
-	return usualSurveyPoints + patternPoints
+	return usualSurveyPoints + patternReadings
 }
 
 // UsualTime allows for a second pattern on an analyzer whose sources are coarser than the uncertainty asked for.
 func (t Task) UsualTime() time.Duration {
-	survey := time.Duration(t.UsualPoints()-patternPoints) * t.Analyzer.ReadTime(t.Probes, instruments.Short)
-	pattern := patternPoints * t.Analyzer.ReadTime(t.Probes, instruments.Medium)
+	survey := time.Duration(t.UsualPoints()-patternReadings) * t.Analyzer.ReadTime(t.Probes, instruments.Short)
+	pattern := patternReadings * t.Analyzer.ReadTime(t.Probes, instruments.Medium)
 	if t.Uncertainty > 0 && t.Uncertainty < t.Analyzer.VoltageError(0) {
 		pattern *= 2
 	}
 	return survey + pattern
 }
 
-// Run takes the readings. It returns a warning if the uncertainty was not met.
-func (t Task) Run(ctx context.Context, probe Probe) (diagnostic.List, error) {
+// Run takes the readings. Its remarks say so if the uncertainty was not met.
+func (t Task) Run(ctx context.Context, probe Probe) (Outcome, error) {
 	l := locator{Task: t, probe: probe, integration: instruments.Medium, began: probe.Now()}
 	err := l.run(ctx)
-	return l.remarks, err
+	offset, outOfSpec := l.offset()
+	if outOfSpec {
+		l.remarks = append(l.remarks, codes.OffsetOutOfSpec.Warnf(
+			"the drain reads %s with no voltage across the channel, more than the analyzer's offset should be; "+
+				"that was taken off each reading, but if it is leakage, VT may be wrong",
+			quantity.Format(stat.Mean(l.zeros, nil), "A")))
+	}
+	return Outcome{Offset: offset, Remarks: l.remarks}, err
 }
 
 // direction is +1 if the gate's voltage rises from off to on.
@@ -99,8 +118,10 @@ type locator struct {
 	remarks     diagnostic.List
 
 	stage  int
-	points []Point // of this stage
-	taken  int     // readings in all stages
+	points []Point   // of this stage
+	zeros  []float64 // the drain's readings with no voltage on it, in this stage
+	efold  float64   // n·φt, as the last pattern was laid out
+	taken  int       // readings in all stages
 
 	began, patternBegan time.Time
 }
@@ -139,7 +160,7 @@ func (l *locator) run(ctx context.Context) (err error) {
 
 func (l *locator) nextStage() {
 	l.stage++
-	l.points = nil
+	l.points, l.zeros = nil, nil
 }
 
 // read takes one point, never outside the gate's range.
@@ -156,11 +177,11 @@ func (l *locator) read(ctx context.Context, integration instruments.Integration,
 
 // refine repeats the pattern until the uncertainty is met, or says why it was not.
 func (l *locator) refine(ctx context.Context, at guess, found estimate) error {
-	for repeat := 1; l.Uncertainty > 0 && found.u > l.Uncertainty; repeat++ {
+	for repeat := 1; l.Uncertainty > 0 && !found.meets(l.Uncertainty); repeat++ {
 		now := l.probe.Now()
 		spent := now.Sub(l.began)
 		if found.hidden {
-			l.giveUp(found.u, spent, "more would not help, since the plateau of gm/ID is hidden")
+			l.giveUp(found.whole, spent, "more would not help, since the plateau of gm/ID is hidden")
 			return nil
 		}
 		if pattern := now.Sub(l.patternBegan); spent+pattern > l.Timeout || l.taken >= maxPoints {
@@ -194,41 +215,57 @@ func (l *locator) lengthen(more float64, spent time.Duration) bool {
 	// Long readings are so quiet that the pattern's own shape passes for noise, and it takes a few patterns to tell.
 	const patternsThere = 2.5
 	if next == l.integration || more*here.Seconds() < patternsThere*there.Seconds() ||
-		spent+patternPoints*there > l.Timeout {
+		spent+patternReadings*there > l.Timeout {
 		return false
 	}
 	l.integration = next
 	return true
 }
 
+// reducible leaves out the parts of a budget that would be the same after any number of patterns.
+func reducible(b extract.Budget) float64 {
+	return math.Hypot(b.Scatter, b.Interpolation)
+}
+
+// meets reports whether there is no more to do for this uncertainty. A hidden plateau counts in full,
+// so that the user is told why the target was missed.
+func (e estimate) meets(uncertainty float64) bool {
+	if e.hidden {
+		return e.whole <= uncertainty
+	}
+	return e.u <= uncertainty
+}
+
 // estimate is what gm-id makes of a stage's points.
 type estimate struct {
 	guess
-	u      float64
+	u      float64 // the part of the uncertainty that more readings can reduce
 	ok     bool
-	hidden bool // leakage or the gate's range hides the plateau, and that sets u
+	hidden bool    // leakage or the gate's range hides the plateau
+	whole  float64 // the whole uncertainty
 }
 
 func (l *locator) estimate() estimate {
 	curve := extract.Curve{Polarity: l.Polarity, Temperature: l.Temperature}
 	slices.SortStableFunc(l.points, func(a, b Point) int { return cmp.Compare(a.VG, b.VG) })
+	offset, _ := l.offset()
 	for _, p := range l.points {
 		if !p.Marked {
 			curve.VG = append(curve.VG, p.VG)
 			curve.VD = append(curve.VD, p.VD)
 			curve.VS = append(curve.VS, p.VS)
-			curve.ID = append(curve.ID, p.ID)
+			curve.ID = append(curve.ID, p.ID-offset.Value)
 		}
 	}
 	for _, result := range extract.Run("gm-id", []extract.Curve{curve}, extract.Options{}) {
-		analysis.WidenSparse(result.Parameters, len(l.points))
+		analysis.AddOffsetError(&result, curve, extract.Options{}, offset)
 		vt, hasVT := result.Parameters.Get("vt")
 		if n, hasN := result.Parameters.Get("n"); hasVT && hasN {
 			// The result is against the source, and the pattern against ground.
 			at := guess{vt.Value + curve.VS[0], n.Value * quantity.ThermalVoltage(l.Temperature)}
 			hidden := result.Diagnostics.Has(codes.FloorHidesPlateau.Code) ||
 				result.Diagnostics.Has(codes.StartHidesPlateau.Code)
-			return estimate{guess: at, u: vt.U, ok: true, hidden: hidden}
+			return estimate{guess: at, u: reducible(vt.Budget), whole: vt.U, ok: true, hidden: hidden}
 		}
 	}
 	return estimate{}

@@ -28,7 +28,8 @@ const (
 	// The pattern ends at once if a step takes the current this many times below the least that can be trusted.
 	overshoot = 3
 
-	patternPoints = 1 + kneeSteps + plateauSteps
+	patternPoints   = 1 + kneeSteps + plateauSteps
+	patternReadings = patternPoints + zeroReadings
 
 	// An analyzer that does not state its least current is taken to be no better than a 4145A.
 	unknownLeastCurrent = 120e-12
@@ -37,7 +38,7 @@ const (
 // readPattern goes from on to off, so that each range is entered once. Each repeat falls between the earlier ones.
 func (l *locator) readPattern(ctx context.Context, at guess, repeat int) error {
 	dir := l.direction()
-	l.patternBegan = l.probe.Now()
+	l.patternBegan, l.efold = l.probe.Now(), at.efold
 	// Reversing the bits gives 0, 1/2, 1/4, 3/4 and so on. After 256 repeats the places come round again.
 	shift := float64(bits.Reverse8(uint8(repeat))) / (1 << 8)
 	top := min(patternTop, dir*(l.On-at.vt)/at.efold)
@@ -59,7 +60,10 @@ func (l *locator) readPattern(ctx context.Context, at guess, repeat int) error {
 		}
 		place -= step
 	}
-	return nil
+	if len(l.points) == 0 {
+		return nil
+	}
+	return l.readZero(ctx)
 }
 
 // plateauStep shares out the way down from this current among the steps that are left.

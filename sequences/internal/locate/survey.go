@@ -18,6 +18,9 @@ const (
 	thresholdEfolds = 1.9
 )
 
+// StillOn is the share of its largest current above which a device has not been turned off.
+const StillOn = 0.01
+
 // chord is the slope of ln ID between two readings, as the voltage that multiplies the current by e.
 type chord struct{ middle, efold float64 }
 
@@ -30,7 +33,10 @@ func (l *locator) survey(ctx context.Context) (guess, error) {
 	longest := (top - bottom) / surveyStrides
 	var chords []chord
 	var lastX, lastCurrent float64
-	for x, stride := top, longest; len(l.points) < maxPoints; x = max(x-stride, bottom) {
+	for x, stride := top, longest; len(l.points) < maxPoints; x -= stride {
+		if x < bottom+phit && x < top {
+			x = bottom // a last stride that is much shorter than the rest would measure only noise
+		}
 		taken, err := l.read(ctx, instruments.Short, dir*x)
 		if err != nil {
 			return guess{}, err
@@ -51,11 +57,19 @@ func (l *locator) survey(ctx context.Context) (guess, error) {
 			break
 		}
 	}
-	if at, found := threshold(chords); found {
+	if at, found := threshold(chords); found && !l.neverOff(at) {
 		at.vt *= dir
 		return at, nil
 	}
 	return guess{}, ErrNoTransition
+}
+
+// neverOff recognises a device that is in strong inversion at the end of the survey. There ID/gm is the overdrive,
+// whose fall along the survey can pass for the knee.
+func (l *locator) neverOff(at guess) bool {
+	const largestSlopeFactor = 4
+	first, last := math.Abs(l.points[0].ID), math.Abs(l.points[len(l.points)-1].ID)
+	return last > StillOn*first && at.efold > largestSlopeFactor*quantity.ThermalVoltage(l.Temperature)
 }
 
 func exponential(chords []chord) bool {

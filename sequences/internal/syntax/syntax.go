@@ -18,7 +18,7 @@ type File struct {
 	Description     string                  `yaml:"description" doc:"One line about the sequence."`
 	Mirror          bool                    `yaml:"mirror" doc:"The sequence is written for an n-channel device, and every voltage and current changes sign for a p-channel one."`
 	SimulatedDevice string                  `yaml:"simulated_device" doc:"The built-in device that a simulated station uses when none is named."`
-	Parameters      yamlfile.Map[Parameter] `yaml:"parameters" doc:"Values that --set can change."`
+	Parameters      yamlfile.Map[Parameter] `yaml:"parameters" doc:"Values that the user can set for a run."`
 	Compliance      Compliance              `yaml:"compliance" doc:"The current compliance of each terminal, where a step gives none."`
 	Steps           []Step                  `yaml:"steps" required:"true" doc:"What to do, in order."`
 }
@@ -149,6 +149,8 @@ type Stress struct {
 
 	Duration scalar `yaml:"duration" doc:"How long to stress now."`
 	Until    scalar `yaml:"until" doc:"In place of duration: stress until the device's total reaches this time."`
+
+	Readout *Spot `yaml:"readout" doc:"A spot reading that follows the stress directly, with no return to zero. The computer then times the stress."`
 }
 
 type Recover struct {

@@ -1,0 +1,88 @@
+package sequences
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/quantity"
+	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/sequences/internal/bias"
+)
+
+const (
+	// Wear changes a current smoothly. Between two readings, a change by this factor is a contact or a breakdown.
+	currentJump = 10
+	// Below this, the quick readings under a stress are mostly offset and noise.
+	leastStressCurrent = 10e-9
+)
+
+// stressEnd is the last reading under a stress, which the next stress at the same bias should take up.
+type stressEnd struct {
+	bias     string
+	currents map[runs.Column]float64
+}
+
+// judgeStress reads a stress's stored currents for signs that the device did not get what was asked for.
+// Each kind of fault is told once for a device, and marks all its later read-outs, so that no law is fitted to them.
+func (w *walker) judgeStress(b bias.Set, done recorded) error {
+	log, table := w.stress, done.table
+	if len(table.Rows) > 2 {
+		table.Rows = table.Rows[1:] // the first may come while a small compliance is still charging the cables
+	}
+	var err error
+	limited := slices.ContainsFunc(table.Rows, func(row runs.Row) bool { return row.Status&anyCompliance != 0 })
+	if limited && !log.inCompliance {
+		log.inCompliance = true
+		err = w.executor.warn(codes.StressInCompliance.Warnf("%s: the stress was not the one asked for: %s",
+			done.step.File, cmp.Or(complianceCause(b, table), "a source reached its compliance")))
+	}
+	if jump := log.findJump(b, table); jump != "" && !log.disturbed {
+		log.disturbed = true
+		err = errors.Join(err, w.executor.warn(codes.StressDisturbed.Warnf("%s: %s", done.step.File, jump)))
+	}
+	return err
+}
+
+// findJump words the first jump of a watched current, within this stress or since the one before it.
+func (l *stressLog) findJump(b bias.Set, table runs.Table) (jump string) {
+	if l.last.bias != b.String() {
+		l.last = stressEnd{bias: b.String(), currents: map[runs.Column]float64{}}
+	}
+	for _, t := range terminalColumns {
+		if !carriesCurrent(b, t.terminal) {
+			continue
+		}
+		for _, reading := range table.Column(t.current) {
+			if math.IsNaN(reading) {
+				continue
+			}
+			now := math.Abs(reading)
+			before, known := l.last.currents[t.current]
+			l.last.currents[t.current] = now
+			if known && jump == "" && max(now, before) > currentJump*max(min(now, before), leastStressCurrent) {
+				jump = describeJump(t.terminal, before, now)
+			}
+		}
+	}
+	return jump
+}
+
+// carriesCurrent reports whether a terminal's current says anything. With no voltage across the channel,
+// the drain's is only what the sources' own errors drive.
+func carriesCurrent(b bias.Set, t bias.Terminal) bool {
+	drain, source := b.On(bias.Drain), b.On(bias.Source)
+	return t != bias.Drain || drain == nil || source == nil || drain.Level != source.Level
+}
+
+func describeJump(t bias.Terminal, before, now float64) string {
+	cause := "a probe has lifted"
+	if now > before {
+		cause = "a probe was lifted until then, or the device has broken down"
+	}
+	return fmt.Sprintf("under stress the %s's current jumps from %s to %s, so %s",
+		t, quantity.Format(before, "A"), quantity.Format(now, "A"), cause)
+}
