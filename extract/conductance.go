@@ -12,6 +12,7 @@ import (
 
 // conductance: g = β·Vov/(1 + θ*·Vov) with θ* = θ + β·RT, so g/√g′ = √β·Vov is a line.
 // The line is fitted in its integrated form, g itself, which needs no derivative of noisy data.
+// Where the readings prove that the line bends, the divisor gains a term θ2·Vov².
 // One device gives only θ*: it is split if Options give θ or RT, and never otherwise.
 var conductanceMethod = method{
 	Method: Method{
@@ -19,7 +20,7 @@ var conductanceMethod = method{
 		Definition: definitionExtrapolated, Reference: kong,
 		Region: "gate sweep in strong inversion, with no DC drain bias or a small one",
 		Parameters: []ParameterInfo{
-			vtInfo, betaInfo, thetaEffInfo, thetaInfo, rtInfo, hysteresisInfo,
+			vtInfo, betaInfo, thetaEffInfo, theta2Info, thetaInfo, rtInfo, hysteresisInfo,
 		},
 	},
 	leg: func(s *sweep, r *report) error {
@@ -31,6 +32,7 @@ var conductanceMethod = method{
 var (
 	betaInfo     = ParameterInfo{"beta", "A/V²", "gain β = μ0·Cox·W/Leff", false}
 	thetaEffInfo = ParameterInfo{"theta_eff", "1/V", "θ* = θ + β·RT", false}
+	theta2Info   = ParameterInfo{"theta2", "1/V²", "factor of Vov² beside θ*·Vov, where the curve shows one", false}
 	thetaInfo    = ParameterInfo{"theta", "1/V", "mobility reduction θ", false}
 	rtInfo       = ParameterInfo{"rt", "ohm", "total series resistance RT", false}
 )
@@ -42,6 +44,7 @@ type channel struct {
 	toSiemens       float64       // 1/VDS for a current
 	intercept       numeric.Value // where the line meets zero
 	vt, beta, theta numeric.Value // theta is θ*
+	theta2          numeric.Value // zero unless the readings prove it
 }
 
 func conductance(s *sweep, r *report) (channel, error) {
@@ -77,7 +80,7 @@ func conductance(s *sweep, r *report) (channel, error) {
 	return c, nil
 }
 
-// report adds the three parameters that one device gives.
+// report adds the parameters that one device gives.
 func (c *channel) report(r *report) {
 	r.setThreshold(c.sweep, c.vt, drainShare(c.sweep))
 	if c.isConductance() || c.HasVDS {
@@ -89,6 +92,9 @@ func (c *channel) report(r *report) {
 		r.setBounded("beta", c.beta, offset*c.beta.X)
 	}
 	r.set("theta_eff", c.theta)
+	if c.theta2.X != 0 {
+		r.set("theta2", c.theta2)
+	}
 }
 
 // drainShare is the part of VDS by which the line's intercept lies above VT:
@@ -122,28 +128,23 @@ func fitChannel(s *sweep, r *report) (channel, error) {
 	}
 	// The charge approaches the law only logarithmically, so the window keeps well above threshold.
 	window := fit.LawWindow{Overdrive: max(usualOverdrive*s.thermalVoltage(), 2*s.VDS), Share: 0.2, Tolerance: 0.004}
-	fitter := fit.ConductanceLaw(&s.Data)
-	fitted, ok := fit.FindLaw(&s.Data, window, fitter)
+	fitted, ok := fit.FindLaw(&s.Data, window, fit.ConductanceLaw(&s.Data))
 	if !ok {
 		if s.VDS > s.Span()/10 {
 			return channel{}, errNotLinear(s)
 		}
 		return channel{}, errNoLaw
 	}
-	bent := fitted.Misfit > bentMisfit
-	rising := fitted.Parameters[2].X*(s.X[fitted.Hi-1]-fitted.Parameters[0].X) < risingMobility
-	if bent || rising || fitted.FewPoints() {
-		fitted.AllowForWindow(fitter)
-	}
+	p := fitted.Parameters
 	c := channel{
-		sweep: s, lo: fitted.Lo, hi: fitted.Hi, toSiemens: 1, intercept: fitted.Parameters[0],
-		theta: fitted.Parameters[2],
+		sweep: s, lo: fitted.Lo, hi: fitted.Hi, toSiemens: 1, intercept: p[fit.Threshold],
+		theta: p[fit.Curvature], theta2: p[fit.Correction],
 	}
 	if !s.isConductance() && s.HasVDS {
 		c.toSiemens = 1 / s.VDS
 	}
 	c.vt = c.intercept.Plus(-drainShare(s) * s.VDS)
-	c.beta = numeric.Derive(func(x []float64) float64 { return c.toSiemens * math.Exp(x[0]) }, fitted.Parameters[1])
+	c.beta = numeric.Derive(func(x []float64) float64 { return c.toSiemens * math.Exp(x[0]) }, p[fit.LogScale])
 	least := s.X[c.lo] - c.vt.X
 	switch {
 	case s.VDS > saturatedShare*least:
@@ -157,12 +158,11 @@ func fitChannel(s *sweep, r *report) (channel, error) {
 		r.warn(codes.NotLinearRegion, "VDS = %s is not small against the overdrive, "+
 			"so the correction for it is rough; use a smaller VDS", volts(s.VDS))
 	}
-	if bent {
+	if fitted.Misfit > bentMisfit {
 		r.warn(codes.LawMisfit, "the line is bent: the law misses the readings by %.1f %%, "+
-			"so the answer depends on the window and its uncertainty was widened; "+
-			"compare linear-extrapolation", 100*fitted.Misfit)
+			"so the answer depends on the window; compare linear-extrapolation", 100*fitted.Misfit)
 	}
-	if rising {
+	if c.reduction(s.X[c.hi-1]-c.intercept.X)-1 < risingMobility {
 		r.warn(codes.MobilityRises, "θ* is negative: the mobility rises with the gate voltage, as in a TFT, "+
 			"or the device is saturated; compare power-law")
 	}
@@ -175,7 +175,12 @@ func fitChannel(s *sweep, r *report) (channel, error) {
 // law is the fitted conductance.
 func (c *channel) law(x float64) float64 {
 	overdrive := x - c.intercept.X
-	return c.beta.X * overdrive / (1 + c.theta.X*overdrive)
+	return c.beta.X * overdrive / c.reduction(overdrive)
+}
+
+// reduction is the law's divisor.
+func (c *channel) reduction(overdrive float64) float64 {
+	return 1 + (c.theta.X+c.theta2.X*overdrive)*overdrive
 }
 
 // plots draws the line, for the readings times a factor, and the law over the readings.
@@ -191,7 +196,8 @@ func (c *channel) plots(r *report, axis Axis, factor float64) []Plot {
 			}, c.Reading(i), chord(c.sweep, i, false))
 		}),
 		lineSeries(c.sweep, label, Fitted, c.intercept.X, end, func(x float64) float64 {
-			return slope * (x - c.intercept.X)
+			overdrive := x - c.intercept.X
+			return slope * overdrive / math.Sqrt(1-c.theta2.X*overdrive*overdrive)
 		}),
 	}
 	readings := readingsPlot(c.sweep, r, "Fit of β·Vov/(1 + θ*·Vov)", currentAxis(c.sweep, false), nil)

@@ -98,9 +98,9 @@ func compareOffsets(family []channel, r *report, p parasitics) error {
 			drop := v[2] * v[1]
 			beta := v[4]
 			overdrive := gate - drop/2 - v[3]
-			return beta * (overdrive - (c.VDS - drop - v[2]*bias)) / (1 + (v[5]-beta*rt)*overdrive)
+			return beta * (overdrive - (c.VDS - drop - v[2]*bias)) / (1 + (v[5]-beta*rt+v[6]*overdrive)*overdrive)
 		}
-		inputs := []numeric.Value{g[k], p.rt, current, base.vt, base.beta, base.theta}
+		inputs := []numeric.Value{g[k], p.rt, current, base.vt, base.beta, base.theta, base.theta2}
 		gi = numeric.Derive(intrinsic, inputs...)
 		predicted = numeric.Derive(law, inputs...)
 		ratio = numeric.Derive(func(v []float64) float64 { return intrinsic(v) / law(v) }, inputs...)

@@ -22,7 +22,7 @@ func warnOfLateContact(s *sweep, r *report, fitted fit.Law, law func(x float64) 
 		wellAbove = 4   // thermal voltages above the threshold
 		offShare  = 0.1 // of the law's current
 	)
-	for i := fitted.Lo - 1; i >= 0 && s.X[i] > fitted.Parameters[0].X+wellAbove*s.thermalVoltage(); i-- {
+	for i := fitted.Lo - 1; i >= 0 && s.X[i] > fitted.Parameters[fit.Threshold].X+wellAbove*s.thermalVoltage(); i-- {
 		if expected := law(s.X[i]); s.ID[i] < offShare*expected && expected > noise.AboveFloor*s.Floor {
 			r.warn(codes.ContactLate, "the device is still off at %s, above its threshold, "+
 				"so a contact was open until then; check the probes, and measure again", volts(s.realVoltage(s.X[i])))

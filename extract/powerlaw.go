@@ -11,6 +11,7 @@ import (
 )
 
 // power-law: ID = K·(VG − VT)^m, with the m that makes ID^(1/m) straightest, judged by relative residuals.
+// Where the readings prove it, a resistance at the source takes its drop from VG.
 var powerLawMethod = method{
 	Method: Method{
 		Name: "power-law", Summary: "the exponent that makes ID^(1/m) straightest",
@@ -22,7 +23,8 @@ var powerLawMethod = method{
 }
 
 var powerLawParameters = []ParameterInfo{
-	vtInfo, {"m", "", "exponent of ID = K·(VG − VT)^m", false}, {"k", "A/V^m", "its factor K", false}, hysteresisInfo,
+	vtInfo, {"m", "", "exponent of ID = K·(VG − VT)^m", false}, {"k", "A/V^m", "its factor K", false},
+	{"r_contact", "ohm", "resistance at the source, where the curve shows one", false}, hysteresisInfo,
 }
 
 // flatK is how flat K was on the paper's device.
@@ -33,29 +35,81 @@ func powerLaw(s *sweep, r *report) error {
 	if err != nil {
 		return err
 	}
+	reportPower(s, r, fitted)
 	if s.options.Plots {
-		vt := fitted.Parameters[0].X
-		m := fitted.Parameters[1].X
-		k := math.Exp(fitted.Parameters[2].X)
-		root := func(id float64) float64 { return math.Pow(max(id, 0), 1/m) }
+		law := powerOf(fitted)
+		root := func(id float64) float64 { return math.Pow(max(id, 0), 1/law.m) }
 		p := readingsPlot(s, r, "Straightened current", Axis{Label: "(|ID|/A)^(1/m)"}, root)
-		p.Series = append(p.Series, lineSeries(s, "fit", Fitted, vt, s.X[fitted.Hi-1], func(x float64) float64 {
-			return root(k) * (x - vt)
+		p.Series = append(p.Series, lineSeries(s, "fit", Fitted, law.vt, s.X[fitted.Hi-1], func(x float64) float64 {
+			return root(law.current(x))
 		}))
-		r.Plots = []Plot{p}
+		r.Plots = []Plot{p, powerLawPlot(s, r, fitted)}
 	}
 	return nil
 }
 
-// fitPower screens the curve, fits VT, m and ln K in the given way, and reports them.
-func fitPower(s *sweep, r *report, fitter fit.LawFitter) (fit.Law, error) {
+// power is a fitted power law.
+type power struct{ vt, m, k, resistance float64 }
+
+func powerOf(fitted fit.Law) power {
+	p := fitted.Parameters
+	return power{p[fit.Threshold].X, p[fit.Curvature].X, math.Exp(p[fit.LogScale].X), p[fit.Correction].X}
+}
+
+// current solves for the overdrive that the contact leaves.
+func (law power) current(x float64) float64 {
+	outer := x - law.vt
+	if outer <= 0 {
+		return 0
+	}
+	inner, _ := numeric.Root(func(overdrive float64) (value, slope float64) {
+		drop := law.resistance * law.k * math.Pow(overdrive, law.m)
+		return overdrive + drop - outer, 1 + law.m*drop/overdrive
+	}, outer, 0, outer)
+	return law.k * math.Pow(inner, law.m)
+}
+
+// powerLawPlot draws the law over the whole curve, which shows the tail that it leaves out.
+func powerLawPlot(s *sweep, r *report, fitted fit.Law) Plot {
+	law := powerOf(fitted)
+	p := logPlot(s, r)
+	p.Series = append(p.Series, lineSeries(s, "fitted law", Fitted, law.vt, s.X[len(s.X)-1], law.current))
+	return p
+}
+
+// findPower fits the law above the tail, and in saturation if that is a fair part of the sweep. Where no power law
+// holds above the tail, it lets the tail in. It reports false if none holds even then.
+func findPower(s *sweep, form fit.LawForm) (fit.Law, bool) {
 	const (
-		leastOverdrive  = 8 // thermal voltages; these limits were tuned on generated curves
-		leastExponent   = 0.7
-		mostExponent    = 8
-		worstMisfit     = 0.1
-		saturatingShare = 0.8 // VDS over the overdrive
-		linearExponent  = 1.5 // below this the curve looks like one of the linear region
+		leastOverdrive = 8  // thermal voltages; these limits were tuned on generated curves
+		tailWidths     = 11 // an exponential tail is then a thousandth of the overdrive or less
+		leastExponent  = 0.7
+		mostExponent   = 8
+		worstMisfit    = 0.1
+	)
+	window := fit.LawWindow{
+		Overdrive: leastOverdrive * s.thermalVoltage(), Share: 0.2, Tails: tailWidths, Tolerance: 0.015,
+	}
+	if s.HasVDS && s.VDS > s.Span()/4 {
+		window.Most = s.VDS
+	}
+	for _, window.AdmitTail = range [...]bool{false, true} {
+		fitted, ok := fit.FindLaw(&s.Data, window, form)
+		if !ok {
+			continue
+		}
+		if m := powerOf(fitted).m; m >= leastExponent && m <= mostExponent && fitted.Misfit <= worstMisfit {
+			return fitted, true
+		}
+	}
+	return fit.Law{}, false
+}
+
+// fitPower screens the curve, fits the power law in the given form, and judges the fit.
+func fitPower(s *sweep, r *report, form fit.LawForm) (fit.Law, error) {
+	const (
+		clearOfTail     = 0.85 // of the overdrive at which the tail ends
+		saturatingShare = 0.8  // VDS over the overdrive
 	)
 	if err := requireGateSweep(s, r); err != nil {
 		return fit.Law{}, err
@@ -63,19 +117,11 @@ func fitPower(s *sweep, r *report, fitter fit.LawFitter) (fit.Law, error) {
 	if err := requireStrongInversion(s); err != nil {
 		return fit.Law{}, err
 	}
-	window := fit.LawWindow{Overdrive: leastOverdrive * s.thermalVoltage(), Share: 0.2, Tolerance: 0.015}
-	if s.HasVDS && s.VDS > s.Span()/4 { // keep to saturation, if that is a fair part of the sweep
-		window.Most = s.VDS
-	}
-	fitted, ok := fit.FindLaw(&s.Data, window, fitter)
+	fitted, ok := findPower(s, form)
 	if !ok {
 		return fitted, errNoLaw
 	}
-	vt := fitted.Parameters[0].X
-	m := fitted.Parameters[1].X
-	if m < leastExponent || m > mostExponent || fitted.Misfit > worstMisfit || vt >= s.X[fitted.Lo] {
-		return fitted, errNoLaw
-	}
+	vt := fitted.Parameters[fit.Threshold].X
 	overdrive := s.X[fitted.Hi-1] - vt
 	unsaturated := s.HasVDS && s.VDS < saturatingShare*overdrive
 	if unsaturated && vt < s.X[0] {
@@ -83,30 +129,41 @@ func fitPower(s *sweep, r *report, fitter fit.LawFitter) (fit.Law, error) {
 			"saturate it, so no power law can be traced back to a threshold; "+
 			"start further into the off state, with a larger VDS", volts(s.VDS))
 	}
-	assumed := !s.HasVDS && s.Kind != clean.Diode
-	if unsaturated || (assumed && m < linearExponent) || fitted.Misfit > flatK || fitted.FewPoints() {
-		fitted.AllowForWindow(fitter)
-	}
 	switch {
 	case unsaturated:
 		r.warn(codes.NotSaturated, "VDS = %s does not saturate the device up to an overdrive of %s, "+
 			"so m and K are not those of saturation and VT is shifted; tie the gate to the drain",
 			volts(s.VDS), volts(overdrive))
-	case assumed:
+	case !s.HasVDS && s.Kind != clean.Diode:
 		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed; give VDS (%s) to have that checked",
 			option.Name("vds"))
 	}
 	if fitted.Misfit > flatK {
 		r.warn(codes.LawMisfit, "K is not flat: the power law misses the readings by %.1f %%, "+
-			"so the answer depends on the window and its uncertainty was widened; "+
-			"check for contact resistance or drift", 100*fitted.Misfit)
+			"so the answer depends on the window; check for contact resistance or drift", 100*fitted.Misfit)
+	}
+	if !s.Window.Given && s.X[fitted.Lo]-vt < clearOfTail*fitted.TailEnd {
+		r.warn(codes.SweepEndsEarly, "the turn-on is so soft that its tail reaches into the window, "+
+			"which moves the threshold towards off; sweep in saturation to an overdrive of %s", volts(2*fitted.TailEnd))
 	}
 	warnOfFewPoints(r, fitted)
-	r.setThreshold(s, fitted.Parameters[0], 0)
-	r.set("m", fitted.Parameters[1])
-	k := math.Exp(fitted.Parameters[2].X)
-	r.set("k", numeric.Linear(k, []float64{k}, fitted.Parameters[2]))
-	warnOfLateContact(s, r, fitted, func(x float64) float64 { return k * math.Pow(x-vt, m) })
-	r.recordWindow(s, fitted.Lo, fitted.Hi)
 	return fitted, nil
+}
+
+// reportPower adds the parameters of a power law.
+func reportPower(s *sweep, r *report, fitted fit.Law) {
+	law := powerOf(fitted)
+	p := fitted.Parameters
+	r.setThreshold(s, p[fit.Threshold], 0)
+	r.set("m", p[fit.Curvature])
+	r.set("k", numeric.Linear(law.k, []float64{law.k}, p[fit.LogScale]))
+	if fitted.Corrected > 0 {
+		top := fitted.Hi - 1
+		r.set("r_contact", p[fit.Correction])
+		r.note(codes.ContactDrop, "the curve bends as if a contact took %.2g %% of the greatest overdrive, "+
+			"and the fit allows for that; a falling mobility looks the same",
+			100*law.resistance*s.ID[top]/(s.X[top]-law.vt))
+	}
+	warnOfLateContact(s, r, fitted, law.current)
+	r.recordWindow(s, fitted.Lo, fitted.Hi)
 }

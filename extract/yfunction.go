@@ -12,7 +12,7 @@ var yFunctionMethod = method{
 		Name: "y-function", Summary: "a line through ID/√gm",
 		Definition: definitionExtrapolated, Reference: textbook,
 		Region:     "gate sweep well into strong inversion, in the linear region",
-		Parameters: []ParameterInfo{vtInfo, betaInfo, thetaEffInfo, hysteresisInfo},
+		Parameters: []ParameterInfo{vtInfo, betaInfo, thetaEffInfo, theta2Info, hysteresisInfo},
 	},
 	leg: yFunction,
 }

@@ -6,20 +6,22 @@ import (
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
-// Law is a description of the curve above threshold, fitted to the points Lo..Hi-1.
+// Law is a description of the curve above threshold.
 type Law struct {
-	Lo, Hi     int
-	Parameters []numeric.Value // VT first
+	Lo, Hi     int             // the points Lo..Hi-1 have half of the full weight or more
+	Parameters []numeric.Value // indexed by Threshold and the constants that follow it
+	Corrected  float64         // how much of the form's correction was taken, from 0 to 1
 	Misfit     float64         // relative RMS residual beyond the noise
+	TailEnd    float64         // the overdrive from which a power law is clear of its tail
+	window     span
 }
-
-// LawFitter fits a law to the points lo..hi-1, which must lie above the foot.
-type LawFitter func(lo, hi int) (Law, bool)
 
 // LawWindow says where a law holds.
 type LawWindow struct {
 	Overdrive float64 // least overdrive, in volts
 	Share     float64 // least overdrive, as a share of the greatest
+	Tails     float64 // least overdrive, in widths of a power law's tail
+	AdmitTail bool    // Tails only gives Law.TailEnd, and does not move the window
 	Most      float64 // greatest overdrive, if there is one
 	Tolerance float64 // misfit beyond which the top of the window is given up
 }
@@ -27,165 +29,292 @@ type LawWindow struct {
 // fewestForLaw is the number of points that it takes to show that a law of three parameters holds.
 const fewestForLaw = 8
 
-// FindLaw fits a law in the user's window, or else chooses one: it moves the start until that lies the right distance
-// above the VT that it gives, and lowers the end until the law fits. The choice follows the curve's shape and not its
-// noise, since no law is exact and the answer would otherwise change with the integration time.
-func FindLaw(d *Data, w LawWindow, fitter LawFitter) (Law, bool) {
-	const (
-		firstStart  = 3 // the first window starts where gm/ID has fallen by this factor
-		mostCuts    = 5
-		cutTo       = 0.8 // of the overdrive at the window's end
-		improvement = 0.8 // a shorter window must lower the misfit to this share
-	)
-	first, end := d.Allowed()
-	if d.Window.Given {
-		return fitter(first, end)
-	}
-	if w.Most > 0 {
-		knee := d.X[min(d.PastSteepest(kneeGrowth), end-1)]
-		if limit := d.Index(knee + w.Most); limit-first >= 4*FewestPoints {
-			end = min(end, limit)
-		}
-	}
-	var best Law
-	lo := max(min(d.PastSteepest(firstStart), (first+end)/2), first)
-	hi := end
-	for range mostCuts {
-		law, ok := iterateStart(d, w, fitter, lo, hi)
-		if !ok {
-			break
-		}
-		if best.Parameters == nil || law.Misfit < improvement*best.Misfit {
-			best = law
-		}
-		vt := law.Parameters[0].X
-		lo = law.Lo
-		hi = d.Index(vt + cutTo*(d.X[hi-1]-vt))
-		if law.Misfit <= w.Tolerance || hi-lo < fewestForLaw || d.X[hi-1]-vt < 2*w.Overdrive {
-			break
-		}
-	}
-	return best, best.Parameters != nil
+// span is a window with soft edges, so that the answer does not jump as a point enters it. The weight rises from
+// from − taper to from + taper, and falls over the step that follows to.
+type span struct{ from, taper, to float64 }
+
+// weights are those of the points lo..hi-1 in a span, with room for a fit's slopes at each.
+type weights struct {
+	lo, hi int
+	of     []float64
+	slopes []numeric.Row
 }
 
-// iterateStart refits until the window starts at the least overdrive above its own VT, or half way to its end.
-func iterateStart(d *Data, w LawWindow, fitter LawFitter, lo, hi int) (law Law, ok bool) {
-	const mostMoves = 6
-	first, _ := d.Allowed()
-	confine := func(i int) int { return max(min(i, hi-FewestPoints), first) }
-	lo = confine(lo)
-	for range mostMoves {
-		law, ok = fitter(lo, hi)
-		if !ok {
-			return law, false
+// lawSearch finds the window of one law on one curve.
+type lawSearch struct {
+	*Data
+	LawWindow
+	form       LawForm
+	first, end int // the allowed points
+	weights    weights
+}
+
+// FindLaw fits a law in the user's window, or else in one that starts the right distance above the law's own VT and
+// ends where the law stops fitting. Every choice is a continuous function of the readings. The uncertainties hold
+// the effect of the window's edges, and of a correction that the readings hint at but do not prove.
+func FindLaw(d *Data, w LawWindow, form LawForm) (Law, bool) {
+	const (
+		shortestCut = 0.4 // of the overdrive at the window's end
+		improvement = 0.8 // a shorter window must lower the misfit to this share
+	)
+	s := lawSearch{Data: d, LawWindow: w, form: form}
+	s.first, s.end = d.Allowed()
+	s.weights.of = make([]float64, s.end-s.first)
+	s.weights.slopes = make([]numeric.Row, s.end-s.first)
+	law, ok := s.fitBelow(d.X[s.end-1])
+	if !ok {
+		return Law{}, false
+	}
+	if law.Misfit > w.Tolerance && !d.Window.Given {
+		// The misfit of a smooth bend grows about as the square of the window's length.
+		vt := law.Parameters[Threshold].X
+		cut := max(math.Sqrt(w.Tolerance/law.Misfit), shortestCut)
+		top := max(vt+cut*(law.window.to-vt), vt+2*w.Overdrive, d.X[min(law.Lo+fewestForLaw, s.end)-1])
+		if shorter, ok := s.fitBelow(min(top, law.window.to)); ok && shorter.Misfit < improvement*law.Misfit {
+			law = shorter
 		}
-		vt := law.Parameters[0].X
-		reach := d.X[hi-1] - vt
-		next := confine(d.Index(vt + min(max(w.Overdrive, w.Share*reach), reach/2)))
-		if next == lo {
+	}
+	s.allowForWindow(&law)
+	return law, true
+}
+
+// fitBelow fits the law in a window that ends no higher than top.
+func (s *lawSearch) fitBelow(top float64) (Law, bool) {
+	const (
+		mostMoves = 8
+		settled   = 0.01 // of the overdrive at the window's start
+	)
+	window := s.firstWindow(top)
+	guess := s.form.start(s.Index(window.from), s.Index(window.to-s.stepAt(window.to)/2)+1)
+	var law Law
+	for range mostMoves {
+		next, ok := s.fitIn(window, guess)
+		if !ok {
 			break
 		}
-		lo = next
+		law = next
+		if s.Window.Given {
+			break
+		}
+		guess = law.centres()
+		window = s.windowFor(&guess, top)
+		moved := max(math.Abs(window.from-law.window.from), math.Abs(window.to-law.window.to))
+		if moved < settled*(window.from-guess[Threshold]) {
+			break
+		}
+	}
+	if law.Parameters == nil {
+		return law, false
+	}
+	law.Lo = min(max(s.Index(law.window.from), s.first), s.end-1)
+	law.Hi = min(s.Index(law.window.to+s.stepAt(law.window.to)/2), s.end)
+	law.TailEnd = s.tailEnd(new(law.centres()))
+	law.Misfit = s.misfit(&law)
+	return law, law.Hi > law.Lo && numeric.Finite(law.Misfit)
+}
+
+// firstWindow is the user's window, or one that lies safely above the knee.
+func (s *lawSearch) firstWindow(top float64) span {
+	const firstStart = 3 // it starts where gm/ID has fallen by this factor
+	lo := s.first
+	if !s.Window.Given {
+		hi := min(s.Index(top)+1, s.end)
+		lo = max(min(s.PastSteepest(firstStart), (s.first+hi)/2, hi-FewestPoints), s.first)
+		if s.Most > 0 {
+			top = min(top, max(s.X[s.Steepest]+s.Most, s.X[min(lo+FewestPoints, s.end)-1]))
+		}
+	}
+	half := s.stepAt(s.X[lo]) / 2
+	return span{from: s.X[lo] - half, taper: half, to: top}
+}
+
+// windowFor is the window that suits a law with the parameters p.
+func (s *lawSearch) windowFor(p *numeric.Row, top float64) span {
+	const taperShare = 0.4 // of the overdrive at the window's start
+	vt := p[Threshold]
+	if limit := vt + s.Most; s.Most > 0 && s.Index(limit)-s.Index(vt) >= FewestPoints {
+		top = min(top, limit-s.stepAt(limit)/2)
+	}
+	reach := top - vt
+	// However large the steps, the window keeps the points that a fit needs.
+	leaving := func(points int) float64 { return s.X[max(min(s.Index(top)+1, s.end)-points, s.first)] - vt }
+	least := max(s.Share*reach, min(s.Overdrive, leaving(FewestPoints)))
+	if !s.AdmitTail {
+		least = max(least, min(s.tailEnd(p), leaving(fewestForLaw)))
+	}
+	least = min(least, reach/2)
+	return span{from: vt + least, taper: taperShare * least, to: top}
+}
+
+// tailEnd is the overdrive from which the tail of the power law p no longer matters.
+func (s *lawSearch) tailEnd(p *numeric.Row) float64 {
+	if s.Tails == 0 {
+		return 0
+	}
+	// A VT that is too high looks like a wide tail, so the steepest slope sets a bound: that of an exponential tail.
+	return s.Tails * min(tailWidth(s.Data, p), math.Ln2*p[Curvature]*s.Efold[s.Steepest])
+}
+
+// tailWidth measures how soft the turn-on is. It is the overdrive at which the power law p has the current that
+// really flows at its threshold, and so is zero for a sharp one.
+func tailWidth(d *Data, p *numeric.Row) float64 {
+	vt := p[Threshold]
+	i := d.Index(vt)
+	if i == 0 || i == len(d.X) {
+		return 0
+	}
+	overdrive := func(i int) float64 {
+		return math.Pow(max(d.ID[i]-max(d.Leak, 0), 0)*math.Exp(-p[LogScale]), 1/p[Curvature])
+	}
+	share := (vt - d.X[i-1]) / (d.X[i] - d.X[i-1])
+	return (1-share)*overdrive(i-1) + share*overdrive(i)
+}
+
+// stepAt is the size of the step that leads up to x.
+func (d *Data) stepAt(x float64) float64 {
+	i := min(max(d.Index(x), 1), len(d.X)-1)
+	return d.X[i] - d.X[i-1]
+}
+
+// weigh gives the weights of a span. They hold until the next call.
+func (s *lawSearch) weigh(window span) *weights {
+	const rounding = 1e-6 // of a step, so that a point of no weight is left out
+	w := &s.weights
+	step := s.stepAt(window.to)
+	w.lo = max(s.Index(window.from-window.taper+rounding*step), s.first)
+	w.hi = max(min(s.Index(window.to+(1-rounding)*step), s.end), w.lo)
+	for i := w.lo; i < w.hi; i++ {
+		rise := smoothStep((s.X[i] - window.from + window.taper) / (2 * window.taper))
+		w.of[i-w.lo] = rise * min((window.to-s.X[i])/step+1, 1)
+	}
+	return w
+}
+
+// fitIn fits the plain law and the corrected one, and goes from the first to the second as far as the readings
+// prove the correction. The plain law is the less noisy, so a curve that obeys it loses nothing.
+func (s *lawSearch) fitIn(window span, guess numeric.Row) (Law, bool) {
+	const (
+		proof     = 2.4 // standard deviations, which chance exceeds once in sixty times
+		hint      = 1   // likewise, from which what is not taken counts as uncertainty
+		steepness = 2   // sets how soon after the proof all is taken
+	)
+	w := s.weigh(window)
+	plain, ok := s.fitPlain(w, guess)
+	if !ok {
+		return Law{}, false
+	}
+	law := Law{Parameters: plain, window: window}
+	if w.hi-w.lo < FewestPoints {
+		return law, true
+	}
+	corrected, ok := s.form.fit(w, law.centres(), true)
+	if !ok {
+		return law, true
+	}
+	change := numeric.Difference(corrected[Threshold], plain[Threshold])
+	proved := steepness * math.Pow(Beyond(change, proof), 2)
+	if proved > 0 {
+		p := centresOf(corrected)
+		law.Corrected = s.form.plausible(w.hi-1, &p) * proved / (proved + math.Pow(change.ScatterU(), 2))
+		law.Parameters = blend(plain, corrected, law.Corrected)
+	}
+	if hinted := Beyond(change, hint); hinted > 0 {
+		left := (1 - law.Corrected) * hinted / math.Abs(change.X)
+		for k := range plain {
+			law.Parameters[k] = law.Parameters[k].Widen(numeric.Model, left*(corrected[k].X-plain[k].X))
+		}
 	}
 	return law, true
+}
+
+// fitPlain fits the plain law from a guess, or afresh if that leads nowhere.
+func (s *lawSearch) fitPlain(w *weights, guess numeric.Row) ([]numeric.Value, bool) {
+	const plainTerms = 3
+	if w.hi-w.lo <= plainTerms {
+		return nil, false
+	}
+	if plain, ok := s.form.fit(w, guess, false); ok {
+		return plain, true
+	}
+	return s.form.fit(w, s.form.start(w.lo, w.hi), false)
+}
+
+// Beyond is the size of a change once so many standard deviations of its scatter are taken off in quadrature.
+func Beyond(change numeric.Value, sigmas float64) float64 {
+	noise := sigmas * change.ScatterU()
+	return math.Sqrt(max(change.X*change.X-noise*noise, 0))
+}
+
+// blend goes a share of the way from one set of parameters to another.
+func blend(from, to []numeric.Value, share float64) []numeric.Value {
+	mixed := make([]numeric.Value, len(from))
+	for k := range mixed {
+		mixed[k] = numeric.Linear(from[k].X+share*(to[k].X-from[k].X), []float64{1 - share, share}, from[k], to[k])
+	}
+	return mixed
+}
+
+func (law *Law) centres() numeric.Row { return centresOf(law.Parameters) }
+
+func centresOf(parameters []numeric.Value) (p numeric.Row) {
+	for k := range parameters {
+		p[k] = parameters[k].X
+	}
+	return p
 }
 
 // FewPoints reports whether the window is too short to show that the law holds.
 func (law *Law) FewPoints() bool { return law.Hi-law.Lo < fewestForLaw }
 
-// AllowForWindow widens each parameter by how far it moves when the window loses its lower or its upper third.
-// Where the law does not quite hold, that and not the noise limits the answer.
-func (law *Law) AllowForWindow(fitter LawFitter) {
-	third := (law.Hi - law.Lo) / 3
-	moves := make([]float64, len(law.Parameters))
-	for _, window := range [...][2]int{{law.Lo + third, law.Hi}, {law.Lo, law.Hi - third}} {
-		if other, ok := fitter(window[0], window[1]); ok && numeric.Finite(other.Misfit) {
-			for k, p := range other.Parameters {
-				moves[k] = max(moves[k], math.Abs(p.X-law.Parameters[k].X))
-			}
+// allowForWindow widens each parameter by how far it moves, beyond its noise, when either edge of the window moves
+// inwards. Where the law does not quite hold, that and not the noise limits the answer.
+func (s *lawSearch) allowForWindow(law *Law) {
+	const edgeShare = 0.15 // of the overdrive at the edge
+	p := law.centres()
+	later, shorter := law.window, law.window
+	later.from += edgeShare * (later.from - p[Threshold])
+	later.taper *= 1 + edgeShare
+	shorter.to -= edgeShare * (shorter.to - p[Threshold])
+	for _, window := range [...]span{later, shorter} {
+		w := s.weigh(window)
+		other, ok := s.fitPlain(w, p)
+		if !ok {
+			continue
 		}
-	}
-	for k, move := range moves {
-		law.Parameters[k] = law.Parameters[k].Widen(numeric.Window, move)
+		if law.Corrected > 0 {
+			corrected, ok := s.form.fit(w, p, true)
+			if !ok {
+				continue
+			}
+			other = blend(other, corrected, law.Corrected)
+		}
+		for k, found := range law.Parameters {
+			law.Parameters[k] = found.Widen(numeric.Window, Beyond(numeric.Difference(other[k], found), 1))
+		}
 	}
 }
 
-// Misfit is the RMS by which a law for ln ID misses the points lo..hi-1. The residuals are averaged in bins, and
-// what the noise would leave in each is taken off.
-func Misfit(d *Data, lo, hi int, law func(x float64) float64) float64 {
+// misfit is the RMS by which the law misses ln ID in its window. The residuals are averaged in bins, and what the
+// noise would leave in each is taken off.
+func (s *lawSearch) misfit(law *Law) float64 {
 	const (
 		mostBins    = 8
 		noiseMargin = 1.5 // on the variance, so that noise alone seldom leaves a misfit
 	)
-	bins := min(mostBins, hi-lo)
+	p := law.centres()
+	points := law.Hi - law.Lo
+	bins := min(mostBins, points)
 	excess := 0.0
 	for bin := range bins {
-		from := lo + bin*(hi-lo)/bins
-		to := lo + (bin+1)*(hi-lo)/bins
+		from := law.Lo + bin*points/bins
+		to := law.Lo + (bin+1)*points/bins
 		var sum, variance float64
+		var slopes numeric.Row
 		for i := from; i < to; i++ {
-			sum = sum + d.LogID[i] - law(d.X[i])
-			variance += d.Sigma(i) * d.Sigma(i)
+			sum += s.form.residual(i, &p, &slopes)
+			variance += s.Sigma(i) * s.Sigma(i)
 		}
 		excess += (sum*sum - noiseMargin*variance) / float64((to-from)*(to-from))
 	}
 	return math.Sqrt(max(excess, 0) / float64(bins))
-}
-
-// fitLogModel minimises the unweighted squared residuals of a model for ln ID, which are relative ones in ID.
-func fitLogModel(d *Data, model numeric.ModelFunc, start []float64, lo, hi int) (Law, bool) {
-	parameters, _, ok := numeric.FitModel(model, d.X[lo:hi], d.LogReadings(lo, hi), start)
-	if !ok {
-		return Law{}, false
-	}
-	found := numeric.Centres(parameters)
-	slopes := make([]float64, len(start))
-	misfit := Misfit(d, lo, hi, func(x float64) float64 { return model(x, found, slopes) })
-	return Law{Lo: lo, Hi: hi, Parameters: parameters, Misfit: misfit}, true
-}
-
-// PowerLaw fits ID = K·(x − VT)^m by its relative residuals. The parameters are VT, m and ln K.
-func PowerLaw(d *Data) LawFitter {
-	model := func(x float64, p, slopes []float64) float64 {
-		logOverdrive := math.Log(x - p[0])
-		slopes[0] = -p[1] / (x - p[0])
-		slopes[1] = logOverdrive
-		slopes[2] = 1
-		return p[2] + p[1]*logOverdrive
-	}
-	return func(lo, hi int) (Law, bool) {
-		// ID/gm = (x − VT)/m, so a chord across each half of the window gives the start.
-		x, y := d.X, d.LogID
-		last, middle := hi-1, (lo+hi)/2
-		lower := (x[middle] - x[lo]) / (y[middle] - y[lo])
-		upper := (x[last] - x[middle]) / (y[last] - y[middle])
-		m := (x[last] - x[lo]) / 2 / (upper - lower)
-		vt := min((x[middle]+x[lo])/2-m*lower, x[lo]-lower/10) // it must lie below the window
-		return fitLogModel(d, model, []float64{vt, m, y[middle] - m*math.Log(x[middle]-vt)}, lo, hi)
-	}
-}
-
-// ConductanceLaw fits g = β·(x − VT)/(1 + θ*·(x − VT)) by its relative residuals. The parameters are VT, ln β and θ*.
-func ConductanceLaw(d *Data) LawFitter {
-	model := func(x float64, p, slopes []float64) float64 {
-		overdrive := x - p[0]
-		reduction := 1 + p[2]*overdrive
-		slopes[0] = p[2]/reduction - 1/overdrive
-		slopes[1] = 1
-		slopes[2] = -overdrive / reduction
-		return p[1] + math.Log(overdrive) - math.Log(reduction)
-	}
-	return func(lo, hi int) (Law, bool) {
-		// Multiplied out, the law is linear in its unknowns: g = a + b·x − c·g·x. That gives the start.
-		stream := numeric.Stream{Terms: 3}
-		origin := d.X[lo]
-		for i := lo; i < hi; i++ {
-			x, g := d.X[i]-origin, d.ID[i]
-			stream.Add(&numeric.Row{1, x, -g * x}, g, 1/(g*g))
-		}
-		k := stream.Coefficients(stream.Z, 3)
-		overdrive := k[0] / k[1]
-		scale := 1 - k[2]*overdrive
-		return fitLogModel(d, model, []float64{origin - overdrive, math.Log(k[1] / scale), k[2] / scale}, lo, hi)
-	}
 }
