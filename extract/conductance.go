@@ -128,7 +128,8 @@ func fitChannel(s *sweep, r *report) (channel, error) {
 	}
 	// The charge approaches the law only logarithmically, so the window keeps well above threshold.
 	window := fit.LawWindow{Overdrive: max(usualOverdrive*s.thermalVoltage(), 2*s.VDS), Share: 0.2, Tolerance: 0.004}
-	fitted, ok := fit.FindLaw(&s.Data, window, fit.ConductanceLaw(&s.Data))
+	d, gain := s.Mended()
+	fitted, ok := fit.FindLaw(window, fit.ConductanceLaw(d))
 	if !ok {
 		if s.VDS > s.Span()/10 {
 			return channel{}, errNotLinear(s)
@@ -136,6 +137,13 @@ func fitChannel(s *sweep, r *report) (channel, error) {
 		return channel{}, errNoLaw
 	}
 	p := fitted.Parameters
+	reach := s.X[fitted.Hi-1] - p[fit.Threshold].X
+	bent := fitted.Misfit > bentMisfit
+	rising := (p[fit.Curvature].X+p[fit.Correction].X*reach)*reach < risingMobility
+	if bent || rising {
+		fitted.Distrust()
+	}
+	p[fit.LogScale] = p[fit.LogScale].Widen(numeric.Instrument, gain/2)
 	c := channel{
 		sweep: s, lo: fitted.Lo, hi: fitted.Hi, toSiemens: 1, intercept: p[fit.Threshold],
 		theta: p[fit.Curvature], theta2: p[fit.Correction],
@@ -158,11 +166,11 @@ func fitChannel(s *sweep, r *report) (channel, error) {
 		r.warn(codes.NotLinearRegion, "VDS = %s is not small against the overdrive, "+
 			"so the correction for it is rough; use a smaller VDS", volts(s.VDS))
 	}
-	if fitted.Misfit > bentMisfit {
+	if bent {
 		r.warn(codes.LawMisfit, "the line is bent: the law misses the readings by %.1f %%, "+
 			"so the answer depends on the window; compare linear-extrapolation", 100*fitted.Misfit)
 	}
-	if c.reduction(s.X[c.hi-1]-c.intercept.X)-1 < risingMobility {
+	if rising {
 		r.warn(codes.MobilityRises, "θ* is negative: the mobility rises with the gate voltage, as in a TFT, "+
 			"or the device is saturated; compare power-law")
 	}
@@ -175,12 +183,7 @@ func fitChannel(s *sweep, r *report) (channel, error) {
 // law is the fitted conductance.
 func (c *channel) law(x float64) float64 {
 	overdrive := x - c.intercept.X
-	return c.beta.X * overdrive / c.reduction(overdrive)
-}
-
-// reduction is the law's divisor.
-func (c *channel) reduction(overdrive float64) float64 {
-	return 1 + (c.theta.X+c.theta2.X*overdrive)*overdrive
+	return c.beta.X * overdrive / (1 + (c.theta.X+c.theta2.X*overdrive)*overdrive)
 }
 
 // plots draws the line, for the readings times a factor, and the law over the readings.

@@ -31,7 +31,8 @@ func hFunction(s *sweep, r *report) error {
 	if err := requireGateSweep(s, r); err != nil {
 		return err
 	}
-	h := fit.NewIntegral(&s.Data)
+	d, gain := s.Mended()
+	h := fit.NewIntegral(d)
 	if h.Missed > mostMissed*h.Total[len(s.X)-1] {
 		return errNeverOff
 	}
@@ -39,8 +40,8 @@ func hFunction(s *sweep, r *report) error {
 	if err != nil {
 		return err
 	}
-	compareWithPowerLaw(s, r, fitted)
-	reportPower(s, r, fitted)
+	compareWithPowerLaw(s, r, fitted, fit.PowerLaw(d))
+	reportPower(s, r, fitted, gain)
 	switch share := (h.Missed + math.Abs(s.Leak)*(s.X[fitted.Lo]-s.X[h.Start])) / h.Total[fitted.Lo]; {
 	case share > hopelessShare:
 		return errNeverOff
@@ -62,12 +63,12 @@ var errNeverOff = codes.SweepStartsOn.Errorf("the device never turns off, " +
 	"and the integral must start from the off state; start further off, below 0 V if need be, or use power-law")
 
 // compareWithPowerLaw is the paper's own check. Both methods fit one law, so they part only where it does not hold.
-func compareWithPowerLaw(s *sweep, r *report, fitted fit.Law) {
+func compareWithPowerLaw(s *sweep, r *report, fitted fit.Law, direct fit.LawForm) {
 	const (
 		chance = 3.3 // standard deviations of the difference, which noise exceeds once in a thousand times
 		apart  = 2   // times the uncertainties of the two
 	)
-	other, ok := findPower(s, fit.PowerLaw(&s.Data))
+	other, ok := findPower(s, direct)
 	if !ok {
 		return
 	}

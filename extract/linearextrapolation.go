@@ -28,6 +28,9 @@ func linearExtrapolation(s *sweep, r *report) error {
 		return err
 	}
 	t := fit.SteepestTangent(&s.Data, 1)
+	if !t.Clear() {
+		return errSlopeInNoise
+	}
 	// ID/gm is Vov − VDS/2, and saturation ends near Vov = n·VDS, which is where gm peaks if VDS is large.
 	if s.VDS > saturatedShare*t.Overdrive {
 		return errNotLinear(s)

@@ -31,11 +31,15 @@ var powerLawParameters = []ParameterInfo{
 const flatK = 0.02
 
 func powerLaw(s *sweep, r *report) error {
-	fitted, err := fitPower(s, r, fit.PowerLaw(&s.Data))
+	if err := requireGateSweep(s, r); err != nil {
+		return err
+	}
+	d, gain := s.Mended()
+	fitted, err := fitPower(s, r, fit.PowerLaw(d))
 	if err != nil {
 		return err
 	}
-	reportPower(s, r, fitted)
+	reportPower(s, r, fitted, gain)
 	if s.options.Plots {
 		law := powerOf(fitted)
 		root := func(id float64) float64 { return math.Pow(max(id, 0), 1/law.m) }
@@ -94,7 +98,7 @@ func findPower(s *sweep, form fit.LawForm) (fit.Law, bool) {
 		window.Most = s.VDS
 	}
 	for _, window.AdmitTail = range [...]bool{false, true} {
-		fitted, ok := fit.FindLaw(&s.Data, window, form)
+		fitted, ok := fit.FindLaw(window, form)
 		if !ok {
 			continue
 		}
@@ -105,15 +109,12 @@ func findPower(s *sweep, form fit.LawForm) (fit.Law, bool) {
 	return fit.Law{}, false
 }
 
-// fitPower screens the curve, fits the power law in the given form, and judges the fit.
+// fitPower fits the power law in the given form, and judges the fit.
 func fitPower(s *sweep, r *report, form fit.LawForm) (fit.Law, error) {
 	const (
 		clearOfTail     = 0.85 // of the overdrive at which the tail ends
 		saturatingShare = 0.8  // VDS over the overdrive
 	)
-	if err := requireGateSweep(s, r); err != nil {
-		return fit.Law{}, err
-	}
 	if err := requireStrongInversion(s); err != nil {
 		return fit.Law{}, err
 	}
@@ -128,6 +129,9 @@ func fitPower(s *sweep, r *report, form fit.LawForm) (fit.Law, error) {
 		return fitted, codes.SweepStartsOn.Errorf("the device never turns off in this sweep and VDS = %s does not "+
 			"saturate it, so no power law can be traced back to a threshold; "+
 			"start further into the off state, with a larger VDS", volts(s.VDS))
+	}
+	if unsaturated || fitted.Misfit > flatK {
+		fitted.Distrust()
 	}
 	switch {
 	case unsaturated:
@@ -150,13 +154,13 @@ func fitPower(s *sweep, r *report, form fit.LawForm) (fit.Law, error) {
 	return fitted, nil
 }
 
-// reportPower adds the parameters of a power law.
-func reportPower(s *sweep, r *report, fitted fit.Law) {
+// reportPower adds the parameters of a power law, fitted to readings whose gain was mended by up to the given share.
+func reportPower(s *sweep, r *report, fitted fit.Law, gain float64) {
 	law := powerOf(fitted)
 	p := fitted.Parameters
 	r.setThreshold(s, p[fit.Threshold], 0)
 	r.set("m", p[fit.Curvature])
-	r.set("k", numeric.Linear(law.k, []float64{law.k}, p[fit.LogScale]))
+	r.set("k", numeric.Linear(law.k, []float64{law.k}, p[fit.LogScale].Widen(numeric.Instrument, gain/2)))
 	if fitted.Corrected > 0 {
 		top := fitted.Hi - 1
 		r.set("r_contact", p[fit.Correction])

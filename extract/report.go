@@ -153,22 +153,6 @@ func joinSources(sources []string) string {
 	return fmt.Sprintf("%s and %d more", sources[0], distinct-1)
 }
 
-// addHysteresis gives the second leg of a loop the shift of its threshold from the first.
-func addHysteresis(first, second *Result) {
-	a, okFirst := first.Parameters.Get("vt")
-	b, okSecond := second.Parameters.Get("vt")
-	if !okFirst || !okSecond {
-		return
-	}
-	if second.Conditions.Direction == forward {
-		a, b = b, a
-	}
-	shift := numeric.Difference(b.estimate(), a.estimate())
-	second.Parameters = append(second.Parameters, Parameter{
-		Name: hysteresisInfo.Name, Value: shift.X, U: shift.U(), Unit: hysteresisInfo.Unit, Budget: budgetOf(shift),
-	})
-}
-
 func (o Options) check() error {
 	for _, x := range [...]float64{o.Current, o.CurrentPerSquare, o.SpecificCurrent, o.SlopeFactor, o.SeriesResistance,
 		o.Noise, o.Floor,

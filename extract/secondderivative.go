@@ -28,7 +28,7 @@ func secondDerivative(s *sweep, r *report) error {
 	}
 	least := s.Efold[s.Steepest]
 	// The peak spreads over VDS: in saturation dgm/dVG is a plateau.
-	steepest := fit.Highest(&s.Data, fit.Transconductance)
+	steepest := fit.SteepestPoint(&s.Data, 1)
 	if s.VDS > min(mostEfolds*least, mostOverdrive*s.Efold[steepest]) {
 		return errNotLinear(s)
 	}

@@ -32,6 +32,9 @@ func sqrtExtrapolation(s *sweep, r *report) error {
 		return err
 	}
 	t := fit.SteepestTangent(&s.Data, 0.5)
+	if !t.Clear() {
+		return errSlopeInNoise
+	}
 	overdrive := t.Overdrive
 	switch {
 	case s.HasVDS && s.VDS < max(leastShare*overdrive, 2*saturatedVDS*s.thermalVoltage()):

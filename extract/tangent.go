@@ -5,6 +5,9 @@ import (
 	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
+var errSlopeInNoise = codes.RoughSlope.Errorf("the steepest slope of the curve does not stand clear of its own " +
+	"uncertainty, so its tangent could meet zero anywhere; use a longer integration, or sweep further on")
+
 // warnOfTangent warns of leakage, of a chord, and of a slope that is greatest where the data stop.
 func warnOfTangent(s *sweep, r *report, t fit.Tangent, slope string) {
 	const leakShare = 0.005
@@ -13,8 +16,11 @@ func warnOfTangent(s *sweep, r *report, t fit.Tangent, slope string) {
 			"which moves the threshold towards off; check for a path between source and drain",
 			amperes(s.Leak), 100*share)
 	}
-	if t.Peak == nil {
-		r.warn(codes.CoarseSteps, "the steps are too large to show the peak of %s, "+
+	if t.Rough {
+		r.warn(codes.RoughSlope, "noise or a glitch hides the peak of %s, so the line through a long stretch of "+
+			"steady slope was used; use a longer integration, and check the contacts", slope)
+	} else if t.Peak == nil {
+		r.note(codes.CoarseSteps, "the steps are too large to show the peak of %s, "+
 			"so the line through the steepest step was used; use smaller steps", slope)
 	}
 	if t.AtEnd {

@@ -14,6 +14,7 @@ type Law struct {
 	Misfit     float64         // relative RMS residual beyond the noise
 	TailEnd    float64         // the overdrive from which a power law is clear of its tail
 	window     span
+	search     *lawSearch
 }
 
 // LawWindow says where a law holds.
@@ -28,6 +29,9 @@ type LawWindow struct {
 
 // fewestForLaw is the number of points that it takes to show that a law of three parameters holds.
 const fewestForLaw = 8
+
+// edgeShare is how far an edge of a window is moved to find its effect, as a share of the overdrive there.
+const edgeShare = 0.15
 
 // span is a window with soft edges, so that the answer does not jump as a point enters it. The weight rises from
 // from − taper to from + taper, and falls over the step that follows to.
@@ -52,11 +56,12 @@ type lawSearch struct {
 // FindLaw fits a law in the user's window, or else in one that starts the right distance above the law's own VT and
 // ends where the law stops fitting. Every choice is a continuous function of the readings. The uncertainties hold
 // the effect of the window's edges, and of a correction that the readings hint at but do not prove.
-func FindLaw(d *Data, w LawWindow, form LawForm) (Law, bool) {
+func FindLaw(w LawWindow, form LawForm) (Law, bool) {
 	const (
 		shortestCut = 0.4 // of the overdrive at the window's end
 		improvement = 0.8 // a shorter window must lower the misfit to this share
 	)
+	d := form.data
 	s := lawSearch{Data: d, LawWindow: w, form: form}
 	s.first, s.end = d.Allowed()
 	s.weights.of = make([]float64, s.end-s.first)
@@ -74,7 +79,8 @@ func FindLaw(d *Data, w LawWindow, form LawForm) (Law, bool) {
 			law = shorter
 		}
 	}
-	s.allowForWindow(&law)
+	law.search = &s
+	law.allowForWindow(edgeShare, edgeShare)
 	return law, true
 }
 
@@ -266,15 +272,21 @@ func centresOf(parameters []numeric.Value) (p numeric.Row) {
 // FewPoints reports whether the window is too short to show that the law holds.
 func (law *Law) FewPoints() bool { return law.Hi-law.Lo < fewestForLaw }
 
+// Distrust widens the uncertainties of a law that is known not to hold, whose window could as well lie elsewhere.
+func (law *Law) Distrust() {
+	const startShare, endShare = 0.6, 0.3
+	law.allowForWindow(startShare, endShare)
+}
+
 // allowForWindow widens each parameter by how far it moves, beyond its noise, when either edge of the window moves
-// inwards. Where the law does not quite hold, that and not the noise limits the answer.
-func (s *lawSearch) allowForWindow(law *Law) {
-	const edgeShare = 0.15 // of the overdrive at the edge
+// inwards by a share of its overdrive. Where the law does not quite hold, that and not the noise limits the answer.
+func (law *Law) allowForWindow(startShare, endShare float64) {
+	s := law.search
 	p := law.centres()
 	later, shorter := law.window, law.window
-	later.from += edgeShare * (later.from - p[Threshold])
-	later.taper *= 1 + edgeShare
-	shorter.to -= edgeShare * (shorter.to - p[Threshold])
+	later.from += startShare * (later.from - p[Threshold])
+	later.taper *= 1 + startShare
+	shorter.to -= endShare * (shorter.to - p[Threshold])
 	for _, window := range [...]span{later, shorter} {
 		w := s.weigh(window)
 		other, ok := s.fitPlain(w, p)

@@ -16,8 +16,9 @@ const (
 	lawTerms
 )
 
-// LawForm is a law of strong inversion, and the way to fit it.
+// LawForm is a law of strong inversion, and the way to fit it to one curve.
 type LawForm struct {
+	data *Data
 	// start guesses the plain law's parameters from the points lo..hi-1.
 	start func(lo, hi int) numeric.Row
 	// residual is ln ID at point i less the law's. It writes the law's slope against each parameter.
@@ -49,7 +50,7 @@ func directForm(d *Data, residual residualFunc) LawForm {
 		}
 		return parameters, true
 	}
-	return LawForm{residual: residual, fit: fit}
+	return LawForm{data: d, residual: residual, fit: fit}
 }
 
 // solve minimises the weighted squared residuals over the free parameters, by damped Gauss-Newton steps. The others
