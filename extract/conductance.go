@@ -127,7 +127,11 @@ func fitChannel(s *sweep, r *report) (channel, error) {
 		return channel{}, err
 	}
 	// The charge approaches the law only logarithmically, so the window keeps well above threshold.
-	window := fit.LawWindow{Overdrive: max(usualOverdrive*s.thermalVoltage(), 2*s.VDS), Share: 0.2, Tolerance: 0.004}
+	// That approach looks like a θ2 which moves VT by up to φt, so only a larger one is taken.
+	window := fit.LawWindow{
+		Overdrive: max(usualOverdrive*s.thermalVoltage(), 2*s.VDS), Share: 0.2, Slack: s.thermalVoltage(),
+		Tolerance: 0.004,
+	}
 	d, gain := s.Mended()
 	fitted, ok := fit.FindLaw(window, fit.ConductanceLaw(d))
 	if !ok {

@@ -49,7 +49,7 @@ func ExampleAuto() {
 	// gm-id                acm          0.459 V
 	// tcr                  ekv          0.449 V
 	// linear-extrapolation extrapolated 0.447 V
-	// y-function           extrapolated 0.445 V
+	// y-function           extrapolated 0.459 V
 }
 
 func ExampleLookup() {
@@ -98,7 +98,7 @@ func ExampleRun_linearRegion() {
 	show(extract.Run("weak-inversion", curves, extract.Options{})[0], "decades")
 	// Output:
 	// linear-extrapolation: vt=0.443 V
-	// y-function: vt=0.441 V
+	// y-function: vt=0.455 V
 	// second-derivative: vt=0.431 V
 	// figures: swing=0.0774 V/dec gm_max=5.27e-06 S
 	// weak-inversion: decades=4.25

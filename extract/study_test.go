@@ -39,6 +39,9 @@ func (s *tally) rms() float64      { return math.Sqrt(s.squares / float64(s.runs
 // notEstimates are counts, settings and bounds, which have no scatter to cover.
 var notEstimates = []string{"current", "count", "decades", "on_off", "a_vt"}
 
+// corrections are given only where they stand out of the noise.
+var corrections = []string{"theta2", "r_contact"}
+
 func (s scenario) repeat(t testing.TB, runs int) (tallies []tally, refused int) {
 	t.Helper()
 	clean := last(s.method, s.curves, s.options)
@@ -60,6 +63,9 @@ func (s scenario) repeat(t testing.TB, runs int) (tallies []tally, refused int) 
 		}
 		for k := range tallies {
 			sum := &tallies[k]
+			if _, given := r.Parameters.Get(sum.name); !given && slices.Contains(corrections, sum.name) {
+				continue
+			}
 			p := get(t, r, sum.name)
 			sum.add(p.Value-sum.truth, p.U)
 		}

@@ -8,22 +8,24 @@ import (
 
 // Law is a description of the curve above threshold.
 type Law struct {
-	Lo, Hi     int             // the points Lo..Hi-1 have half of the full weight or more
-	Parameters []numeric.Value // indexed by Threshold and the constants that follow it
-	Corrected  float64         // how much of the form's correction was taken, from 0 to 1
-	Misfit     float64         // relative RMS residual beyond the noise
-	TailEnd    float64         // the overdrive from which a power law is clear of its tail
-	window     span
-	search     *lawSearch
+	Lo, Hi           int             // the points Lo..Hi-1 have half of the full weight or more
+	Parameters       []numeric.Value // indexed by Threshold and the constants that follow it
+	Corrected        float64         // how much of the form's correction was taken, from 0 to 1
+	Misfit           float64         // relative RMS residual beyond the noise
+	TailEnd          float64         // the overdrive from which a power law is clear of its tail
+	plain, corrected numeric.Row     // the two fits that Parameters lie between
+	window           span
+	search           *lawSearch
 }
 
-// LawWindow says where a law holds.
+// LawWindow says where a law holds, and how well.
 type LawWindow struct {
 	Overdrive float64 // least overdrive, in volts
 	Share     float64 // least overdrive, as a share of the greatest
 	Tails     float64 // least overdrive, in widths of a power law's tail
 	AdmitTail bool    // Tails only gives Law.TailEnd, and does not move the window
 	Most      float64 // greatest overdrive, if there is one
+	Slack     float64 // volts by which the correction may move VT without being taken
 	Tolerance float64 // misfit beyond which the top of the window is given up
 }
 
@@ -115,7 +117,10 @@ func (s *lawSearch) fitBelow(top float64) (Law, bool) {
 	law.Lo = min(max(s.Index(law.window.from), s.first), s.end-1)
 	law.Hi = min(s.Index(law.window.to+s.stepAt(law.window.to)/2), s.end)
 	law.TailEnd = s.tailEnd(new(law.centres()))
-	law.Misfit = s.misfit(&law)
+	law.Misfit = s.misfit(&law, &law.plain)
+	if law.Corrected > 0 {
+		law.Misfit += law.Corrected * (s.misfit(&law, &law.corrected) - law.Misfit)
+	}
 	return law, law.Hi > law.Lo && numeric.Finite(law.Misfit)
 }
 
@@ -199,38 +204,52 @@ func (s *lawSearch) weigh(window span) *weights {
 // fitIn fits the plain law and the corrected one, and goes from the first to the second as far as the readings
 // prove the correction. The plain law is the less noisy, so a curve that obeys it loses nothing.
 func (s *lawSearch) fitIn(window span, guess numeric.Row) (Law, bool) {
-	const (
-		proof     = 2.4 // standard deviations, which chance exceeds once in sixty times
-		hint      = 1   // likewise, from which what is not taken counts as uncertainty
-		steepness = 2   // sets how soon after the proof all is taken
-	)
 	w := s.weigh(window)
 	plain, ok := s.fitPlain(w, guess)
 	if !ok {
 		return Law{}, false
 	}
-	law := Law{Parameters: plain, window: window}
+	law := Law{Parameters: plain, window: window, plain: centresOf(plain)}
 	if w.hi-w.lo < FewestPoints {
 		return law, true
 	}
-	corrected, ok := s.form.fit(w, law.centres(), true)
+	corrected, ok := s.form.fit(w, law.plain, true)
 	if !ok {
 		return law, true
 	}
+	law.corrected = centresOf(corrected)
 	change := numeric.Difference(corrected[Threshold], plain[Threshold])
-	proved := steepness * math.Pow(Beyond(change, proof), 2)
-	if proved > 0 {
-		p := centresOf(corrected)
-		law.Corrected = s.form.plausible(w.hi-1, &p) * proved / (proved + math.Pow(change.ScatterU(), 2))
+	noise := change.ScatterU()
+	plausible := s.form.plausible(w.hi-1, &law.corrected)
+	share := func(change float64) float64 { return plausible * s.proved(change, noise) }
+	law.Corrected = share(change.X)
+	if law.Corrected > 0 {
 		law.Parameters = blend(plain, corrected, law.Corrected)
+		// The share itself moves with the noise.
+		slope := (share(change.X+noise) - share(change.X-noise)) / (2 * noise)
+		for k, p := range law.Parameters {
+			law.Parameters[k] = numeric.Linear(p.X, []float64{1, slope * (corrected[k].X - plain[k].X)}, p, change)
+		}
 	}
-	if hinted := Beyond(change, hint); hinted > 0 {
-		left := (1 - law.Corrected) * hinted / math.Abs(change.X)
-		for k := range plain {
-			law.Parameters[k] = law.Parameters[k].Widen(numeric.Model, left*(corrected[k].X-plain[k].X))
+	// What the readings hint at, and was not taken, is an error of the model.
+	if hinted := change.X*change.X - noise*noise - s.Slack*s.Slack; hinted > 0 {
+		left := (1 - law.Corrected) * math.Sqrt(hinted) / change.X
+		for k, p := range law.Parameters {
+			law.Parameters[k] = p.Widen(numeric.Model, left*(law.corrected[k]-law.plain[k]))
 		}
 	}
 	return law, true
+}
+
+// proved is the share of a correction to take, from how far it changes VT and the noise of that change.
+// It rises from 0, where the change could be noise or slack, to 1 well beyond that.
+func (s *lawSearch) proved(change, noise float64) float64 {
+	const proof = 2.4 // standard deviations, which chance exceeds once in sixty times
+	doubt := math.Hypot(proof*noise, s.Slack)
+	if math.Abs(change) <= doubt {
+		return 0
+	}
+	return 1 - math.Pow(doubt/change, 4)
 }
 
 // fitPlain fits the plain law from a guess, or afresh if that leads nowhere.
@@ -306,14 +325,13 @@ func (law *Law) allowForWindow(startShare, endShare float64) {
 	}
 }
 
-// misfit is the RMS by which the law misses ln ID in its window. The residuals are averaged in bins, and what the
+// misfit is the RMS by which the parameters p miss ln ID in the window. The residuals are averaged in bins, and what the
 // noise would leave in each is taken off.
-func (s *lawSearch) misfit(law *Law) float64 {
+func (s *lawSearch) misfit(law *Law, p *numeric.Row) float64 {
 	const (
 		mostBins    = 8
 		noiseMargin = 1.5 // on the variance, so that noise alone seldom leaves a misfit
 	)
-	p := law.centres()
 	points := law.Hi - law.Lo
 	bins := min(mostBins, points)
 	excess := 0.0
@@ -323,7 +341,7 @@ func (s *lawSearch) misfit(law *Law) float64 {
 		var sum, variance float64
 		var slopes numeric.Row
 		for i := from; i < to; i++ {
-			sum += s.form.residual(i, &p, &slopes)
+			sum += s.form.residual(i, p, &slopes)
 			variance += s.Sigma(i) * s.Sigma(i)
 		}
 		excess += (sum*sum - noiseMargin*variance) / float64((to-from)*(to-from))
