@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/clean"
-	"github.com/vtstation/vtstation/extract/internal/fit"
 )
 
 // Auto runs the methods that suit each curve, side by side, and then the analyses that suit the curves together.
@@ -29,10 +28,8 @@ func Auto(curves []Curve, o Options) (results []Result) {
 			sourceSweeps = append(sourceSweeps, curves[i])
 			continue
 		}
-		suited := suitedMethods(legs, bulkFiles[curves[i].Source] || slices.ContainsFunc(legs, isBulk))
-		for _, m := range suited {
-			results = m.appendResults(results, legs)
-		}
+		var suited []*method
+		results, suited = appendSuited(results, legs, bulkFiles[curves[i].Source] || slices.ContainsFunc(legs, isBulk))
 		if slices.Contains(suited, &conductanceMethod) {
 			conductances = append(conductances, curves[i])
 		} else if slices.Contains(suited, &tcrMethod) {
@@ -59,74 +56,119 @@ func appendFamilies(results []Result, curves []Curve, o Options, analyses ...*me
 	return results
 }
 
-// suitedMethods chooses by the bias and the shape of the longest leg that passes the screening.
-func suitedMethods(legs []*sweep, bulk bool) []*method {
-	first := legs[0]
-	switch {
-	case first.curve.Sampling != Swept:
-		return []*method{&constantCurrentMethod}
-	case first.isConductance() && first.curve.GDS != nil:
-		return []*method{&conductanceMethod}
-	case first.Kind == clean.Output:
-		return []*method{&figuresMethod}
-	}
-	var s *sweep
-	for _, leg := range legs {
-		if isUsableGateSweep(leg) && (s == nil || len(leg.X) > len(s.X)) {
-			s = leg
+// appendSuited runs on each leg of one curve the methods that suit it. It also returns all that it chose.
+func appendSuited(results []Result, legs []*sweep, bulk bool) ([]Result, []*method) {
+	// A leg that stays on still has a threshold, if another leg shows that the device turns off.
+	turnsOff := slices.ContainsFunc(legs, func(s *sweep) bool { return isUsableGateSweep(s) && s.showsThreshold() })
+	var all []*method
+	suited := make([][]*method, len(legs))
+	for k, s := range legs {
+		suited[k] = suitedMethods(s, bulk, turnsOff)
+		for _, m := range suited[k] {
+			if !slices.Contains(all, m) {
+				all = append(all, m)
+			}
 		}
 	}
-	if s == nil {
-		return []*method{&tcrMethod}
+	if k := slices.Index(all, &figuresMethod); k >= 0 {
+		all = append(slices.Delete(all, k, k+1), &figuresMethod)
 	}
-	suited := suitedThresholdMethods(s, bulk)
+	for _, m := range all {
+		for k, s := range legs {
+			if !slices.Contains(suited[k], m) {
+				continue
+			}
+			result := m.apply(s, m.leg)
+			if other := otherTangent(m); result.Error != "" && other != nil && !slices.Contains(suited[k], other) {
+				// Near the border of the two regions, only the method itself can tell which it is in.
+				if second := other.apply(s, other.leg); second.Error == "" {
+					result = second
+				}
+			}
+			if last := len(results) - 1; s.closesLoop && slices.Contains(suited[k-1], m) &&
+				results[last].Method == result.Method {
+				addHysteresis(&results[last], &result)
+			}
+			results = append(results, result)
+		}
+	}
+	return results, all
+}
+
+// otherTangent is the counterpart of an extrapolation in the other region, or nil.
+func otherTangent(m *method) *method {
+	switch m {
+	case &linearExtrapolationMethod:
+		return &sqrtExtrapolationMethod
+	case &sqrtExtrapolationMethod:
+		return &linearExtrapolationMethod
+	}
+	return nil
+}
+
+// suitedMethods chooses by the bias and the class of one leg.
+func suitedMethods(s *sweep, bulk, turnsOff bool) []*method {
+	switch {
+	case s.curve.Sampling != Swept:
+		return []*method{&constantCurrentMethod}
+	case s.isConductance() && s.curve.GDS != nil:
+		return []*method{&conductanceMethod}
+	case s.Kind == clean.Output:
+		return []*method{&figuresMethod}
+	case !isUsableGateSweep(s):
+		return []*method{&tcrMethod}
+	case s.class.Off == clean.Gapless:
+		return []*method{&figuresMethod}
+	}
+	var suited []*method
 	if o := s.options; o.SpecificCurrent > 0 || o.Current > 0 || o.CurrentPerSquare > 0 {
-		suited = slices.Insert(suited, 0, &constantCurrentMethod)
+		suited = append(suited, &constantCurrentMethod)
+	}
+	if turnsOff {
+		suited = appendThresholdMethods(suited, s, bulk)
 	}
 	return append(suited, &figuresMethod)
 }
 
 func isUsableGateSweep(s *sweep) bool { return s.err == nil && requireGateSweep(s, &report{}) == nil }
 
-// isBulk reports whether the current is exponential below threshold, with a slope near the thermal limit. A TFT's is
-// not.
-func isBulk(s *sweep) bool {
-	const chordMargin = 1.2 // the outline is rougher than a fit
-	return isUsableGateSweep(s) && s.Efold[s.Steepest] < chordMargin*largestSlopeFactor*s.thermalVoltage()
-}
+func isBulk(s *sweep) bool { return isUsableGateSweep(s) && s.isSteep(s.thermalVoltage()) }
 
-func suitedThresholdMethods(s *sweep, bulk bool) (suited []*method) {
+// appendThresholdMethods adds the methods of weak inversion if the device is a bulk MOSFET, and those of the region.
+// If VDS is unknown it adds the tangent of the other region too, since the two can differ by half the sweep.
+func appendThresholdMethods(suited []*method, s *sweep, bulk bool) []*method {
 	const (
-		linearShare = 0.8 // VDS over the overdrive at peak gm
-		earlyPeak   = 0.7 // the overdrive at peak gm over that at the end
+		farOn    = 8     // volts. A TFT's turn-on can be as steep as a bulk device's, but it is driven much further.
+		smallVDS = 0.125 // of the sweep above the floor
 	)
-	if bulk && s.HasVDS && s.VDS <= saturatedVDS*s.thermalVoltage() {
-		suited = append(suited, &gmIDMethod)
-	}
-	if bulk && (s.HasVDS || s.Kind == clean.Diode) {
+	showsWeakInversion := bulk && s.off == 0 && !s.isNeverOff() && !s.isCryogenic()
+	if showsWeakInversion && (s.HasVDS || s.Kind == clean.Diode) {
+		if s.HasVDS && s.VDS <= saturatedVDS*s.thermalVoltage() {
+			suited = append(suited, &gmIDMethod)
+		}
 		suited = append(suited, &tcrMethod)
+		if requireStrongInversion(s) != nil {
+			return suited
+		}
 	}
-	if len(suited) > 0 && requireStrongInversion(s) != nil {
-		return suited
+	bulk = bulk || s.isSteep(s.roomThermalVoltage())
+	region, sure := s.region()
+	tangent := &sqrtExtrapolationMethod
+	above := s.X[len(s.X)-1] - s.X[s.On]
+	switch thinFilm := !bulk || above > farOn; {
+	case region == linearRegion:
+		tangent = &linearExtrapolationMethod
+	case thinFilm && s.HasVDS && s.VDS < smallVDS*above: // it saturates only just above threshold, as a HEMT can
+		tangent = &linearExtrapolationMethod
+	case thinFilm && (!s.HasVDS || s.VDS > s.peakOverdrive()):
+		suited = append(suited, &hFunctionMethod, &powerLawMethod)
 	}
-	peak := s.Efold[fit.Highest(&s.Data, fit.Transconductance)]
-	if len(s.X)-s.On < fit.FewestForTangent { // the peak of gm would jump from point to point as VDS changes
-		peak = s.Span() / 4
+	suited = append(suited, tangent)
+	if !sure {
+		suited = append(suited, otherTangent(tangent))
 	}
-	linear := s.Kind != clean.Diode && s.VDS < linearShare*peak
-	if !s.HasVDS && s.Kind != clean.Diode { // only the shape can tell: in saturation gm keeps rising
-		linear = peak < earlyPeak*s.Efold[len(s.X)-1]
+	if region == linearRegion && bulk {
+		suited = append(suited, &yFunctionMethod)
 	}
-	// A TFT's turn-on can be as steep as a bulk device's, but it is driven much further.
-	const farOn = 8 // volts
-	thinFilm := !bulk || s.X[len(s.X)-1]-s.X[s.On] > farOn
-	switch {
-	case linear && bulk:
-		return append(suited, &linearExtrapolationMethod, &yFunctionMethod)
-	case linear:
-		return append(suited, &linearExtrapolationMethod)
-	case thinFilm && (!s.HasVDS || s.VDS > peak):
-		return append(suited, &hFunctionMethod, &powerLawMethod, &sqrtExtrapolationMethod)
-	}
-	return append(suited, &sqrtExtrapolationMethod)
+	return suited
 }

@@ -110,6 +110,9 @@ func (c *Curve) appendTrusted(points []int) []int {
 // conditions are those that do not depend on the columns.
 func (c *Curve) conditions() Conditions {
 	conditions := Conditions{Temperature: c.Temperature, Width: c.Width, Length: c.Length}
+	if c.VG2 != nil && numeric.Finite(*c.VG2) {
+		conditions.VG2 = new(signed(1, *c.VG2))
+	}
 	if h := c.Stress; h != nil && numeric.Finite(h.Stressed+h.Recovered) {
 		conditions.StressTime = new(signed(1, h.Stressed))
 		if h.Recovered != 0 {

@@ -20,6 +20,8 @@ type Flag uint8
 const (
 	InCompliance Flag = 1 << iota
 	Invalid           // overflow, oscillation, or no value
+	// OtherCompliance comes with InCompliance, and says that the terminal at its limit was not the drain.
+	OtherCompliance
 )
 
 // Sampling says how the points of a curve were chosen.

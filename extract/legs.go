@@ -47,8 +47,7 @@ func splitLegs(c *Curve, o Options) []*sweep {
 	whole.conditions = c.conditions()
 	points := c.appendTrusted(make([]int, 0, usualPoints))
 	if len(points) == 0 {
-		whole.err = codes.PointsInCompliance.Errorf(
-			"every point is in compliance or invalid; check for a short, or raise the compliance")
+		whole.err = errLimited(c, "every point is in compliance or invalid")
 		return []*sweep{whole}
 	}
 	whole.Bias, whole.err = clean.FindBias(c.columns(), points)
@@ -129,7 +128,7 @@ func orient(s *sweep, points []int) {
 		s.sign = -1
 	case NChannel:
 	default:
-		if clean.Polarity(s.curve.columns(), &s.Bias, points) < 0 {
+		if choosePolarity(s, points) < 0 {
 			s.sign = -1
 		}
 	}
@@ -152,17 +151,49 @@ func orient(s *sweep, points []int) {
 	if (s.Kind == clean.SourceSweep || s.Kind == clean.Output) && s.curve.VG != nil {
 		s.conditions.VG = condition(s.VG)
 	}
-	const readBack = 1e-3 // volts
-	if s.HasVDS && s.sign*s.VDS < -readBack {
-		s.warn(codes.VDSWrongSign, "VDS is %s, the wrong sign for this channel type, and its magnitude was used; "+
-			"if source and drain were really swapped, the threshold is off by VDS", volts(s.VDS))
-	}
+	s.drain = s.VDS
 	s.VDS = math.Abs(s.VDS)
+	if s.curve.Sampling != Swept { // the screening does this for a sweep, once it knows its class
+		warnOfVDSSign(s)
+	}
 	if w := s.options.Window; w != nil {
 		a, b := s.realVoltage(w.From), s.realVoltage(w.To) // mirroring is its own inverse
 		s.Window = fit.Window{Given: true, From: min(a, b) - s.Jitter(), To: max(a, b) + s.Jitter()}
 	}
 }
+
+// choosePolarity is the sign that the data show. Of an ambipolar curve's two branches it takes the one that holds the
+// user's window, or else the one that a large VDS is meant for, or else the stronger.
+func choosePolarity(s *sweep, points []int) float64 {
+	const largeVDS = 0.1 // of the sweep
+	c := s.curve
+	sign := clean.Polarity(c.columns(), &s.Bias, points)
+	w := s.options.Window
+	opposed := sign*s.VDS < -largeVDS*s.Width
+	if s.Kind != clean.Transfer || c.Sampling != Swept || w == nil && !opposed {
+		return sign
+	}
+	between, found := clean.Branches(s.Swept, c.readings(), points)
+	switch {
+	case found && w != nil:
+		return (w.From+w.To)/2 - (between - s.Origin)
+	case found:
+		return -sign
+	}
+	return sign
+}
+
+func warnOfVDSSign(s *sweep) {
+	if s.hasWrongVDS() {
+		s.warn(codes.VDSWrongSign, "VDS is %s, the wrong sign for this channel type, and its magnitude was used; "+
+			"if source and drain were really swapped, the threshold is off by VDS", volts(s.drain))
+	}
+}
+
+// readBack is the error, in volts, that a voltage may have from being read back.
+const readBack = 1e-3
+
+func (s *sweep) hasWrongVDS() bool { return s.HasVDS && s.sign*s.drain < -readBack }
 
 // loadPoints takes the trusted points of a leg that covers the curve's points from..to-1.
 func loadPoints(s *sweep, points []int, from, to int) {
@@ -174,9 +205,12 @@ func loadPoints(s *sweep, points []int, from, to int) {
 	// Files hold signed currents or magnitudes, so the larger readings say which way is on.
 	flow := 0.0
 	for _, i := range points {
-		flow += readings[i] * math.Abs(readings[i])
+		if s.Kind != clean.Output || s.position(i) >= 0 { // the current turns round with VDS
+			flow += readings[i] * math.Abs(readings[i])
+		}
 	}
 	flow = math.Copysign(1, flow)
+	s.flow = flow
 
 	n := len(points)
 	buffer := make([]float64, 4*n)
@@ -215,7 +249,7 @@ func excludeFlagged(s *sweep, from, to int, flow float64) {
 			continue
 		}
 		reading := math.NaN()
-		if flag == InCompliance {
+		if flag&^OtherCompliance == InCompliance {
 			limited++
 			reading = flow * s.curve.readings()[i]
 		} else {
@@ -223,7 +257,9 @@ func excludeFlagged(s *sweep, from, to int, flow float64) {
 		}
 		s.excluded = append(s.excluded, point{s.position(i), reading})
 	}
-	if limited > 0 {
+	if limited > 0 && s.curve.gateLimited() {
+		s.warn(codes.GateInCompliance, "%s left out, at which %s", countPoints(limited), gateLimitedAdvice)
+	} else if limited > 0 {
 		s.warn(codes.PointsInCompliance, "%s in compliance left out; raise the compliance or end the sweep sooner",
 			countPoints(limited))
 	}
@@ -231,4 +267,35 @@ func excludeFlagged(s *sweep, from, to int, flow float64) {
 		s.warn(codes.InvalidPoints, "%s left out as invalid (NaN, overflow or oscillation); "+
 			"check the range and the contacts", countPoints(invalid))
 	}
+}
+
+// gateLimitedAdvice never suggests a higher limit, which would let a leaking oxide break.
+const gateLimitedAdvice = "the gate or the bulk reached its compliance, so it leaks or is shorted; " +
+	"end the sweep sooner, and check the gate's insulation and wiring"
+
+// errLimited refuses a curve that its flagged points leave useless.
+func errLimited(c *Curve, what string) error {
+	if c.gateLimited() {
+		return codes.GateInCompliance.Errorf("%s: %s", what, gateLimitedAdvice)
+	}
+	return codes.PointsInCompliance.Errorf("%s; check for a short, or raise the compliance", what)
+}
+
+// gateLimited reports whether the points in compliance were limited at the gate or the bulk, and not at the drain.
+func (c *Curve) gateLimited() bool {
+	const flat = 0.01
+	var limited []float64
+	for i, flag := range c.Flags {
+		if flag&OtherCompliance != 0 {
+			return true
+		}
+		if flag&InCompliance != 0 && c.IG != nil {
+			limited = append(limited, math.Abs(c.IG[i]))
+		}
+	}
+	if len(limited) < 2 {
+		return false
+	}
+	limit := max(slices.Max(c.IG), -slices.Min(c.IG))
+	return limit > clean.LeastChannel && slices.Min(limited) > (1-flat)*limit
 }

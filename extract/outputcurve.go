@@ -48,7 +48,8 @@ func outputFigures(s *sweep, r *report) error {
 	}
 	r.set("g_out", saturation.Coefficients[1])
 	r.set("i_on", s.Reading(n-1))
-	if saturation.Coefficients[1].X > 0.5*last/end {
+	// A sweep through 0 V is made for r_on, and is not meant to saturate.
+	if saturation.Coefficients[1].X > 0.5*last/end && s.X[0] > -end/2 {
 		r.warn(codes.NotSaturated, "the current does not saturate, so g_out is not that of saturation; "+
 			"sweep VDS further, or check for a short")
 	}

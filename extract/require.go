@@ -1,6 +1,9 @@
 package extract
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/vtstation/vtstation/extract/internal/clean"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/option"
@@ -31,6 +34,58 @@ func requireGateSweepOfEither(s *sweep, r *report) error {
 	return screen(s, r)
 }
 
+// needsWeakInversion reports whether a method's criterion rests on the exponential current below threshold.
+func (m *method) needsWeakInversion() bool {
+	return m.Definition == definitionACM || m.Definition == definitionEKV || m.Name == "ctcr"
+}
+
+// requireClass holds a screened sweep against what the report's method needs, and warns where it is only just met.
+func requireClass(s *sweep, r *report) error {
+	m := r.method
+	switch {
+	case m == nil || s.isConductance() || !slices.Contains(m.Parameters, vtInfo):
+		return nil
+	case s.class.Off == clean.Gapless && (s.class.Valley || !s.Window.Given):
+		return codes.NoOffState.Errorf("%s, so it has no threshold; use figures", describeGapless(s))
+	case m.needsWeakInversion():
+		return requireWeakInversion(s, r)
+	case m.Definition == definitionExtrapolated && !s.Window.Given && isSoft(s):
+		r.warn(codes.SoftTurnOn, "the device turns on so softly that gm/ID is still over half its peak at %s, "+
+			"so the threshold depends on where the sweep ends; sweep further on, or compare only equal sweeps",
+			volts(s.realVoltage(s.X[len(s.X)-1])))
+	}
+	return nil
+}
+
+func describeGapless(s *sweep) string {
+	return fmt.Sprintf("the device never turns off: its current levels out at %s, only %.2g times under its greatest, "+
+		"as graphene's does or with a large leak", amperes(s.class.Least), s.class.OnOff)
+}
+
+func requireWeakInversion(s *sweep, r *report) error {
+	const instead = "use linear-extrapolation, or sqrt-extrapolation in saturation"
+	switch {
+	case s.isCryogenic() && s.isSteep(s.thermalVoltage()):
+		r.warn(codes.Cryogenic, "%s", describeCryogenic(s))
+	case s.isCryogenic():
+		return codes.Cryogenic.Errorf("%s", describeCryogenic(s))
+	case s.off > 0:
+		return codes.OffLeakage.Errorf("the device never turns off: it leaks %s%s, which hides weak inversion; %s",
+			amperes(s.off), leakPath(s), instead)
+	case s.isNeverOff():
+		return codes.SweepStartsOn.Errorf("the device never turns off: it already carries %s at %s, as a depletion "+
+			"device does; start the sweep further into the off state, or %s",
+			amperes(s.ID[0]), volts(s.realVoltage(s.X[0])), instead)
+	}
+	return nil
+}
+
+func describeCryogenic(s *sweep) string {
+	return fmt.Sprintf("at %.3g K the thermal criteria do not hold, since the slope below threshold no longer follows "+
+		"kT/q; use linear-extrapolation or second-derivative at a VDS of about 50 mV, sqrt-extrapolation in "+
+		"saturation, or constant-current at a chosen current", s.curve.Temperature)
+}
+
 // requireLinearSweep screens a curve for a method of the linear region in strong inversion.
 func requireLinearSweep(s *sweep, r *report) error {
 	if err := requireGateSweep(s, r); err != nil {
@@ -52,17 +107,40 @@ func errNotLinear(s *sweep) error {
 		volts(s.VDS))
 }
 
-// requireStrongInversion refuses a curve that is still nearly exponential where it ends.
+// gm/ID falls from its peak by these factors: when a device is fully on, and when it has at least begun to turn on.
+const (
+	fullFall = 2
+	softFall = 1.15
+)
+
+// hasFallen reports whether gm/ID ends under its peak by the factor.
+func hasFallen(s *sweep, factor float64) bool {
+	return s.Efold[len(s.X)-1] >= factor*s.Efold[s.Steepest]
+}
+
+// isSoft reports whether the device is turning on, but so gradually that it is never fully on. Organic and
+// electrochemical transistors often are.
+func isSoft(s *sweep) bool {
+	return !hasFallen(s, fullFall) && !s.isNeverOff() && !s.isSteep(s.roomThermalVoltage()) &&
+		(hasFallen(s, softFall) || s.off > 0)
+}
+
+// requireStrongInversion refuses a curve that is still nearly exponential where it ends. A user's window is taken to
+// lie in strong inversion.
 func requireStrongInversion(s *sweep) error {
-	if last := len(s.X) - 1; s.Efold[last] < 2*s.Efold[s.Steepest] {
-		if s.leaks() {
-			return errLeaks(s)
-		}
-		return codes.SweepEndsEarly.Errorf("the sweep ends at %s with gm/ID still over half its peak, "+
-			"so the device never turns fully on; sweep further into strong inversion",
-			volts(s.realVoltage(s.X[last])))
+	switch {
+	case hasFallen(s, fullFall) || s.Window.Given || isSoft(s) || s.isNeverOff() && hasFallen(s, softFall):
+		return nil
+	case s.leaks():
+		return errLeaks(s)
+	case s.isNeverOff():
+		return codes.SweepStartsOn.Errorf("the device never turns off, and its current changes too little to be "+
+			"traced back to a threshold; start the sweep further into the off state than %s",
+			volts(s.realVoltage(s.X[0])))
 	}
-	return nil
+	return codes.SweepEndsEarly.Errorf("the sweep ends at %s with gm/ID still over half its peak, "+
+		"so the device never turns fully on; sweep further into strong inversion",
+		volts(s.realVoltage(s.X[len(s.X)-1])))
 }
 
 func errNoVDS() error {
@@ -70,9 +148,16 @@ func errNoVDS() error {
 		"or use a method that does without, such as linear-extrapolation", option.Name("vds"))
 }
 
-// warnOfAssumedTemperature says that the temperature was assumed, for a method that depends on it.
+// warnOfAssumedTemperature says that the temperature was assumed, for a method that depends on it. In saturation the
+// criterion does not depend on it, and only the slope factor does.
 func warnOfAssumedTemperature(s *sweep, r *report) {
-	if s.curve.Temperature == 0 {
+	const nearly = 0.95 // so that 100 mV passes
+	switch {
+	case s.curve.Temperature != 0:
+	case s.Kind == clean.Diode || s.Kind == clean.Transfer && s.VDS > nearly*saturatedVDS*s.thermalVoltage():
+		r.note(codes.TemperatureAssumed, "the temperature is unknown and 300 K was assumed, which scales n but "+
+			"hardly moves VT at this VDS; give it (%s) if it was different", option.Name("temperature"))
+	default:
 		r.warn(codes.TemperatureAssumed, "the temperature is unknown and 300 K was assumed; "+
 			"give it (%s) if it was different", option.Name("temperature"))
 	}
@@ -88,12 +173,12 @@ func warnOfVDSOffset(s *sweep, r *report, affected string) {
 	}
 }
 
-// warnOfCoarseSteps warns if the steps around x are large against the voltage over which the curve bends.
+// warnOfCoarseSteps notes, as advice, that the steps around x are large against the voltage over which the curve bends.
 func warnOfCoarseSteps(s *sweep, r *report, x, efold float64) {
 	const coarse = 1.2 // e-fold voltages
 	i := min(max(s.Index(x), 1), len(s.X)-1)
 	if step := s.X[i] - s.X[i-1]; step > coarse*efold {
-		r.warn(codes.CoarseSteps, "steps of %s are coarse around the threshold, so it rests on interpolation; "+
+		r.note(codes.CoarseSteps, "steps of %s are coarse around the threshold, so it rests on interpolation; "+
 			"use steps under %s", volts(step), volts(efold/2))
 	}
 }

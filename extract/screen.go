@@ -1,6 +1,7 @@
 package extract
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/vtstation/vtstation/extract/internal/clean"
@@ -14,7 +15,8 @@ const (
 	leastVDS     = 1e-4 // volts; anything less counts as zero
 )
 
-// screen refuses a curve that is no working transistor's, drops bad points, and finds the noise and the rough shape.
+// screen refuses a curve that is no working transistor's, drops bad points, and finds the class, the noise and the
+// rough shape. It then refuses a curve whose class does not suit the report's method.
 func screen(s *sweep, r *report) error {
 	if !s.screened {
 		s.screened = true
@@ -22,34 +24,32 @@ func screen(s *sweep, r *report) error {
 		s.err = examine(s)
 		r.Diagnostics = append(r.Diagnostics, s.warnings[known:]...)
 	}
-	return s.err
+	if s.err != nil {
+		return s.err
+	}
+	return requireClass(s, r)
 }
 
 func examine(s *sweep) error {
-	if s.HasVDS && !s.isConductance() && s.VDS < leastVDS {
+	if len(s.excluded) == 0 && clean.RestoreEvenSteps(s.X, s.ID) {
+		s.note(codes.VoltagesRounded, "the swept voltages are rounded, and even steps of %s were restored; "+
+			"save them with more digits", volts(s.X[1]-s.X[0]))
+	}
+	err := findShape(s)
+	if err == nil {
+		err = checkSource(s)
+		if err != nil {
+			return err
+		}
+	}
+	switch {
+	case s.HasVDS && !s.isConductance() && s.VDS < leastVDS:
 		return codes.VDSZero.Errorf(
 			"VDS is 0, so any current is leakage or offset and not the channel's; apply a drain bias")
-	}
-	dropDropouts(s)
-	if err := checkCount(s); err != nil {
+	case err != nil && s.curve.gateLimited():
+		return errLimited(s.curve, "the usable points show no working transistor")
+	case err != nil:
 		return err
-	}
-	if err := checkControl(s); err != nil {
-		return err
-	}
-	dropClamped(s)
-	if err := checkCount(s); err != nil {
-		return err
-	}
-	findFloor(s)
-	n := len(s.X)
-	if n-s.On < fewestOn && s.Leak > s.Floor/2 {
-		return errLeaks(s)
-	}
-	if n-s.On < fewestOn {
-		return codes.TooFewPoints.Errorf("only %s above the noise floor of %s, "+
-			"so the device never turns on or the steps are too large; sweep further, in smaller steps",
-			countPoints(n-s.On), s.formatReading(s.Floor))
 	}
 	if lo, hi := s.Allowed(); hi-lo < fewestOn {
 		return codes.WindowTooNarrow.Errorf("the window holds only %s above the noise floor; widen it",
@@ -58,23 +58,50 @@ func examine(s *sweep) error {
 	if !warnOfFall(s, s.On) {
 		warnOfStep(s)
 	}
-	if s.leaks() {
-		s.warn(codes.OffLeakage, "the device never turns fully off: it leaks %s, which shifts every threshold; "+
-			"check for a path between source and drain", s.formatReading(s.Leak))
-	}
+	describeClass(s)
 	return nil
+}
+
+// findShape classifies and outlines the curve, or says why it is no transistor's.
+func findShape(s *sweep) error {
+	dropDropouts(s)
+	if err := checkCount(s); err != nil {
+		return err
+	}
+	classify(s)
+	if err := checkControl(s); err != nil {
+		return err
+	}
+	dropClamped(s)
+	if err := checkCount(s); err != nil {
+		return err
+	}
+	if err := findChannel(s); err != nil {
+		return err
+	}
+	switch on := len(s.X) - s.On; {
+	case on >= fewestOn:
+		return nil
+	case s.off > 0 || s.Leak > s.Floor/2:
+		return errLeaks(s)
+	default:
+		return codes.TooFewPoints.Errorf("only %s above the noise floor of %s, "+
+			"so the device never turns on or the steps are too large; sweep further, in smaller steps",
+			countPoints(on), s.formatReading(s.Floor))
+	}
 }
 
 var errOpen = codes.NoChannelCurrent.Errorf("the current never leaves the noise floor: " +
 	"the device is open or never turns on; check the probes and the wiring, or sweep further")
 
 func errLeaks(s *sweep) error {
-	if s.ID[len(s.ID)-1] < clean.LeastChannel {
+	on := s.ID[len(s.ID)-1] + s.off
+	if on < clean.LeastChannel {
 		return errOpen
 	}
-	return codes.OffLeakage.Errorf("the device never turns off: it leaks %s against %s when on; "+
-		"check for a short between source and drain, or use another device",
-		s.formatReading(s.Leak), s.formatReading(s.ID[len(s.ID)-1]))
+	return codes.OffLeakage.Errorf("the device never turns off: it leaks %s%s against %s when on; "+
+		"check for a path between source and drain, or use another device",
+		s.formatReading(s.Leak+s.off), leakPath(s), s.formatReading(on))
 }
 
 func checkCount(s *sweep) error {
@@ -82,9 +109,8 @@ func checkCount(s *sweep) error {
 	case n >= fit.FewestPoints:
 		return nil
 	case len(s.excluded) > 0:
-		return codes.PointsInCompliance.Errorf("too few points: "+
-			"%d remain once %d in compliance or invalid are left out; check for a short, or raise the compliance",
-			n, len(s.excluded))
+		return errLimited(s.curve, fmt.Sprintf("too few points: %d remain once %d in compliance or invalid are left out",
+			n, len(s.excluded)))
 	default:
 		return codes.TooFewPoints.Errorf("too few points: %d, and at least %d are needed; "+
 			"sweep from off to on in 20 steps or more", n, fit.FewestPoints)
@@ -93,7 +119,7 @@ func checkCount(s *sweep) error {
 
 // checkControl refuses a curve on which the gate does not turn the channel on.
 func checkControl(s *sweep) error {
-	c := clean.FindControl(s.X, s.ID, s.ig, s.isConductance())
+	c := s.class.Control
 	switch c.Behaviour {
 	case clean.GateConducts:
 		return codes.GateCurrent.Errorf("the gate leaks: it carries %s against %s in the drain; "+
@@ -111,6 +137,9 @@ func checkControl(s *sweep) error {
 	case clean.RisesAndFalls:
 		return codes.NotChannelCurrent.Errorf("the current rises and then falls away, which a channel's cannot: " +
 			"the gate leaks or a contact was lost; measure the gate current, and check the probes")
+	case clean.Erratic:
+		return codes.CurrentStep.Errorf("the current is steady at first and then jumps about from point to point, " +
+			"as with a poor contact or an oscillation; check the probes, and measure again")
 	case clean.Open:
 		return errOpen
 	case clean.Stuck:
@@ -180,7 +209,7 @@ func warnOfGateCurrent(s *sweep, r *report, lo, hi int) {
 	if s.ig == nil {
 		return
 	}
-	if count, worst := clean.GateLeakage(&s.Readings, s.ig, lo, hi); count >= 2 {
+	if count, worst := clean.GateLeakage(&s.Readings, s.ig, s.off, lo, hi); count >= 2 {
 		r.warn(codes.GateCurrent, "the gate leaks up to %s, over 5 %% of the drain current at %s of the window; "+
 			"check the gate's insulation, or use a larger VDS",
 			amperes(worst), countPoints(count))

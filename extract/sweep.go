@@ -13,18 +13,22 @@ const (
 )
 
 // sweep is one leg of a curve as the methods see it: n-channel, in order from off to on, with only trusted points.
-// splitLegs makes it, and screen fills in its noise and its outline.
+// splitLegs makes it, and screen fills in its class, its noise and its outline.
 type sweep struct {
 	clean.Bias // with real signs, except that VDS is a magnitude
 	// In Data, X is VGS; or −VSB when the source is swept, or VDS when the drain is. ID is positive when on.
 	fit.Data
 	ig       []float64 // nil if unknown
 	excluded []point
+	class    clean.Class
+	off      float64 // a steady current that was taken off ID
 
 	curve      *Curve
 	options    Options
 	conditions Conditions
 	sign       float64 // +1 for n-channel, −1 for p-channel
+	drain      float64 // VDS with its real sign
+	flow       float64 // the sign of the readings when the device is on
 	previous   *sweep  // the leg before this one
 	closesLoop bool
 
@@ -63,6 +67,10 @@ func (s *sweep) warn(code codes.Entry, format string, args ...any) {
 	s.warnings = append(s.warnings, code.Warnf(format, args...))
 }
 
+func (s *sweep) note(code codes.Entry, format string, args ...any) {
+	s.warnings = append(s.warnings, code.Notef(format, args...))
+}
+
 // exclude moves the points lo..hi-1 to the excluded ones.
 func (s *sweep) exclude(lo, hi int) {
 	for i := lo; i < hi; i++ {
@@ -84,7 +92,7 @@ func (s *sweep) window(lo, hi int) Window {
 // leaks reports whether the off state carries enough current to shift every threshold.
 func (s *sweep) leaks() bool {
 	const share = 0.01 // of the on current
-	return s.Leak > share*s.ID[len(s.ID)-1]
+	return s.off > 0 || s.Leak > share*s.ID[len(s.ID)-1]
 }
 
 // saturatedVDS is the VDS, in thermal voltages, from which a device at threshold is in saturation.

@@ -158,6 +158,9 @@ func curve(step Step, t Table) extract.Curve {
 		if row.Status&compliance != 0 {
 			c.Flags[i] |= extract.InCompliance
 		}
+		if row.Status&compliance == instruments.OtherCompliance {
+			c.Flags[i] |= extract.OtherCompliance
+		}
 		if row.Status&^compliance != 0 {
 			c.Flags[i] |= extract.Invalid
 		}

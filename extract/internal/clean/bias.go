@@ -7,6 +7,7 @@ package clean
 import (
 	"math"
 
+	"github.com/vtstation/vtstation/extract/internal/noise"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 	"github.com/vtstation/vtstation/internal/base/codes"
 )
@@ -133,19 +134,20 @@ func FindBias(c *Columns, points []int) (Bias, error) {
 func Polarity(c *Columns, b *Bias, points []int) float64 {
 	const (
 		leastTrend    = 1.02
-		leastOutvotes = 1.5 // a weaker trend may be noise, and a known VDS decides instead
+		leastOutvotes = 1.5  // a weaker trend may be noise, and a known VDS decides instead,
+		sigmas        = 20   // unless the halves differ by this much
+		balanced      = 0.02 // the mean of a sweep over its width
 	)
 	if c.IsSweep && b.Kind != Output && b.Swept != nil {
-		margin := leastTrend
-		if b.VDS != 0 {
-			margin = leastOutvotes
+		upper, lower := halves(b.Swept, c.Readings, points)
+		ratio := max(upper/lower, lower/upper)
+		if ratio > leastOutvotes || ratio > leastTrend && b.VDS == 0 ||
+			ratio > leastControl && math.Abs(upper-lower) > max(sigmas*noise.Scatter(c.Readings), LeastChannel) {
+			return math.Copysign(1, upper-lower) * b.Sense
 		}
-		switch ratio := upperOverLower(b.Swept, c.Readings, points); {
-		case ratio > margin:
-			return b.Sense
-		case ratio < 1/margin:
-			return -b.Sense
-		}
+	}
+	if b.Kind == Output && math.Abs(b.VDS) < balanced*b.Width { // a sweep through 0 V, so only the gate tells
+		return math.Copysign(1, b.VG-b.VS)
 	}
 	if b.VDS != 0 {
 		return math.Copysign(1, b.VDS)
@@ -156,8 +158,8 @@ func Polarity(c *Columns, b *Bias, points []int) float64 {
 	return 0
 }
 
-// upperOverLower is the mean size of the readings above the mean voltage, over that of the rest.
-func upperOverLower(voltages, readings []float64, points []int) float64 {
+// halves gives the mean size of the readings above the mean voltage, and that of the rest.
+func halves(voltages, readings []float64, points []int) (upper, lower float64) {
 	middle := spreadOf(voltages, nil, points).mean
 	var above, below, countAbove, countBelow float64
 	for _, i := range points {
@@ -169,7 +171,7 @@ func upperOverLower(voltages, readings []float64, points []int) float64 {
 			countBelow++
 		}
 	}
-	return above / countAbove / (below / countBelow)
+	return above / countAbove, below / countBelow
 }
 
 // Legs cuts the points where the sweep changes direction, and gives each leg's range among them.

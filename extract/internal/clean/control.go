@@ -10,6 +10,9 @@ import (
 // LeastChannel is the current, in amperes, below which a curve may be only the cables' leakage.
 const LeastChannel = 1e-10
 
+// leastControl is the ratio of on to off current under which the gate has no control.
+const leastControl = 1.1
+
 // Behaviour is what the current does as the gate is driven on.
 type Behaviour int
 
@@ -21,8 +24,9 @@ const (
 	Reverses               // a sizeable current flows each way
 	Falls
 	RisesAndFalls
-	Open  // it never leaves the noise
-	Stuck // it is steady, and clear of the noise
+	Open    // it never leaves the noise
+	Stuck   // it is steady, and clear of the noise
+	Erratic // it is steady when off, and jumps about when on
 )
 
 // Control is how the gate controls the current.
@@ -38,7 +42,6 @@ func FindControl(x, id, ig []float64, isConductance bool) Control {
 		mostAtEnd   = 5   // points whose median stands for an end
 		shortCurve  = 12  // on fewer points the differences are mostly signal
 		gateShare   = 0.5 // of the drain current
-		leastRatio  = 1.1 // of on to off
 		clearRatio  = 2   // by which one level clearly exceeds another
 		significant = 6   // the rest are in standard deviations of a reading
 		distinct    = 10
@@ -63,12 +66,14 @@ func FindControl(x, id, ig []float64, isConductance bool) Control {
 		c.Behaviour = Resistor
 	case !isConductance && reverses(id, max(sizeable*scatter, LeastChannel)):
 		c.Behaviour = Reverses
-	case high-low > significant*scatter && high > significant*scatter && high > leastRatio*low:
+	case high-low > significant*scatter && high > significant*scatter && high > leastControl*low:
 		c.Behaviour = TurnsOn
 	case low-high > significant*scatter && low > clearRatio*math.Abs(high):
 		c.Behaviour = Falls
 	case noise.Level(id[n/2-2:n/2+3]) > max(sizeable*scatter, LeastChannel, clearRatio*low, clearRatio*high):
 		c.Behaviour = RisesAndFalls
+	case high < distinct*scatter && low > max(LeastChannel, distinct*noise.Scatter(id[:max(n/5, min(n, shortCurve))])):
+		c.Behaviour = Erratic
 	case high < distinct*scatter || high < LeastChannel:
 		c.Behaviour = Open
 	default:
@@ -110,8 +115,8 @@ func isOhmic(x, id []float64) bool {
 }
 
 // GateLeakage counts the points lo..hi-1 at which the gate carries over 5 % of the drain current, clear of the noise
-// of both. It also gives the largest such gate current.
-func GateLeakage(r *noise.Readings, ig []float64, lo, hi int) (count int, worst float64) {
+// of both. It also gives the largest such gate current. off is a steady current that was taken off the readings.
+func GateLeakage(r *noise.Readings, ig []float64, off float64, lo, hi int) (count int, worst float64) {
 	const (
 		share       = 0.05
 		gateSigmas  = 5
@@ -119,7 +124,8 @@ func GateLeakage(r *noise.Readings, ig []float64, lo, hi int) (count int, worst 
 	)
 	scatter := noise.Scatter(ig)
 	for i := lo; i < hi; i++ {
-		if gate := math.Abs(ig[i]); gate > share*r.ID[i] && gate > gateSigmas*scatter && gate > floorSigmas*r.Floor {
+		gate := math.Abs(ig[i])
+		if gate > share*(r.ID[i]+off) && gate > gateSigmas*scatter && gate > floorSigmas*r.Floor {
 			count++
 			worst = max(worst, gate)
 		}

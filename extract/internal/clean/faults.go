@@ -14,6 +14,7 @@ func FindClamp(x, id []float64) (first int, limit float64, found bool) {
 		tailPoints = 12
 		flatShare  = 5e-4 // of the limit: readings this near it are on the top,
 		flatSigmas = 3.5  // or this near in the scatter of the tail
+		noisiest   = 0.02 // a top that needs this tolerance is no regulated current
 		approach   = 6    // tolerances of rise, over which the slope into the corner is taken
 		leastGain  = 8    // tolerances that the curve would have risen at that slope,
 		leastRatio = 15   // and how many times its real rise that must be
@@ -21,6 +22,9 @@ func FindClamp(x, id []float64) (first int, limit float64, found bool) {
 	n := len(id)
 	limit = noise.Level(id[n-2:])
 	tolerance := max(flatShare*limit, flatSigmas*noise.Scatter(id[max(0, n-tailPoints):]))
+	if tolerance > noisiest*limit {
+		return 0, 0, false
+	}
 	first = n
 	for first > 0 && math.Abs(id[first-1]-limit) <= tolerance {
 		first--

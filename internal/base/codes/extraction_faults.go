@@ -4,7 +4,7 @@ package codes
 var (
 	PointsInCompliance = define("points-in-compliance",
 		"Readings at the current limit were left out, whether or not the file flagged them.",
-		"Check for a short, raise the compliance, or end the sweep sooner.")
+		"Check for a short, and end the sweep sooner. Raise the limit only if it is the drain's, and that is safe.")
 	InvalidPoints = define("invalid-points",
 		"Readings that are not numbers, overflowed or oscillated were left out.",
 		"Check the current range and the contacts.")
