@@ -13,6 +13,7 @@ func Auto(curves []Curve, o Options) (results []Result) {
 	if err := o.check(); err != nil {
 		return []Result{refusal(tcrMethod.Name, curves, err)}
 	}
+	results, curves = autoCV(curves, o)
 	var sourceSweeps, conductances, bulkTransfers []Curve
 	sweeps := make([][]*sweep, len(curves))
 	bulkFiles := map[string]bool{}
@@ -126,6 +127,9 @@ func suitedMethods(s *sweep, bulk, turnsOff bool) []*method {
 	}
 	if turnsOff {
 		suited = appendThresholdMethods(suited, s, bulk)
+	}
+	if suitsFieldEffect(s) {
+		suited = append(suited, &fieldEffectMethod)
 	}
 	return append(suited, &figuresMethod)
 }

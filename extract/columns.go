@@ -17,6 +17,9 @@ func (c *Curve) readings() []float64 {
 }
 
 func (c *Curve) check() error {
+	if c.isCV() {
+		return errIsCV
+	}
 	n := len(c.readings())
 	if n == 0 {
 		return codes.CurveLacksColumn.Errorf(

@@ -38,6 +38,7 @@ const (
 	definitionExtrapolated = "extrapolated"
 	definitionPeak         = "peak"
 	definitionCurrent      = "current"
+	definitionBands        = "bands"
 )
 
 // The papers.
@@ -72,6 +73,7 @@ func init() {
 		&vtVDSMethod, &vtLengthMethod, &vtBodyMethod, &vtTemperatureMethod, &matchingMethod,
 		&mobilityMethod, &drainOffsetMethod,
 		&stressPowerLawMethod, &stressStretchedMethod, &spotShiftMethod,
+		&fieldEffectMethod, &cvMethod, &splitCVMethod,
 	}
 }
 
@@ -118,6 +120,8 @@ func DefinitionText(name string) string {
 		return "position of a derivative's peak"
 	case definitionCurrent:
 		return "gate voltage at a chosen current"
+	case definitionBands:
+		return "the bands bend by twice the bulk potential"
 	}
 	return ""
 }

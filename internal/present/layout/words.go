@@ -19,6 +19,8 @@ var symbols = map[string]string{
 	"l_eff": "Leff", "mu_eff": "µeff", "gamma": "γ", "sigma": "σ", "relative_sigma": "σ/mean", "a_vt": "AVT", "tau": "τ",
 	"vt0": "VT0", "dvt_dt": "dVT/dT", "dvt_dvbs": "dVT/dVBS", "i_on": "Ion", "i_off": "Ioff", "on_off": "Ion/Ioff",
 	"r_on": "Ron",
+	"mobility": "µFE", "mu_peak": "µeff peak", "v_peak": "at VG", "cet": "CET", "cox": "Cox", "v_cet": "VG at Cmax",
+	"c_max": "Cmax", "c_min": "Cmin", "vfb": "VFB",
 }
 
 // Label is a parameter's name as an engineer writes it.
