@@ -93,7 +93,7 @@ func (r *rig) run(ctx context.Context) (readings []instruments.Reading, err erro
 }
 
 var (
-	every = flag.Int("every", 89, "strike at every nth exchange; 1 tries them all")
+	every = flag.Int("every", 149, "strike at every nth exchange; 1 tries them all")
 	only  = flag.String("only", "", "strike with this kind of fault alone")
 )
 

@@ -230,7 +230,7 @@ func TestAStressLastsWhatTheSpecCallsSettable(t *testing.T) {
 			length := need[instruments.StressSpec](t, r.spec).SettableStress(asked, false)
 			_, err := r.Stress(t.Context(), r.bias(1, 0), length)
 			must(t, err)
-			allowed := 6 * time.Millisecond // the simulator takes 1 ms to switch each source
+			allowed := 100 * time.Microsecond
 			if !r.spec.TimesStress(length) {
 				allowed = 20 * time.Millisecond // the exchanges that begin and end it
 			}
