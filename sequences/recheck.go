@@ -98,7 +98,8 @@ func (l *liveRun) recheckDevice(ctx context.Context, next *measurement) error {
 		return g.take(ctx, l.bench, l.clock, 0, 0, g.delay)
 	}
 	found, same, err := c.run()
-	switch err = errors.Join(err, l.release(ctx)); {
+	err = errors.Join(err, l.release(ctx))
+	switch {
 	case err != nil:
 		return err
 	case !same:

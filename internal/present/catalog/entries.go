@@ -33,7 +33,14 @@ func stated(value float64, unit string) string {
 }
 
 func describeLimits(l configs.Limits) string {
-	return stated(l.Voltage, "V") + ", " + stated(l.Current, "A")
+	text := stated(l.Voltage, "V") + ", " + stated(l.Current, "A")
+	if l.Power > 0 {
+		text += ", " + stated(l.Power, "W")
+	}
+	if l.Slew > 0 {
+		text += ", " + stated(l.Slew, "V/s")
+	}
+	return text
 }
 
 func loadSequence(nameOrPath string) (Entry, error) {
