@@ -46,6 +46,7 @@ type FileOptions struct {
 	Sheet    string    // of a workbook, by name or by position from 1
 	Encoding string    // such as "shift_jis"
 	VDS      []float64 // gives the drain voltage, or chooses among the file's several
+	VS       *float64  // the source's voltage, where the file's voltages are against ground
 }
 
 // DataFile is what a data file held.
@@ -63,7 +64,7 @@ func ReadFile(path string, options FileOptions) (DataFile, error) {
 	if err != nil {
 		return DataFile{}, err
 	}
-	read := datafile.Options{Columns: columns, Sheet: options.Sheet, Encoding: options.Encoding}
+	read := datafile.Options{Columns: columns, Sheet: options.Sheet, Encoding: options.Encoding, VS: options.VS}
 	for _, volts := range options.VDS {
 		read.VDS = append(read.VDS, func(float64) float64 { return volts })
 	}
