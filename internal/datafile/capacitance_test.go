@@ -17,7 +17,7 @@ func TestCapacitanceFiles(t *testing.T) {
 		interleaved.WriteString(rowsFrom("{g},1e5,{n}e-12\n{g},1e6,{n}e-12", k, k+1))
 	}
 	mdm := "BEGIN_HEADER\n ICCAP_INPUTS\n vg V B G CM 0.1 LIN 1 0.25 -1.25 7 -0.25\n freq F CON 100000\n" +
-		" ICCAP_OUTPUTS\n coxide C B G CM B\n ICCAP_VALUES\n MAIN.W \"10u\"\n MAIN.L \"20u\"\n MAIN.M \"3\"\nEND_HEADER\n" +
+		" ICCAP_OUTPUTS\n coxide C B G CM B\n ICCAP_VALUES\n MAIN.W \"0.010m\"\n MAIN.L \"20u\"\n MAIN.M \"3\"\nEND_HEADER\n" +
 		"BEGIN_DB\n #vg coxide\n" + rows(" {-g} {n}e-12") + "END_DB\n"
 	for name, c := range map[string]struct {
 		text        string

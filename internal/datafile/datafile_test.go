@@ -205,7 +205,7 @@ func spelledTables() map[string]string {
 		"names in one cell":        "\"Vg,Vd,Id (uA)\"\n" + rows("{g},0.05,{uA}"),
 		"one cell and blanks":      "\"Vg Vd Id\"\n" + rows("{g} 0.05 {i}"),
 		"every line quoted":        "\"Vg,Vd,Id\"\n" + rows(`"{g},0.05,{i}"`),
-		"legend":                   "% Column 1: gate voltage (mV)\n% Column 2: drain voltage\n% Column 3: drain current (A)\n" + rows("{mV} 0.05 {i}"),
+		"legend":                   "% Column 1: gate voltage (mV), as set\n% Column 2: drain voltage\n% Column 3: drain current (A)\n" + rows("{mV} 0.05 {i}"),
 		"legend from zero":         "# 0: time, 1: Vg, 2: Id (uA)\n# Vd = 50 mV\n" + rows("{n},{g},{uA}"),
 		"legend as a list":         "# Columns: Vg, Vd, Id\n" + rows("{g}\t0.05\t{i}"),
 		"legend in blocks":         "# Vd: 0.05\n# Column 1:\n#\tname: Vg (mV)\n#\tsize: 7\n# Column 2:\n#\tname: Id\n\n" + rows("{mV}\t{i}"),

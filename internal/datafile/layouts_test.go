@@ -41,6 +41,7 @@ func TestSuggestedColumnsReadTheCurve(t *testing.T) {
 	leak := func(k int) float64 { return 1e-13 * math.Sin(float64(k*k)) }
 	for want, row := range map[string]func(k, v, i float64) []float64{
 		"vg=1,vd=3,id=4": func(k, v, i float64) []float64 { return []float64{v, leak(int(k)), 0.05, i} },
+		"vg=1,vd=2,id=4": func(_, v, i float64) []float64 { return []float64{v, 5, 1e-3 * math.Sinh(2*v-1), i} },
 		"vg=3,id=2":      func(k, v, i float64) []float64 { return []float64{k + 1, i, v, 300} },
 		"vg=1,id=3":      func(_, v, i float64) []float64 { return []float64{v, 1e-11 * v * v, i, -i, math.Sqrt(i)} },
 		"vg=1,id=2-4":    func(_, v, i float64) []float64 { return []float64{v, i, 2 * i, 3 * i} },
@@ -86,6 +87,8 @@ func TestUnnamedColumnsMustLookLikeAGateSweep(t *testing.T) {
 	forward := curve(0, 1.5, func(v float64) float64 { return channel(v, 0.05) })
 	_, err := Parse("1N4148 diode.dat", forward, Options{})
 	wantCode(t, err, codes.NotAGateSweep)
+	_, err = Parse("die3_CV.txt", forward, Options{})
+	wantError(t, err, "--columns vg,c")
 	if _, err := Parse("id_vd0.05.dat", forward, Options{}); err != nil {
 		t.Error(err)
 	}

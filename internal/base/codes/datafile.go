@@ -39,8 +39,8 @@ var (
 		"The current shows that the source was not at 0 V, but not where it was.",
 		"Give the source's voltage.")
 	NotAGateSweep = define("not-a-gate-sweep",
-		"Two columns with no names look like an output curve or a diode's, which have no threshold.",
-		"Give a sweep of the gate, or name the columns if this is one.")
+		"Two columns with no names look like an output curve, a diode's or a capacitor's, and not like a gate sweep.",
+		"Say what they are with the columns option.")
 	BiasStrays = define("bias-strays",
 		"A voltage that should be held strays at some points, as it does in compliance.",
 		"Measure again with a higher compliance if those points matter.")

@@ -2,6 +2,7 @@
 package curves
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -89,7 +90,8 @@ func (b *builder) makeCurves(tables []*table.Table) (err error) {
 	}
 	if len(b.Curves) == 0 {
 		t := tables[0]
-		if current := t.Groups[0][role.DrainI]; current != nil && !current.Usable {
+		current := cmp.Or(t.Groups[0][role.DrainI], t.Groups[0][role.Capacitance])
+		if current != nil && !current.Usable {
 			return t.Refuse(codes.NoCurve, "%s has no values", current.Label()).
 				WithFix("%s; %s chooses another", t.ListColumns(), reading.ColumnsOption)
 		}

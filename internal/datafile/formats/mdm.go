@@ -150,6 +150,10 @@ func readMDMValue(s *table.Scanner, name, text string) bool {
 		h.Role.Dimension() != notation.Metres {
 		return true
 	}
+	text = strings.TrimSpace(text)
+	if n, _ := notation.ParseNumber(text, 0); n.Unit == "m" && h.Role.Dimension() == notation.Metres {
+		text += "m" // as in SPICE, a lone m is a prefix
+	}
 	value, _, ok := notation.ParseQuantity(text, h.Role.Dimension(), notation.Unit{Celsius: h.Role == role.Temperature})
 	if ok && (value > 0 || h.Role.IsVoltage()) {
 		s.Facts.Known[h.Role] = table.Fact{Values: []float64{h.Signed(value)}, Relative: h.Relative}

@@ -14,7 +14,8 @@ import (
 var (
 	otherSweepInName = regexp.MustCompile(
 		`(?i)diode|output[ _-]?c(?:urve|har)|id[ _-]?vds?(?:[^a-z\d=_ -]|$|[ _-][a-z])`)
-	gateSweepInName = regexp.MustCompile(`(?i)transfer|gate|id[ _-]?vg|vgs?[ _-]?id`)
+	capacitanceInName = regexp.MustCompile(`(?i)(?:^|[^a-z])(?:c-?v|moscap)(?:[^a-z]|$)`)
+	gateSweepInName   = regexp.MustCompile(`(?i)transfer|gate|id[ _-]?vg|vgs?[ _-]?id`)
 )
 
 // checkGuess refuses two columns that were taken for VG and ID, if they do not look like a gate sweep.
@@ -31,6 +32,10 @@ func (t *Table) checkGuess() error {
 	}
 	var evidence string
 	switch name := filepath.Base(t.Place.File); {
+	case current.Name == "" && capacitanceInName.MatchString(name) && !gateSweepInName.MatchString(name):
+		return t.Refuse(codes.NotAGateSweep, "the two columns have no names, and the file's name says that it is C-V").
+			WithFix("give %s if it is, or else %s",
+				reading.ColumnsOption.With("vg,c"), reading.ColumnsOption.With("vg,id"))
 	case risesFromOrigin(gate.Values, current.Values), changesSignAtOrigin(gate.Values, current.Values):
 		evidence = "the current passes through zero at 0 V"
 	case otherSweepInName.MatchString(name) && !gateSweepInName.MatchString(name):

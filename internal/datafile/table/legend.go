@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/vtstation/vtstation/internal/datafile/notation"
 	"github.com/vtstation/vtstation/internal/datafile/role"
 )
 
@@ -70,6 +71,13 @@ func readEntries(text string, entries [][]int, names map[int]string) (unnamed in
 		// Just one of the pattern's two groups has matched, and the other's places are -1.
 		number, _ := strconv.Atoi(text[max(at[2], at[4]):max(at[3], at[5])])
 		names[number] = strings.Trim(text[at[1]:end], " \t,;\"")
+		// A description may follow the unit.
+		if end := strings.IndexAny(names[number], ")]"); end >= 0 && !strings.Contains(names[number], "=") {
+			_, inside := role.CutBrackets(names[number][:end+1])
+			if notation.IsUnit(inside) {
+				names[number] = names[number][:end+1]
+			}
+		}
 		unnamed = -1
 		if names[number] == "" {
 			unnamed = number

@@ -40,6 +40,9 @@ func (s *Scanner) turnRows(text string) string {
 			}
 			continue
 		}
+		if last := cells[len(cells)-1]; notation.IsNumber(cells[0]) && role.ParseHeading(last).Role != role.None {
+			cells = append([]string{last}, cells[:len(cells)-1]...) // the name ends the row
+		}
 		first := slices.IndexFunc(cells, notation.IsNumber)
 		if len(cells) > role.MaxColumns || first > mostRowLabels || len(rows) > 0 && first != labels {
 			return text

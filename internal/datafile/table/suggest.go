@@ -64,6 +64,8 @@ type shape struct {
 	peak  float64 // the value of greatest magnitude
 
 	isSweep, isCounter, isHeld, isCurrent bool
+	isCapacitance                         bool // by the first word of its name
+	flowsBothWays                         bool // as a gate's current does, and a channel's does not
 }
 
 // otherQuantity knows the names, as keys, of what is neither a gate's voltage nor a current.
@@ -76,9 +78,10 @@ func stepsEvenly(values []float64) bool {
 
 func (s *sample) shapeOf(index int) shape {
 	const (
-		steady    = 0.05 // a held voltage wanders by less than this share of itself
+		steady    = 0.01 // a held voltage wanders by less than this share of itself
 		smooth    = 0.2  // a current's typical step is less than this share of its range; that of noise is more
 		regular   = 0.8  // a clock's typical steps add up to this share of its range
+		bothWays  = 0.1  // the share of its peak that a current reaches with the other sign, if it flows both ways
 		fewPoints = 10   // below this, even a smooth curve takes large steps
 	)
 	values := s.columns[index]
@@ -87,6 +90,8 @@ func (s *sample) shapeOf(index int) shape {
 	if index < len(s.headings) {
 		c.named = s.headings[index].Role
 		name = role.Key(s.headings[index].Name)
+		firstWord, _, _ := strings.Cut(s.headings[index].Name, " ")
+		c.isCapacitance = role.ParseHeading(firstWord).Role == role.Capacitance
 	}
 	if len(values) < reading.MinPoints || otherQuantity.MatchString(name) {
 		return c
@@ -101,6 +106,7 @@ func (s *sample) shapeOf(index int) shape {
 	if strings.HasPrefix(name, "v") {
 		c.isCurrent = false
 	}
+	c.flowsBothWays = min(-lowest, highest) > bothWays*math.Abs(c.peak)
 	// A clock only ever goes up, and by about as much each time.
 	isSteadyClimb := slices.IsSorted(values) && step*float64(len(values)) > regular*(highest-lowest)
 	if lowest >= 0 && highest > 1 && isSteadyClimb {
@@ -110,10 +116,12 @@ func (s *sample) shapeOf(index int) shape {
 }
 
 // suggest words a choice of columns, or returns nothing if the numbers show no gate sweep.
-// The gate is the column that steps evenly, and the drain current is the largest that changes smoothly.
+// The gate is the column that steps evenly, and the drain current is the largest that changes smoothly
+// and keeps its sign.
 func (s *sample) suggest() string {
-	const highestBias = 100 // volts; a larger constant is more likely a temperature
-	var sweeps, counters, held, currents []shape
+	const highestBias = 100         // volts; a larger constant is more likely a temperature
+	const largestCapacitance = 1e-6 // farads
+	var sweeps, counters, held, currents, capacitances []shape
 	for index := range s.columns {
 		c := s.shapeOf(index)
 		switch {
@@ -121,6 +129,8 @@ func (s *sample) suggest() string {
 			sweeps = slices.Insert(sweeps, 0, c)
 		case c.named == role.DrainI:
 			currents = append(currents, c)
+		case c.isCapacitance && c.isCurrent && math.Abs(c.peak) < largestCapacitance:
+			capacitances = append(capacitances, c)
 		case c.named != role.None:
 		case c.isCounter:
 			counters = append(counters, c)
@@ -135,9 +145,14 @@ func (s *sample) suggest() string {
 	if len(sweeps) == 0 {
 		sweeps = counters // a sweep in steps of 1 V
 	}
+	if len(sweeps) > 0 && len(capacitances) > 0 {
+		return fmt.Sprintf("vg=%d,c=%d", sweeps[0].index+1, capacitances[0].index+1)
+	}
 	if len(sweeps) == 0 || len(currents) == 0 {
 		return ""
 	}
+	currents = likeliest(currents, func(c shape) bool { return math.Abs(c.peak) < 1 }) // in amperes
+	currents = likeliest(currents, func(c shape) bool { return !c.flowsBothWays })
 	if period := s.period(sweeps); period > 0 {
 		return repeatingRoles(period, sweeps[0], currents)
 	}
@@ -150,6 +165,15 @@ func (s *sample) suggest() string {
 		return choice + fmt.Sprintf(",id=2-%d", len(s.columns))
 	}
 	return choice + fmt.Sprintf(",id=%d", drainAmong(currents).index+1)
+}
+
+// likeliest keeps the columns that are named as ID or pass a test, unless none does.
+func likeliest(columns []shape, test func(shape) bool) []shape {
+	kept := slices.DeleteFunc(slices.Clone(columns), func(c shape) bool { return c.named != role.DrainI && !test(c) })
+	if len(kept) == 0 {
+		return columns
+	}
+	return kept
 }
 
 // period is the width of the groups of a table that has a sweep in each, or else zero.
