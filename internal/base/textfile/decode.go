@@ -84,6 +84,9 @@ func decodeMixed(data []byte) string {
 func zerosAlternate(data []byte, zero int) bool {
 	const sample = 1024
 	data = data[:min(len(data), sample)]
+	if bytes.IndexByte(data, 0) < 0 {
+		return false
+	}
 	ascii := 0
 	for i := 0; i+1 < len(data); i += 2 {
 		if data[i+zero] == 0 && data[i+1-zero] != 0 {

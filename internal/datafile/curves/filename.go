@@ -96,7 +96,7 @@ func sizeFromName(text string) float64 {
 // readTemperature looks in the file's name, and then in those of the two folders above it.
 func (b *builder) readTemperature(path string) {
 	const mostFolders = 2
-	if !strings.ContainsAny(path, "KkC") {
+	if !mayNameTemperature(path) {
 		return
 	}
 	for depth := range mostFolders + 1 {
@@ -118,9 +118,22 @@ func (b *builder) readTemperature(path string) {
 	}
 }
 
+// mayNameTemperature spares most paths the patterns, which are slow beside the reading of a small file.
+func mayNameTemperature(path string) bool {
+	for i := range len(path) {
+		if path[i] != 'K' && path[i] != 'k' && path[i] != 'C' {
+			continue
+		}
+		if before := strings.TrimRight(path[:i], " °"); before != "" && notation.IsDigit(before[len(before)-1]) {
+			return true
+		}
+	}
+	return false
+}
+
 func temperatureIn(name string, isFolder bool) (kelvin float64, ok bool) {
 	const hottest = 500 // kelvin
-	if !strings.ContainsAny(name, "KkC") || !strings.ContainsAny(name, "0123456789") {
+	if !mayNameTemperature(name) {
 		return 0, false
 	}
 	match := temperatureInName.FindStringSubmatch(name)

@@ -52,7 +52,7 @@ func (t cutter) gather(g *table.Group, f *table.Facts) (series, []int, error) {
 			s.findSwept()
 		}
 	}
-	t.dropTiedGate(g, &s)
+	t.dropTiedGate(&s)
 	if s.isForced() {
 		s.swept = role.None
 		s.moving = [role.Count]bool{}
@@ -63,11 +63,11 @@ func (t cutter) gather(g *table.Group, f *table.Facts) (series, []int, error) {
 }
 
 // dropTiedGate leaves out a second gate that is swept with the first, and so is no bias.
-func (t cutter) dropTiedGate(g *table.Group, s *series) {
+func (t cutter) dropTiedGate(s *series) {
 	if !s.moving[role.SecondGateV] || !s.moving[role.GateV] {
 		return
 	}
-	t.Assume("%s is swept together with the gate, and thresholds are given in VG", g[role.SecondGateV].Label())
+	t.Assume("the two gates are swept together, and thresholds are given in VG")
 	s.of[role.SecondGateV] = nil
 	s.moving[role.SecondGateV] = false
 }
