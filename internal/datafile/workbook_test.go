@@ -122,7 +122,7 @@ func TestDamagedXLSXIsNotReadInPart(t *testing.T) {
 	}
 	wantCurves(t, parse(t, string(rewritten("sheet1.xml", strings.Clone)), Options{}), unknown)
 	for _, data := range [][]byte{
-		rewritten("sheet1.xml", func(s string) string { return s[:strings.Index(s, `<row r="7"`)] }),
+		rewritten("sheet1.xml", func(s string) string { return strings.Split(s, `<row r="7"`)[0] }),
 		rewritten("sheet1.xml", func(s string) string { return strings.Replace(s, `<row r="7"`, `<<ow r="7"`, 1) }),
 		rewritten("sheet1.xml", func(string) string { return "" }),
 		rewritten("sharedStrings.xml", func(string) string { return "<sst></sst>" }),

@@ -57,7 +57,7 @@ func CountMoves(values []float64, deadband float64) (moves int) {
 	settled := math.NaN()
 	for _, v := range values {
 		if math.Abs(v-settled) > deadband {
-			moves = moves + 1
+			moves++
 			settled = v
 		} else if math.IsNaN(settled) {
 			settled = v

@@ -35,8 +35,8 @@ func (t *Table) addPlainRows(text string, separator byte) (rest string, rows int
 			c.Values = append(c.Values, value)
 		}
 		text = text[end:]
-		rows = rows + 1
-		t.values = t.values + len(t.columns)
+		rows++
+		t.values += len(t.columns)
 	}
 	t.rows += rows
 	return text, rows

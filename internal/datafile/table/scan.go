@@ -95,8 +95,8 @@ func (s *Scanner) Scan(text string) error {
 		if s.open != nil && len(s.pending) == 0 && !s.afterGap && s.CutTag == nil {
 			var rows int
 			text, rows = s.open.addPlainRows(text, s.Dialect.Separator)
-			number = number + rows
-			s.left = s.left - rows
+			number += rows
+			s.left -= rows
 		}
 	}
 	return s.finish()

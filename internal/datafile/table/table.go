@@ -239,7 +239,7 @@ func (c *Column) convert(n notation.Number, ok bool, cell cellAt) float64 {
 	if ok && n.Unit != "" {
 		u, ok = notation.ParseUnit(n.Unit, c.Role.Dimension())
 		c.hasUnit = c.hasUnit || ok
-		c.withUnit = c.withUnit + 1
+		c.withUnit++
 		if u.Named && u.Exponent != 0 {
 			c.prefixed++
 		}
