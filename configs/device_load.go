@@ -23,13 +23,15 @@ type listedDevice struct {
 
 // The upper bounds catch a lost prefix, as in "length: 10m".
 type deviceFacts struct {
-	Polarity    string  `yaml:"polarity" enum:"n,p" doc:"The channel type."`
-	Width       float64 `yaml:"width" unit:"m" positive:"true" max:"1" doc:"The drawn channel width."`
-	Length      float64 `yaml:"length" unit:"m" positive:"true" max:"0.01" doc:"The drawn channel length."`
-	Tox         float64 `yaml:"tox" unit:"m" positive:"true" max:"0.0001" doc:"The gate oxide's thickness, as its equivalent in silicon dioxide."`
-	Temperature float64 `yaml:"temperature" unit:"K" positive:"true" max:"1300" doc:"The device's temperature while it is measured."`
-	Limits      Limits  `yaml:"limits" doc:"What the device can take."`
-	Model       *Model  `yaml:"model" doc:"Its physics, which only the simulator reads."`
+	Polarity     string  `yaml:"polarity" enum:"n,p" doc:"The channel type."`
+	Width        float64 `yaml:"width" unit:"m" positive:"true" max:"1" doc:"The drawn channel width."`
+	Length       float64 `yaml:"length" unit:"m" positive:"true" max:"0.01" doc:"The drawn channel length."`
+	Tox          float64 `yaml:"tox" unit:"m" positive:"true" max:"0.0001" doc:"The gate oxide's thickness, as its equivalent in silicon dioxide unless permittivity is given."`
+	Permittivity float64 `yaml:"permittivity" positive:"true" max:"10000" doc:"The gate dielectric's relative permittivity; tox is then its real thickness."`
+	Cox          float64 `yaml:"cox" unit:"F/m2" positive:"true" max:"100" doc:"The gate's capacitance per area, in place of tox and permittivity."`
+	Temperature  float64 `yaml:"temperature" unit:"K" positive:"true" max:"1300" doc:"The device's temperature while it is measured."`
+	Limits       Limits  `yaml:"limits" doc:"What the device can take."`
+	Model        *Model  `yaml:"model" doc:"Its physics, which only the simulator reads."`
 }
 
 // LoadDevices reads a built-in device, or a device file.
@@ -72,7 +74,7 @@ func ParseDevices(source Source) (DeviceFile, error) {
 		}
 		device := Device{
 			ID: d.ID, Polarity: d.Polarity, Width: d.Width, Length: d.Length, Tox: d.Tox, Temperature: d.Temperature,
-			Limits: d.Limits,
+			Permittivity: d.Permittivity, Cox: d.Cox, Limits: d.Limits,
 		}
 		if d.Model != nil {
 			if err := d.Model.check(device, modelPlaces(doc, i)); err != nil {
@@ -91,6 +93,14 @@ func (d listedDevice) check(at badinput.Position) error {
 		return at.Errorf("%s is the name of a calibration standard", d.ID).WithFix("call the device something else")
 	case d.Polarity == "":
 		return at.Errorf("the device %q has no polarity", d.ID).WithFix("add polarity: n or polarity: p")
+	case d.Permittivity != 0 && d.Permittivity < 1:
+		return at.Errorf("the device %q has a permittivity of %g", d.ID, d.Permittivity).
+			WithFix("give it relative to vacuum, such as 3.9 for silicon dioxide")
+	case d.Permittivity != 0 && d.Cox != 0:
+		return at.Errorf("the device %q has both cox and permittivity", d.ID).
+			WithFix("give cox alone, or tox and permittivity")
+	case d.Permittivity != 0 && d.Tox == 0:
+		return at.Errorf("the device %q has a permittivity but no thickness", d.ID).WithFix("add tox, or give cox")
 	}
 	return checkName(d.ID, at)
 }

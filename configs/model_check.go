@@ -109,7 +109,7 @@ func (c *modelCheck) bulk(m *Model, device Device) {
 		return
 	}
 	c.needs("mobility", m.Mobility, 1e-10, 10, "m2/Vs")
-	c.refuseIf(device.Width <= 0 || device.Length <= 0 || device.Tox <= 0,
+	c.refuseIf(device.Width <= 0 || device.Length <= 0 || device.Tox+device.Cox <= 0,
 		"mobility", "needs the size of the device", "give its width, length and tox")
 }
 
@@ -162,7 +162,7 @@ func (c *modelCheck) geometry(m *Model, device Device) {
 	c.within("overlap_capacitance", m.OverlapCapacitance, 0, 1e-6, "F/m")
 	c.refuseIf(m.OverlapCapacitance != 0 && device.Width <= 0,
 		"overlap_capacitance", "needs the size of the device", "give its width")
-	c.refuseIf(m.SaturationVelocity != 0 && (device.Width <= 0 || device.Tox <= 0),
+	c.refuseIf(m.SaturationVelocity != 0 && (device.Width <= 0 || device.Tox+device.Cox <= 0),
 		"saturation_velocity", "needs the size of the device", "give its width and tox")
 	c.within("length_reduction", m.LengthReduction, -1e-3, 1e-3, "m")
 	effective := device.Length - m.LengthReduction

@@ -15,9 +15,9 @@ type Station struct {
 	Description string      `yaml:"description" doc:"One line about it."`
 	Port        string      `yaml:"port" doc:"A serial port, or host:port of a Prologix Ethernet adapter."`
 	Baud        int         `yaml:"baud" doc:"Serial speed; 115200 if left out."`
-	Analyzer    Analyzer    `yaml:"analyzer" required:"true" doc:"The parameter analyzer."`
+	Analyzer    Analyzer    `yaml:"analyzer" doc:"The parameter analyzer. A station with only an LCR meter leaves it out."`
 	Meter       *Meter      `yaml:"lcr" doc:"The LCR meter, if there is one."`
-	Wiring      Wiring      `yaml:"wiring" required:"true" doc:"The SMU (SMU1 to SMU4) on each terminal of the device."`
+	Wiring      Wiring      `yaml:"wiring" doc:"The SMU (SMU1 to SMU4) on each terminal of the device."`
 	Monitors    Wiring      `yaml:"monitors" doc:"The voltage monitor (VMU1 or VMU2) on a terminal, where one is wired."`
 	Limits      Limits      `yaml:"limits" doc:"What the fixture and probes can take."`
 	Simulation  *Simulation `yaml:"simulation" doc:"Makes this a simulated station."`

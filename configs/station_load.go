@@ -130,7 +130,15 @@ func (w Wiring) check(doc *yamlfile.Doc, key string, units []string) error {
 }
 
 func (s Station) checkConnected(doc *yamlfile.Doc) error {
-	if len(s.Wiring.connections()) < 2 {
+	wired := len(s.Wiring.connections())
+	switch hasAnalyzer := s.Analyzer != (Analyzer{}); {
+	case !hasAnalyzer && s.Meter == nil:
+		return doc.At("analyzer").Errorf("the station has no analyzer and no LCR meter").
+			WithFix("add, for example, analyzer: {model: 4156C, address: 17}")
+	case !hasAnalyzer && wired+len(s.Monitors.connections()) > 0:
+		return doc.At("wiring").Errorf("units are wired, but the station has no analyzer").
+			WithFix("add analyzer:, or remove wiring and monitors if it has only the LCR meter")
+	case hasAnalyzer && wired < 2:
 		return doc.At("wiring").Errorf("fewer than two terminals are wired").
 			WithFix("write, for example, wiring: {source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4}")
 	}

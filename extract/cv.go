@@ -81,7 +81,8 @@ func (leg *cvLeg) report(r *report, o Options) {
 	if inverts && leg.Kind == mos.Channel {
 		gate = numeric.Difference(gate, inversion.Base)
 	}
-	gate = gate.Widen(numeric.Model, gate.X*leg.edgeShare(r, inversion.Base.X))
+	edges := gate.X * leg.edgeShare(r, inversion.Base.X)
+	gate = gate.Widen(numeric.Model, edges)
 	if area := leg.source.area(); area > 0 {
 		r.set("cet", numeric.Ratio(numeric.Value{X: oxidePermittivity * area}, gate))
 		r.set("cox", gate.Times(1/area))
@@ -99,7 +100,7 @@ func (leg *cvLeg) report(r *report, o Options) {
 		r.Diagnostics = append(r.Diagnostics, codes.SweepStartsOn.Warnf("the sweep does not show the foot of the "+
 			"rise, so there is no threshold and no stray capacitance was taken off; start further into the off state"))
 	}
-	depletion, depletes := leg.reportDepletion(r)
+	depletion, depletes := leg.reportDepletion(r, edges)
 	if _, ok := r.Parameters.Get("vt"); !ok {
 		r.Definition = ""
 	}
@@ -169,8 +170,9 @@ func (leg *cvLeg) warnOfShape(r *report) {
 	}
 }
 
-// reportDepletion adds VFB and the doping, and the threshold of a capacitor.
-func (leg *cvLeg) reportDepletion(r *report) (mos.Depletion, bool) {
+// reportDepletion adds VFB and the doping, and the threshold of a capacitor. edges is the uncertainty of the
+// capacitance that lies in parallel with the gate's.
+func (leg *cvLeg) reportDepletion(r *report, edges float64) (mos.Depletion, bool) {
 	const coldest = 100 // kelvins; below this the dopants freeze out
 	kelvin := leg.source.Temperature
 	if !leg.Accumulates {
@@ -197,6 +199,8 @@ func (leg *cvLeg) reportDepletion(r *report) (mos.Depletion, bool) {
 		return d, true
 	}
 	doping := numeric.Ratio(numeric.Value{X: 2 / (electronCharge * siliconPermittivity * area * area)}, d.Slope)
+	// The doping goes as C³/(dC/dV), and a capacitance in parallel adds to C alone.
+	doping = doping.Widen(numeric.Model, 3*doping.X*edges/leg.Smooth[(d.Lo+d.Hi)/2])
 	if leg.Kind == mos.Capacitor {
 		r.Definition = definitionBands
 		r.setBounded("vt", numeric.Derive(func(v []float64) float64 {

@@ -200,7 +200,7 @@ func (leg *cvLeg) effectiveMobility(s *sweep, r *report) error {
 
 // reportChargeSource says what the charge was taken from, and returns the relative uncertainty of its area.
 func (leg *cvLeg) reportChargeSource(s *sweep, r *report, inversion mos.Inversion) float64 {
-	if leg.source.Source != s.curve.Source {
+	if !leg.isDeviceOf(s) {
 		r.note(codes.ChargeSource, "the channel's charge is from %s", leg.source.Source)
 	}
 	if leg.Kind == mos.Total {

@@ -14,6 +14,7 @@ type MeterSetup struct {
 	CableLength float64 // metres
 	Corrected   bool    // apply the stored open and short correction
 	Bias        float64 // DC volts on the high terminal; zero leaves the bias off
+	Insulated   bool    // the bias drives no more than leakage, so the meter's input needs no guard against it
 }
 
 // Admittance is one reading of an LCR meter, as a conductance and a capacitance in parallel.

@@ -129,7 +129,7 @@ func resolveBase(r *reader, s *syntax.Extract, method extract.Method) string {
 	var bases []string
 	for _, m := range methods {
 		givesVT := slices.ContainsFunc(m.Parameters, func(p extract.ParameterInfo) bool { return p.Name == "vt" })
-		if givesVT && !m.Family {
+		if givesVT && !m.Family && m.Name != "cv" {
 			bases = append(bases, m.Name)
 		}
 	}

@@ -41,6 +41,10 @@ func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 		return s.Errorf("a bulk check repeats a point of the measurement before it, and there is none").
 			WithFix("put it after a sweep, spot or locate step")
 	}
+	if w.wanted.fixture.meterOnGate() {
+		return s.Errorf("a bulk check needs an SMU on the bulk").
+			WithFix("put it before the step 'wire: %s'", w.wanted.fixture.name)
+	}
 	r := w.reader()
 	reverse := r.valueOr(s, 0, "V")
 	if reverse.Number == 0 && !reverse.Pending {

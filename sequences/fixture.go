@@ -20,6 +20,8 @@ const (
 	DiodeWiring     Fixture = "diode"
 	MeterWiring     Fixture = "lcr"
 	ExtractorWiring Fixture = "extractor"
+	CVWiring        Fixture = "cv"
+	SplitCVWiring   Fixture = "split-cv"
 )
 
 // fixture is a row of the table of fixtures. The steps ask it what is on a terminal, never which fixture it is.
@@ -61,6 +63,25 @@ var fixtures = []*fixture{
 		conductance: runs.GDS, capacitance: runs.CDS,
 	},
 	{
+		name: CVWiring,
+		text: "LCR high to the gate, LCR low to the source, drain and bulk together; nothing else connected",
+		leads: leads{
+			bias.Gate: {kind: meterHigh}, bias.Drain: {kind: meterLow},
+			bias.Source: {kind: meterLow}, bias.Bulk: {kind: meterLow},
+		},
+		conductance: runs.GGG, capacitance: runs.CGG,
+	},
+	{
+		name: SplitCVWiring,
+		text: "LCR high to the gate, LCR low to the source and drain together, the LCR cables' shield to the bulk; " +
+			"nothing else connected",
+		leads: leads{
+			bias.Gate: {kind: meterHigh}, bias.Drain: {kind: meterLow},
+			bias.Source: {kind: meterLow}, bias.Bulk: {kind: meterShield},
+		},
+		conductance: runs.GGC, capacitance: runs.CGC,
+	},
+	{
 		name: ExtractorWiring,
 		text: "{drain} to the drain and the op-amp's + input, {gate} to its − input, " +
 			"VSU1 and VSU2 to its + and − supplies, its output to the gate and VMU1, {source} to the source{bulk}",
@@ -82,12 +103,13 @@ type lead struct {
 type leadKind int
 
 const (
-	absent    leadKind = iota // the fixture has no such terminal
-	smu                       // the SMU that the station's file puts on the terminal `to`
-	tied                      // a wire to the terminal `to`
-	meterHigh                 // the LCR meter's high side, which carries its signal and its bias
-	meterLow                  // the LCR meter's low side, which is at 0 V
-	amplifier                 // the output of an op-amp that VSU1 and VSU2 supply
+	absent      leadKind = iota // the fixture has no such terminal
+	smu                         // the SMU that the station's file puts on the terminal `to`
+	tied                        // a wire to the terminal `to`
+	meterHigh                   // the LCR meter's high side, which carries its signal and its bias
+	meterLow                    // the LCR meter's low side, which is at 0 V
+	meterShield                 // the shield of the LCR meter's cables, which is at 0 V too, and whose current is not measured
+	amplifier                   // the output of an op-amp that VSU1 and VSU2 supply
 )
 
 // amplifierMonitor reads the op-amp's output.
@@ -112,6 +134,7 @@ func (f *fixture) on(kind leadKind) []bias.Terminal {
 
 func (f *fixture) hasSMU(t bias.Terminal) bool { return f.leads[t].kind == smu }
 func (f *fixture) needsMeter() bool            { return f.conductance != "" }
+func (f *fixture) meterOnGate() bool           { return f.leads[bias.Gate].kind == meterHigh }
 func (f *fixture) hasAmplifier() bool          { return f.leads[bias.Gate].kind == amplifier }
 
 // meterProbes names the terminals that the LCR meter is on, as in "drain and source".

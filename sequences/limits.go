@@ -49,7 +49,7 @@ func (w *walker) guard(m *measurement) error {
 	if err := m.wholeBias().Within(m.limits, w.wanted.device.ID); err != nil {
 		return err
 	}
-	if _, ramps := w.setup.Analyzer.(instruments.SlewSpec); limitsSlew(m.limits) && !ramps {
+	if _, ramps := w.setup.Analyzer.(instruments.SlewSpec); limitsSlew(m.limits) && !ramps && w.hasAnalyzer() {
 		return m.position.Errorf("there is a limit on slew, and this analyzer cannot ramp its sources").
 			WithFix("remove the limit if the device can take a step")
 	}

@@ -106,7 +106,7 @@ func (l *liveRun) limitSlew(ctx context.Context, limits configs.Limits) error {
 	if limitsSlew(limits) {
 		slew = limits.Slew
 	}
-	if slew == l.slew {
+	if slew == l.slew || l.bench.Analyzer == nil {
 		return nil
 	}
 	ramped, ok := l.bench.Analyzer.(instruments.SlewLimiter)
@@ -128,8 +128,10 @@ func (l *liveRun) release(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := l.bench.Analyzer.Release(ctx); err != nil {
-		return err
+	if l.bench.Analyzer != nil {
+		if err := l.bench.Analyzer.Release(ctx); err != nil {
+			return err
+		}
 	}
 	l.held, l.meterOn = nil, false
 	return nil

@@ -125,6 +125,8 @@ func (w *walker) resolveReadout(r *reader, where position, b bias.Set, measure [
 	}
 	fixture := w.wanted.fixture
 	switch {
+	case fixture.meterOnGate() && slices.Contains(asked, runs.GDS):
+		r.fail(where.Errorf("gds cannot be read with the LCR meter on the gate").WithFix("take it out of measure"))
 	case fixture.needsMeter():
 		// The gate's status is the only sign that it is not at the voltage that was set.
 		if fixture.hasSMU(bias.Gate) {
@@ -155,6 +157,7 @@ func (w *walker) resolveReadout(r *reader, where position, b bias.Set, measure [
 	if fixture.needsMeter() {
 		out.add(fixture.conductance, func(s sample) float64 { return s.meter.Conductance })
 		out.add(fixture.capacitance, func(s sample) float64 { return s.meter.Capacitance })
+		out.add(runs.Frequency, func(s sample) float64 { return s.meter.Frequency })
 	}
 	return out
 }

@@ -41,26 +41,39 @@ func (w *walker) meterSetup(r *reader, s *syntax.Meter, integration instruments.
 }
 
 // resolveMeter also tells the meter's terminal what the meter can put on it, for the limits to judge.
-func (w *walker) resolveMeter(
-	r *reader, s *syntax.Meter, b bias.Set, integration instruments.Integration,
-) *instruments.MeterSetup {
-	setup := w.meterSetup(r, s, integration)
-	d := b.Metered()
+func (w *walker) resolveMeter(r *reader, s *syntax.Meter, g *reading) {
+	s = cmp.Or(s, &syntax.Meter{})
+	setup := w.meterSetup(r, s, g.integration)
+	g.meter = &setup
+	d := g.bias.Metered()
 	if d == nil {
-		return &setup
+		return
 	}
 	if d.Force == instruments.Current {
 		r.fail(d.Position.Errorf("the LCR meter cannot force a current").WithFix("give the %s a voltage", d.Terminal))
 	}
 	d.Ripple = math.Sqrt2 * setup.Level
 	d.Compliance = bias.Set{*d}.LargestVoltage() / meterResistance
-	return &setup
+	if !w.wanted.fixture.meterOnGate() {
+		if written(s.Leakage) {
+			r.fail(s.Leakage.Errorf("leakage is for a meter that drives the gate").WithFix("remove it"))
+		}
+		return
+	}
+	// The gate gets its bias only as far as it has been seen to insulate, so a short meets just the signal.
+	g.leakage = w.allowedLeakage(r, s.Leakage)
+	d.Compliance = min(d.Compliance, max(d.Ripple/meterResistance, leakageMargin*g.leakage))
+	d.Ramped = true
+	setup.Insulated = g.leakage <= usualLeakage
 }
 
 func (g reading) meterAt(i, j int) instruments.MeterSetup {
 	setup := *g.meter
 	if d := g.bias.Metered(); d != nil {
 		setup.Bias = d.LevelAt(i, j)
+		if d.Terminal == bias.Gate {
+			setup.Bias = wholeMillivolts(setup.Bias)
+		}
 	}
 	return setup
 }
@@ -70,6 +83,7 @@ func (w *walker) correct(ctx context.Context, s *syntax.Meter) error {
 	if !w.wanted.fixture.needsMeter() {
 		return s.Position.Errorf("the LCR meter is not wired to the probes").WithFix("put a step 'wire: lcr' first")
 	}
+	r.fail(w.requireAnalyzer(s.Position))
 	setup := w.meterSetup(r, s, instruments.Medium)
 	if r.err != nil {
 		return r.err

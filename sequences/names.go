@@ -222,9 +222,9 @@ func columnUnit(column runs.Column) (unit string, signed bool) {
 		return "V", true
 	case runs.IG, runs.ID, runs.IS, runs.IB:
 		return "A", true
-	case runs.GDS:
+	case runs.GDS, runs.GGG, runs.GGC:
 		return "S", false
-	case runs.CDS:
+	case runs.CDS, runs.CGG, runs.CGC:
 		return "F", false
 	}
 	return "", false

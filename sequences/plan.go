@@ -19,9 +19,9 @@ import (
 type Setup struct {
 	Station  configs.Station
 	Devices  configs.DeviceFile
-	Analyzer instruments.AnalyzerSpec
-	Meter    instruments.MeterSpec // nil if the station has none
-	Set      []string              // parameters, as name=value
+	Analyzer instruments.AnalyzerSpec // nil if the station has only an LCR meter
+	Meter    instruments.MeterSpec    // nil if the station has none
+	Set      []string                 // parameters, as name=value
 }
 
 // Plan is a sequence that has passed its checks for one set-up, and what a run of it will do.
@@ -74,8 +74,11 @@ type Extreme struct {
 
 // Compile checks every step against the station and the devices, and sends nothing.
 func (s *Sequence) Compile(setup Setup) (*Plan, error) {
+	if setup.Analyzer == nil && setup.Meter != nil {
+		setup.Analyzer = absentAnalyzer{}
+	}
 	if len(setup.Devices.Devices) == 0 || setup.Analyzer == nil {
-		return nil, errors.New("a set-up needs a device and an analyzer")
+		return nil, errors.New("a set-up needs a device, and an analyzer or an LCR meter")
 	}
 	setup.Devices.Models = nil // what measures must not see the simulator's truth
 	if setup.Station.Simulation == nil {

@@ -53,6 +53,9 @@ func (r *recheck) remember(m *measurement, done recorded) {
 	if r == nil || m.reading == nil || len(done.table.Rows) == 0 {
 		return
 	}
+	if m.fixture.meterOnGate() { // a repeated point would bias a gate that has not been tested since
+		return
+	}
 	step := storedStep{reading: *m.reading, recorded: done, fixture: m.fixture}
 	if done.step.Stress != nil {
 		step.stressed = done.step.Stress.Stressed

@@ -18,6 +18,7 @@ type reading struct {
 	integration instruments.Integration
 	hold, delay time.Duration
 	meter       *instruments.MeterSetup // set where the fixture has the LCR meter
+	leakage     float64                 // the most that a gate on the meter may have
 	overlap     bool                    // the analyzer reads while the meter does, not after it
 }
 
@@ -28,7 +29,7 @@ func (w *walker) resolveReading(r *reader, where position, s syntax.Reading, ter
 		integration: r.integration(s.Integration), hold: r.duration(s.Hold, 0), delay: r.duration(s.Delay, 0),
 	}
 	if w.wanted.fixture.needsMeter() {
-		g.meter = w.resolveMeter(r, s.Meter, g.bias, g.integration)
+		w.resolveMeter(r, s.Meter, &g)
 	} else if s.Meter != nil {
 		r.fail(s.Meter.Position.Errorf("the LCR meter is not wired to the device").
 			WithFix("put a step 'wire: lcr' first"))
@@ -154,6 +155,10 @@ func requireHeld(r *reader, b bias.Set) {
 
 // stepFromHost makes m set and read its points one by one. place gives point n's index on each staircase.
 func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j int)) {
+	if w.wanted.fixture.meterOnGate() {
+		w.stepGateMeter(m, g, place)
+		return
+	}
 	// The analyzer only watches the gate while the meter reads, so it need not be slow.
 	if g.meter != nil {
 		g.integration = instruments.Short

@@ -15,6 +15,7 @@ import (
 // resolveBias works out what each terminal does in the present wiring.
 func (w *walker) resolveBias(r *reader, where position, s syntax.Bias) bias.Set {
 	fixture, defaults := w.wanted.fixture, w.file.Compliance
+	r.fail(w.requireAnalyzer(where))
 	var b bias.Set
 	if fixture.hasAmplifier() {
 		b = resolveSupply(r, where, s.Supply)
@@ -74,7 +75,7 @@ func (w *walker) undriven(t bias.Terminal) (reason, fix string) {
 	case amplifier:
 		return fmt.Sprintf("the op-amp drives it in the %s wiring", fixture.name),
 			"set the reference, or put a step 'wire: standard' first"
-	case meterLow:
+	case meterLow, meterShield:
 		return "the LCR meter holds it at 0 V", "leave it out"
 	case smu:
 		if unitOn(w.setup.Station.Wiring, lead.to) == "" {

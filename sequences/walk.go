@@ -101,6 +101,8 @@ func (w *walker) step(ctx context.Context, s *syntax.Step) error {
 		return w.locate(ctx, s.Locate)
 	case s.ContactCheck != nil:
 		return w.checkContact(ctx, s.ContactCheck)
+	case s.GateCheck != nil:
+		return w.checkGate(ctx, s.GateCheck)
 	case written(s.BulkCheck):
 		return w.checkBulk(ctx, s.BulkCheck)
 	case s.Stress != nil:
@@ -193,6 +195,9 @@ func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) 
 	m.device, m.fixture, m.stress = w.device(), w.wanted.fixture, w.stress
 	m.mounted = w.wanted.standard == ""
 	m.voltageError = w.setup.Analyzer.VoltageError(m.bias.LargestVoltage())
+	if m.fixture.meterOnGate() {
+		m.voltageError = meterBiasStep + meterBiasShare*m.bias.LargestVoltage()
+	}
 	if n := len(w.passes); n > 0 && (m.sampling == runs.Spots || m.sampling == runs.Searched) {
 		m.series = w.passes[n-1].loopStart
 	}

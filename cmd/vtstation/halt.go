@@ -81,7 +81,7 @@ func halt(cmd *cobra.Command, options bench.Options) error {
 		}
 		fmt.Fprintf(cmd.OutOrStdout(), "%s at address %d%s: outputs at zero\n", o.Model, o.Address, simulated)
 	}
-	if options.Station.Analyzer.Model == "" {
+	if options.Station.Analyzer.Model == "" && options.Station.Meter == nil {
 		err = link.ZeroAll(ctx, report)
 	} else {
 		err = link.ZeroStation(ctx, options.Station, report)

@@ -178,7 +178,7 @@ func (d *Dev) settingsFor(setup instruments.MeterSetup) []string {
 	if d.HasBiasOption() {
 		// Without isolation, the DC current of a conducting channel spoils the reading:
 		// 10 µA is enough on the top range (MANUAL).
-		settings = append(settings, "OUTP:HPOW ON", "OUTP:DC:ISOL "+onOff(setup.Bias != 0))
+		settings = append(settings, "OUTP:HPOW ON", "OUTP:DC:ISOL "+onOff(setup.Bias != 0 && !setup.Insulated))
 	}
 	return settings
 }

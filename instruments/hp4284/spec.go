@@ -43,7 +43,7 @@ func (s spec) Check(setup instruments.MeterSetup) error {
 	case setup.Bias != 0 && !s.biasOption:
 		// The standard meter is assumed to offer 1.5 V and 2 V, to 5 %: of no use here.
 		return errors.New("a DC bias needs a 4284A with option 001; " +
-			"leave the drain at 0 V, or if the option is fitted say so in the station's file")
+			"leave the meter's terminal at 0 V, or if the option is fitted say so in the station's file")
 	case !(math.Abs(setup.Bias) <= mostBias):
 		return fmt.Errorf("the bias of the 4284A is ±%d V at most, not %s; lower it",
 			mostBias, quantity.Format(setup.Bias, "V"))

@@ -71,7 +71,7 @@ type connected struct {
 	address int
 }
 
-// Specs returns what the station's instruments can do. The second is nil with no meter.
+// Specs returns what the station's instruments can do. Each is nil if the station lacks it.
 // If a model is unknown, the first refuses everything for that reason.
 func Specs(station configs.Station) (analyzer instruments.AnalyzerSpec, meter instruments.MeterSpec) {
 	placements, err := drivers.OfStation(station)

@@ -138,10 +138,18 @@ func curve(step Step, t Table) extract.Curve {
 		Flags:    make([]extract.Flag, len(t.Rows)),
 		Polarity: extract.Polarity(step.Device.Polarity), Temperature: step.Device.Temperature,
 		Width: step.Device.Width, Length: step.Device.Length, Tox: step.Device.Tox,
+		Cox: step.Device.Cox, Permittivity: step.Device.Permittivity,
 		VoltageError: step.VoltageError, Stress: (*extract.StressHistory)(step.Stress),
 	}
 	for i := range c.ID {
 		c.ID[i] -= step.Offset.Value
+	}
+	c.Capacitance = t.Column(CGG)
+	if c.Capacitance == nil {
+		c.Capacitance = t.Column(CGC)
+	}
+	if frequencies := t.Column(Frequency); len(frequencies) > 0 && frequencies[0] > 0 {
+		c.Frequency = frequencies[0]
 	}
 	if c.GDS != nil {
 		c.BiasResistance = meterBiasResistance

@@ -30,6 +30,11 @@ const (
 	IB          Column = "IB"
 	GDS         Column = "GDS"
 	CDS         Column = "CDS"
+	CGG         Column = "CGG" // from the gate to everything else
+	GGG         Column = "GGG"
+	CGC         Column = "CGC" // from the gate to the source and drain
+	GGC         Column = "GGC"
+	Frequency   Column = "frequency" // of the LCR meter's reading
 	Temperature Column = "T"
 	StressTime  Column = "stress_time"
 	Recovery    Column = "recovery_time"

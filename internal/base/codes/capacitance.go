@@ -38,4 +38,10 @@ var (
 	DevicesDiffer = define("devices-differ",
 		"The C-V curve and the ID-VG curve are of two devices, whose thresholds may differ.",
 		"Measure both on one long transistor.")
+	GateLeaks = define("gate-leaks",
+		"The gate leaks more than is allowed, so the LCR meter's bias, which has no compliance, was kept off it.",
+		"Check the wiring, sweep less far, or use another device.")
+	CapacitanceLossy = define("capacitance-lossy",
+		"The gate's conductance is large beside its susceptance, so its capacitance may read too low.",
+		"Lower the frequency for a long channel or resistive contacts, and raise it for a leaky gate.")
 )

@@ -67,6 +67,10 @@ func (e *Exam) Survey(ctx context.Context) error {
 	}
 	if analyzer, ok := e.first(drivers.Analyzer); ok {
 		e.timeLink(ctx, analyzer.Address)
+	} else if e.expectsMeterAlone() {
+		if meter, ok := e.first(drivers.Meter); ok {
+			e.timeLink(ctx, meter.Address)
+		}
 	} else {
 		e.say(Problem, "no %s answers: check its power and the GPIB cable; a 4145A must have booted from its disk",
 			strings.Join(drivers.Names(drivers.WithRole(drivers.Analyzer)), " or "))
@@ -79,6 +83,10 @@ func (e *Exam) Survey(ctx context.Context) error {
 		e.expect(p)
 	}
 	return err
+}
+
+func (e *Exam) expectsMeterAlone() bool {
+	return e.Station != nil && e.Station.Analyzer.Model == "" && e.Station.Meter != nil
 }
 
 // expect reports an instrument of the station that is not where, or not what, the station says.
@@ -171,12 +179,13 @@ func (e *Exam) first(role drivers.Role) (instrument, bool) {
 	return instrument{}, false
 }
 
-// StationYAML returns a station file that fits what was found, or "" if there is no analyzer or an address is shared.
+// StationYAML returns a station file that fits what was found, or "" if there is no instrument or an address
+// is shared.
 func (e *Exam) StationYAML(port string) string {
 	const defaultBaud = 115200
 	analyzer, ok := e.first(drivers.Analyzer)
 	meter, hasMeter := e.first(drivers.Meter)
-	if !ok || hasMeter && meter.Address == analyzer.Address {
+	if !ok && !hasMeter || ok && hasMeter && meter.Address == analyzer.Address {
 		return ""
 	}
 	var y strings.Builder
@@ -189,13 +198,17 @@ func (e *Exam) StationYAML(port string) string {
 	if s := e.Station; s != nil && s.Baud != 0 && s.Baud != defaultBaud {
 		fmt.Fprintf(&y, "baud: %d\n", s.Baud)
 	}
-	fmt.Fprintf(&y, "analyzer: {model: %s, address: %d}\n", analyzer.Name, analyzer.Address)
+	if ok {
+		fmt.Fprintf(&y, "analyzer: {model: %s, address: %d}\n", analyzer.Name, analyzer.Address)
+	}
 	if hasMeter {
 		fmt.Fprintf(&y, "lcr: {model: %s, address: %d, option_001: %t, cable_length: 1m} # check the length\n",
 			meter.Name, meter.Address, meter.BiasOption)
 	}
 	y.WriteString("# The bus cannot tell these. Check the wiring, and state what your fixture can take.\n")
-	fmt.Fprintf(&y, "wiring: {%s}\n", analyzer.UsualWiring)
+	if ok {
+		fmt.Fprintf(&y, "wiring: {%s}\n", analyzer.UsualWiring)
+	}
 	y.WriteString("limits: {voltage: 5V, current: 10mA}\n")
 	return y.String()
 }

@@ -139,11 +139,14 @@ type Placement struct {
 
 // OfStation lists the instruments of a station, with the analyzer first.
 func OfStation(station configs.Station) ([]Placement, error) {
-	analyzer, err := Find(Analyzer, station.Analyzer.Model)
-	if err != nil {
-		return nil, err
+	var placements []Placement
+	if station.Analyzer != (configs.Analyzer{}) || station.Meter == nil {
+		analyzer, err := Find(Analyzer, station.Analyzer.Model)
+		if err != nil {
+			return nil, err
+		}
+		placements = append(placements, Placement{analyzer, station.Analyzer.Address})
 	}
-	placements := []Placement{{analyzer, station.Analyzer.Address}}
 	if station.Meter != nil {
 		// A station that was built in Go may leave the meter's model out.
 		meter, err := Find(Meter, cmp.Or(station.Meter.Model, hp4284A.Name))

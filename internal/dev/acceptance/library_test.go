@@ -85,6 +85,14 @@ var libraryTargets = []struct {
 	// A long device gives (Vov − n·VDS)/(Vov − VDS), which is 0.984 and 0.983 here, and a short one a little less.
 	{"drain-offset", "", []target{{"drain-offset", "ratio", 0.976, 0.01, 7}}},
 	{"drain-offset", "pmos-series", []target{{"drain-offset", "ratio", 0.982, 0.003, 7}}},
+	// The charge layer adds 2 to 3 % to the oxide, and the overlap 11 % to the doping. The mobility is
+	// 264 cm²/Vs / (1 + 0.2/V·Q/Cox), with Q/Cox = 1.5 V at the top. The p-channel one is 2·IS·L/(n·φt²·W·Cox).
+	{"cv", "", []target{
+		{"cv", "cet", 4.6e-9, 0.1e-9, 1}, {"cv", "vfb", -0.9, 0.02, 1}, {"cv", "doping", 2.3e23, 0.3e23, 1},
+	}},
+	{"cv", "pmos-350nm", []target{{"cv", "cet", 7.8e-9, 0.2e-9, 1}, {"cv", "vt", -0.68, 0.02, 1}}}, // 1 % noise
+	{"split-cv", "", []target{{"split-cv", "mu_eff", 0.0203, 0.0004, 1}}},
+	{"split-cv", "pmos-350nm", []target{{"split-cv", "mu_eff", 0.01518, 0.0003, 1}}},
 	{"matching", "", []target{{"matching", "mean", 0.629, 0.002, 1}, {"matching", "count", 20, 0, 1}}},
 	{"temperature", "", []target{{"vt-temperature", "dvt_dt", -0.9e-3, 0.02e-3, 1}}},
 	{"temperature", "pmos-350nm", []target{{"vt-temperature", "vt_300k", -0.68, 0.002, 1}}},

@@ -69,7 +69,9 @@ func loadStation(nameOrPath string) (Entry, error) {
 		port = "simulated"
 	}
 	e.fact("Port", cmp.Or(s.Port, port))
-	e.fact("Analyzer", fmt.Sprintf("%s at address %d", s.Analyzer.Model, s.Analyzer.Address))
+	if s.Analyzer.Model != "" {
+		e.fact("Analyzer", fmt.Sprintf("%s at address %d", s.Analyzer.Model, s.Analyzer.Address))
+	}
 	if s.Meter != nil {
 		e.fact("LCR meter", fmt.Sprintf("%s at address %d", s.Meter.Model, s.Meter.Address))
 	}

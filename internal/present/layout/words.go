@@ -18,7 +18,7 @@ var symbols = map[string]string{
 	"beta": "β", "theta": "θ", "theta_eff": "θ*", "delta_l": "ΔL", "mu0": "µ0",
 	"l_eff": "Leff", "mu_eff": "µeff", "gamma": "γ", "sigma": "σ", "relative_sigma": "σ/mean", "a_vt": "AVT", "tau": "τ",
 	"vt0": "VT0", "dvt_dt": "dVT/dT", "dvt_dvbs": "dVT/dVBS", "i_on": "Ion", "i_off": "Ioff", "on_off": "Ion/Ioff",
-	"r_on": "Ron",
+	"r_on":     "Ron",
 	"mobility": "µFE", "mu_peak": "µeff peak", "v_peak": "at VG", "cet": "CET", "cox": "Cox", "v_cet": "VG at Cmax",
 	"c_max": "Cmax", "c_min": "Cmin", "vfb": "VFB",
 }

@@ -80,6 +80,8 @@ func describeDevice(d configs.Device) string {
 	add("W", d.Width, "m")
 	add("L", d.Length, "m")
 	add("tox", d.Tox, "m")
+	add("permittivity", d.Permittivity, "")
+	add("Cox", d.Cox, "F/m2")
 	add("T", d.Temperature, "K")
 	return strings.Join(words, ", ")
 }

@@ -21,6 +21,7 @@ var (
 	bulk        = channel{extract.Axis{Label: "VB", Unit: "V"}, func(c extract.Curve) []float64 { return c.VB }}
 	current     = channel{extract.Axis{Label: "ID", Unit: "A"}, func(c extract.Curve) []float64 { return c.ID }}
 	conductance = channel{extract.Axis{Label: "gds", Unit: "S"}, func(c extract.Curve) []float64 { return c.GDS }}
+	capacitance = channel{extract.Axis{Label: "C", Unit: "F"}, func(c extract.Curve) []float64 { return c.Capacitance }}
 	reading     = channel{extract.Axis{Label: "reading"}, func(c extract.Curve) []float64 {
 		numbers := make([]float64, max(len(c.VG), len(c.ID)))
 		for i := range numbers {
@@ -72,6 +73,8 @@ func channelsOf(c extract.Curve) (x, y channel) {
 	switch {
 	case c.GDS != nil:
 		return x, conductance
+	case c.Capacitance != nil:
+		return x, capacitance
 	case c.ID == nil:
 		return reading, gate
 	case x.axis == drain.axis:

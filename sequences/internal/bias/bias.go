@@ -46,6 +46,7 @@ type Drive struct {
 	Step     float64
 	Points   int
 	Double   bool
+	Ramped   bool // the host ramps it, though the LCR meter drives it
 	Adaptive bool // its points are chosen during the run, inside its range
 
 	Ripple            float64    // the peak of the LCR meter's signal

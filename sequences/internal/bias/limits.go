@@ -101,8 +101,8 @@ func (b Set) Power() (watts float64, culprit Drive) {
 	return watts, culprit
 }
 
-// rampInterval is how long a driver stays on each step of a ramp.
-const rampInterval = 20e-3
+// RampInterval is how long a driver stays on each step of a ramp.
+const RampInterval = 20e-3
 
 // checkSlew refuses a source whose voltage cannot be ramped, unless its whole swing is within one step of a ramp.
 func (b Set) checkSlew(slew float64) error {
@@ -112,10 +112,10 @@ func (b Set) checkSlew(slew float64) error {
 		cause := "the LCR meter's bias cannot be ramped"
 		if d.Force == instruments.Current {
 			cause = "the voltage of a forced current cannot be ramped"
-		} else if d.Unit != "" {
+		} else if d.Unit != "" || d.Ramped {
 			continue
 		}
-		if jump > slew*rampInterval {
+		if jump > slew*RampInterval {
 			return d.Position.Errorf("%s, so the %s could jump by %s, against the slew limit of %s",
 				cause, d.Terminal, quantity.Format(jump, "V"), quantity.Format(slew, "V/s")).
 				WithFix("force a voltage with an SMU, or remove the limit if the device can take the jump")

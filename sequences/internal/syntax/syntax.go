@@ -43,15 +43,16 @@ type Compliance struct {
 type Step struct {
 	Position position `yaml:"-"`
 
-	Sweep        *Sweep   `yaml:"sweep" doc:"Step one terminal across a range, and read at each point."`
-	Spot         *Spot    `yaml:"spot" doc:"Hold a bias and read."`
-	Locate       *Locate  `yaml:"locate" doc:"Find the threshold adaptively, measuring only where it is decided."`
-	ContactCheck *Contact `yaml:"contact_check" doc:"Stop early on an open, a short or a leaking gate."`
-	BulkCheck    scalar   `yaml:"bulk_check" doc:"Repeat a point of the last measurement with this much reverse bias on the bulk, and warn if nothing changes."`
-	Stress       *Stress  `yaml:"stress" doc:"Hold a bias for a time."`
-	Recover      *Recover `yaml:"recover" doc:"Rest at zero bias after a stress."`
-	Correct      *Meter   `yaml:"correct" doc:"Take the LCR meter's open and short correction."`
-	Extract      *Extract `yaml:"extract" doc:"Extract parameters from earlier steps, and judge them."`
+	Sweep        *Sweep     `yaml:"sweep" doc:"Step one terminal across a range, and read at each point."`
+	Spot         *Spot      `yaml:"spot" doc:"Hold a bias and read."`
+	Locate       *Locate    `yaml:"locate" doc:"Find the threshold adaptively, measuring only where it is decided."`
+	ContactCheck *Contact   `yaml:"contact_check" doc:"Stop early on an open, a short or a leaking gate."`
+	GateCheck    *GateCheck `yaml:"gate_check" doc:"Stop if the gate leaks, before the LCR meter's bias goes on it. A station with no analyzer skips this."`
+	BulkCheck    scalar     `yaml:"bulk_check" doc:"Repeat a point of the last measurement with this much reverse bias on the bulk, and warn if nothing changes."`
+	Stress       *Stress    `yaml:"stress" doc:"Hold a bias for a time."`
+	Recover      *Recover   `yaml:"recover" doc:"Rest at zero bias after a stress."`
+	Correct      *Meter     `yaml:"correct" doc:"Take the LCR meter's open and short correction."`
+	Extract      *Extract   `yaml:"extract" doc:"Extract parameters from earlier steps, and judge them."`
 
 	Let           yamlfile.Map[scalar] `yaml:"let" doc:"Give names to values."`
 	If            *If                  `yaml:"if" doc:"Choose between steps."`
@@ -59,7 +60,7 @@ type Step struct {
 	ForEachDevice []Step               `yaml:"for_each_device" doc:"Repeat these steps for every device of the device file."`
 	Search        *Search              `yaml:"search" doc:"Repeat steps, changing a value until a result meets its target."`
 
-	Wire   scalar `yaml:"wire" doc:"Have the operator change the wiring: standard, diode, lcr or extractor."`
+	Wire   scalar `yaml:"wire" doc:"Have the operator change the wiring: standard, diode, lcr, cv, split-cv or extractor."`
 	Chuck  scalar `yaml:"chuck" doc:"Have the operator set the device's temperature."`
 	Prompt scalar `yaml:"prompt" doc:"Show this text, and wait for the operator."`
 	Wait   scalar `yaml:"wait" doc:"Wait this long, at zero bias."`
@@ -131,6 +132,7 @@ type Meter struct {
 	Frequency        scalar `yaml:"frequency" doc:"1MHz if left out."`
 	Level            scalar `yaml:"level" doc:"The signal in volts rms; 10mV if left out."`
 	Averages         scalar `yaml:"averages" doc:"Readings to average; 1 if left out."`
+	Leakage          scalar `yaml:"leakage" doc:"With the meter on the gate: the most current that the gate may leak; 10uA, or a tenth of the limit on current, if left out."`
 	StoredCorrection bool   `yaml:"stored_correction" doc:"Use the open and short correction already in the meter."`
 }
 
@@ -141,6 +143,14 @@ type Contact struct {
 	GateOff    scalar `yaml:"gate_off" doc:"A gate voltage at which it conducts less; 0V if left out."`
 	Drain      scalar `yaml:"drain" doc:"The drain voltage; 50mV, of the device's sign, if left out."`
 	MinCurrent scalar `yaml:"min_current" doc:"Less than this at gate_on is an open; 1nA if left out."`
+}
+
+type GateCheck struct {
+	Position position `yaml:"-"`
+
+	From    scalar `yaml:"from" required:"true" doc:"One end of the gate's range."`
+	To      scalar `yaml:"to" required:"true" doc:"The other end."`
+	Leakage scalar `yaml:"leakage" doc:"The most current that the gate may leak; 10uA, or a tenth of the limit on current, if left out."`
 }
 
 type Stress struct {

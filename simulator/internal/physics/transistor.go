@@ -34,6 +34,14 @@ type transistor struct {
 }
 
 func newTransistor(d configs.Device, m *configs.Model) *transistor {
+	// The models know the dielectric only by the silicon dioxide that has its capacitance.
+	const oxidePermittivity = 3.9
+	switch {
+	case d.Cox > 0:
+		d.Tox = oxide / d.Cox
+	case d.Permittivity > 0:
+		d.Tox *= oxidePermittivity / d.Permittivity
+	}
 	t := &transistor{device: d, model: m, sign: 1, shorted: Drain, wear: newWear(m.Ageing)}
 	if d.Polarity == "p" {
 		t.sign = -1
