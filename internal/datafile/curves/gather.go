@@ -39,7 +39,7 @@ func (t cutter) gather(g *table.Group, f *table.Facts) (series, []int, error) {
 			WithFix("%s; say which is which with %s", t.ListColumns(), reading.ColumnsOption)
 	}
 	for _, r := range heldRoles {
-		if !s.moving[r] {
+		if !s.moving[r] && slices.ContainsFunc(s.of[r], math.IsNaN) {
 			samples.FillGaps(s.of[r])
 		}
 	}

@@ -67,8 +67,9 @@ func (b *builder) inferSource() error {
 	if strongest == nil {
 		return nil
 	}
+	const leastOn = 1e-9 // amperes; less may be only leakage
 	supply, far := supplySide(strongest)
-	if supply == 0 {
+	if supply == 0 || math.Abs(samples.Peak(strongest.ID)) < leastOn {
 		return nil
 	}
 	family := b.familyOf(strongest)
@@ -95,12 +96,14 @@ func (b *builder) inferSource() error {
 
 // strongestCurve returns the curve with the greatest current. It returns nil if the file gives the source's voltage.
 func (b *builder) strongestCurve() (strongest *extract.Curve) {
-	const leastOn = 1e-9 // amperes; less may be only leakage
-	most := leastOn
+	most := 0.0
 	for i := range b.Curves {
 		c := &b.Curves[i]
 		if c.VS != nil {
 			return nil
+		}
+		if len(b.Curves) == 1 && c.ID != nil {
+			return c
 		}
 		if current := math.Abs(samples.Peak(c.ID)); current > most {
 			strongest = c
