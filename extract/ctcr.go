@@ -21,7 +21,7 @@ func ctcr(s *sweep, r *report) error {
 	const (
 		leastFall   = 1.7 // of gm/ID over the sweep
 		startFall   = 1.4 // the search starts where gm/ID has fallen by this factor
-		efolds      = 3
+		efolds      = 4
 		leastDepth  = 8  // the current at the peak over the lowest usable one, for an answer
 		enoughDepth = 25 // and for one with no warning
 	)
@@ -54,7 +54,7 @@ func ctcr(s *sweep, r *report) error {
 		r.warn(code, "the floor or a late start hides most of the weak-inversion plateau, "+
 			"so the peak may be misplaced; start further off, on a lower current range")
 	}
-	r.setThreshold(s, peak.Read(voltageOf), 0)
+	r.setThreshold(s, peak.Voltage(), 0)
 	warnOfCoarseSteps(s, r, top.X, least)
 	r.recordWindow(s, peak.Lo, peak.Hi)
 	if s.options.Plots {
@@ -69,5 +69,3 @@ func ctcr(s *sweep, r *report) error {
 	}
 	return nil
 }
-
-func voltageOf(here fit.Shape) float64 { return here.X }

@@ -45,7 +45,7 @@ func secondDerivative(s *sweep, r *report) error {
 		return codes.PeakNotFound.Errorf(
 			"dgm/dVG has no peak inside the sweep; sweep from off to well above threshold, in smaller steps")
 	}
-	r.setThreshold(s, peak.Read(voltageOf), 0.5)
+	r.setThreshold(s, peak.Voltage(), 0.5)
 	warnOfCoarseSteps(s, r, top.X, least)
 	r.recordWindow(s, peak.Lo, peak.Hi)
 	if s.options.Plots {

@@ -6,9 +6,14 @@ import (
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
+// lopsidedBasis follows a real transistor's knee, which comes on more slowly from weak inversion than kneeBasis
+// allows. That basis puts the peak of a high derivative several millivolts too far on.
+var lopsidedBasis = basis{[]term{y0, y1, w1, w2, w3, y2, w4, y3}, 6}
+
 // Peak is the highest point of some function of the curve's shape, on a local fit.
 type Peak struct {
 	*Local
+	rival          *Local // a fit with other terms, which shows what the choice of terms does; nil if none was made
 	height         func(Shape) float64
 	From, To       float64 // the range of y that was searched
 	AtStart, AtEnd bool    // it lies where the data stop, so the real one may be beyond
@@ -17,11 +22,13 @@ type Peak struct {
 // FindPeak finds the peak of height near a point, and moves the window until it is about centred there.
 // The window reaches up to the given number of e-fold voltages on each side.
 func FindPeak(d *Data, centre int, efolds float64, height func(Shape) float64) *Peak {
-	return findPeak(d, centre, efolds, height, nil)
+	p := findPeak(d, centre, efolds, height, lopsidedBasis, nil)
+	p.rival = around(d, p.centre, p.Lo, p.Hi, kneeBasis)
+	return p
 }
 
-// findPeak is FindPeak with bases of fewer terms to try, which are less noisy where they are adequate.
-func findPeak(d *Data, centre int, efolds float64, height func(Shape) float64, lean []basis) *Peak {
+// findPeak fits the full basis, or a lean one of fewer terms, which is less noisy where it is adequate.
+func findPeak(d *Data, centre int, efolds float64, height func(Shape) float64, full basis, lean []basis) *Peak {
 	const (
 		mostMoves  = 6
 		leanReach  = 0.75 // of the full basis's reach
@@ -31,7 +38,7 @@ func findPeak(d *Data, centre int, efolds float64, height func(Shape) float64, l
 	p := &Peak{height: height}
 	for range mostMoves {
 		centre = min(max(centre, lo), hi-1)
-		p.Local = near(d, centre, efolds, kneeBasis)
+		p.Local = near(d, centre, efolds, full)
 		for _, b := range lean {
 			f := near(d, centre, leanReach*efolds, b)
 			if f.Adequate && float64(f.Hi-f.Lo) >= leanWindow*float64(p.Hi-p.Lo) {
@@ -86,7 +93,31 @@ func (p *Peak) Located() (Shape, bool) {
 
 // Read measures a function of the shape at the peak. Its uncertainty includes that of the peak's place.
 func (p *Peak) Read(function func(Shape) float64) numeric.Value {
-	return p.measure(func(f *Local) float64 { return function(p.top(f)) })
+	const rivalShare = 0.6 // of the difference between the two fits, since the truth may lie on either side
+	v := p.measure(func(f *Local) float64 { return function(p.top(f)) })
+	if p.rival == nil {
+		return v
+	}
+	part := numeric.Model
+	if p.coarse() {
+		part = numeric.Interpolation
+	}
+	return v.Widen(part, rivalShare*(function(p.top(p.rival))-v.X))
+}
+
+// Voltage is where the peak lies. Smoothing moves a lopsided peak towards its gentler side, by more than the
+// readings can show, and about as the square of the window's width.
+func (p *Peak) Voltage() numeric.Value {
+	const perWidthSquared = 0.003 // in e-fold voltages; what was left on BSIM and HiSIM curves
+	top := p.top(p.Local)
+	reach := (p.data.X[p.Hi-1] - p.data.X[p.Lo]) / 2
+	x := p.Read(func(here Shape) float64 { return here.X })
+	return x.Widen(numeric.Window, perWidthSquared*reach*reach/top.Efold)
+}
+
+// coarse reports whether the window holds too few points to test the fit's terms.
+func (p *Peak) coarse() bool {
+	return p.Hi-p.Lo <= len(p.basis.terms)+1
 }
 
 // Highest is the allowed point at which a function of the outline is greatest. The function gets no Bend.

@@ -40,10 +40,12 @@ func findTangent(d *Data, power float64) Tangent {
 	)
 	slope := Transconductance
 	efolds := 1.0
+	full, rival := kneeBasis, lopsidedBasis
 	lean := []basis{saturatedBasis, linearBasis}
 	if power != 1 {
 		slope = rootSlope
 		efolds = 2
+		full, rival = rival, full // √ID is steepest nearer the knee
 		lean = lean[:1]
 	}
 	lo, hi := d.Allowed()
@@ -51,7 +53,10 @@ func findTangent(d *Data, power float64) Tangent {
 	if i := max(start, lo+1); hi-lo < FewestForTangent || power*(d.LogID[i]-d.LogID[i-1]) > largestStep {
 		return steepestChord(d, power)
 	}
-	peak := findPeak(d, start, efolds, slope, lean)
+	peak := findPeak(d, start, efolds, slope, full, lean)
+	if peak.coarse() {
+		peak.rival = around(d, peak.centre, peak.Lo, peak.Hi, rival)
+	}
 	top := peak.top(peak.Local)
 	intercept := func(here Shape) float64 { return here.X - here.Efold/power }
 	t := Tangent{
