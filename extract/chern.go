@@ -42,7 +42,6 @@ func chern(family []channel, r *report) error {
 		if !ok {
 			return errNotLonger
 		}
-		line.AllowForScatter(lengths, resistances)
 		lines = append(lines, line)
 		overdrives = append(overdrives, overdrive)
 		slopes = append(slopes, line.Coefficients[1].X)

@@ -98,7 +98,7 @@ func describeClass(s *sweep) {
 	case c.Off == clean.Gapless:
 		return
 	case s.off > 0:
-		steepest := fit.Highest(&s.Data, fit.Transconductance)
+		steepest := fit.SteepestPoint(&s.Data, 1)
 		s.warn(codes.OffLeakage, "the device never turns fully off: it leaks %s%s, and thresholds are those of the "+
 			"current above that; a tangent to zero current would lie about %s further towards off",
 			amperes(s.off), leakPath(s), volts(s.off*s.Efold[steepest]/s.ID[steepest]))
@@ -181,7 +181,7 @@ func (s *sweep) peakOverdrive() float64 {
 	if len(s.X)-s.On < fit.FewestForTangent { // the peak would jump from point to point as VDS changes
 		return s.Span() / 4
 	}
-	return s.Efold[fit.Highest(&s.Data, fit.Transconductance)]
+	return s.Efold[fit.SteepestPoint(&s.Data, 1)]
 }
 
 // isSteep reports whether the current below threshold is exponential, with a slope near the limit that the thermal

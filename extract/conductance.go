@@ -45,6 +45,7 @@ type channel struct {
 	intercept       numeric.Value // where the line meets zero
 	vt, beta, theta numeric.Value // theta is θ*
 	theta2          numeric.Value // zero unless the readings prove it
+	result          Result        // of conductance, once fitChannels has it
 }
 
 func conductance(s *sweep, r *report) (channel, error) {

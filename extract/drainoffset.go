@@ -27,7 +27,7 @@ var drainOffsetMethod = method{Method: Method{
 func init() { drainOffsetMethod.family = drainOffset }
 
 func drainOffset(curves []Curve, o Options) []Result {
-	results, channels := fitChannels(curves, o)
+	results, channels, _ := fitChannels(curves, o)
 	unbiased := slices.DeleteFunc(slices.Clone(channels), func(c channel) bool { return c.VDS > noOffset })
 	parasiticsOf := findParasitics(unbiased, o)
 	perCurve := len(results)

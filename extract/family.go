@@ -1,13 +1,10 @@
 package extract
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/clean"
-	"github.com/vtstation/vtstation/extract/internal/numeric"
-	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
 // varying is the condition that differs between the members of a family.
@@ -68,12 +65,27 @@ func (v varying) alike(a, b *sweep) bool {
 	}
 	return a.sign == b.sign && a.Kind == b.Kind && a.isConductance() == b.isConductance() &&
 		a.conditions.Direction == b.conditions.Direction && stressOf(a) == stressOf(b) &&
-		near(a.curve.Width, b.curve.Width, 0) &&
+		sameCondition(a.conditions.VG2, b.conditions.VG2, millivolt) &&
+		near(a.conditions.Frequency, b.conditions.Frequency, 0) &&
+		v.sameSetting(a.curve, b.curve) &&
 		(v == drainVaries && a.isConductance() || a.HasVDS == b.HasVDS) &&
 		(v == drainVaries || sameVDS) &&
-		(v == bulkVaries || a.Kind == clean.SourceSweep || near(a.VBS, b.VBS, millivolt)) &&
-		(v == lengthVaries || near(a.curve.Length, b.curve.Length, 0)) &&
-		(v == temperatureVaries || near(a.curve.Temperature, b.curve.Temperature, 0))
+		(v == bulkVaries || a.Kind == clean.SourceSweep || near(a.VBS, b.VBS, millivolt))
+}
+
+// sameSetting reports whether two curves have the same size and temperature, apart from the varying condition.
+func (v varying) sameSetting(a, b *Curve) bool {
+	return near(a.Width, b.Width, 0) &&
+		(v == lengthVaries || near(a.Length, b.Length, 0)) &&
+		(v == temperatureVaries || near(a.Temperature, b.Temperature, 0))
+}
+
+// sameCondition reports whether two conditions are both unknown, or near each other.
+func sameCondition(a, b *float64, absolute float64) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return near(*a, *b, absolute)
 }
 
 func stressOf(s *sweep) [2]float64 {
@@ -165,10 +177,15 @@ func (m *method) newFamilyReport(family []*sweep) *report {
 	for i, s := range family {
 		sources[i] = s.curve.Source
 		c := s.conditions
-		for _, pair := range [...][2]**float64{{&shared.VDS, &c.VDS}, {&shared.VBS, &c.VBS}, {&shared.VG, &c.VG}} {
-			if a, b := *pair[0], *pair[1]; a != nil && (b == nil || !near(*a, *b, 5e-4)) {
+		for _, pair := range [...][2]**float64{
+			{&shared.VDS, &c.VDS}, {&shared.VBS, &c.VBS}, {&shared.VG, &c.VG}, {&shared.VG2, &c.VG2},
+		} {
+			if !sameCondition(*pair[0], *pair[1], 5e-4) {
 				*pair[0] = nil
 			}
+		}
+		if !near(shared.Frequency, c.Frequency, 0) {
+			shared.Frequency = 0
 		}
 		if !near(shared.Temperature, c.Temperature, 0) {
 			shared.Temperature = 0
@@ -188,112 +205,4 @@ func (m *method) newFamilyReport(family []*sweep) *report {
 		}
 	}
 	return m.newReport(joinSources(sources), device, shared, first.sign)
-}
-
-// threshold is the VT of one sweep by a base method, for n-channel.
-type threshold struct {
-	*sweep
-	result Result
-	vt     numeric.Value
-}
-
-// baseThresholds runs Options.Base, or the fallback, on every curve. It gives all the results, and the thresholds
-// among them.
-func baseThresholds(curves []Curve, o Options, fallback string) (results []Result, found []threshold, err error) {
-	name := o.Base
-	if name == "" {
-		name = fallback
-	}
-	base := find(name)
-	if base == nil || base.leg == nil || !slices.Contains(base.Parameters, vtInfo) {
-		return nil, nil, codes.UnsuitableBase.Errorf("the base method %q does not give a threshold from one curve; "+
-			"use one such as tcr, gm-id, constant-current or linear-extrapolation", name)
-	}
-	for i := range curves {
-		legs := splitLegs(&curves[i], o)
-		results = base.appendResults(results, legs)
-		for k, result := range results[len(results)-len(legs):] {
-			if vt, ok := result.Parameters.Get("vt"); ok {
-				found = append(found, threshold{legs[k], result, vt.estimate().Times(legs[k].sign)})
-			}
-		}
-	}
-	return results, found, nil
-}
-
-// suitedBase is the base method for these curves when the options name none.
-func suitedBase(curves []Curve, o Options) string {
-	if o.SpecificCurrent > 0 || o.Current > 0 || o.CurrentPerSquare > 0 {
-		return constantCurrentMethod.Name
-	}
-	for i := range curves {
-		switch c := &curves[i]; {
-		case c.Sampling != Swept:
-			return constantCurrentMethod.Name
-		case c.ID == nil && c.GDS != nil:
-			return conductanceMethod.Name
-		case c.VD == nil:
-			return linearExtrapolationMethod.Name
-		}
-	}
-	return tcrMethod.Name
-}
-
-// trend is an analysis of how the threshold changes with one condition.
-type trend struct {
-	varies  varying
-	fewest  int    // different values of the condition
-	needs   string // says what to measure
-	analyse func(family []threshold, r *report) error
-}
-
-// run gives every curve's base result, and then each family's.
-func (t trend) run(m *method, curves []Curve, o Options) []Result {
-	results, found, err := baseThresholds(curves, o, suitedBase(curves, o))
-	if err != nil {
-		return []Result{refusal(m.Name, curves, err)}
-	}
-	if t.varies == lengthVaries || t.varies == temperatureVaries {
-		found = slices.DeleteFunc(found, func(member threshold) bool { return t.varies.of(member.sweep) == 0 })
-	}
-	refused := len(results) - len(found)
-	perCurve := len(results)
-	for _, family := range groupSweeps(found, t.varies) {
-		condition := func(member threshold) float64 { return t.varies.of(member.sweep) }
-		if count := distinct(family, condition); count < t.fewest &&
-			(t.varies != deviceVaries || len(family) < t.fewest) {
-			continue
-		}
-		r := m.newFamilyReport(sweepsOf(family))
-		r.Definition = family[0].result.Definition
-		family = slices.Clone(family)
-		slices.SortStableFunc(family, func(a, b threshold) int { return cmp.Compare(condition(a), condition(b)) })
-		r.warnOfMembers(family, refused)
-		results = append(results, r.finish(t.analyse(family, r)))
-	}
-	if len(results) == perCurve {
-		results = append(results, refusal(m.Name, curves,
-			codes.NoFamily.Errorf("no family among the %d usable thresholds; this analysis needs %s, "+
-				"with all else equal", len(found), t.needs)))
-	}
-	return results
-}
-
-// warnOfMembers passes on the warnings about a family's curves.
-func (r *report) warnOfMembers(family []threshold, refused int) {
-	warned := 0
-	example := ""
-	for _, member := range family {
-		if len(member.result.Warnings) > 0 {
-			warned++
-			example = member.result.Warnings[0]
-		}
-	}
-	if warned > 0 {
-		r.warn(codes.MembersWarned, "%d of its %d thresholds carry warnings, such as: %s", warned, len(family), example)
-	}
-	if refused > 0 {
-		r.warn(codes.MembersLeftOut, "%d of the curves given have no threshold, or lack the condition that varies, "+
-			"and were left out; see those results", refused)
-	}
 }

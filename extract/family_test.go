@@ -83,7 +83,7 @@ func TestTrends(t *testing.T) {
 		for sign, curves := range map[float64][]extract.Curve{1: test.curves, -1: each(test.curves, mirrored)} {
 			results := extract.Run(method, curves, extract.Options{Plots: true})
 			r := results[len(results)-1]
-			if len(results) != len(curves)+1 || r.Method != method || len(r.Plots) != 1 ||
+			if len(results) != len(curves)+1 || r.Method != method || len(r.Plots) == 0 ||
 				r.Definition != results[0].Definition {
 				t.Fatalf("%s gives %d results, ending with %+v", method, len(results), r)
 			}

@@ -138,7 +138,9 @@ func thresholdFromPinchOff(family []pinchOff, r *report) error {
 		return codes.FamilyTooNarrow.Errorf(
 			"VP does not clearly rise with the gate voltage; space the gate voltages 20 mV or more apart")
 	}
-	line.AllowForScatter(gates, vp)
+	if line, ok = numeric.FitMembers(gates, vp, nil, degree); !ok {
+		return errNoTrend
+	}
 	slopeAtZero := func(c []float64) float64 {
 		return math.Sqrt(c[1]*c[1] - 4*c[0]*numeric.At(c, degree)*float64(degree-1))
 	}

@@ -30,8 +30,9 @@ func gatePerLength(s *sweep) float64 {
 	return s.curve.capacitancePerArea() * s.curve.Width
 }
 
-// fitChannels runs conductance on every curve. It gives all the results, and the channels among them.
-func fitChannels(curves []Curve, o Options) (results []Result, channels []channel) {
+// fitChannels runs conductance on every curve. It gives all the results, the channels among them, and the sweeps
+// that have none.
+func fitChannels(curves []Curve, o Options) (results []Result, channels []channel, missing []*sweep) {
 	for i := range curves {
 		for _, s := range splitLegs(&curves[i], o) {
 			var c channel
@@ -41,11 +42,14 @@ func fitChannels(curves []Curve, o Options) (results []Result, channels []channe
 			})
 			results = append(results, result)
 			if result.Error == "" {
+				c.result = result
 				channels = append(channels, c)
+			} else {
+				missing = append(missing, s)
 			}
 		}
 	}
-	return results, channels
+	return results, channels, missing
 }
 
 func lengthOf(c channel) float64 { return c.curve.Length }
@@ -65,15 +69,15 @@ func lengthFamilies(channels []channel) [][]channel {
 // overLengths makes a method of an analysis of a length series.
 func (m *method) overLengths(analyse func(family []channel, r *report) error) {
 	m.family = func(curves []Curve, o Options) []Result {
-		results, channels := fitChannels(curves, o)
+		results, channels, missing := fitChannels(curves, o)
 		families := lengthFamilies(channels)
-		refused := len(results) - len(channels)
 		for _, family := range families {
 			r := m.newFamilyReport(sweepsOf(family))
-			if refused > 0 {
-				r.warn(codes.MembersLeftOut,
-					"%d of the curves given have no result and were left out; see those results", refused)
+			members := make([]threshold, len(family))
+			for i, c := range family {
+				members[i] = threshold{c.sweep, c.result, c.vt}
 			}
+			r.warnOfMembers(members, lengthVaries.countMissing(sweepsOf(family), missing))
 			if distinct(family, lengthOf) == 2 {
 				r.warn(codes.FamilyTooNarrow,
 					"two lengths cannot show whether the lines are straight; measure four or more")
@@ -98,11 +102,12 @@ type process struct {
 }
 
 // renumbered gives something of each device, with the readings of different devices kept apart.
+// What the law and its window leave wrong is much the same on each.
 func renumbered(family []channel, of func(c channel) numeric.Value) []numeric.Value {
 	values := make([]numeric.Value, len(family))
 	offset := 0
 	for i, c := range family {
-		values[i] = of(c).Renumber(offset)
+		values[i] = of(c).Renumber(offset).Sharing()
 		offset += len(c.X)
 	}
 	return values
@@ -112,12 +117,10 @@ func inverseGain(c channel) numeric.Value { return numeric.Ratio(numeric.Value{X
 
 // fitAgainstLength fits a line with relative weights, or the longest device alone would set the intercept.
 func fitAgainstLength(family []channel, y []numeric.Value) (line numeric.Polynomial, lengths []float64, ok bool) {
-	weights := make([]float64, len(family))
-	for i, c := range family {
+	for _, c := range family {
 		lengths = append(lengths, lengthOf(c))
-		weights[i] = 1 / (y[i].X * y[i].X)
 	}
-	line, ok = numeric.FitPolynomial(lengths, y, weights, 1)
+	line, ok = numeric.FitMembers(lengths, y, numeric.Centres(y), 1)
 	return line, lengths, ok && line.Coefficients[1].X > 0
 }
 
@@ -131,27 +134,25 @@ func fitProcess(family []channel) (p process, err error) {
 		return p, errNotLonger
 	}
 	for i, y := range inverse {
-		p.bend = max(p.bend, (math.Abs(y.X-line.At(lengths[i]))-2.5*y.U())/y.X)
+		p.bend = max(p.bend, (math.Abs(y.X-line.At(lengths[i]))-2.5*y.OwnU())/y.X)
 	}
-	line.AllowForScatter(lengths, inverse)
 	p.gainLine = line
 	p.deltaL = numeric.Ratio(line.Coefficients[0], line.Coefficients[1]).Times(-1)
 
 	gains := make([]float64, len(family))
-	weights := make([]float64, len(family))
+	scales := make([]float64, len(family))
 	for i, c := range family { // θ* is less certain where it is large
 		gains[i] = c.beta.X
-		weights[i] = math.Pow(1+math.Abs(c.theta.X)*(c.X[c.hi-1]-c.vt.X)/2, -2)
+		scales[i] = 1 + math.Abs(c.theta.X)*(c.X[c.hi-1]-c.vt.X)/2
 	}
 	// β is uncertain too, and with θ*. Once RT is roughly known, that error can be counted as one of θ* alone.
 	for range 2 {
 		thetas := renumbered(family, func(c channel) numeric.Value {
 			return numeric.Linear(c.theta.X, []float64{1, -p.rt.X}, c.theta, c.beta)
 		})
-		if p.thetaLine, ok = numeric.FitPolynomial(gains, thetas, weights, 1); !ok {
+		if p.thetaLine, ok = numeric.FitMembers(gains, thetas, scales, 1); !ok {
 			return p, errNotLonger
 		}
-		p.thetaLine.AllowForScatter(gains, thetas)
 		p.theta = p.thetaLine.Coefficients[0]
 		p.rt = p.thetaLine.Coefficients[1]
 	}
@@ -183,7 +184,7 @@ func lengthSeries(family []channel, r *report) error {
 	if gate := gatePerLength(family[0].sweep); gate > 0 {
 		r.set("mu0", numeric.Ratio(numeric.Value{X: 1 / gate}, p.gainLine.Coefficients[1]))
 	} else {
-		r.warn(codes.GeometryUnknown, "there is no μ0 without the width and the oxide thickness; give them (%s, %s)",
+		r.note(codes.GeometryUnknown, "there is no μ0 without the width and the oxide thickness; give them (%s, %s)",
 			option.Name("width"), option.Name("tox"))
 	}
 	r.set("rt", p.rt)

@@ -24,7 +24,13 @@ var matchingMethod = method{Method: Method{
 }}
 
 func matching(family []threshold, r *report) error {
-	devices := thresholdsByDevice(family)
+	groups := groupByDevice(family)
+	devices := make([]numeric.Value, len(groups))
+	firsts := make([]threshold, len(groups))
+	for i, group := range groups {
+		devices[i] = meanThreshold(group).AsMember(i)
+		firsts[i] = group[0]
+	}
 	if len(devices) < 3 {
 		return codes.NoFamily.Errorf(
 			"the curves come from fewer than three devices; measure more, and give each its own name or file")
@@ -32,9 +38,20 @@ func matching(family []threshold, r *report) error {
 	values := numeric.Centres(devices)
 	n := float64(len(devices))
 	mean, deviation := stat.MeanStdDev(values, nil)
-	student := numeric.Student(n - 1)
-	sigma := numeric.Value{X: deviation}.Widen(numeric.Sampling, deviation/math.Sqrt(2*(n-1))*student)
-	r.set("mean", numeric.Value{X: mean}.Widen(numeric.Sampling, stat.StdErr(deviation, n)*student))
+	// The spread holds the thresholds' own noise, so sampling is what that leaves of its uncertainty.
+	sampled := func(v numeric.Value, u float64) numeric.Value {
+		u *= numeric.Student(n - 1)
+		return v.Widen(numeric.Sampling, math.Sqrt(max(u*u-v.OwnU()*v.OwnU(), 0)))
+	}
+	average := numeric.Mean(devices)
+	slopes := make([]float64, len(devices))
+	for i, value := range values {
+		if deviation > 0 {
+			slopes[i] = (value - mean) / ((n - 1) * deviation)
+		}
+	}
+	sigma := sampled(numeric.Linear(deviation, slopes, devices...), deviation/math.Sqrt(2*(n-1)))
+	r.set("mean", sampled(average, stat.StdErr(deviation, n)))
 	r.set("sigma", sigma)
 	if math.Abs(mean) > deviation {
 		r.set("relative_sigma", sigma.Times(1/math.Abs(mean)))
@@ -43,7 +60,7 @@ func matching(family []threshold, r *report) error {
 		r.set("a_vt", sigma.Times(math.Sqrt(2*c.Width*c.Length)))
 	}
 	r.set("count", numeric.Value{X: n})
-	if noise := numeric.Mean(devices).U() * math.Sqrt(n); noise > deviation/3 {
+	if noise := average.OwnU() * math.Sqrt(n); noise > deviation/3 {
 		r.warn(codes.ThresholdUncertain,
 			"each threshold is itself uncertain by %s, a fair part of sigma; use a longer integration", volts(noise))
 	}
@@ -64,26 +81,23 @@ func matching(family []threshold, r *report) error {
 			Series: []Series{measured, level("mean", Fitted, mean), level("+σ", Guide, mean+r.sign*deviation),
 				level("−σ", Guide, mean-r.sign*deviation)},
 		}}
+		r.Plots = appendComparison(r.Plots, firsts, r.Plots[0].X, func(i int) float64 { return measured.X[i] })
 	}
 	return nil
 }
 
-// thresholdsByDevice averages the curves of each named device. A curve with no name is a device of its own.
-func thresholdsByDevice(family []threshold) []numeric.Value {
+// groupByDevice gathers the curves of each named device. A curve with no name is a device of its own.
+func groupByDevice(family []threshold) [][]threshold {
 	type identity struct {
 		name  string
 		curve *Curve
 	}
-	var devices []numeric.Value
-	for _, group := range groupBy(family, func(member threshold) identity {
+	return groupBy(family, func(member threshold) identity {
 		if member.curve.Device == "" {
 			return identity{curve: member.curve}
 		}
 		return identity{name: member.curve.Device}
-	}) {
-		devices = append(devices, meanThreshold(group))
-	}
-	return devices
+	})
 }
 
 // countStrays counts values that lie far out by a measure that they cannot themselves inflate.

@@ -49,7 +49,7 @@ func findParasitics(channels []channel, o Options) func(*sweep) parasitics {
 }
 
 func mobility(curves []Curve, o Options) []Result {
-	results, channels := fitChannels(curves, o)
+	results, channels, _ := fitChannels(curves, o)
 	if len(channels) == 0 {
 		return append(results, refusal(mobilityMethod.Name, curves, errNoChannel))
 	}

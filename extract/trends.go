@@ -70,25 +70,19 @@ func (m *method) follow(t trend) {
 var errNoTrend = codes.FamilyTooNarrow.Errorf(
 	"the conditions are too close together to give a slope; spread them further")
 
-// fitThresholds fits a line through the thresholds, with equal weights: devices and models differ by more than the
-// noise.
+// fitThresholds fits a line through the thresholds.
 func fitThresholds(family []threshold, against func(*sweep) float64) (numeric.Polynomial, bool) {
 	x := make([]float64, len(family))
 	y := make([]numeric.Value, len(family))
 	for i, member := range family {
-		vt := member.vt
+		x[i] = against(member.sweep)
+		y[i] = member.vt
 		// The members share a local fit's bias, so it is no scatter.
 		if member.result.Definition != definitionExtrapolated {
-			vt = vt.ScaleU(1 / fit.UnseenBias)
+			y[i] = y[i].ScaleU(1 / fit.UnseenBias)
 		}
-		x[i] = against(member.sweep)
-		y[i] = vt.AsReading(i)
 	}
-	line, ok := numeric.FitPolynomial(x, y, nil, 1)
-	if ok {
-		line.AllowForScatter(x, y)
-	}
-	return line, ok
+	return numeric.FitMembers(x, y, nil, 1)
 }
 
 // thresholdAt averages the members that share one's value of the condition.
@@ -133,7 +127,7 @@ func plotTrend(r *report, family []threshold, v varying, x Axis, from float64, f
 		p.Series = append(p.Series, levelGuide("+0.5 mV", ends, middle+0.5e-3),
 			levelGuide("−0.5 mV", ends, middle-0.5e-3))
 	}
-	r.Plots = []Plot{p}
+	r.Plots = appendComparison([]Plot{p}, family, x, func(i int) float64 { return measured.X[i] })
 }
 
 func drainTrend(family []threshold, r *report) error {
@@ -168,7 +162,7 @@ func drainTrend(family []threshold, r *report) error {
 		r.set("halo_rise", rise)
 		const leastRise = 3e-3 // a uniform channel's threshold can move this much
 		if rise.X > leastRise+2*rise.U() && r.Definition == definitionEKV {
-			r.warn(codes.HaloRise, "the threshold rises by %s below VDS = 4·φt, the signature of a halo implant, "+
+			r.note(codes.HaloRise, "the threshold rises by %s below VDS = 4·φt, the signature of a halo implant, "+
 				"though series resistance or velocity saturation can do the same; "+
 				"quote it with its VDS", volts(rise.X))
 		}

@@ -79,7 +79,7 @@ func (p *Peak) top(f *Local) Shape {
 func (p *Peak) Located() (Shape, bool) {
 	const (
 		edgeParts   = 200 // a peak within one of this many parts of the search's end is at that end
-		largestStep = 2.5 // in e-fold voltages of weak inversion
+		largestStep = 3.2 // in e-fold voltages of weak inversion
 	)
 	d := p.data
 	top := p.top(p.Local)
@@ -118,16 +118,4 @@ func (p *Peak) Voltage() numeric.Value {
 // coarse reports whether the window holds too few points to test the fit's terms.
 func (p *Peak) coarse() bool {
 	return p.Hi-p.Lo <= len(p.basis.terms)+1
-}
-
-// Highest is the allowed point at which a function of the outline is greatest. The function gets no Bend.
-func Highest(d *Data, height func(Shape) float64) int {
-	lo, hi := d.Allowed()
-	best, greatest := lo, math.Inf(-1)
-	for i := lo; i < hi; i++ {
-		if h := height(Shape{Current: d.ID[i], X: d.X[i], Efold: d.Efold[i]}); h > greatest {
-			best, greatest = i, h
-		}
-	}
-	return best
 }

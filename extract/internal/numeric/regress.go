@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // projection solves weighted least squares: coefficient k is the scalar product of row k with the data.
@@ -89,29 +88,6 @@ func (p Polynomial) At(x float64) float64 {
 // Influence is the slope of coefficient k against each y.
 func (p Polynomial) Influence(k int) []float64 {
 	return p.projection.RawRowView(k)
-}
-
-// AllowForScatter widens the coefficients' uncertainties if y lies further from the fit than its own
-// uncertainties explain, as it does when devices differ. If χ² exceeds its 99th percentile, every part of the budget
-// is multiplied by √(χ²/freedom) and by Student's factor.
-func (p Polynomial) AllowForScatter(x []float64, y []Value) {
-	freedom := float64(len(x) - len(p.Coefficients))
-	if freedom < 1 {
-		return
-	}
-	chi2 := 0.0
-	for i := range x {
-		const rounding, least = 1e-12, 1e-100 // keep χ² finite for exact values
-		u := max(y[i].U(), rounding*math.Abs(y[i].X), least)
-		chi2 += math.Pow((y[i].X-p.At(x[i]))/u, 2)
-	}
-	if chi2 < (distuv.ChiSquared{K: freedom}).Quantile(0.99) {
-		return
-	}
-	factor := math.Sqrt(chi2/freedom) * Student(freedom)
-	for k, c := range p.Coefficients {
-		p.Coefficients[k] = c.ScaleU(factor)
-	}
 }
 
 // ModelFunc gives a curve's value at x, and writes its slope against each parameter. It may return NaN.
