@@ -24,7 +24,7 @@ func TestEachCauseGoesToItsPartOfTheBudget(t *testing.T) {
 	}{
 		{"scatter", "tcr", "vt", one(noisy(typical.transfer(0.05), 0.002, 1e-14, seeded(1))), none},
 		{"floor", "tcr", "vt", one(leaky(0.05)), none},
-		{"floor", "vt-vds", "dibl", []extract.Curve{leaky(0.5), leaky(1)}, none},
+		{"floor", "vt-vds", "dibl", []extract.Curve{leaky(0.5), typical.transfer(1)}, none},
 		{"interpolation", "linear-extrapolation", "vt", one(coarse), none},
 		{"window", "power-law", "vt", one(unsaturated), none},
 		{"criterion", "constant-current", "vt", one(typical.transfer(0.05)), roughIS},

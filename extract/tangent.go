@@ -16,10 +16,14 @@ func warnOfTangent(s *sweep, r *report, t fit.Tangent, slope string) {
 			"which moves the threshold towards off; check for a path between source and drain",
 			amperes(s.Leak), 100*share)
 	}
-	if t.Rough {
-		r.warn(codes.RoughSlope, "noise or a glitch hides the peak of %s, so the line through a long stretch of "+
-			"steady slope was used; use a longer integration, and check the contacts", slope)
-	} else if t.Peak == nil {
+	switch {
+	case t.Rough:
+		r.warn(codes.RoughSlope, "noise or a glitch hides the peak of %s, so a line through a long stretch of "+
+			"the curve was used; use a longer integration, and check the contacts", slope)
+	case t.Straight:
+		r.note(codes.RoughSlope, "%s is level within its noise, so a line through that stretch was used; "+
+			"use a longer integration to see its peak", slope)
+	case t.Peak == nil:
 		r.note(codes.CoarseSteps, "the steps are too large to show the peak of %s, "+
 			"so the line through the steepest step was used; use smaller steps", slope)
 	}

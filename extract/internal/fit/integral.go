@@ -117,7 +117,7 @@ func (h *Integral) solve(w *weights, guess numeric.Row, free []int) ([]numeric.V
 	}
 	p := centresOf(parameters)
 	for _, k := range free {
-		parameters[k] = h.propagate(parameters[k], &p)
+		parameters[k] = h.propagate(w, parameters[k], &p)
 	}
 	d := h.data
 	mean := numeric.Value{From: w.lo, Terms: make([]float64, w.hi-w.lo)}
@@ -140,7 +140,7 @@ func (h *Integral) solve(w *weights, guess numeric.Row, free []int) ([]numeric.V
 
 // propagate turns slopes against the residuals into the effect of each reading's noise. A reading moves its own
 // residual and, through the integral, every later one.
-func (h *Integral) propagate(v numeric.Value, p *numeric.Row) numeric.Value {
+func (h *Integral) propagate(w *weights, v numeric.Value, p *numeric.Row) numeric.Value {
 	d := h.data
 	terms := make([]float64, len(d.X))
 	later := 0.0
@@ -156,7 +156,11 @@ func (h *Integral) propagate(v numeric.Value, p *numeric.Row) numeric.Value {
 		}
 	}
 	for i := range terms {
-		terms[i] *= d.Deviation(i)
+		if i < w.lo {
+			terms[i] *= d.Deviation(i)
+		} else {
+			terms[i] *= d.lawDeviation(w, i)
+		}
 	}
 	return numeric.Value{X: v.X, Terms: terms}
 }

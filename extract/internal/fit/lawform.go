@@ -43,7 +43,7 @@ func directForm(d *Data, residual residualFunc) LawForm {
 			return nil, false
 		}
 		for i := w.lo; i < w.hi; i++ {
-			sigma := d.Deviation(i) / d.ID[i]
+			sigma := d.lawDeviation(w, i) / d.ID[i]
 			for _, k := range free {
 				parameters[k].Terms[i-w.lo] *= sigma
 			}
@@ -51,6 +51,13 @@ func directForm(d *Data, residual residualFunc) LawForm {
 		return parameters, true
 	}
 	return LawForm{data: d, residual: residual, fit: fit}
+}
+
+// lawDeviation is the scatter of point i as a law sees it. The law's parameters rest on the curve's bend across the
+// whole window, and a wandering threshold bends it more than independent readings would.
+func (d *Data) lawDeviation(w *weights, i int) float64 {
+	const degree = 2
+	return d.Deviation(i) * math.Sqrt(d.Flicker(i, w.hi-w.lo, degree))
 }
 
 // solve minimises the weighted squared residuals over the free parameters, by damped Gauss-Newton steps. The others

@@ -3,6 +3,8 @@ package fit
 import (
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
@@ -11,7 +13,8 @@ type Tangent struct {
 	Intercept, Slope numeric.Value
 	Overdrive        float64 // from the intercept to where it touches
 	Lo, Hi           int
-	Peak             *Peak // nil if it is a chord, because the steps were too large for a fit or the curve too rough
+	Peak             *Peak // nil if a chord or a straight line stands in for the tangent
+	Straight         bool  // it is a line through many points, since the readings show no peak
 	Rough            bool  // noise or a glitch took the peak of the fit
 	AtStart, AtEnd   bool  // the slope is greatest where the data stop
 }
@@ -35,8 +38,10 @@ func SteepestTangent(raw *Data, power float64) Tangent {
 
 func findTangent(d *Data, power float64) Tangent {
 	const (
-		largestStep = 1   // in the logarithm of ID^power, for a fit to be tried
-		mostExcess  = 1.5 // of the peak over the steady slope around it
+		largestStep = 1    // in the logarithm of ID^power, for a fit to be tried
+		mostExcess  = 1.5  // of the peak over the steady slope around it
+		poorShare   = 0.04 // of the overdrive
+		agreement   = 2    // standard deviations
 	)
 	slope := Transconductance
 	efolds := 1.0
@@ -63,11 +68,21 @@ func findTangent(d *Data, power float64) Tangent {
 		Intercept: peak.Read(intercept), Slope: peak.Read(slope), Overdrive: top.Efold / power,
 		Lo: peak.Lo, Hi: peak.Hi, Peak: peak, AtStart: peak.AtStart, AtEnd: peak.AtEnd,
 	}
-	steady := d.steadyChord(start, d.kneeVoltage(), power)
-	if !t.Clear() || t.Slope.X > mostExcess*steady.slope {
-		rough := chordTangent(d, steady, power)
-		rough.Rough = true
-		return rough
+	knee := d.kneeVoltage()
+	if !t.Clear() || t.Slope.X > mostExcess*d.steadyChord(start, knee, power).slope {
+		line := steadyLine(d, start, knee, power)
+		line.Rough = true
+		return line
+	}
+	// A peak that is found this poorly is the noise's own. If a straight line agrees with it, that says more.
+	if scatter := t.Intercept.ScatterU(); scatter > poorShare*t.Overdrive {
+		line := steadyLine(d, start, knee, power)
+		if line.Intercept.U() < scatter && math.Abs(line.Intercept.X-t.Intercept.X) < agreement*scatter {
+			line.Intercept = line.Intercept.Widen(numeric.Model, (line.Intercept.X-t.Intercept.X)/2)
+			line.Slope = line.Slope.Widen(numeric.Model, (line.Slope.X-t.Slope.X)/2)
+			line.AtStart = t.AtStart
+			return line
+		}
 	}
 	if t.AtEnd { // the sweep's end is the edge of a window, as a law's is
 		first, _ := peak.Limits()
@@ -94,20 +109,66 @@ func steepestChord(d *Data, power float64) Tangent {
 			best = c
 		}
 	}
-	t := chordTangent(d, best, power)
-	t.AtStart = best.a == 0
-	t.AtEnd = best.b == hi-1
-	return t
+	return chordTangent(d, best, power)
 }
 
 func chordTangent(d *Data, c chord, power float64) Tangent {
 	const runShare = 0.25 // of the chord's run, counted as the intercept's error of interpolation
+	_, hi := d.Allowed()
 	run := d.X[c.b] - d.X[c.a]
 	slope := func(id []float64) float64 { return (math.Pow(id[1], power) - math.Pow(id[0], power)) / run }
 	intercept := func(id []float64) float64 { return d.X[c.a] - math.Pow(id[0], power)/slope(id) }
 	ends := []numeric.Value{d.Reading(c.a), d.Reading(c.b)}
-	t := Tangent{Lo: c.a, Hi: c.b + 1, Slope: numeric.Derive(slope, ends...)}
+	t := Tangent{Lo: c.a, Hi: c.b + 1, Slope: numeric.Derive(slope, ends...), AtStart: c.a == 0, AtEnd: c.b == hi-1}
 	t.Intercept = numeric.Derive(intercept, ends...).Widen(numeric.Interpolation, runShare*run)
 	t.Overdrive = d.X[c.a] + run/2 - t.Intercept.X
 	return t
+}
+
+// steadyLine stands in for the tangent where noise or glitches hide the peak. It is a robust line through the
+// stretch around point i, which the window's lower third is then left out of to show the effect of any bend.
+func steadyLine(d *Data, i int, knee, power float64) Tangent {
+	const reachShare = 0.6 // of the overdrive, on each side
+	first, end := d.Allowed()
+	reach := reachShare * (d.X[i] - knee)
+	lo := max(d.Index(d.X[i]-reach), first)
+	hi := min(max(d.Index(d.X[i]+reach), lo+FewestForTangent), end)
+	lo = max(min(lo, hi-FewestForTangent), first)
+	t := Tangent{Lo: lo, Hi: hi, Straight: true}
+	t.Intercept, t.Slope = medianLine(d, lo, hi, power)
+	upper, _ := medianLine(d, lo+(hi-lo)/3, hi, power)
+	t.Intercept = t.Intercept.Widen(numeric.Window, (upper.X-t.Intercept.X)/2)
+	t.Overdrive = (d.X[lo]+d.X[hi-1])/2 - t.Intercept.X
+	return t
+}
+
+// medianLine is Theil and Sen's line through ID^power at the points lo..hi-1: its slope is the median of those between
+// all pairs. It gives where the line meets zero, and the slope. Their scatter follows from the residuals.
+func medianLine(d *Data, lo, hi int, power float64) (intercept, slope numeric.Value) {
+	const (
+		mostPoints  = 60
+		medianNoise = 1.25 // a median's standard deviation over a mean's
+	)
+	var x, y, slopes []float64
+	for i := lo; i < hi; i += (hi-lo)/mostPoints + 1 {
+		here := math.Pow(d.ID[i], power)
+		for k := range x {
+			slopes = append(slopes, (here-y[k])/(d.X[i]-x[k]))
+		}
+		x, y = append(x, d.X[i]), append(y, here)
+	}
+	slope.X = numeric.Median(slopes)
+	middle, spread := stat.PopMeanStdDev(x, nil)
+	for k := range y {
+		y[k] -= slope.X * (x[k] - middle)
+	}
+	level := numeric.Value{X: numeric.Median(y)}
+	for k := range y {
+		y[k] = math.Abs(y[k] - level.X)
+	}
+	points := float64(len(x))
+	sigma := numeric.Median(y) / numeric.NormalQuartile * numeric.Student(points/2-1)
+	level.Scatter = medianNoise * sigma / math.Sqrt(points)
+	slope.Scatter = level.Scatter / spread
+	return numeric.Ratio(level, slope).Times(-1).Plus(middle), slope
 }
