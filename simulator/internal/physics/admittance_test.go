@@ -85,6 +85,21 @@ func TestLongChannelLagsAsALine(t *testing.T) {
 	nearRatio(t, "and from one", series(), 1.18*resistance/3, 0.01)
 }
 
+func TestOneDielectricGivenInThreeWays(t *testing.T) {
+	plain := wired(t, "cv-180nm", "cv")
+	for name, change := range map[string]func(*configs.Device){
+		"permittivity": func(d *configs.Device) { d.Tox, d.Permittivity = 5*cvTox, 5*3.9 },
+		"cox":          func(d *configs.Device) { d.Tox, d.Cox = 0, cvOxide/cvArea },
+	} {
+		file := load(t, "cv-180nm")
+		change(&file.Devices[0])
+		p := mount(t, file)
+		nearRatio(t, "ID by "+name, drainCurrent(p, 1, 0, 0.05), drainCurrent(probe(t, "cv-180nm"), 1, 0, 0.05), 1e-4)
+		must(t, p.Wire("cv"))
+		nearRatio(t, "C by "+name, capacitanceAt(p, -2, slowly), capacitanceAt(plain, -2, slowly), 1e-4)
+	}
+}
+
 func TestLeakingGateConducts(t *testing.T) {
 	p := wired(t, "cv-180nm", "cv", func(m *configs.Model) { m.GateLeakage = 1e-6 })
 	// The current is 1 µA·(V + V³)/2.
