@@ -39,8 +39,8 @@ func dropConductingGate(s *sweep) {
 		return
 	}
 	if first, found := clean.FindForwardGate(s.X, s.ID); found && s.Kind == clean.Transfer {
-		s.warn(codes.GateConducts, "the current is not the channel's from %s on, as when a gate junction conducts, "+
-			"so only the sweep before that was used and %s left out; measure the gate current, or end the sweep sooner",
+		s.warn(codes.GateConducts, "the current ends as it does when a gate junction conducts, so only the sweep "+
+			"before %s was used and %s left out; measure the gate current, or end the sweep sooner",
 			volts(s.realVoltage(s.X[first])), countPoints(n-first))
 		s.exclude(first, n)
 	}
@@ -58,6 +58,15 @@ func findChannel(s *sweep) error {
 		subtractOff(s, c.Least)
 	}
 	findFloor(s)
+	if c.Off == clean.Gapless && c.Valley && len(s.X)-s.On < fewestOn { // the valley's own shape passed for a floor
+		s.Leak = 0
+		s.White = min(s.White, clean.FindBottom(s.ID).Scatter)
+		s.Floor = s.White
+		s.FindOn()
+		if len(s.X)-s.On >= fewestOn {
+			s.FindOutline()
+		}
+	}
 	if hidesTurnOn(s) {
 		c.Off = clean.Leaking
 		subtractOff(s, s.Leak)

@@ -12,6 +12,7 @@ import (
 const (
 	linePoints = 60 // in a drawn curve
 	notUsed    = "not used"
+	lessOff    = " − Ioff" // follows the name of a current from which a steady one was taken
 )
 
 // newPlot starts a plot against the swept voltage, with the result's window.
@@ -38,13 +39,17 @@ func newPlot(s *sweep, r *report, title string, y Axis) Plot {
 
 // currentAxis names the readings, which are drawn as magnitudes.
 func currentAxis(s *sweep, log bool) Axis {
-	switch {
-	case s.isConductance():
+	if s.isConductance() {
 		return Axis{Label: "g", Unit: "S", Log: log}
-	case s.sign < 0:
-		return Axis{Label: "−ID", Unit: "A", Log: log}
 	}
-	return Axis{Label: "ID", Unit: "A", Log: log}
+	label := "ID"
+	if s.sign < 0 {
+		label = "−ID"
+	}
+	if s.off > 0 {
+		label += lessOff
+	}
+	return Axis{Label: label, Unit: "A", Log: log}
 }
 
 func (series *Series) add(x float64, y numeric.Value) {

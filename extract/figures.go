@@ -3,6 +3,7 @@ package extract
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -24,7 +25,7 @@ var figuresMethod = method{
 			{"swing", "V/dec", "least subthreshold swing", false},
 			gmMaxInfo,
 			{"i_on", "A", "magnitude of the current at the on end of the sweep", false},
-			{"i_off", "A", "magnitude of the current at its off end, or the least if it rises again there", false},
+			{"i_off", "A", "magnitude of the current at its off end, or at its minimum", false},
 			{"on_off", "", "their ratio; a lower bound if i_off is within the noise", false},
 			{"v_min", "V", "gate voltage of an ambipolar curve's least current", true},
 			{"trap_density", "1/(m²·eV)", "upper bound on the density of interface traps, from the swing", false},
@@ -73,6 +74,7 @@ func figures(s *sweep, r *report) error {
 	if s.options.Plots {
 		r.Plots = []Plot{logPlot(s, r), transconductancePlot(s, r, peak)}
 		r.Plots[0].Window = nil
+		restoreOff(s, r, &r.Plots[0])
 		r.Plots[1].Window = new(s.window(peak.Lo, peak.Hi))
 	}
 	return nil
@@ -100,6 +102,18 @@ func measured(s *sweep) []float64 {
 	id := slices.Clone(s.ID)
 	floats.AddConst(s.off, id)
 	return id
+}
+
+// restoreOff makes a plot of the readings show them as they were measured, and marks their minimum.
+func restoreOff(s *sweep, r *report, p *Plot) {
+	for _, series := range p.Series {
+		floats.AddConst(s.off, series.Y)
+	}
+	p.Y.Label = strings.TrimSuffix(p.Y.Label, lessOff)
+	p.Y.Log = s.class.Off != clean.Gapless
+	if minimum, ok := r.Parameters.Get("v_min"); ok {
+		p.Marks = append(p.Marks, Mark{Label: "minimum", X: minimum.Value})
+	}
 }
 
 // offCurrent is the current at the off end, or at the foot of a valley whose other side carries a fair current.

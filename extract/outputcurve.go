@@ -34,7 +34,8 @@ func outputFigures(s *sweep, r *report) error {
 	upper := min(n/2, n-fit.FewestPoints)
 	s.Model = noise.AboutCubic(s.X[upper:], s.ID[upper:]).Complete(s.options.Noise, s.options.Floor)
 	sure := min(max(leastSure*last, sigmas*noise.Scatter(s.ID[n/2:])), mostSure*last)
-	warnOfFall(s, slices.IndexFunc(s.ID, func(id float64) bool { return id > sure }))
+	zero := min(s.Index(0), n-1)
+	warnOfFall(s, zero+slices.IndexFunc(s.ID[zero:], func(id float64) bool { return id > sure }))
 	r.Diagnostics = append(r.Diagnostics, s.warnings[known:]...)
 	saturation, ok := fitReadings(s, tail, n, end, 1)
 	if !ok {

@@ -32,7 +32,7 @@ func (m *method) apply(s *sweep, run func(*sweep, *report) error) Result {
 		return r.finish(s.err)
 	}
 	r.Diagnostics = append(r.Diagnostics, s.warnings...)
-	err := run(s, r)
+	err := blameCold(s, r, run(s, r))
 	if err == nil || !s.screened || len(s.excluded) <= len(s.X)/4 {
 		return r.finish(err)
 	}

@@ -80,6 +80,16 @@ func requireWeakInversion(s *sweep, r *report) error {
 	return nil
 }
 
+// blameCold gives the true cause when a thermal criterion fails on a cold device that works. The method itself would
+// blame a floor or the steps.
+func blameCold(s *sweep, r *report, err error) error {
+	if err == nil || !s.screened || s.class.Behaviour != clean.TurnsOn || !s.isCryogenic() ||
+		!r.method.needsWeakInversion() {
+		return err
+	}
+	return codes.Cryogenic.Errorf("%s", describeCryogenic(s))
+}
+
 func describeCryogenic(s *sweep) string {
 	return fmt.Sprintf("at %.3g K the thermal criteria do not hold, since the slope below threshold no longer follows "+
 		"kT/q; use linear-extrapolation or second-derivative at a VDS of about 50 mV, sqrt-extrapolation in "+

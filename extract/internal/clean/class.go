@@ -100,11 +100,18 @@ func around(id []float64, i, reach int) []float64 {
 // scatterAt is the noise of the readings near the lowest point.
 func scatterAt(id []float64, lowest int) float64 {
 	const (
-		reach       = 8
+		reach       = 12
 		smoothReach = 3    // points on each side that rise in order, which noise seldom does
 		smoothShare = 0.02 // of the reading, the most that such a valley's noise can be
 	)
-	scatter := noise.Scatter(around(id, lowest, reach))
+	// Second differences take out the valley's parabola, and their own scatter is √(70/6) times the readings'.
+	near := around(id, lowest, reach)
+	var store [2 * reach]float64
+	bends := store[:0]
+	for i := 2; i < len(near); i++ {
+		bends = append(bends, near[i]-2*near[i-1]+near[i-2])
+	}
+	scatter := noise.Scatter(bends) * math.Sqrt(6.0/70)
 	if lowest < smoothReach || lowest+smoothReach >= len(id) || id[lowest] <= 0 {
 		return scatter
 	}
@@ -113,7 +120,7 @@ func scatterAt(id []float64, lowest int) float64 {
 			return scatter
 		}
 	}
-	return min(scatter, smoothShare*id[lowest]) // the differences hold the valley's own bend
+	return min(scatter, smoothShare*id[lowest]) // a sharp valley's corner is left in the differences
 }
 
 // band is the run of points lo..hi-1 around point i that lie at or under a level.
@@ -134,7 +141,8 @@ const bottomSigmas = 5
 // levelAt is the current at the bottom of the curve. The lowest reading alone is biased by the noise.
 func levelAt(id []float64, lowest int) float64 {
 	lo, hi := band(id, lowest, id[lowest]+bottomSigmas*scatterAt(id, lowest))
-	const reach = 7
+	const mostReach = 7
+	reach := min((hi-lo)/4, mostReach) // the inner half, since a narrow valley rises towards the band's ends
 	return noise.Level(id[max(lo, lowest-reach):min(hi, lowest+reach+1)])
 }
 

@@ -60,35 +60,25 @@ func FindForwardGate(x, id []float64) (first int, found bool) {
 	if id[zero] < max(leastOn*slices.Min(id[:zero]), sigmas*scatter, LeastChannel) {
 		return 0, false
 	}
-	if first, found = findSag(id, safe, scatter); found {
-		return first, true
-	}
 	// An added exponential bends the slope long before it shows in the current, so only the safe part is kept.
-	return safe + 1, runsAway(x, id, zero, safe)
+	return safe + 1, sags(id[safe:], scatter) || runsAway(x, id, zero, safe)
 }
 
-// findSag finds where the current leaves its top, and ends clearly under it. A fall within one step is a contact's.
-func findSag(id []float64, safe int, scatter float64) (first int, found bool) {
+// sags reports whether the current ends clearly under its top. A fall within one step is a contact's, and is no sag.
+func sags(id []float64, scatter float64) bool {
 	const (
 		leastFall = 0.04 // of the top
-		onTop     = 0.01
 		sigmas    = 8
 		oneStep   = 0.8 // of the whole fall
 	)
-	n := len(id)
-	top := slices.Max(id[safe:])
-	fall := top - id[n-1]
-	if fall < max(leastFall*top, sigmas*scatter) {
-		return 0, false
-	}
-	first = n
-	for id[first-1] < (1-onTop)*top {
-		first--
-		if id[first-1]-id[first] > oneStep*fall {
-			return 0, false
+	top := slices.Max(id)
+	fall := top - id[len(id)-1]
+	for i := 1; i < len(id); i++ {
+		if id[i-1]-id[i] > oneStep*fall {
+			return false
 		}
 	}
-	return first, true
+	return fall > max(leastFall*top, sigmas*scatter)
 }
 
 // runsAway reports whether the current leaves the square law that it followed up to the safe bias, and ends with
@@ -139,13 +129,14 @@ func EndsWildly(x, id []float64) bool {
 }
 
 // RestoreEvenSteps undoes the rounding of voltages that were written with too few digits, such as steps of 0.12 V
-// with one decimal. It acts only if even steps round to the voltages given, and make the current much smoother.
+// with one decimal. It acts only if even steps round to the voltages given, and the current clearly followed them.
 func RestoreEvenSteps(x, id []float64) (restored bool) {
 	const (
 		fewest   = 12
 		visible  = 0.05 // the rounding, as a share of a step
 		rounding = 0.55 // of the last digit
-		smoother = 0.25 // in the sum of the squared changes of slope
+		absent   = 0.25 // the share of the expected bends that the current shows,
+		clearly  = 0.02 // and the most that the variance of that share may be
 	)
 	n := len(x)
 	if n < fewest {
@@ -164,16 +155,19 @@ func RestoreEvenSteps(x, id []float64) (restored bool) {
 	if digit < visible*step || digit > step {
 		return false
 	}
-	var given, even float64
+	// If the steps were really uneven, each change of step would bend the current by the slope times that change.
+	var product, expected, seen float64
 	for i := 1; i < n-1; i++ {
 		if math.Abs(x[i]-x[0]-step*float64(i)) > rounding*digit {
 			return false
 		}
-		before, after := id[i]-id[i-1], id[i+1]-id[i]
-		given += math.Pow(after/(x[i+1]-x[i])-before/(x[i]-x[i-1]), 2)
-		even += math.Pow((after-before)/step, 2)
+		bend := (id[i+1] - id[i-1]) / (2 * step) * (x[i+1] - 2*x[i] + x[i-1])
+		found := id[i+1] - 2*id[i] + id[i-1]
+		product += bend * found
+		expected += bend * bend
+		seen += found * found
 	}
-	if !(even < smoother*given) {
+	if !(math.Abs(product) < absent*expected && seen < clearly*float64(n)*expected) {
 		return false
 	}
 	for i := 1; i < n-1; i++ {
