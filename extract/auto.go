@@ -118,14 +118,13 @@ func suitedMethods(s *sweep, bulk, turnsOff bool) []*method {
 		return []*method{&figuresMethod}
 	case !isUsableGateSweep(s):
 		return []*method{&tcrMethod}
-	case s.class.Off == clean.Gapless:
-		return []*method{&figuresMethod}
 	}
 	var suited []*method
-	if o := s.options; o.SpecificCurrent > 0 || o.Current > 0 || o.CurrentPerSquare > 0 {
+	gapped := s.class.Off != clean.Gapless
+	if o := s.options; gapped && (o.SpecificCurrent > 0 || o.Current > 0 || o.CurrentPerSquare > 0) {
 		suited = append(suited, &constantCurrentMethod)
 	}
-	if turnsOff {
+	if gapped && turnsOff {
 		suited = appendThresholdMethods(suited, s, bulk)
 	}
 	if suitsFieldEffect(s) {

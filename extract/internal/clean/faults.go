@@ -38,7 +38,8 @@ func FindClamp(x, id []float64) (first int, limit float64, found bool) {
 	}
 	slope := (id[first] - id[from]) / (x[first] - x[from])
 	expected := slope * (x[n-1] - x[first])
-	rise := max(id[n-1]-id[first], 0)
+	rise := max(id[n-1], noise.Level(id[(first+n)/2:])) - id[first] // a channel's own top may sag at its end
+	rise = max(rise, 0)
 	return first, limit, expected > leastGain*tolerance && expected > leastRatio*rise
 }
 
