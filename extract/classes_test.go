@@ -371,3 +371,28 @@ func TestSecondGateIsACondition(t *testing.T) {
 		t.Errorf("%+v", r.Conditions)
 	}
 }
+
+func TestErraticContactIsNotCalledOpen(t *testing.T) {
+	random := seeded(1)
+	c := withCurrent(hemt(steps(-10, 0, 0.1)), func(vg, id float64) float64 {
+		if vg < -7 {
+			return id
+		}
+		return 2e-3 * (1 + random.Float64() - 0.5)
+	})
+	c.IG = nil
+	if r := last("figures", one(c), none); !refusedAs(r, codes.CurrentStep) {
+		t.Errorf("%+v", r)
+	}
+}
+
+func TestStepsBelowTheThresholdOfAColdDeviceAreNoFault(t *testing.T) {
+	c := withCurrent(degraded.transfer(0.05), func(vg, id float64) float64 {
+		return id * (1 + math.Copysign(0.2, vg-0.255))
+	})
+	wantCode(t, last("linear-extrapolation", one(c), none), codes.CurrentStep)
+	c.Temperature = 4
+	if r := last("linear-extrapolation", one(c), none); complaint(r) != "" {
+		t.Error(complaint(r))
+	}
+}

@@ -212,7 +212,10 @@ func reportSwing(s *sweep, r *report) {
 		swing = steepestChord(s, 1, lo, hi)
 		r.warn(codes.TooFewPoints, "few points lie between the floor and the threshold, "+
 			"so the swing is that of the steepest step and the real one may be less; use smaller steps")
-	} else if s.ID[bent] < leastRange*s.ID[lo] || swing.U() > swing.X/10 {
+	} else if doubtful := s.ID[bent] < leastRange*s.ID[lo] || swing.U() > swing.X/10; doubtful && s.isCryogenic() {
+		r.warn(codes.Cryogenic, "at %.3g K the current below threshold is no single exponential, "+
+			"so the swing depends on where it is read; look at the plot", s.curve.Temperature)
+	} else if doubtful {
 		r.warn(codes.FloorHidesPlateau, "a floor of noise or leakage at %s hides the subthreshold region, "+
 			"so the real swing may be far less; use a lower current range or a longer integration",
 			amperes(s.Floor))

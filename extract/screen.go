@@ -55,8 +55,8 @@ func examine(s *sweep) error {
 		return codes.WindowTooNarrow.Errorf("the window holds only %s above the noise floor; widen it",
 			countPoints(hi-lo))
 	}
-	if !warnOfFall(s, s.On) {
-		warnOfStep(s)
+	if from := firstSmooth(s); !warnOfFall(s, from) {
+		warnOfStep(s, from)
 	}
 	describeClass(s)
 	return nil
@@ -190,8 +190,20 @@ func warnOfFall(s *sweep, lo int) bool {
 	return found
 }
 
-func warnOfStep(s *sweep) {
-	if i, excess, found := clean.FindStep(&s.Readings, s.On); found {
+// firstSmooth is the point from which a step in the current is a fault. Below the threshold of a cold device, steps
+// and dips are the channel's own.
+func firstSmooth(s *sweep) int {
+	const onShare = 0.01 // of the last current
+	n := len(s.X)
+	from := s.On
+	for s.isCryogenic() && from < n-fewestOn && s.ID[from] < onShare*s.ID[n-1] {
+		from++
+	}
+	return from
+}
+
+func warnOfStep(s *sweep, from int) {
+	if i, excess, found := clean.FindStep(&s.Readings, from); found {
 		s.warn(codes.CurrentStep, "the current steps by %+.0f %% at %s, as when a contact or the range changes; "+
 			"check the contacts, and measure again",
 			100*math.Expm1(excess), volts(s.realVoltage(s.X[i])))

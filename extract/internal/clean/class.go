@@ -37,6 +37,8 @@ func Classify(x, id, ig []float64) Class {
 		traceShare  = 2e-5 // and below which that leakage is a trace
 		branchRise  = 3    // over the least current, for a branch beside an off state
 		gateShare   = 0.5  // of the drain current, at which a branch is the gate's
+		steady      = 30   // a steady current, over its scatter
+		startParts  = 5    // of which the first stands for the start of the sweep
 		fewest      = 5    // points in a branch
 	)
 	n := len(id)
@@ -60,6 +62,10 @@ func Classify(x, id, ig []float64) Class {
 		c.Least = least
 		c.OnOff = greatest / least
 		c.Off = findOff(x, id, lowest, &c)
+	}
+	if c.Behaviour == Open && c.Least > 0 && id[0] > steady*noise.Scatter(id[:max(n/startParts, fewest)]) &&
+		c.OnOff > branchRise {
+		c.Behaviour = Erratic
 	}
 	if !c.Valley {
 		return c

@@ -72,8 +72,6 @@ func FindControl(x, id, ig []float64, isConductance bool) Control {
 		c.Behaviour = Falls
 	case noise.Level(id[n/2-2:n/2+3]) > max(sizeable*scatter, LeastChannel, clearRatio*low, clearRatio*high):
 		c.Behaviour = RisesAndFalls
-	case high < distinct*scatter && low > max(LeastChannel, distinct*noise.Scatter(id[:max(n/5, min(n, shortCurve))])):
-		c.Behaviour = Erratic
 	case high < distinct*scatter || high < LeastChannel:
 		c.Behaviour = Open
 	default:
