@@ -105,6 +105,14 @@ type Step struct {
 	Ended        time.Time      `json:"ended"`
 	CutShort     bool           `json:"cut_short,omitempty"` // a stress that was interrupted at Ended
 	Offset       Offset         `json:"current_offset,omitzero"`
+
+	// Swept is the column that the readings are drawn against: a terminal's voltage or current, or Time.
+	// It is empty for a spot reading, and in a run of the first release. Stepped is the column of an outer terminal.
+	Swept       Column `json:"swept,omitempty"`
+	Stepped     Column `json:"stepped,omitempty"`
+	Logarithmic bool   `json:"logarithmic,omitempty"` // the values of Swept are evenly spaced on a logarithmic axis
+	// Stopped marks a sweep that ended at its first point in compliance, so that its last curve may be short.
+	Stopped bool `json:"stopped_at_compliance,omitempty"`
 }
 
 // Offset is what an adaptive step found the analyzer to read on the drain with no current, in amperes.
@@ -125,6 +133,7 @@ const (
 	Forced   Sampling = "forced"
 	Searched Sampling = "searched"
 	Spots    Sampling = "spots"
+	Sampled  Sampling = "sampled"  // at a fixed interval, under one bias
 	Stressed Sampling = "stressed" // the currents during a stress, which make no curve
 )
 

@@ -40,6 +40,7 @@ const (
 	Recovery    Column = "recovery_time"
 	Delay       Column = "delay" // since the stress ended
 
+	Leg   Column = "leg"   // of a double sweep: 1 on the way there, and 2 on the way back
 	Stage Column = "stage" // of an adaptive measurement; only the highest is its curve, and 0 reads the offset
 
 	SetSuffix = "_set"
