@@ -95,6 +95,7 @@ linters:
             - github.com/vtstation/vtstation/diagnostic
             - github.com/vtstation/vtstation/extract
             - github.com/vtstation/vtstation/results
+            - github.com/vtstation/vtstation/configs
             - github.com/vtstation/vtstation/internal/datafile
             - github.com/vtstation/vtstation/internal/runs
             - github.com/vtstation/vtstation/internal/analysis
@@ -108,6 +109,7 @@ linters:
             - github.com/vtstation/vtstation/configs
             - github.com/vtstation/vtstation/instruments$
             - github.com/vtstation/vtstation/extract
+            - github.com/vtstation/vtstation/results
             - github.com/vtstation/vtstation/internal/runs
             - github.com/vtstation/vtstation/internal/analysis$
             - github.com/vtstation/vtstation/sequences

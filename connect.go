@@ -52,6 +52,7 @@ func (j *job) session(notBefore time.Time) (sequences.Session, error) {
 	}
 	return sequences.Session{
 		Clock: options.Clock, Port: options.Port, Seed: j.request.Seed, Progress: j.request.Progress,
+		Tags: j.request.Tags, Note: j.request.Note,
 		Connect: func(ctx context.Context, link sequences.Link) (sequences.Bench, error) {
 			return j.connect(ctx, options, link)
 		},

@@ -37,6 +37,11 @@ type job struct {
 // prepare reads the request's files and compiles them.
 func prepare(request Request) (j *job, err error) {
 	j = &job{request: request, deviceNamed: request.Device != "" || request.Devices != nil}
+	for key, value := range request.Tags {
+		if err := configs.CheckTag(key, value); err != nil {
+			return nil, err
+		}
+	}
 	if j.sequence, err = sequences.Load(request.Sequence); err != nil {
 		return nil, err
 	}

@@ -12,7 +12,7 @@ import (
 
 // Resume finishes the run in dir from its last whole step, with the files, settings and port that it recorded.
 // It returns what [Run] does. The request cannot change what is measured: Sequence, Station, Device, DeviceID, Set,
-// Out and Seed are not used.
+// Out, Seed, Tags and Note are not used.
 func Resume(ctx context.Context, dir string, request Request) (Outcome, error) {
 	run, err := runs.Open(dir)
 	if err != nil {

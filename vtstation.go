@@ -42,6 +42,10 @@ type Request struct {
 	LockWait time.Duration // how long to wait for a bench that another program is using
 	NoReport bool          // leaves report.html unwritten
 
+	// Tags and Note are kept with the run, to find it by. The device file can give tags too.
+	Tags map[string]string
+	Note string
+
 	// Simulator is a simulated bench to use in place of a new one, so that its state and its clock outlive the run.
 	Simulator *simulator.Bench
 	// Ask returns once the operator of a real bench has done what the text says.

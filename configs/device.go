@@ -8,6 +8,8 @@ type DeviceFile struct {
 	Devices     []Device
 	// Models has an entry for each device, nil where the file gives none. Only the simulator reads it.
 	Models []*Model
+	// Tags has an entry for each device, nil where the file gives none.
+	Tags []map[string]string
 }
 
 // Device is what is known of a real device before it is measured. A value of zero is not stated.

@@ -23,15 +23,16 @@ type listedDevice struct {
 
 // The upper bounds catch a lost prefix, as in "length: 10m".
 type deviceFacts struct {
-	Polarity     string  `yaml:"polarity" enum:"n,p" doc:"The channel type."`
-	Width        float64 `yaml:"width" unit:"m" positive:"true" max:"1" doc:"The drawn channel width."`
-	Length       float64 `yaml:"length" unit:"m" positive:"true" max:"0.01" doc:"The drawn channel length."`
-	Tox          float64 `yaml:"tox" unit:"m" positive:"true" max:"0.0001" doc:"The gate oxide's thickness, as its equivalent in silicon dioxide unless permittivity is given."`
-	Permittivity float64 `yaml:"permittivity" positive:"true" max:"10000" doc:"The gate dielectric's relative permittivity; tox is then its real thickness."`
-	Cox          float64 `yaml:"cox" unit:"F/m2" positive:"true" max:"100" doc:"The gate's capacitance per area, in place of tox and permittivity."`
-	Temperature  float64 `yaml:"temperature" unit:"K" positive:"true" max:"1300" doc:"The device's temperature while it is measured."`
-	Limits       Limits  `yaml:"limits" doc:"What the device can take."`
-	Model        *Model  `yaml:"model" doc:"Its physics, which only the simulator reads."`
+	Polarity     string               `yaml:"polarity" enum:"n,p" doc:"The channel type."`
+	Width        float64              `yaml:"width" unit:"m" positive:"true" max:"1" doc:"The drawn channel width."`
+	Length       float64              `yaml:"length" unit:"m" positive:"true" max:"0.01" doc:"The drawn channel length."`
+	Tox          float64              `yaml:"tox" unit:"m" positive:"true" max:"0.0001" doc:"The gate oxide's thickness, as its equivalent in silicon dioxide unless permittivity is given."`
+	Permittivity float64              `yaml:"permittivity" positive:"true" max:"10000" doc:"The gate dielectric's relative permittivity; tox is then its real thickness."`
+	Cox          float64              `yaml:"cox" unit:"F/m2" positive:"true" max:"100" doc:"The gate's capacitance per area, in place of tox and permittivity."`
+	Temperature  float64              `yaml:"temperature" unit:"K" positive:"true" max:"1300" doc:"The device's temperature while it is measured."`
+	Limits       Limits               `yaml:"limits" doc:"What the device can take."`
+	Model        *Model               `yaml:"model" doc:"Its physics, which only the simulator reads."`
+	Tags         yamlfile.Map[string] `yaml:"tags" doc:"Words to find its runs by, such as lot, wafer and die."`
 }
 
 // LoadDevices reads a built-in device, or a device file.
@@ -81,7 +82,12 @@ func ParseDevices(source Source) (DeviceFile, error) {
 				return DeviceFile{}, err
 			}
 		}
+		tags, err := mergeTags(written.Tags, d.Tags)
+		if err != nil {
+			return DeviceFile{}, err
+		}
 		file.Devices = append(file.Devices, device)
+		file.Tags = append(file.Tags, tags)
 		file.Models = append(file.Models, d.Model)
 	}
 	return file, nil
@@ -131,6 +137,9 @@ func (f DeviceFile) Select(id string) (DeviceFile, error) {
 			WithFix("%s", badinput.Suggest(id, ids))
 	}
 	f.Devices = []Device{f.Devices[i]}
+	if i < len(f.Tags) {
+		f.Tags = f.Tags[i : i+1]
+	}
 	if i < len(f.Models) {
 		f.Models = []*Model{f.Models[i]}
 	}

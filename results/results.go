@@ -27,6 +27,8 @@ type Document struct {
 	Error        string           `json:"error,omitempty"`    // why the run did not finish
 	Inputs       []Input          `json:"inputs,omitempty"`
 
+	Labels // of a run
+
 	// Diagnostics has each of Warnings, and Error, with its code. Each result has its own as well.
 	Diagnostics diagnostic.List `json:"diagnostics,omitempty"`
 }
@@ -56,6 +58,7 @@ type Input struct {
 	Results    int      `json:"results"`              // how many of the document's results, which are in the order of the inputs
 	Understood []string `json:"understood,omitempty"` // columns, biases, polarity, temperature, geometry
 	Assumed    []string `json:"assumed,omitempty"`
+	Labels              // of a run
 }
 
 // Passed reports whether every verdict passed.

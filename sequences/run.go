@@ -66,6 +66,10 @@ type Session struct {
 	// These are only recorded, so that the run can be resumed.
 	Port string
 	Seed uint64
+
+	// Tags and Note are kept with the run, beside the tags of its devices.
+	Tags map[string]string
+	Note string
 }
 
 // complete fills in what a caller may leave out.
@@ -113,6 +117,12 @@ func (p *Plan) Run(ctx context.Context, root string, session Session) (dir strin
 	}, p.diskSpace())
 	if err != nil {
 		return "", err
+	}
+	if labels := labelsOf(session, setup.Devices); len(labels.Tags)+len(labels.DeviceTags)+len(labels.Note) > 0 {
+		if err := folder.SaveLabels(labels); err != nil {
+			folder.Discard()
+			return "", err
+		}
 	}
 	a := attempt{plan: p, session: session, folder: folder}
 	if err = a.run(ctx); !a.accepted {

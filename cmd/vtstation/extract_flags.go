@@ -60,6 +60,17 @@ func (q positiveQuantity) Set(text string) (err error) {
 }
 
 func (f *extractFlags) register(cmd *cobra.Command) {
+	f.registerAnalysis(cmd)
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.limits, "limit", nil, "judge a parameter, as in `vt=0.4V..0.5V` or tcr:n=..1.5; may be repeated")
+	flags.BoolVar(&f.strict, "strict", false, "exit 1 if any curve or file gives no result")
+	flags.Var(&f.report, "report", "also write an HTML report to `FILE`")
+	f.output.register(cmd)
+	_ = cmd.RegisterFlagCompletionFunc("limit", cobra.NoFileCompletions)
+}
+
+// registerAnalysis adds the flags that say how to read the data and what to extract.
+func (f *extractFlags) registerAnalysis(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	amount := func(value *float64, name, unit, usage string) {
@@ -98,11 +109,6 @@ func (f *extractFlags) register(cmd *cobra.Command) {
 	amount(&f.options.Noise, "noise", "", "relative noise of a reading, a `FRACTION` such as 0.5%")
 	amount(&f.options.Floor, "floor", "A", "absolute noise of a reading, a `CURRENT` such as 1pA")
 
-	flags.StringArrayVar(&f.limits, "limit", nil, "judge a parameter, as in `vt=0.4V..0.5V` or tcr:n=..1.5; may be repeated")
-	flags.BoolVar(&f.strict, "strict", false, "exit 1 if any curve or file gives no result")
-	flags.Var(&f.report, "report", "also write an HTML report to `FILE`")
-	f.output.register(cmd)
-
 	var methods []string
 	for _, m := range extract.Methods() {
 		methods = append(methods, cobra.CompletionWithDesc(m.Name, m.Summary))
@@ -112,7 +118,7 @@ func (f *extractFlags) register(cmd *cobra.Command) {
 	choices("polarity", "n", "p")
 	choices("decimal", "point", "comma")
 	choices("encoding", "utf-8", "utf-16le", "windows-1252", "windows-1251", "macintosh", "shift_jis", "gbk", "big5", "euc-kr")
-	for _, name := range []string{"vds", "vbs", "vs", "columns", "sheet", "window", "limit"} {
+	for _, name := range []string{"vds", "vbs", "vs", "columns", "sheet", "window"} {
 		choices(name)
 	}
 	cmd.MarkFlagsMutuallyExclusive("current", "current-per-square")

@@ -30,10 +30,15 @@ type outputFlags struct {
 }
 
 func (f *outputFlags) register(cmd *cobra.Command) {
+	f.registerFormats(cmd)
+	f.registerFiles(cmd)
+}
+
+// registerFormats adds the flags that format obeys.
+func (f *outputFlags) registerFormats(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.json, "json", false, "print one JSON object")
 	cmd.Flags().BoolVar(&f.csv, "csv", false, "print CSV, a row for each result")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
-	f.registerFiles(cmd)
 }
 
 // registerFiles adds the flags that writeFiles obeys.

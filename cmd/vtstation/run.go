@@ -46,6 +46,7 @@ Exit status: 0 done; 1 the measurement failed; 2 bad input, and nothing was sent
 	cmd.Flags().StringVar(&request.Out, "out", vtstation.DefaultOut, "the folder to put the run's own folder in")
 	cmd.Flags().Uint64Var(&request.Seed, "seed", 0, "the simulator's noise (default: random, and recorded)")
 	_ = cmd.MarkFlagDirname("out")
+	registerLabelFlags(cmd, &request.Tags, &request.Note)
 	flags.register(cmd, &request)
 	return cmd
 }

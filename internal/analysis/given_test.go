@@ -8,7 +8,9 @@ import (
 
 func TestOnlyNew(t *testing.T) {
 	result := func(vds, vt float64) extract.Result {
-		return extract.Result{Method: "tcr", Conditions: extract.Conditions{VDS: &vds}, Parameters: extract.Parameters{{Name: "vt", Value: vt}}}
+		return extract.Result{
+			Method: "tcr", Conditions: extract.Conditions{VDS: &vds}, Parameters: extract.Parameters{{Name: "vt", Value: vt}},
+		}
 	}
 	seen := given{}
 	seen.add([]extract.Result{result(0.05, 0.4)})

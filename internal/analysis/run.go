@@ -1,11 +1,14 @@
 package analysis
 
 import (
+	"errors"
+	"io/fs"
 	"path/filepath"
 	"slices"
 
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/datafile"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/results"
@@ -17,7 +20,10 @@ func Run(run *runs.Run, o Options) (results.Document, error) {
 	reader := runReader{run: run, options: o, asInput: o.changesResults()}
 	part, err := reader.analyse(o.Methods)
 
-	doc := Header(run)
+	doc := results.Document{
+		Format: results.Format, Run: run.Dir, Simulated: run.Record.Simulated, BenchSeconds: run.Record.BenchSeconds,
+		Labels: reader.labels,
+	}
 	doc.Results = append([]extract.Result{}, part.Results...)
 	doc.Verdicts = slices.Concat(part.Verdicts, judgeAll(o.Limits, part.Results))
 	if part.Input != nil {
@@ -27,19 +33,28 @@ func Run(run *runs.Run, o Options) (results.Document, error) {
 	return doc, err
 }
 
-// Header is what a run's document says before its results.
-func Header(run *runs.Run) results.Document {
-	return results.Document{
-		Format: results.Format, Run: run.Dir, Simulated: run.Record.Simulated, BenchSeconds: run.Record.BenchSeconds,
-	}
-}
-
 // Store replaces a run's results.json with what its raw files give.
 func Store(run *runs.Run) error {
 	doc, err := Run(run, Options{})
 	if err != nil {
 		return err
 	}
+	return run.SaveResults(doc)
+}
+
+// Relabel replaces a run's tags and note, in its stored results too. It changes none of their values.
+func Relabel(run *runs.Run, labels results.Labels) error {
+	if err := run.SaveLabels(labels); err != nil {
+		return err
+	}
+	doc, err := run.Results()
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil // the run crashed before it had results
+	}
+	if err != nil {
+		return err
+	}
+	doc.Labels = labels
 	return run.SaveResults(doc)
 }
 
@@ -69,6 +84,7 @@ type runReader struct {
 	// asInput treats the run as one of the user's inputs: it is described, and its sources carry its folder's name.
 	asInput bool
 
+	labels   results.Labels
 	doubts   diagnostic.List // that the user's options raise
 	unchosen []string        // the sources of which those options leave no curve
 }
@@ -76,6 +92,9 @@ type runReader struct {
 // analyse applies the methods, or the run's own analyses if the user asked for no method at all.
 func (r *runReader) analyse(methods []string) (part Part, err error) {
 	part.Diagnostics = happenings(r.run)
+	if r.labels, err = r.run.Labels(); err != nil {
+		part.Diagnostics = append(part.Diagnostics, codes.Unreadable.Warnf("the tags are left out: %v", err))
+	}
 	analyses := r.run.Analyses
 	if len(r.options.Methods) > 0 {
 		analyses = analysesFor(r.run, methods)
@@ -134,6 +153,7 @@ func (r *runReader) describe() (*results.Input, error) {
 	if r.run.Record.Simulated {
 		file.Input.Format, file.Input.Simulated = "simulated run", true
 	}
+	file.Input.Labels = r.labels
 	return &file.Input, nil
 }
 

@@ -1,6 +1,7 @@
 package runs
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -54,12 +55,8 @@ func List(root string) ([]string, error) {
 
 // Open reads a run's record and journal.
 func Open(dir string) (*Run, error) {
-	if !IsRun(dir) {
-		return nil, badinput.Position{File: dir}.Errorf("not a run folder: it has no %s", RecordFile).
-			WithFix("give the folder that 'vtstation run' printed")
-	}
-	run := &Run{Dir: dir}
-	if err := run.readJSON(RecordFile, Format, &run.Record); err != nil {
+	run, err := OpenRecord(dir)
+	if err != nil {
 		return nil, err
 	}
 	if err := run.readJournal(); err != nil {
@@ -71,10 +68,23 @@ func Open(dir string) (*Run, error) {
 	return run, nil
 }
 
+// OpenRecord reads only the record, which is enough for a list of runs. The run then has no steps.
+func OpenRecord(dir string) (*Run, error) {
+	if !IsRun(dir) {
+		return nil, badinput.Position{File: dir}.Errorf("not a run folder: it has no %s", RecordFile).
+			WithFix("give the folder that 'vtstation run' printed")
+	}
+	run := &Run{Dir: dir}
+	if err := readJSON(run, RecordFile, &run.Record, &run.Record.Format); err != nil {
+		return nil, err
+	}
+	return run, nil
+}
+
 // Results returns results.json as stored.
 func (r *Run) Results() (results.Document, error) {
 	var doc results.Document
-	err := r.readJSON(ResultsFile, results.Format, &doc)
+	err := readJSON(r, ResultsFile, &doc, &doc.Format)
 	doc.Run = r.Dir // the folder may have moved
 	return doc, err
 }
@@ -109,27 +119,23 @@ func (r *Run) Active() bool {
 	return err == nil && !free
 }
 
-func (r *Run) readJSON(name string, newest int, into any) error {
+// readJSON reads a file into a value whose format field is given too. A later format may not fit the value,
+// but its number is still read, so that it is not called damaged.
+func readJSON[T any](r *Run, name string, into *T, format *int) error {
 	data, err := r.readFile(name)
 	if err != nil {
 		return err
 	}
 	path := filepath.Join(r.Dir, name)
-	var header struct {
-		Format int `json:"format"`
-	}
-	if err := json.Unmarshal(data, &header); err != nil {
-		return damaged(path, 0, err.Error())
-	}
-	if header.Format < 1 {
-		return damaged(path, 0, "it has no format version")
-	}
-	if header.Format > newest {
-		return badinput.Position{File: path}.Errorf("format %d is newer than this program reads", header.Format).
+	err = json.Unmarshal(data, into)
+	switch {
+	case *format > Format:
+		return badinput.Position{File: path}.Errorf("format %d is newer than this program reads", *format).
 			WithFix("upgrade vtstation")
-	}
-	if err := json.Unmarshal(data, into); err != nil {
+	case err != nil:
 		return damaged(path, 0, err.Error())
+	case *format < 1:
+		return damaged(path, 0, "it has no format version")
 	}
 	return nil
 }
@@ -145,8 +151,14 @@ func (r *Run) readFile(name string) ([]byte, error) {
 		return nil, fmt.Errorf("%s: %w", r.Dir, err)
 	}
 	defer func() { _ = file.Close() }()
-	if info, err := file.Stat(); err == nil && info.Size() > maxFileSize {
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if info.Size() > maxFileSize {
 		return nil, damaged(path, 0, fmt.Sprintf("it is larger than %d MB", maxFileSize>>20))
 	}
-	return io.ReadAll(io.LimitReader(file, maxFileSize))
+	data := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
+	_, err = data.ReadFrom(io.LimitReader(file, maxFileSize))
+	return data.Bytes(), err
 }

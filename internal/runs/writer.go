@@ -178,7 +178,7 @@ func (w *Writer) Abandon() { w.release() }
 // Discard removes a new folder in which nothing was measured.
 func (w *Writer) Discard() {
 	w.release()
-	for _, name := range []string{RecordFile, JournalFile, TranscriptFile, lockFile, ""} {
+	for _, name := range []string{RecordFile, JournalFile, LabelsFile, TranscriptFile, lockFile, ""} {
 		_ = os.Remove(w.path(name))
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -21,9 +22,12 @@ var (
 		"source", "device", "method", "definition", "simulated", "polarity",
 		"vds", "vbs", "vg", "temperature", "width", "length", "stress_time", "recovery_time", "leg",
 	}
-	trailingColumns   = []string{"verdict", "warnings", "error", "assumed", "vg2", "frequency", "codes"}
+	trailingColumns   = []string{"verdict", "warnings", "error", "assumed", "vg2", "frequency", "codes", "date", "note"}
 	parameterSuffixes = []string{"", "_u", "_systematic", "_unit"}
 )
+
+// unfinished starts the warning on the rows of a run that failed.
+const unfinished = "the run did not finish: "
 
 // Places in leadingColumns and trailingColumns.
 const (
@@ -33,7 +37,8 @@ const (
 )
 
 // csvEncoder sets its rows aside until the end, when it is known which parameters need columns.
-// A row set aside has the leading columns, the trailing ones, and then the parameters met so far.
+// A row set aside has the leading columns, the trailing ones, the number of its set of tags,
+// and then the parameters met so far.
 type csvEncoder struct {
 	out        io.Writer
 	simulated  bool            // some or all of the sources are
@@ -41,18 +46,24 @@ type csvEncoder struct {
 	spool      spool
 	rows       *csv.Writer
 	parameters []string
+	labels     results.Labels // of the document
+	tagSets    []map[string]string
 }
 
-func newCSVEncoder(out io.Writer, simulated bool) *csvEncoder {
-	e := &csvEncoder{out: out, simulated: simulated, measured: map[string]bool{}, parameters: []string{layout.Threshold}}
+func newCSVEncoder(out io.Writer, header results.Document) *csvEncoder {
+	e := &csvEncoder{
+		labels: header.Labels, tagSets: []map[string]string{nil},
+		out: out, simulated: header.Simulated, measured: map[string]bool{}, parameters: []string{layout.Threshold},
+	}
 	e.rows = csv.NewWriter(&e.spool)
 	return e
 }
 
 func (e *csvEncoder) add(part layout.Part) error {
 	var assumed []string
+	labels := e.labels
 	if part.Input != nil {
-		assumed = part.Input.Assumed
+		assumed, labels = part.Input.Assumed, part.Input.Labels
 		if e.simulated && !part.Input.Simulated {
 			e.measured[part.Input.Source] = true
 		}
@@ -69,12 +80,30 @@ func (e *csvEncoder) add(part layout.Part) error {
 			statedCell(float64(c.Leg)),
 			"", listCell(r.Warnings), textCell(r.Error), listCell(assumed),
 			knownCell(c.VG2), statedCell(c.Frequency), codesCell(r.Diagnostics),
+			textCell(labels.Date), textCell(labels.Note), e.tagSet(labels, r.Device),
 		}
 		if err := e.rows.Write(append(row, e.parameterCells(r.Parameters)...)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// tagSet keeps a row's tags until it is known which keys need columns, and returns their number.
+func (e *csvEncoder) tagSet(labels results.Labels, device string) string {
+	if len(labels.Tags)+len(labels.DeviceTags) == 0 {
+		return "0"
+	}
+	e.tagSets = append(e.tagSets, labels.TagsOf(device))
+	return strconv.Itoa(len(e.tagSets) - 1)
+}
+
+func (e *csvEncoder) tagKeys() []string {
+	all := map[string]string{}
+	for _, tags := range e.tagSets {
+		maps.Copy(all, tags)
+	}
+	return slices.Sorted(maps.Keys(all))
 }
 
 // isSimulated counts a result from several sources as simulated if any source is.
@@ -106,10 +135,11 @@ func (e *csvEncoder) finish(doc results.Document) error {
 		return e.rows.Error()
 	}
 	out := csv.NewWriter(e.out)
-	_ = out.Write(e.head())
+	tagKeys := e.tagKeys()
+	_ = out.Write(e.head(tagKeys))
 	aboutRun := doc.Warnings
 	if doc.Error != "" {
-		aboutRun = append([]string{"the run did not finish: " + doc.Error}, aboutRun...)
+		aboutRun = append([]string{unfinished + doc.Error}, aboutRun...)
 	}
 	verdicts := e.indexVerdicts(doc.Verdicts)
 	in := csv.NewReader(e.spool.reader())
@@ -124,20 +154,26 @@ func (e *csvEncoder) finish(doc results.Document) error {
 			return err
 		}
 		leading, trailing := row[:len(leadingColumns)], row[len(leadingColumns):][:len(trailingColumns)]
-		clear(parameters[copy(parameters, row[len(leading)+len(trailing):]):])
+		rest := row[len(leading)+len(trailing):]
+		tagSet, _ := strconv.Atoi(rest[0]) // it was written above
+		clear(parameters[copy(parameters, rest[1:]):])
 		trailing[verdictColumn] = verdicts.of(leading, parameters)
 		if own := trailing[warningsColumn]; own == "" {
 			trailing[warningsColumn] = listCell(aboutRun)
 		} else {
 			trailing[warningsColumn] = listCell(append([]string{own}, aboutRun...))
 		}
-		if err := out.Write(slices.Concat(leading, parameters, trailing)); err != nil {
+		cells := slices.Concat(leading, parameters, trailing)
+		for _, key := range tagKeys {
+			cells = append(cells, textCell(e.tagSets[tagSet][key]))
+		}
+		if err := out.Write(cells); err != nil {
 			return err
 		}
 	}
 }
 
-func (e *csvEncoder) head() []string {
+func (e *csvEncoder) head(tagKeys []string) []string {
 	head := slices.Clone(leadingColumns)
 	for _, name := range e.parameters {
 		if slices.Contains(leadingColumns, name) || slices.Contains(trailingColumns, name) {
@@ -147,7 +183,11 @@ func (e *csvEncoder) head() []string {
 			head = append(head, textCell(name+suffix))
 		}
 	}
-	return append(head, trailingColumns...)
+	head = append(head, trailingColumns...)
+	for _, key := range tagKeys {
+		head = append(head, textCell("tag_"+key))
+	}
+	return head
 }
 
 // judgedCell finds a verdict's row. Curves may share a source, so the value is part of it.

@@ -27,7 +27,7 @@ func newJSONEncoder(out *bufio.Writer, header results.Document) *jsonEncoder {
 	if header.BenchSeconds != 0 {
 		head = head.key("bench_seconds").number(header.BenchSeconds)
 	}
-	_, _ = out.Write(append(head.key("results"), '['))
+	_, _ = out.Write(append(head.labels(&header.Labels).key("results"), '['))
 	return &jsonEncoder{out: out}
 }
 
@@ -163,7 +163,19 @@ func (o object) input(in *results.Input) object {
 	if len(in.Assumed) > 0 {
 		o = o.key("assumed").texts(in.Assumed)
 	}
-	return append(o, '}')
+	return append(o.labels(&in.Labels), '}')
+}
+
+func (o object) labels(l *results.Labels) object {
+	o = o.optional("date", l.Date)
+	if len(l.Tags) > 0 {
+		o, _ = o.key("tags").marshal(l.Tags) // strings always encode
+	}
+	o = o.optional("note", l.Note)
+	if len(l.DeviceTags) > 0 {
+		o, _ = o.key("device_tags").marshal(l.DeviceTags)
+	}
+	return o
 }
 
 func (o object) marshal(value any) (object, error) {

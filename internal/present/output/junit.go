@@ -5,6 +5,8 @@ import (
 	"encoding/xml"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
@@ -64,6 +66,12 @@ func JUnit(w io.Writer, doc results.Document) error {
 	}
 	if doc.Run != "" {
 		suite.Properties = append(suite.Properties, junitProperty{"run", doc.Run})
+	}
+	suite.Properties = append(suite.Properties, labelProperties("", doc.Labels)...)
+	for _, input := range doc.Inputs {
+		if input.Source != doc.Run {
+			suite.Properties = append(suite.Properties, labelProperties(input.Source+".", input.Labels)...)
+		}
 	}
 	// CI servers follow a case by its name, so names are unique and hold nothing measured.
 	uses := map[[2]string]int{}
@@ -136,4 +144,24 @@ func junitCases(doc results.Document) []junitCase {
 		})
 	}
 	return cases
+}
+
+func labelProperties(prefix string, labels results.Labels) (properties []junitProperty) {
+	add := func(name, value string) {
+		if value != "" {
+			properties = append(properties, junitProperty{prefix + name, value})
+		}
+	}
+	add("date", labels.Date)
+	add("note", labels.Note)
+	for _, key := range slices.Sorted(maps.Keys(labels.Tags)) {
+		add("tag."+key, labels.Tags[key])
+	}
+	for _, device := range slices.Sorted(maps.Keys(labels.DeviceTags)) {
+		tags := labels.DeviceTags[device]
+		for _, key := range slices.Sorted(maps.Keys(tags)) {
+			add(device+".tag."+key, tags[key])
+		}
+	}
+	return properties
 }

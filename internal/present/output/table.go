@@ -147,6 +147,12 @@ func (e *tableEncoder) footer(doc results.Document) {
 	if doc.Run != "" {
 		e.out.line("run folder  " + printable(doc.Run)) // never wrapped, so that it can be copied
 	}
+	if len(doc.Tags) > 0 {
+		e.out.paragraph("tags        ", layout.Tags(doc.Tags))
+	}
+	if doc.Note != "" {
+		e.out.paragraph("note        ", doc.Note)
+	}
 	if doc.BenchSeconds > 0 {
 		e.out.line("bench time  " + layout.BenchTime(doc))
 	}

@@ -42,7 +42,7 @@ func NewWriter(w io.Writer, format Format, header results.Document) *Writer {
 	case JSON:
 		writer.encoder = newJSONEncoder(writer.out, header)
 	case CSV:
-		writer.encoder = newCSVEncoder(writer.out, header.Simulated)
+		writer.encoder = newCSVEncoder(writer.out, header)
 	default:
 		writer.encoder = newTableEncoder(writer.out, header.Simulated)
 	}

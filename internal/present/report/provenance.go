@@ -44,6 +44,8 @@ type attachment struct {
 func (p Page) provenance() facts {
 	var f facts
 	f.add("Run folder", p.Document.Run)
+	f.add("Tags", layout.Tags(p.Document.Tags))
+	f.add("Note", p.Document.Note)
 	if r := p.Record; r != nil {
 		f.add("Started", Timestamp(r.Started))
 		if !r.Ended.IsZero() {
@@ -108,7 +110,7 @@ func (p Page) details() (shown, folded []attachment) {
 		if _, sole := soleDevice(r, p.Steps); !sole {
 			var devices facts
 			for _, d := range r.Devices {
-				devices.add(d.ID, describeDevice(d))
+				devices.add(d.ID, describeDevice(d), layout.Tags(p.Document.DeviceTags[d.ID]))
 			}
 			add(true, "Devices", devices)
 		}
@@ -131,6 +133,7 @@ func (p Page) inputFacts() facts {
 	var f facts
 	for _, input := range p.Document.Inputs {
 		lines := append([]string{input.Format + ", " + layout.Count(input.Curves, "curve")}, input.Understood...)
+		lines = append(lines, input.Date, layout.Tags(input.Tags), input.Note)
 		for _, assumption := range input.Assumed {
 			lines = append(lines, "assumed: "+assumption)
 		}
