@@ -86,6 +86,7 @@ func (leg *cvLeg) report(r *report, o Options) {
 	if area := leg.source.area(); area > 0 {
 		r.set("cet", numeric.Ratio(numeric.Value{X: oxidePermittivity * area}, gate))
 		r.set("cox", gate.Times(1/area))
+		warnOfThinGate(r, oxidePermittivity*area/gate.X)
 	} else {
 		r.note(codes.GeometryUnknown, "there is no thickness or doping without the gate's area; give it (%s, %s)",
 			option.Name("width"), option.Name("length"))
@@ -135,6 +136,16 @@ func (leg *cvLeg) edgeShare(r *report, floor float64) float64 {
 	return min(bound, 1) / math.Sqrt(3)
 }
 
+// warnOfThinGate catches a wrong size, or a wrong unit of capacitance.
+func warnOfThinGate(r *report, cet float64) {
+	const thinnest = 0.4e-9 // metres; the charge layer alone is about this thick
+	if cet < thinnest {
+		r.warn(codes.CapacitanceImplausible, "a thickness of %s is less than any solid gate has; "+
+			"check the capacitance's unit and the size (%s, %s)",
+			engineering(cet, "m"), option.Name("width"), option.Name("length"))
+	}
+}
+
 func (leg *cvLeg) warnOfCoarseRise(r *report, inversion mos.Inversion) {
 	if inversion.Coarse() {
 		r.warn(codes.CoarseSteps, "the capacitance rises within a step or two, so the threshold and the channel's "+
@@ -147,10 +158,12 @@ func (leg *cvLeg) warnOfShape(r *report) {
 	const (
 		largeRise = 0.03
 		largeFall = 0.1
+		sigmas    = 3
 	)
 	top := leg.Smooth[leg.Top]
 	height := top - leg.Smooth[leg.Valley]
-	if rise := leg.Rise(leg.Top); rise > largeRise*height {
+	noise := sigmas * leg.Sigma[leg.Top]
+	if rise := leg.Rise(leg.Top); rise > max(largeRise*height, noise) {
 		r.warn(codes.SweepEndsEarly, "the capacitance still rises by %.0f %% over the last tenth of the sweep, "+
 			"at %s, so the oxide is thinner than cet says; sweep further if the gate allows",
 			100*rise/top, volts(leg.realVoltage(leg.V[leg.Top])))
@@ -159,7 +172,7 @@ func (leg *cvLeg) warnOfShape(r *report) {
 	if leg.Top < leg.Valley {
 		end = 0
 	}
-	if fall := top - leg.Smooth[end]; fall > largeFall*height {
+	if fall := top - leg.Smooth[end]; fall > max(largeFall*height, noise) {
 		r.warn(codes.CapacitanceFalls, "the capacitance falls by %.0f %% beyond its peak at %s: the gate leaks, its "+
 			"polysilicon depletes or the series resistance is large; compare another frequency",
 			100*fall/top, volts(leg.realVoltage(leg.V[leg.Top])))

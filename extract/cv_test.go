@@ -125,6 +125,8 @@ func TestCVNamesWhatIsWrong(t *testing.T) {
 	otherType := m.cv(m.highFrequency, 0, gates)
 	otherType.Polarity = extract.PChannel
 	leaky := func(vg float64) float64 { return m.toChannel(vg) / (1 + math.Exp(3*(vg-2))) }
+	misstated := m.cv(m.toChannel, 0, gates)
+	misstated.Length /= 40
 	short := m
 	short.length = 0.1e-6
 	for name, c := range map[string]struct {
@@ -143,6 +145,7 @@ func TestCVNamesWhatIsWrong(t *testing.T) {
 		"other type": {otherType, codes.WrongPolarity, false},
 		"ends early": {m.cv(m.highFrequency, 0, steps(-1, 2, 0.05)), codes.SweepEndsEarly, false},
 		"coarse":     {m.cv(m.toChannel, 0, steps(-3, 3, 0.4)), codes.CoarseSteps, false},
+		"wrong size": {misstated, codes.CapacitanceImplausible, false},
 		"short":      {short.cv(m.toChannel, 20e-15, gates), codes.OverlapLarge, false},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -2,6 +2,7 @@ package sequences
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -52,7 +53,7 @@ func (w *walker) stepGateMeter(m *measurement, g reading, place func(n int) (i, 
 		if err != nil {
 			return err
 		}
-		return warnOfLoss(m, out)
+		return errors.Join(warnOfLoss(m, out), warnOfStray(m, out))
 	}
 }
 
@@ -157,4 +158,14 @@ func warnOfLoss(m *measurement, out *acquisition) error {
 	return out.run.warn(codes.CapacitanceLossy.Warnf("step %s on device %q: the conductance reaches %.2g of the "+
 		"largest susceptance, so the capacitance may be too low; lower the frequency if the channel is long or the "+
 		"contacts resistive, and raise it if the gate leaks", m.name, m.device.ID, conductance/susceptance))
+}
+
+// warnOfStray tells of a whole gate's capacitance that was read with no correction. A gate-to-channel curve needs no
+// such warning, since it shows its stray capacitance as its floor.
+func warnOfStray(m *measurement, out *acquisition) error {
+	if m.reading.meter.Corrected || m.fixture.leads[bias.Bulk].kind == meterShield {
+		return nil
+	}
+	return out.run.warn(codes.StrayUncorrected.Warnf("step %s had no open correction, so the capacitance of the "+
+		"probes and cables counts as the gate's; take the correction first", m.name))
 }

@@ -133,9 +133,10 @@ func TestCVIsHeldToTheLimitsAndWarnsOfLoss(t *testing.T) {
 		}
 	}
 	long := quickCV(t, "sim", "length: 10um", "length: 200um")
-	long.set = append(long.set, "frequency=1MHz")
-	if outcome, _ := long.run(t); !outcome.Diagnostics.Has(codes.CapacitanceLossy.Code) {
-		t.Errorf("a slow channel gave %v", outcome.Diagnostics)
+	long.set = append(long.set, "frequency=1MHz", "correct=false")
+	outcome, _ := long.run(t)
+	if !outcome.Diagnostics.Has(codes.CapacitanceLossy.Code) || !outcome.Diagnostics.Has(codes.StrayUncorrected.Code) {
+		t.Errorf("a slow channel with no correction gave %v", outcome.Diagnostics)
 	}
 }
 

@@ -23,6 +23,12 @@ var (
 	CapacitanceFalls = define("capacitance-falls",
 		"The capacitance falls beyond its peak, through gate leakage, gate depletion or series resistance.",
 		"Sweep less far, and compare another frequency.")
+	CapacitanceImplausible = define("capacitance-implausible",
+		"The capacitance per area is more than a solid dielectric can have.",
+		"Check the capacitance's unit, and the gate's width and length.")
+	StrayUncorrected = define("stray-uncorrected",
+		"The LCR meter had no open correction, so the probes' and cables' capacitance counts as the gate's.",
+		"Take the correction, or use the one that is stored in the meter.")
 	OverlapLarge = define("overlap-large",
 		"The gate is so short that overlap takes much of its drawn length.",
 		"Measure C-V on a long device.")
