@@ -301,3 +301,27 @@ func TestCVOnBSIM4(t *testing.T) {
 		want(t, split, "mu_eff", 0.04, 0.003)
 	}
 }
+
+func TestAnyCVCurveGivesASoundResultOrARefusal(t *testing.T) {
+	m := thickGate
+	gates := steps(-3, 3, 0.05)
+	shapes := []extract.Curve{m.cv(m.toChannel, 0, gates), m.cv(m.total, 0, gates), m.cv(m.highFrequency, 0, gates)}
+	current := m.linear(0.05, steps(0, 3, 0.1))
+	random := seeded(7)
+	for range 600 {
+		c := noisyCV(shapes[random.IntN(len(shapes))], math.Pow(10, -16+6*random.Float64()), random)
+		from := random.IntN(len(gates))
+		to := from + random.IntN(len(gates)-from+1)
+		c.VG, c.Capacitance = c.VG[from:to], c.Capacitance[from:to]
+		if to > from {
+			c.Capacitance[random.IntN(to-from)] *= []float64{1, 0, -1, 1e3, math.NaN()}[random.IntN(5)]
+		}
+		c.Polarity = []extract.Polarity{"", extract.NChannel, extract.PChannel}[random.IntN(3)]
+		for _, r := range extract.Run("split-cv", []extract.Curve{c, current}, extract.Options{Plots: true}) {
+			checkSound(t, r)
+			if r.Diagnostics.Has(codes.Internal.Code) {
+				t.Fatalf("%s on %v", r.Error, c.Capacitance)
+			}
+		}
+	}
+}

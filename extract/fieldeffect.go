@@ -222,7 +222,7 @@ func warnOfKink(s *sweep, r *report, law mobilityLaw, peak float64, top, last in
 	const (
 		parts      = 5
 		leastFall  = 1.3  // the peak over the mobility at the end
-		steepFall  = 2.5  // which is suspect in a thin film, whatever its shape
+		steepFall  = 2.5  // which is suspect in a saturated thin film, whatever its shape
 		evenShare  = 0.25 // of the growth of 1/√μ, which an even growth puts between the last two parts
 		levelShare = 0.4  // of that, under which it has levelled off
 	)
@@ -238,7 +238,7 @@ func warnOfKink(s *sweep, r *report, law mobilityLaw, peak float64, top, last in
 	}
 	growth := math.Sqrt(peak/end.X) - 1
 	levelled := math.Sqrt(peak/end.X)-math.Sqrt(peak/before.X) < levelShare*evenShare*growth
-	if levelled || fall > steepFall && !isBulk(s) {
+	if levelled || law.saturated && fall > steepFall && !isBulk(s) {
 		r.warn(codes.MobilityKink, "the curve has a kink: the mobility falls from its peak to %.3g cm²/Vs at %s, "+
 			"and a contact that the gate turns on can inflate such a peak; quote the mobility beyond the kink (%s), "+
 			"or measure with four probes", end.X/squareCentimetre,
