@@ -117,8 +117,10 @@ func (leg *cvLeg) load(vgs []float64, points []int, window *Window, sign float64
 	repeats := 0.0
 	for _, i := range points {
 		reading := leg.source.Capacitance[i]
+		outside := window != nil &&
+			(vgs[i] < min(window.From, window.To)-jitter || vgs[i] > max(window.From, window.To)+jitter)
 		switch last := len(v) - 1; {
-		case window != nil && (vgs[i] < min(window.From, window.To)-jitter || vgs[i] > max(window.From, window.To)+jitter):
+		case outside:
 			leg.excluded = append(leg.excluded, point{vgs[i], reading})
 		case last >= 0 && vgs[i]-v[last] <= jitter: // repeated readings at one voltage become their mean
 			repeats++

@@ -52,7 +52,8 @@ func TestFieldEffectInEachRegion(t *testing.T) {
 			quiet(t, r)
 			want(t, r, "mobility", filmMobility, 0.02*filmMobility)
 			want(t, r, "reliability", c.reliability, 0.02)
-			if end := r.Trend.Value[len(r.Trend.Value)-10]; r.Trend.Name != c.trend || math.Abs(end/filmMobility-1) > 0.1 {
+			end := r.Trend.Value[len(r.Trend.Value)-10]
+			if r.Trend.Name != c.trend || math.Abs(end/filmMobility-1) > 0.1 {
 				t.Errorf("at %g V the trend is %s, and ends at %g", c.vds, r.Trend.Name, end)
 			}
 		}

@@ -229,7 +229,8 @@ func (leg *cvLeg) gateShift(s *sweep, r *report, charge *mos.Charge) numeric.Val
 		fromCharge = touch - q.X/c
 	}
 	r.note(codes.DevicesDiffer, "the curves are of two devices: the current extrapolates to zero at %s and the charge "+
-		"at %s, and the uncertainty allows for that", volts(s.realVoltage(fromCurrent)), volts(leg.realVoltage(fromCharge)))
+		"at %s, and the uncertainty allows for that",
+		volts(s.realVoltage(fromCurrent)), volts(leg.realVoltage(fromCharge)))
 	return shift.Widen(numeric.Sampling, fromCurrent-fromCharge)
 }
 

@@ -126,7 +126,8 @@ func TestSplitCVResumesAtEveryStep(t *testing.T) {
 
 func TestCVIsHeldToTheLimitsAndWarnsOfLoss(t *testing.T) {
 	l := quickCV(t, "sim")
-	for set, cause := range map[string]string{"vg_stop=2.5V": "above the limit of 2.5 V", "leakage=5mA": "could carry"} {
+	causes := map[string]string{"vg_stop=2.5V": "above the limit of 2.5 V", "leakage=5mA": "could carry"}
+	for set, cause := range causes {
 		l.set = []string{set}
 		if _, err := l.check(t); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%s: %v", set, err)

@@ -108,7 +108,7 @@ const (
 	tied                        // a wire to the terminal `to`
 	meterHigh                   // the LCR meter's high side, which carries its signal and its bias
 	meterLow                    // the LCR meter's low side, which is at 0 V
-	meterShield                 // the shield of the LCR meter's cables, which is at 0 V too, and whose current is not measured
+	meterShield                 // the shield of its cables, which is at 0 V too, and whose current is not measured
 	amplifier                   // the output of an op-amp that VSU1 and VSU2 supply
 )
 

@@ -112,7 +112,8 @@ func (g *gateMeter) test(ctx context.Context, setup instruments.MeterSetup, span
 			}
 			if reached := leak + slope*step*float64(testSteps-k); reached > g.allowed {
 				return errGateLeaks(g.device, fmt.Sprintf("its conductance is %s at %s, so it would take %s at %s",
-					quantity.Format(slope, "S"), at, quantity.Format(reached, "A"), quantity.Format(end, "V")), g.allowed)
+					quantity.Format(slope, "S"), at, quantity.Format(reached, "A"), quantity.Format(end, "V")),
+					g.allowed)
 			}
 		}
 	}
