@@ -67,11 +67,14 @@ func Classify(x, id, ig []float64) Class {
 		c.OnOff > branchRise {
 		c.Behaviour = Erratic
 	}
+	isGate := ig != nil && math.Abs(ig[0]) > gateShare*id[0]
+	if isGate && c.Least > 0 && c.Off != Leaking && c.OnOff < branchRise { // the gate's current explains the change
+		c.Control = Control{Behaviour: GateConducts, On: id[0], Gate: math.Abs(ig[0])}
+	}
 	if !c.Valley {
 		return c
 	}
 	other := noise.Level(id[:min(lowest, fewest)])
-	isGate := ig != nil && math.Abs(ig[0]) > gateShare*id[0]
 	c.Rebounds = other > branchRise*least && other > traceShare*greatest
 	isBranch := c.Rebounds && lowest >= fewest && other > branchShare*greatest
 	c.Ambipolar = c.Off == Gapless || isBranch && !isGate
