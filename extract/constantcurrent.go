@@ -52,7 +52,7 @@ func constantCurrent(s *sweep, r *report) error {
 	return err
 }
 
-// goal is the current at which a threshold is read, with its relative errors.
+// targetCurrent is the current at which a threshold is read, with its relative errors.
 type targetCurrent struct{ current, u, systematic float64 }
 
 // targetFromIS is a multiple of the given specific current.
@@ -102,7 +102,7 @@ func chooseCurrent(s *sweep, r *report) (target targetCurrent, err error) {
 		target.current = o.CurrentPerSquare * c.Width / c.Length
 	default:
 		target.current = usualCurrentPerSquare * c.Width / c.Length
-		r.warn(codes.CriterionUnknown, "no current was given, so the common 100 nA·W/L = %s was used; "+
+		r.note(codes.CriterionUnknown, "no current was given, so the common 100 nA·W/L = %s was used; "+
 			"give one (%s), or IS (%s)",
 			amperes(target.current), option.Name("current"), option.Name("specific-current"))
 	}

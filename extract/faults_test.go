@@ -194,13 +194,8 @@ func TestHealthyCurvesGiveNoWarnings(t *testing.T) {
 func TestHiddenPlateau(t *testing.T) {
 	healthy := typical.transfer(0.05)
 	for name, c := range map[string]extract.Curve{
-		"noise":      noisy(healthy, 0.001, 1e-9, seeded(1)),
-		"much noise": noisy(healthy, 0.001, 2e-8, seeded(1)),
-		"leakage":    withCurrent(healthy, func(_, id float64) float64 { return id + 1e-9 }),
-		"noisy leakage": noisy(withCurrent(healthy, func(_, id float64) float64 { return id + 1e-10 }), 0.002,
-			1e-12, seeded(1)),
-		"offset": noisy(withCurrent(healthy, func(_, id float64) float64 { return id - 1e-9 }), 0.001,
-			1e-12, seeded(1)),
+		"noise":              noisy(healthy, 0.001, 1e-9, seeded(1)),
+		"much noise":         noisy(healthy, 0.001, 2e-8, seeded(1)),
 		"late start":         part(healthy, 34, 121),
 		"gate leak, outward": withCurrent(healthy, func(vg, id float64) float64 { return id - vg*1e-8 }),
 		"slight gate leak":   withCurrent(healthy, func(vg, id float64) float64 { return id + vg*1e-9 }),

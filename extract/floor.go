@@ -77,6 +77,9 @@ func modelNoise(s *sweep) {
 	if wandering, found := noise.FindWander(&s.Readings, bare, sample); found {
 		adoptModel(s, wandering)
 	}
+	if !s.Given {
+		s.Gain = noise.FindGain(&s.Readings, differences)
+	}
 }
 
 // adoptModel completes a model of the noise, and outlines the curve by it. It reports false if too few points are on.

@@ -39,7 +39,7 @@ func gcc(s *sweep, r *report) error {
 	} else if s.Kind != clean.Diode {
 		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed")
 	}
-	return thresholdAtCurrent(s, r, s.options.targetFromIS(4*ekvCriterion(vds/s.thermalVoltage()).current))
+	return thresholdAtCurrent(s, r, s.options.targetFromIS(ispecOverIS*ekvCriterion(vds/s.thermalVoltage()).current))
 }
 
 func gccFromCurve(s *sweep, r *report) error {
@@ -47,7 +47,7 @@ func gccFromCurve(s *sweep, r *report) error {
 	if err != nil {
 		return err
 	}
-	r.warn(codes.CriterionUnknown, "Ispec was taken from this curve's gm/ID, so VT equals that of tcr; "+
+	r.note(codes.CriterionUnknown, "Ispec was taken from this curve's gm/ID, so VT equals that of tcr; "+
 		"give IS = Ispec/4 (%s) for an independent criterion", option.Name("specific-current"))
 	r.setThreshold(s, t.Voltage, t.perVDS)
 	r.setBounded("ispec", t.specific, t.specificErr)

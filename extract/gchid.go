@@ -52,7 +52,7 @@ func gchID(curves []Curve, o Options) []Result {
 		}
 	}
 	if len(results) == 1 && results[0].Error == "" && o.SlopeFactor == 0 {
-		results[0].diagnose(codes.NoFamily.Warnf(
+		results[0].diagnose(codes.NoFamily.Notef(
 			"one curve gives VP only; for VT, measure at several gate voltages or give the slope factor"))
 	}
 	return results

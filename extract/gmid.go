@@ -12,7 +12,7 @@ var gmIDMethod = method{
 		Name: "gm-id", Summary: "where gm/ID has fallen to 0.531 of its peak, at VDS = φt/2",
 		Definition: definitionACM, Reference: siebel,
 		Region:     "gate sweep from weak inversion to past threshold, at a VDS of about φt/2",
-		Parameters: []ParameterInfo{vtInfo, isInfo, slopeInfo, hysteresisInfo},
+		Parameters: []ParameterInfo{vtInfo, isInfo, slopeInfo, classicalInfo, i0Info, weakMu0Info, hysteresisInfo},
 	},
 	leg: gmID,
 }
@@ -25,6 +25,8 @@ func gmID(s *sweep, r *report) error {
 	r.setThreshold(s, t.Voltage, t.perVDS)
 	r.setBounded("is", t.specific, t.specificErr)
 	r.set("n", t.n)
+	reportClassical(s, r, t.Voltage, t.n)
+	reportTechnology(s, r, t.specific, t.n, t.specificErr)
 	if s.options.Plots {
 		r.Plots = ratioPlots(s, r, t)
 	}

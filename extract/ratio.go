@@ -13,7 +13,9 @@ import (
 // ratioThreshold is the answer of a method that looks for a fraction of the peak of gm/ID.
 type ratioThreshold struct {
 	fit.Crossing
-	plateau     fit.Plateau
+	channel     *fit.Data // the curve less its leakage
+	limit       fit.Limit
+	model       chargeModel
 	criterion   criterion
 	n, specific numeric.Value
 	perVDS      float64 // dVT/dVDS
@@ -29,33 +31,35 @@ func findRatioThreshold(s *sweep, r *report, model func(vdsOverPhit float64) cri
 	} else if !s.HasVDS {
 		return nil, errNoVDS()
 	}
-	t := &ratioThreshold{plateau: fit.FindPlateau(&s.Data), criterion: model(vds / phit)}
-	if !(t.plateau.Efold.X > 0) {
-		return nil, errNoPlateau
-	}
+	channel := s.Channel()
+	t := &ratioThreshold{channel: channel, criterion: model(vds / phit)}
 	var found bool
-	t.Crossing, found = fit.FindCrossing(&s.Data, s.Steepest, t.plateau.Efold.Times(1/t.criterion.ratio))
+	if t.limit, found = fit.FindLimit(channel); !found {
+		return nil, errNoPlateau(s)
+	}
+	t.Crossing, found = fit.FindCrossing(channel, channel.Steepest, t.limit.Efold.Times(1/t.criterion.ratio))
 	if !found {
-		return nil, codes.CriterionNotMet.Errorf("gm/ID does not fall cleanly to %.3f of its peak, "+
-			"so the device never turns on in this sweep or the curve is too noisy; "+
-			"sweep further above threshold, with a longer integration", t.criterion.ratio)
+		return nil, errNoCrossing(s, t)
 	}
 	if s.Kind == clean.Diode && t.X < saturatedVDS*phit {
 		return nil, codes.NotSaturated.Errorf(
 			"with gate tied to drain, this device is not saturated at its threshold; sweep the gate at a fixed VDS")
 	}
-	t.n = t.plateau.Efold.Times(1 / phit)
+	t.n = t.limit.Efold.Times(1 / phit)
 	t.specific = t.CurrentOver(t.criterion.current)
 	t.perVDS, t.specificErr = offsetEffects(s, &t.Crossing, model, vds)
 	if err := checkPlateau(s, r, t); err != nil {
 		return nil, err
 	}
+	t.model = chargeModel{t.X - t.criterion.drive*t.limit.Efold.X, t.limit.Efold.X, vds / phit}
+	checkModel(s, r, t)
+	noteBaseline(r, t)
 	warnOfJump(s, r)
 	warnOfAssumedTemperature(s, r)
 	warnOfVDSOffset(s, r, "the specific current and, less, to VT")
 	warnOfSlopeFactor(r, t.n)
-	warnOfCoarseSteps(s, r, t.X, t.plateau.Efold.X)
-	r.recordWindow(s, min(t.plateau.Fit.Lo, t.Fit.Lo), max(t.plateau.Fit.Hi, t.Fit.Hi))
+	warnOfCoarseSteps(s, r, t.X, t.limit.Efold.X)
+	r.recordWindow(s, min(t.limit.Lo, t.Fit.Lo), max(t.limit.Hi, t.Fit.Hi))
 	return t, nil
 }
 
@@ -75,54 +79,93 @@ func offsetEffects(s *sweep, c *fit.Crossing, model func(float64) criterion, vds
 	return shift * c.Efold / offset, c.Current / meant.current * (moved.current/meant.current*math.Exp(shift) - 1)
 }
 
-var errNoPlateau = codes.NoPlateau.Errorf(
-	"gm/ID shows no weak-inversion plateau; start the sweep further into the off state, in smaller steps")
+func errNoPlateau(s *sweep) error {
+	if s.Foot < 0 || s.Leak > 0 {
+		code, cause, remedy := whatHidesPlateau(s, false, 0)
+		return code.Errorf("%s; %s", cause, remedy)
+	}
+	return codes.NoPlateau.Errorf(
+		"gm/ID shows no weak-inversion plateau; start the sweep further into the off state, in smaller steps")
+}
 
-// checkPlateau judges whether enough of weak inversion was seen, and widens the uncertainties if it was not.
+// checkPlateau judges whether enough of weak inversion was seen. The peak of gm/ID is extrapolated where it was not,
+// which is worth a note. If that is far, or if even a charge-based device would be short of its peak, the
+// extrapolation has little to go on and is warned of, or refused.
 func checkPlateau(s *sweep, r *report, t *ratioThreshold) error {
 	const (
-		negligible  = 0.012 // shortfalls of gm/ID from its plateau, tuned on generated curves
-		hopeless    = 0.12
-		fewestBelow = 3   // points below the threshold
-		wellBelow   = 0.1 // of the threshold current
+		negligible   = 0.012 // shortfalls of gm/ID from its peak
+		farUnseen    = 0.018
+		hopeless     = 0.2
+		fewestBelow  = 3   // points below the threshold
+		wellBelow    = 0.1 // of the threshold current
+		clearOfNoise = 40  // a slope needs readings this far above the floor
 	)
-	first, _ := s.Allowed()
-	if s.Index(t.X)-first < fewestBelow && s.ID[first] < wellBelow*t.Current {
+	d := t.channel
+	first, _ := d.Allowed()
+	if d.Index(t.X)-first < fewestBelow && d.ID[first] < wellBelow*t.Current {
 		return codes.TooFewPoints.Errorf("too few points lie between the noise floor and the threshold to show the " +
 			"weak-inversion plateau; use smaller steps")
 	}
-	// Below threshold gm/ID falls short of its plateau in proportion to the current; leakage takes its share from the
-	// other side.
+	// A charge-based device falls short in proportion to the current. Leakage that could not be taken off takes its
+	// share from the other side.
 	perCurrent := (1/t.criterion.ratio - 1) / t.Current
-	leak := max(math.Abs(s.Leak), fit.LeakBelow(&s.Data, &t.plateau))
-	shortfall := max(perCurrent*s.ID[first], 2*math.Sqrt(perCurrent*leak), t.plateau.RiseToCome(first))
-	const clearOfNoise = 40 // a slope needs readings this far above the floor
-	hidden := perCurrent * clearOfNoise * s.Floor
-	if max(shortfall, hidden) < negligible {
+	leak := 0.0
+	if !d.OffStateSeen {
+		leak = max(d.Leak, t.limit.Leak)
+	}
+	atStart, underLeak := perCurrent*d.ID[first], 2*math.Sqrt(perCurrent*leak)
+	shortfall := max(atStart, underLeak)
+	underNoise := perCurrent * clearOfNoise * d.Floor
+	if max(shortfall, underNoise) < negligible && t.limit.Unseen < farUnseen {
+		if t.limit.Unseen > negligible/2 {
+			r.note(codes.PlateauExtrapolated, "gm/ID is still %.1f %% short of its peak at the lowest usable reading, "+
+				"so the peak was extrapolated; lower currents would narrow the uncertainty", 100*t.limit.Unseen)
+		}
 		return nil
 	}
-	shortfall = max(shortfall, perCurrent*math.Exp(t.plateau.LogID))
-	cause := fmt.Sprintf("the sweep starts at %s and never turns the device off, "+
-		"which hides the weak-inversion plateau", amperes(s.ID[first]))
-	code := codes.StartHidesPlateau
-	remedy := "start further into the off state"
-	if first > 0 && first == s.On || leak != 0 || hidden > shortfall {
-		code = codes.FloorHidesPlateau
-		cause = fmt.Sprintf("a floor of noise or leakage at %s hides the weak-inversion plateau",
-			amperes(max(s.Floor, leak)))
-		remedy = "use a lower current range or a longer integration, check for gate or junction leakage, " +
-			"or use linear-extrapolation"
-	}
+	code, cause, remedy := whatHidesPlateau(s, max(underNoise, underLeak) > max(atStart, negligible), min(leak, d.ID[first]))
 	if shortfall > hopeless {
 		return code.Errorf("%s; %s", cause, remedy)
 	}
-	r.warn(code, "%s, so VT may be too far on and its uncertainty was widened; %s", cause, remedy)
-	shortfall = max(shortfall, min(hidden, hopeless))
-	shift := shortfall * t.Efold / t.Bend
-	t.Voltage = t.Voltage.Widen(numeric.Floor, shift*t.Efold)
-	t.n = t.n.Widen(numeric.Floor, shortfall*t.n.X)
-	t.specific = t.specific.Widen(numeric.Floor, shift*t.specific.X)
+	r.warn(code, "%s, so its peak was extrapolated and VT may be further off than its uncertainty; %s", cause, remedy)
 	return nil
+}
+
+// whatHidesPlateau blames the floor if it decides where the usable readings start, and otherwise the sweep's start.
+// A fit may have found more leakage than the off state shows.
+func whatHidesPlateau(s *sweep, byFloor bool, leak float64) (code codes.Entry, cause, remedy string) {
+	first, _ := s.Allowed()
+	if first > 0 && first == s.On || s.Leak != 0 || byFloor {
+		return codes.FloorHidesPlateau,
+			fmt.Sprintf("a floor of noise or leakage at %s hides the weak-inversion plateau", amperes(max(s.Floor, leak))),
+			"use a lower current range or a longer integration, check for gate or junction leakage, " +
+				"or use linear-extrapolation"
+	}
+	return codes.StartHidesPlateau,
+		fmt.Sprintf("the sweep starts at %s and never turns the device off, which hides the weak-inversion plateau",
+			amperes(s.ID[first])),
+		"start further into the off state"
+}
+
+// errNoCrossing says why gm/ID does not pass through the criterion: it is below it from the start, or never gets there.
+func errNoCrossing(s *sweep, t *ratioThreshold) error {
+	const nearCriterion = 0.8
+	if d := t.channel; d.Efold[d.Steepest] > nearCriterion*t.limit.Efold.X/t.criterion.ratio {
+		code, cause, remedy := whatHidesPlateau(s, false, 0)
+		return code.Errorf("%s; %s", cause, remedy)
+	}
+	return codes.CriterionNotMet.Errorf("gm/ID does not fall cleanly to %.3f of its peak, "+
+		"so the device never turns on in this sweep or the curve is too noisy; "+
+		"sweep further above threshold, with a longer integration", t.criterion.ratio)
+}
+
+// noteBaseline says that leakage or an offset was taken off, if it would have moved the threshold.
+func noteBaseline(r *report, t *ratioThreshold) {
+	const leastShare = 1e-4 // of the current at threshold
+	if removed := t.channel.Removed; math.Abs(removed) > leastShare*t.Current {
+		r.note(codes.BaselineRemoved, "leakage or an offset of %s, as the off state shows it, was taken off the current",
+			amperes(math.Abs(removed)))
+	}
 }
 
 func warnOfSlopeFactor(r *report, n numeric.Value) {
@@ -143,13 +186,19 @@ const largestSlopeFactor = 2.5
 func ratioPlots(s *sweep, r *report, t *ratioThreshold) []Plot {
 	p := newPlot(s, r, "Transconductance over current", Axis{Label: "gm/ID", Unit: "1/V"})
 	ratio := func(here fit.Shape) float64 { return 1 / here.Efold }
-	lo, hi := t.plateau.Fit.Limits()
-	kneeLo, kneeHi := t.Fit.Limits()
-	peak := 1 / t.plateau.Efold.X
+	d := t.channel
+	lo, hi := t.Fit.Limits()
+	peak := 1 / t.limit.Efold.X
+	approach := Series{Label: "fit of the peak", Style: Fitted}
+	for i := t.limit.Lo; i < t.limit.Hi; i++ {
+		approach.X = append(approach.X, s.realVoltage(d.X[i]))
+		approach.Y = append(approach.Y, 1/t.limit.EfoldAt(d.LogID[i]))
+	}
 	p.Series = []Series{
 		slopePoints(s, true, 1),
-		fitSeries(s, t.plateau.Fit, "fit of the peak", lo, hi, ratio),
-		fitSeries(s, t.Fit, "fit at threshold", max(kneeLo, min(hi, t.LogCurrent.X-1)), kneeHi, ratio),
+		approach,
+		fitSeries(s, t.Fit, "fit at threshold", max(lo, min(d.LogID[t.limit.Hi-1], t.LogCurrent.X-1)), hi, ratio),
+		lineSeries(s, "model from VT and n", Guide, d.X[d.On], d.X[len(d.X)-1], t.model.ratio),
 		guideSeries(s, "peak", peak),
 		guideSeries(s, "criterion", peak*t.criterion.ratio),
 	}

@@ -95,7 +95,7 @@ func thresholdSearched(s *sweep, r *report, target targetCurrent) error {
 			"check for an open or a short, or allow it more steps and a wider range", amperes(current))
 	}
 	if math.Abs(miss[nearest]) > nearMiss {
-		r.warn(codes.CoarseSteps,
+		r.note(codes.CoarseSteps,
 			"no reading is within 30 %% of the criterion, so VT rests on interpolation; allow the search more steps")
 	}
 	origin := x[nearest]

@@ -166,7 +166,7 @@ func TestConstantCurrentCriteria(t *testing.T) {
 	for _, o := range []extract.Options{{Current: 2e-7}, {CurrentPerSquare: 1e-7}, {}} {
 		r := last("constant-current", one(c), o)
 		if want(t, r, "vt", expected, 1e-5); r.Definition != "current" ||
-			(o == none) != strings.Contains(complaint(r), "100 nA·W/L") {
+			(o == none) != has(r, codes.CriterionUnknown) {
 			t.Errorf("%+v", r)
 		}
 	}

@@ -7,7 +7,7 @@ var tcrMethod = method{
 		Name: "tcr", Summary: "where gm/ID has fallen to a fraction of its peak that depends on VDS",
 		Definition: definitionEKV, Reference: makris,
 		Region:     "gate sweep from weak inversion to past threshold, at any VDS",
-		Parameters: []ParameterInfo{vtInfo, slopeInfo, ispecInfo, hysteresisInfo},
+		Parameters: []ParameterInfo{vtInfo, slopeInfo, ispecInfo, i0Info, weakMu0Info, hysteresisInfo},
 	},
 	leg: tcr,
 }
@@ -23,6 +23,7 @@ func tcr(s *sweep, r *report) error {
 	r.setThreshold(s, t.Voltage, t.perVDS)
 	r.set("n", t.n)
 	r.setBounded("ispec", t.specific, t.specificErr)
+	reportTechnology(s, r, t.specific.Times(1.0/ispecOverIS), t.n, t.specificErr/ispecOverIS)
 	if s.options.Plots {
 		r.Plots = ratioPlots(s, r, t)
 	}

@@ -38,7 +38,7 @@ func weakInversion(s *sweep, r *report) error {
 	}
 	predicted := func(x float64) float64 { return logLaw(x, t.Voltage.X, t.specific.X, t.n.X) }
 	first, _ := s.Allowed()
-	efold := t.plateau.Efold.X
+	efold := t.limit.Efold.X
 	top := t.X + efold*(math.Log(t.Current/100)-predicted(t.X))
 	lo, hi := max(s.Index(top-math.Ln10*efold), first), s.Index(top)
 	if hi-lo < 2 {

@@ -23,6 +23,9 @@ const kneeGrowth = 1.6
 type Data struct {
 	noise.Readings
 	Window Window
+
+	Removed      float64 // the baseline that Channel took off, where the curve leaves the floor
+	OffStateSeen bool    // Channel found the baseline, so Leak is all that may lie under the readings
 }
 
 // Window is the user's range of x.
@@ -126,4 +129,13 @@ func (d *Data) skipLowest(lo, hi int) int {
 		}
 	}
 	return lo
+}
+
+// priorFreedom is the weight of the whole curve's noise against a window's own residuals.
+func (d *Data) priorFreedom() float64 {
+	const most = 12 // the noise may differ along the curve
+	if d.Given {
+		return d.Freedom
+	}
+	return min(d.Freedom, most)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/vtstation/vtstation/extract/internal/noise"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
@@ -150,15 +151,6 @@ func (f *Local) weight(i int) float64 {
 // flicker is the variance of term k over so many points, against what independent readings would give it.
 func (f *Local) flicker(points, k int) float64 { return f.data.Flicker(f.centre, points, k) }
 
-// priorFreedom is the weight of the whole curve's noise against a window's own residuals.
-func (f *Local) priorFreedom() float64 {
-	const most = 12 // the noise may differ along the curve
-	if f.data.Given {
-		return f.data.Freedom
-	}
-	return min(f.data.Freedom, most)
-}
-
 // testWindow finds a window adequate if its spare terms explain no more than noise would.
 // It is hopeless if the residuals are so large that no wider one can pass.
 func (f *Local) testWindow(stream *numeric.Stream) (adequate, hopeless bool) {
@@ -167,7 +159,7 @@ func (f *Local) testWindow(stream *numeric.Stream) (adequate, hopeless bool) {
 		largestVariance  = 25   // of the residuals, against that expected
 		hopelessVariance = 1000 // likewise
 	)
-	prior := f.priorFreedom()
+	prior := f.data.priorFreedom()
 	freedom := float64(max(stream.Points-stream.Terms, 0))
 	variance := (prior + stream.RSS) / (prior + freedom)
 	misfit := stream.Explained(f.basis.used, stream.Terms)
@@ -180,7 +172,7 @@ func (f *Local) testWindow(stream *numeric.Stream) (adequate, hopeless bool) {
 
 // noiseScale pools the window's residuals with the whole curve's noise, as a factor on the latter.
 func (f *Local) noiseScale() float64 {
-	prior := f.priorFreedom()
+	prior := f.data.priorFreedom()
 	spare := float64(f.Hi - f.Lo - f.basis.used)
 	squares := f.stream.RSS + f.stream.Explained(f.basis.used, f.stream.Terms)
 	return math.Sqrt((prior+squares)/(prior+spare)) * numeric.Student(prior+spare) * UnseenBias
@@ -229,6 +221,7 @@ func (f *Local) propagate(value float64, gradient numeric.Row) numeric.Value {
 	}
 	gradient[used-1] *= f.lastShare
 	response := f.stream.Coefficients(gradient, used)
+	var gain noise.GainEffect
 	perAmpere := 0.0 // the effect of a steady current under every reading
 	for i := f.Lo; i < f.Hi; i++ {
 		var row numeric.Row
@@ -236,8 +229,9 @@ func (f *Local) propagate(value float64, gradient numeric.Row) numeric.Value {
 		perLog := row.Dot(&response) * f.weight(i) * d.Efold[i]
 		v.Terms[i-f.Lo] = f.scale * perLog * math.Sqrt(d.Variance(i, d.White))
 		perAmpere += perLog / d.ID[i]
+		gain.Add(&d.Readings, i, perLog)
 	}
-	return v.Widen(numeric.Floor, perAmpere*max(d.Leak, 0))
+	return v.Widen(numeric.Floor, perAmpere*max(d.Leak, 0)).Widen(numeric.Instrument, gain.U())
 }
 
 // measure evaluates any function of the fit. It finds the uncertainty by moving each orthogonal coefficient by its

@@ -117,7 +117,33 @@ func mostFloor(r *Readings) float64 {
 		return longMargin * rms(r.upToFoot(offState))
 	}
 	from := max(0, r.Foot+1-fewPoints)
-	return fewMargin * rms(r.ID[from:from+fewPoints])
+	return min(fewMargin*rms(r.ID[from:from+fewPoints]), floorUnderSteadyRise(r))
+}
+
+// floorUnderSteadyRise is the most floor that the lowest clean reading allows. That is the first from which the
+// current grows by a steady factor, as noise does not. The result is infinite if there is none.
+func floorUnderSteadyRise(r *Readings) float64 {
+	const (
+		fewestSteps = 3
+		leastRise   = 3    // over them all, in ln ID
+		steady      = 1.25 // the steepest step over the shallowest
+		clearance   = 3    // times the floor, that a clean reading is at the least
+	)
+	for first := r.Foot + 1; first+fewestSteps < len(r.X); first++ {
+		least, most := math.Inf(1), 0.0
+		for i := first + 1; i < len(r.X); i++ {
+			slope := r.LogSlope(i-1, i)
+			least = min(least, slope)
+			most = max(most, slope)
+			if most >= steady*least {
+				break
+			}
+			if i-first >= fewestSteps && r.LogID[i]-r.LogID[first] >= leastRise {
+				return r.ID[first] / clearance
+			}
+		}
+	}
+	return math.Inf(1)
 }
 
 // CountSettling is the number of readings at the start that are the tail of a transient. Each is larger than the next

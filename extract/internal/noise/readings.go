@@ -19,6 +19,7 @@ type Model struct {
 	Noise   float64 // relative
 	White   float64 // absolute
 	Wander  float64 // of the threshold, in volts, from one reading to the next; Flicker gives its slower part
+	Gain    float64 // relative; the error that the readings of one current range share
 	Leak    float64 // the steady current of the off state; negative for an instrument's offset
 	Floor   float64 // White and Leak together, under which a reading says little about the channel
 	Freedom float64 // the degrees of freedom behind the noise

@@ -79,3 +79,13 @@ func (s *Stream) Orthogonal(gradient *Row) {
 		}
 	}
 }
+
+// Variance is that of a function of the first n terms' fit, from its gradient against the plain coefficients.
+func (s *Stream) Variance(gradient Row, n int) float64 {
+	s.Orthogonal(&gradient)
+	variance := 0.0
+	for k := range n {
+		variance += gradient[k] * gradient[k] / s.Weight[k]
+	}
+	return variance
+}

@@ -14,7 +14,8 @@ import (
 const Threshold = "vt"
 
 var symbols = map[string]string{
-	"vt": "VT", "is": "IS", "ispec": "Ispec", "vp": "VP", "k": "K", "rt": "RT", "dibl": "DIBL",
+	"vt": "VT", "is": "IS", "ispec": "Ispec", "i0": "I0", "vt_classical": "VT(2φF)",
+	"vp": "VP", "k": "K", "rt": "RT", "dibl": "DIBL",
 	"beta": "β", "theta": "θ", "theta_eff": "θ*", "delta_l": "ΔL", "mu0": "µ0",
 	"l_eff": "Leff", "mu_eff": "µeff", "gamma": "γ", "sigma": "σ", "relative_sigma": "σ/mean", "a_vt": "AVT", "tau": "τ",
 	"vt0": "VT0", "dvt_dt": "dVT/dT", "dvt_dvbs": "dVT/dVBS", "i_on": "Ion", "i_off": "Ioff", "on_off": "Ion/Ioff",

@@ -223,8 +223,10 @@ func (l *locator) lengthen(more float64, spent time.Duration) bool {
 }
 
 // reducible leaves out the parts of a budget that would be the same after any number of patterns.
+// A floor part of about the scatter's size is what the noise leaves open about the plateau, and falls with it.
 func reducible(b extract.Budget) float64 {
-	return math.Hypot(b.Scatter, b.Interpolation)
+	const ofScatter = 2
+	return math.Hypot(math.Hypot(b.Scatter, b.Interpolation), min(b.Floor, ofScatter*b.Scatter))
 }
 
 // meets reports whether there is no more to do for this uncertainty. A hidden plateau counts in full,
