@@ -36,14 +36,14 @@ linters:
           allow: [github.com/vtstation/vtstation/internal/base/, github.com/vtstation/vtstation/diagnostic]
           deny: [{pkg: github.com/vtstation/vtstation, desc: "the files' formats depend on nothing that uses them"}]
         instruments:
-          files: ["${base-path}/instruments/**", "!$test"]
+          files: ["${base-path}/instruments/**", "${base-path}/internal/link/**", "!$test"]
           list-mode: lax
-          allow: [github.com/vtstation/vtstation/internal/base/, github.com/vtstation/vtstation/diagnostic, github.com/vtstation/vtstation/instruments]
+          allow: [github.com/vtstation/vtstation/internal/base/, github.com/vtstation/vtstation/diagnostic, github.com/vtstation/vtstation/instruments, github.com/vtstation/vtstation/internal/link]
           deny: [{pkg: github.com/vtstation/vtstation, desc: "a driver knows nothing of what is measured, or of the simulator"}]
         bench:
           files: ["${base-path}/internal/bench/**", "!${base-path}/internal/bench/simserver/**", "!$test"]
           list-mode: lax
-          allow: [github.com/vtstation/vtstation/internal/base/, github.com/vtstation/vtstation/diagnostic, github.com/vtstation/vtstation/configs, github.com/vtstation/vtstation/instruments, github.com/vtstation/vtstation/internal/bench]
+          allow: [github.com/vtstation/vtstation/internal/base/, github.com/vtstation/vtstation/diagnostic, github.com/vtstation/vtstation/configs, github.com/vtstation/vtstation/instruments, github.com/vtstation/vtstation/internal/link, github.com/vtstation/vtstation/internal/bench]
           deny: [{pkg: github.com/vtstation/vtstation, desc: "a bench knows nothing of what is measured, or of the simulator"}]
         simulator:
           files: ["${base-path}/simulator/**", "${base-path}/internal/bench/simserver/**", "!$test"]

@@ -90,7 +90,7 @@ func TestWrongStations(t *testing.T) {
 		{"format: 1", "format: 2", "f:1: the file is in format 2"},
 		{"name: lab", `name: "a\nb"`, "f:2: the name"},
 		{"COM3", "192.0.2.10", "f:3: \"192.0.2.10\" has no TCP port; write 192.0.2.10:1234"},
-		{"COM3", "GPIB0::17::INSTR", "VISA"},
+		{"COM3", "GPIB0::17::3::INSTR", "secondary address"},
 		{"COM3", "tcp://gpib.example:1234", "not a port"},
 		{"COM3", "gpib.example:99999", "not a port"},
 		{"COM3", "3", "not a port"},

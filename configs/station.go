@@ -7,13 +7,13 @@ type Source struct {
 	Text   string `json:"text"`   // the YAML, as UTF-8
 }
 
-// Station is one bus: an adapter, its instruments, and how they are wired to the device.
+// Station is one bench: its instruments, how they are reached, and how they are wired to the device.
 type Station struct {
 	Source Source `yaml:"-"`
 
 	Name        string      `yaml:"name" required:"true" doc:"What runs and metrics call this station."`
 	Description string      `yaml:"description" doc:"One line about it."`
-	Port        string      `yaml:"port" doc:"A serial port, or host:port of a Prologix Ethernet adapter."`
+	Port        string      `yaml:"port" doc:"An adapter's serial port or host:port, vxi11://HOST, visa://GPIB0, or a VISA resource."`
 	Baud        int         `yaml:"baud" doc:"Serial speed; 115200 if left out."`
 	Analyzer    Analyzer    `yaml:"analyzer" doc:"The parameter analyzer. A station with only an LCR meter leaves it out."`
 	Meter       *Meter      `yaml:"lcr" doc:"The LCR meter, if there is one."`
@@ -26,15 +26,17 @@ type Station struct {
 // Analyzer is a station's parameter analyzer.
 type Analyzer struct {
 	Model   string `yaml:"model" required:"true" enum:"4156C,4145A" doc:"The instrument."`
-	Address int    `yaml:"address" required:"true" min:"1" max:"30" doc:"Its GPIB address, 1 to 30."`
+	Address int    `yaml:"address" min:"1" max:"30" doc:"Its GPIB address, 1 to 30. One that is alone on a port of its own has none."`
+	Port    string `yaml:"port" doc:"A link of its own, where it is not on the station's."`
 }
 
 // Meter is a station's LCR meter.
 type Meter struct {
 	Model       string  `yaml:"model" required:"true" enum:"4284A" doc:"The instrument."`
-	Address     int     `yaml:"address" required:"true" min:"1" max:"30" doc:"Its GPIB address, 1 to 30."`
+	Address     int     `yaml:"address" min:"1" max:"30" doc:"Its GPIB address, 1 to 30. One that is alone on a port of its own has none."`
 	CableLength float64 `yaml:"cable_length" unit:"m" doc:"Length of the test leads: 0m or 1m, or 2m or 4m with option 006."`
 	BiasOption  bool    `yaml:"option_001" doc:"Whether option 001, the DC bias source, is fitted."`
+	Port        string  `yaml:"port" doc:"A link of its own, where it is not on the station's."`
 }
 
 // Wiring names a unit for each terminal. A terminal with none is not connected.

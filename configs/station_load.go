@@ -2,15 +2,12 @@ package configs
 
 import (
 	"cmp"
-	"net"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/quantity"
-	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/base/yamlfile"
 )
 
@@ -35,6 +32,7 @@ func ParseStation(source Source) (Station, error) {
 	if err := s.check(doc); err != nil {
 		return Station{}, err
 	}
+	s.adoptFirstPort()
 	return s, nil
 }
 
@@ -44,39 +42,16 @@ func StationSchema() ([]byte, error) {
 }
 
 // check returns the first thing wrong.
-func (s Station) check(doc *yamlfile.Doc) error {
+func (s *Station) check(doc *yamlfile.Doc) error {
 	return cmp.Or(
 		checkName(s.Name, doc.At("name")),
-		checkPort(s.Port, doc.At("port")),
+		s.checkPlaces(doc),
 		checkBaud(s.Baud, doc.At("baud")),
 		s.checkMeter(doc),
 		s.Wiring.check(doc, "wiring", []string{"SMU1", "SMU2", "SMU3", "SMU4"}),
 		s.Monitors.check(doc, "monitors", []string{"VMU1", "VMU2"}),
 		s.checkConnected(doc),
 	)
-}
-
-var serialName = regexp.MustCompile(`^(tty(USB|ACM|S)\d+|cu\..+)$`)
-
-func checkPort(port string, at badinput.Position) error {
-	const forms = "give a serial port such as /dev/ttyUSB0 or COM3, or host:1234 for a Prologix Ethernet adapter"
-	switch _, number := strconv.Atoi(port); {
-	case textfile.Printable(port) != port, strings.Contains(port, "://"), number == nil:
-		return at.Errorf("%q is not a port", port).WithFix(forms)
-	case net.ParseIP(port) != nil:
-		return at.Errorf("%q has no TCP port", port).WithFix("write %s", net.JoinHostPort(port, "1234"))
-	case strings.Contains(port, "::") && !strings.HasPrefix(port, "["):
-		return at.Errorf("%q is a VISA resource, but vtstation talks to the adapter itself", port).WithFix(forms)
-	case serialName.MatchString(port):
-		return at.Errorf("%q is not a full path", port).WithFix("write /dev/%s", port)
-	case strings.ContainsAny(port, `/\`), !strings.Contains(port, ":"):
-		return nil
-	}
-	host, service, err := net.SplitHostPort(port)
-	if n, notNumber := strconv.ParseUint(service, 10, 16); err != nil || host == "" || notNumber != nil || n == 0 {
-		return at.Errorf("%q is not a port", port).WithFix(forms)
-	}
-	return nil
 }
 
 func checkBaud(baud int, at badinput.Position) error {
@@ -92,11 +67,6 @@ func (s Station) checkMeter(doc *yamlfile.Doc) error {
 	switch {
 	case s.Meter == nil:
 		return nil
-	case s.Meter.Address == s.Analyzer.Address:
-		return doc.At("lcr", "address").
-			Errorf("the LCR meter and the analyzer (line %d) are both at address %d",
-				doc.At("analyzer", "address").Line, s.Meter.Address).
-			WithFix("give one of them another address, here and on the instrument")
 	case !slices.Contains([]float64{0, 1, 2, 4}, s.Meter.CableLength):
 		return doc.At("lcr", "cable_length").
 			Errorf("the 4284A cannot correct for leads of %s", quantity.Format(s.Meter.CableLength, "m")).

@@ -5,6 +5,7 @@ import (
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/internal/base/portname"
 	"github.com/vtstation/vtstation/simulator/internal/a4156"
 	"github.com/vtstation/vtstation/simulator/internal/chassis"
 	"github.com/vtstation/vtstation/simulator/internal/hp4145"
@@ -57,6 +58,7 @@ type slot struct {
 	role, model string
 	address     int
 	stream      uint64 // of random numbers
+	port        string // of its own
 }
 
 // slots lists a station's instruments, with the analyzer first.
@@ -64,12 +66,24 @@ func slots(station configs.Station, s configs.Simulation) []slot {
 	var list []slot
 	if analyzer := station.Analyzer; hasAnalyzer(station) {
 		address := cmp.Or(s.AnalyzerAddress, analyzer.Address)
-		list = append(list, slot{analyzerRole, analyzer.Model, address, analyzerStream})
+		list = append(list, slot{analyzerRole, analyzer.Model, address, analyzerStream, analyzer.Port})
 	}
 	if meter := station.Meter; meter != nil {
 		// A station that was built in Go may leave the meter's model out.
 		name := cmp.Or(meter.Model, "4284A")
-		list = append(list, slot{meterRole, name, cmp.Or(s.MeterAddress, meter.Address), meterStream})
+		list = append(list, slot{meterRole, name, cmp.Or(s.MeterAddress, meter.Address), meterStream, meter.Port})
+	}
+	return onOneBus(list)
+}
+
+// onOneBus finds room on the simulated bus for the instruments that have links of their own.
+func onOneBus(list []slot) []slot {
+	seats := make([]portname.Seat, len(list))
+	for i, s := range list {
+		seats[i] = portname.Seat{Port: s.port, Address: s.address}
+	}
+	for i, address := range portname.OnOneBus(seats) {
+		list[i].address = address
 	}
 	return list
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -72,14 +73,14 @@ func halt(cmd *cobra.Command, options bench.Options) error {
 	var failures error
 	report := func(o bench.Outcome) {
 		if o.Err != nil {
-			failures = errors.Join(failures, fmt.Errorf("address %d: %w", o.Address, o.Err))
+			failures = errors.Join(failures, fmt.Errorf("%s: %w", strings.TrimPrefix(o.Where, "at "), o.Err))
 			return
 		}
 		simulated := ""
 		if link.Simulated {
 			simulated = " (simulated)"
 		}
-		fmt.Fprintf(cmd.OutOrStdout(), "%s at address %d%s: outputs at zero\n", o.Model, o.Address, simulated)
+		fmt.Fprintf(cmd.OutOrStdout(), "%s %s%s: outputs at zero\n", o.Model, o.Where, simulated)
 	}
 	if options.Station.Analyzer.Model == "" && options.Station.Meter == nil {
 		err = link.ZeroAll(ctx, report)

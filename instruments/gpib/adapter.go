@@ -18,8 +18,7 @@ const (
 	// rewakeLimit is for an adapter that has been silent for that long already, so that giving up does not take minutes.
 	rewakeLimit = 3 * time.Second
 	// quickWake is how long ++ver is repeated briskly, for a booting AR488. Ten fit its buffer, should it be busy instead.
-	quickWake   = 2 * time.Second
-	redialPause = time.Second
+	quickWake = 2 * time.Second
 )
 
 // adapter is what the answers to ++ver have told.
@@ -87,8 +86,8 @@ func (a *adapter) settings(timeout string) [][]string {
 
 // synchronise brings the link from any state to a trusted one: port open, stream drained, adapter set up.
 func (b *Bus) synchronise(ctx context.Context) error {
-	if b.port == nil {
-		if err := b.reconnect(ctx); err != nil {
+	if !b.wire.Connected() {
+		if err := b.wire.Reconnect(ctx); err != nil {
 			return err
 		}
 	}
@@ -106,21 +105,6 @@ func (b *Bus) synchronise(ctx context.Context) error {
 		return fmt.Errorf("setting up the adapter: %w", err)
 	}
 	b.trusted = true
-	return nil
-}
-
-func (b *Bus) reconnect(ctx context.Context) error {
-	if b.closed {
-		return errors.New("the bus is closed")
-	}
-	// A USB device takes a moment to come back.
-	if err := b.clock.Sleep(ctx, redialPause); err != nil {
-		return err
-	}
-	if err := b.connect(); err != nil {
-		return fmt.Errorf("%w: %w", instruments.ErrDisconnected, err)
-	}
-	b.log.Info().Msg("port reopened")
 	return nil
 }
 
@@ -142,7 +126,7 @@ func (b *Bus) wake(ctx context.Context) error {
 		if b.clock.Now().Sub(start) < quickWake {
 			interval = quickWake / 10
 		}
-		if err := b.send("++ver"); err != nil {
+		if err := b.wire.Send("++ver"); err != nil {
 			return err
 		}
 		if err := b.skipUntil(interval, b.adapter.note); err == nil || errors.Is(err, instruments.ErrDisconnected) {
@@ -161,7 +145,7 @@ func (b *Bus) identify() error {
 	if !b.everReady {
 		questions = "++ver real\n++ver\n++mode"
 	}
-	if err := b.send(questions); err != nil {
+	if err := b.wire.Send(questions); err != nil {
 		return err
 	}
 	return b.skipUntil(patience, func(line string) bool {
@@ -175,7 +159,7 @@ func (b *Bus) identify() error {
 func (b *Bus) configure() error {
 	for _, batch := range b.adapter.settings(b.timeoutSetting()) {
 		start := b.clock.Now()
-		if err := b.send(strings.Join(append(batch, fenceQuery), "\n")); err != nil {
+		if err := b.wire.Send(strings.Join(append(batch, fenceQuery), "\n")); err != nil {
 			return err
 		}
 		if err := b.skipToMark(); err != nil {
@@ -197,7 +181,7 @@ func (b *Bus) skipToMark() error {
 // skipUntil discards lines until one is wanted, for about as long as limit.
 func (b *Bus) skipUntil(limit time.Duration, wanted func(line string) bool) error {
 	for end := b.clock.Now().Add(limit); b.clock.Now().Before(end); {
-		line, _, err := b.readLine(end.Sub(b.clock.Now()))
+		line, _, err := b.wire.ReadLine(end.Sub(b.clock.Now()))
 		if err != nil || wanted(line) {
 			return err
 		}

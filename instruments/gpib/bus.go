@@ -1,7 +1,6 @@
 package gpib
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +11,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/link"
 )
 
 const (
@@ -40,7 +40,9 @@ type Options struct {
 
 // Bus is a connected adapter. It is not safe for concurrent use.
 type Bus struct {
-	wire
+	wire    *link.Wire
+	clock   instruments.Clock
+	log     zerolog.Logger
 	adapter adapter
 
 	everReady  bool // the adapter has been identified and set up at least once
@@ -60,21 +62,9 @@ const noAddress = -1
 
 // Open connects to the adapter and sets it up. It sends no message to any instrument.
 func Open(ctx context.Context, options Options) (*Bus, error) {
-	if options.Clock == nil {
-		options.Clock = instruments.WallClock{}
-	}
-	if _, onWallClock := options.Clock.(instruments.WallClock); onWallClock {
-		// A watchdog cannot keep virtual time, and would slow a simulation.
-		options.Dial = (&watchdog{limit: callLimit}).bound(options.Dial)
-		if options.Transcript != nil {
-			options.Transcript = boundedWriter{options.Transcript, callLimit}
-		}
-	}
-	b := &Bus{wire: wire{
-		dial: options.Dial, clock: options.Clock, log: options.Log,
-		transcript: transcript{writer: options.Transcript, log: options.Log},
-	}}
-	if err := b.connect(); err != nil {
+	wire := link.NewWire(options.Dial, link.Options{Clock: options.Clock, Transcript: options.Transcript, Log: options.Log})
+	b := &Bus{wire: wire, clock: wire.Clock(), log: options.Log}
+	if err := b.wire.Connect(); err != nil {
 		return nil, err
 	}
 	err := b.synchronise(ctx)
@@ -93,9 +83,8 @@ func (b *Bus) Version() string { return b.adapter.version }
 
 // Close closes the port. It also reports a transcript that could not be written in full.
 func (b *Bus) Close() error {
-	b.disconnect()
-	b.closed, b.trusted = true, false
-	return b.transcript.err
+	b.trusted = false
+	return b.wire.Close()
 }
 
 // Ask sends a command of the adapter's own, given without its "++", and returns its one-line answer.
@@ -151,7 +140,7 @@ func (b *Bus) queue(lines ...string) error {
 		}
 		b.busy = true
 		b.unanswered++
-		if err := b.send(line); err != nil {
+		if err := b.wire.Send(line); err != nil {
 			return err
 		}
 	}
@@ -168,7 +157,7 @@ func (b *Bus) request(line string) (string, error) {
 	}
 	// AR488 leaves its input alone until a read is over. On a Prologix, input may cut the read short.
 	if b.adapter.ar488 {
-		if err := b.send(fenceQuery); err != nil {
+		if err := b.wire.Send(fenceQuery); err != nil {
 			return "", err
 		}
 	}
@@ -186,7 +175,7 @@ func (b *Bus) request(line string) (string, error) {
 // The fence then proves that no stale line came before the reply. A slow link delivers in packets,
 // so a line that came after it is in the same packet; failing that, the next fence finds it.
 func (b *Bus) requestBehindFence(line string) (string, error) {
-	if err := b.send(fenceQuery + "\n" + line); err != nil {
+	if err := b.wire.Send(fenceQuery + "\n" + line); err != nil {
 		return "", err
 	}
 	if err := b.readMark(); err != nil {
@@ -196,8 +185,8 @@ func (b *Bus) requestBehindFence(line string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if extra := bytes.Trim(b.received, "\r\n"); len(extra) > 0 {
-		return "", unexpected(string(extra))
+	if extra := b.wire.Unread(); extra != "" {
+		return "", unexpected(extra)
 	}
 	return reply, nil
 }
@@ -215,7 +204,7 @@ func (b *Bus) reply() (string, error) {
 func (b *Bus) answer() (string, error) {
 	wasBusy := b.busy
 	b.busy, b.queued = false, 0
-	line, waited, err := b.readLine(patience)
+	line, waited, err := b.wire.ReadLine(patience)
 	if err == nil {
 		b.unanswered = 0
 	}
@@ -229,7 +218,7 @@ func (b *Bus) answer() (string, error) {
 
 // fence waits until the adapter has handled every line so far, and proves that it has not restarted.
 func (b *Bus) fence() error {
-	if err := b.send(fenceQuery); err != nil {
+	if err := b.wire.Send(fenceQuery); err != nil {
 		return err
 	}
 	return b.readMark()

@@ -11,7 +11,11 @@ import (
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/instruments/internal/conntest"
+	"github.com/vtstation/vtstation/internal/link"
 )
+
+// readTick is how long a port's Read waits.
+const readTick = 100 * time.Millisecond
 
 const (
 	prologix = "Prologix GPIB-USB Controller version 6.107"
@@ -168,7 +172,7 @@ func TestAFaultIsAnErrorAndTheNextAnswerIsTheRightOne(t *testing.T) {
 		"stale line ahead": {"old\n", func(s *stub) { s.out.WriteString("older\n") }, instruments.ErrMalformed},
 		"adapter's error":  {"", func(s *stub) { s.out.WriteString("Unrecognized command\r\n") }, instruments.ErrMalformed},
 		"restart":          {"old\n", func(s *stub) { s.timeout = "1200" }, instruments.ErrMalformed},
-		"endless":          {strings.Repeat("9", 2*maxReply), func(*stub) {}, instruments.ErrMalformed},
+		"endless":          {strings.Repeat("9", 2*link.MaxReply), func(*stub) {}, instruments.ErrMalformed},
 		"unplugged":        {"new\n", func(s *stub) { s.gone = true }, instruments.ErrDisconnected},
 	} {
 		t.Run(name, func(t *testing.T) {

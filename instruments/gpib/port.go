@@ -1,59 +1,24 @@
 package gpib
 
 import (
-	"errors"
-	"fmt"
+	"context"
 	"io"
-	"net"
-	"os"
-	"strings"
 	"time"
+
+	"github.com/vtstation/vtstation/internal/link"
 )
 
-const (
-	// readTick is how long a port's Read waits. It is the least that tarm/serial can do on Linux.
-	readTick    = 100 * time.Millisecond
-	defaultBaud = 115200
-	tcpLimit    = 5 * time.Second
-)
+// ErrBusy means that another program holds the bus.
+var ErrBusy = link.ErrBusy
 
 // Dial opens a serial port, or host:port of a Prologix Ethernet adapter (which listens on 1234).
 // A baud rate of 0 is 115200. Read on the port returns (0, nil) after 100 ms with nothing to read.
 func Dial(port string, baud int) (io.ReadWriteCloser, error) {
-	if !isNetwork(port) {
-		if baud == 0 {
-			baud = defaultBaud
-		}
-		return openSerial(port, baud)
-	}
-	conn, err := net.DialTimeout("tcp", port, tcpLimit)
-	if err != nil {
-		return nil, fmt.Errorf("cannot reach the adapter: %w", err)
-	}
-	return tcpPort{conn}, nil
+	return link.Dial(port, link.Framing{Baud: baud})
 }
 
-func isNetwork(port string) bool {
-	_, _, err := net.SplitHostPort(port)
-	return err == nil && !strings.ContainsAny(port, `/\`)
-}
-
-type tcpPort struct{ net.Conn }
-
-func (p tcpPort) Read(data []byte) (int, error) {
-	if err := p.SetReadDeadline(time.Now().Add(readTick)); err != nil {
-		return 0, err
-	}
-	n, err := p.Conn.Read(data)
-	if errors.Is(err, os.ErrDeadlineExceeded) {
-		return n, nil
-	}
-	return n, err
-}
-
-func (p tcpPort) Write(data []byte) (int, error) {
-	if err := p.SetWriteDeadline(time.Now().Add(tcpLimit)); err != nil {
-		return 0, err
-	}
-	return p.Conn.Write(data)
+// Lock claims a port for this program, waiting up to wait for another to let go of it. The claim holds
+// against every user of this computer and under every name of the port, and ends with Close or with the process.
+func Lock(ctx context.Context, port string, wait time.Duration) (io.Closer, error) {
+	return link.Lock(ctx, port, wait)
 }

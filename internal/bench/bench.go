@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -37,7 +38,7 @@ var ErrNotZero = instruments.ErrNotZero
 type Options struct {
 	Station configs.Station
 	Port    string                             // in place of the station's
-	Dial    func() (io.ReadWriteCloser, error) // in place of a port, with no lock
+	Dial    func() (io.ReadWriteCloser, error) // a simulated bus in place of every port, with no lock
 	Clock   instruments.Clock                  // nil is the wall clock
 
 	Transcript io.Writer
@@ -68,7 +69,25 @@ type Bench struct {
 // connected is an instrument whose driver is open.
 type connected struct {
 	drivers.Instrument
-	address int
+	place drivers.Placement
+}
+
+// role is what a bench does with the instrument in one role.
+type role struct {
+	// needed reports whether to connect it. One that is not needed is only zeroed, and may be switched off.
+	needed func(Options) bool
+	keep   func(*Bench, drivers.Instrument)
+}
+
+var roles = map[drivers.Role]role{
+	drivers.Analyzer: {
+		needed: func(Options) bool { return true },
+		keep:   func(b *Bench, i drivers.Instrument) { b.Analyzer = i.(instruments.Analyzer) },
+	},
+	drivers.Meter: {
+		needed: func(o Options) bool { return o.NeedMeter },
+		keep:   func(b *Bench, i drivers.Instrument) { b.Meter = i.(instruments.Meter) },
+	},
 }
 
 // Specs returns what the station's instruments can do. Each is nil if the station lacks it.
@@ -92,19 +111,18 @@ func Specs(station configs.Station) (analyzer instruments.AnalyzerSpec, meter in
 // Open connects the station's instruments. It takes their outputs to be live, and tries to zero
 // all of them whichever fails. A meter that is not needed and does not answer is passed over.
 func Open(ctx context.Context, options Options) (*Bench, error) {
+	if _, err := drivers.OfStation(options.Station); err != nil {
+		return nil, err
+	}
 	if options.NeedMeter && options.Station.Meter == nil {
 		return nil, badinput.Errorf("the station %q has no LCR meter", options.Station.Name)
-	}
-	placements, err := drivers.OfStation(options.Station)
-	if err != nil {
-		return nil, err
 	}
 	link, err := Connect(ctx, options)
 	if err != nil {
 		return nil, err
 	}
 	b := &Bench{Link: link}
-	for _, p := range inZeroingOrder(placements) {
+	for _, p := range inZeroingOrder(link.Placements) {
 		// Zeroing, once begun, is not for a signal to cut short.
 		err = errors.Join(err, detached(ctx, func(ctx context.Context) error {
 			return notReady(p, b.open(ctx, p, options))
@@ -113,37 +131,33 @@ func Open(ctx context.Context, options Options) (*Bench, error) {
 	if err != nil {
 		return nil, errors.Join(err, b.Close())
 	}
-	b.Identities = slices.Insert(b.Identities, 0, Identity{"adapter", link.Bus.Identity()})
+	b.Identities = slices.Insert(b.Identities, 0, link.identities()...)
 	return b, nil
 }
 
 // inZeroingOrder puts the analyzer last. The meter's bias is on the drain, which goes off before the gate.
 func inZeroingOrder(placements []drivers.Placement) []drivers.Placement {
+	placements = slices.Clone(placements)
 	slices.Reverse(placements)
 	return placements
 }
 
 // open connects one instrument, or only zeroes it if it is not needed.
 func (b *Bench) open(ctx context.Context, p drivers.Placement, options Options) error {
-	conn := b.Bus.Device(p.Address)
-	if p.Role == drivers.Meter && !options.NeedMeter {
-		if b.absent(ctx, p.Address) {
-			options.Log.Debug().Int("address", p.Address).Msg("the LCR meter does not answer, and is not needed")
+	role := roles[p.Role]
+	if !role.needed(options) {
+		if b.absent(ctx, p) {
+			options.Log.Debug().Msgf("the %s %s does not answer, and is not needed", p.Role.Noun(), p.Where())
 			return nil
 		}
 		return b.Zero(ctx, p).Err
 	}
-	instrument, err := p.Open(ctx, conn, b.Driver)
+	instrument, err := p.Open(ctx, b.Device(p), b.Driver)
 	if err != nil {
 		return err
 	}
-	switch instrument := instrument.(type) {
-	case instruments.Analyzer:
-		b.Analyzer = instrument
-	case instruments.Meter:
-		b.Meter = instrument
-	}
-	b.opened = append(b.opened, connected{instrument, p.Address})
+	role.keep(b, instrument)
+	b.opened = append(b.opened, connected{instrument, p})
 	b.Identities = slices.Insert(b.Identities, 0, Identity{string(p.Role), instrument.Identity()})
 	return nil
 }
@@ -153,8 +167,8 @@ func notReady(p drivers.Placement, err error) error {
 		return nil
 	}
 	return codes.InstrumentNotReady.Wrap(fmt.Errorf(
-		"the %s at GPIB address %d is not ready: %w ('vtstation doctor' checks power, cables and addresses)",
-		p.Role.Noun(), p.Address, err))
+		"the %s %s is not ready: %w ('vtstation doctor' checks power, cables and addresses)",
+		p.Role.Noun(), strings.Replace(p.Where(), "at address", "at GPIB address", 1), err))
 }
 
 // Halt zeroes every instrument, whichever fails, even once ctx has ended. It reconnects if it must,
@@ -172,7 +186,7 @@ func (b *Bench) Halt(ctx context.Context) error {
 		if instrument, ok := c.Instrument.(drivers.HandBacker); ok {
 			instrument.HandBack(ctx)
 		}
-		b.local(ctx, c.address)
+		b.local(ctx, c.place)
 	}
 	return nil
 }

@@ -6,110 +6,205 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/option"
+	"github.com/vtstation/vtstation/internal/base/portname"
 	"github.com/vtstation/vtstation/internal/bench/drivers"
+	"github.com/vtstation/vtstation/internal/link"
 )
 
 // simulatorMark ends the identity of the simulator's adapter.
 const simulatorMark = "(vtstation simulator)"
 
-// Link is a locked bus with its adapter set up.
+// Link is the way to a station's instruments: its bus, and the links that some have of their own. Each is locked.
 type Link struct {
-	Bus       drivers.Bus
+	Bus       drivers.Bus // at the station's port
 	Clock     instruments.Clock
 	Simulated bool
 	// Driver is what to give a driver on this bus.
 	Driver instruments.Options
+	// Placements are the station's instruments. One that is on Bus has no port.
+	Placements []drivers.Placement
 
-	lock io.Closer
+	port      portname.Port          // of Bus
+	inProcess bool                   // every instrument is on a simulator's one bus
+	own       map[string]drivers.Bus // by the port of a placement
+	measuring drivers.Bus            // that of the analyzer, or of a meter that is alone
+	closers   []io.Closer            // locks and buses, in the order of their opening
 }
 
-// Connect locks the bus and sets up its adapter. It sends nothing to an instrument.
+// Connect locks and opens the station's links. It sends an instrument nothing that could change its state.
+//
+// A link that fails must not keep the instruments on the others from being zeroed. So where there are several,
+// the failure is left for its devices to give, unless Accept has to be told whether the bench is real.
 func Connect(ctx context.Context, options Options) (*Link, error) {
-	link := &Link{Clock: options.Clock}
-	if link.Clock == nil {
-		link.Clock = instruments.WallClock{}
+	l := &Link{Clock: options.Clock, inProcess: options.Dial != nil, own: map[string]drivers.Bus{}}
+	if l.Clock == nil {
+		l.Clock = instruments.WallClock{}
 	}
-	link.Driver = instruments.Options{Clock: link.Clock, Wiring: drivers.WiringOf(options.Station)}
-	link.Driver.OnRetry = func(text string) {
+	l.Driver = instruments.Options{Clock: l.Clock, Wiring: drivers.WiringOf(options.Station)}
+	l.Driver.OnRetry = func(text string) {
 		options.Log.Info().Msg(text)
 		if options.OnRetry != nil {
 			options.OnRetry(text)
 		}
 	}
-	err := link.open(ctx, options)
+	err := l.openAll(ctx, options)
 	if err == nil && options.Accept != nil {
-		err = options.Accept(link.Simulated)
+		err = options.Accept(l.Simulated)
 	}
 	if err != nil {
-		return nil, errors.Join(err, link.Close())
+		return nil, errors.Join(err, l.Close())
 	}
-	return link, nil
+	return l, nil
 }
 
-func (l *Link) open(ctx context.Context, options Options) error {
-	port := cmp.Or(options.Port, options.Station.Port)
-	if port == "" && options.Dial == nil {
-		return codes.NoPort.Wrap(badinput.Errorf("the station %q has no port", options.Station.Name).
-			WithFix("give one with %s, or find it with 'vtstation doctor'", option.Name("port")))
-	}
-	kind, err := drivers.LinkFor(port)
-	if err != nil {
+func (l *Link) openAll(ctx context.Context, options Options) error {
+	if err := l.choosePort(options); err != nil {
 		return err
 	}
-	if options.Dial == nil {
-		if l.lock, err = kind.Lock(ctx, port, options.LockWait); err != nil {
-			return err
+	var err error
+	l.Bus, err = l.open(ctx, l.port, "", options)
+	several := slices.ContainsFunc(l.Placements, func(p drivers.Placement) bool { return p.Port != "" })
+	if err != nil && (!several || options.Accept != nil || errors.Is(err, ErrBusy)) {
+		return err
+	}
+	for _, p := range l.Placements {
+		if _, opened := l.own[p.Port]; opened || p.Port == "" {
+			continue
+		}
+		labelled := options
+		labelled.Transcript = labelledTranscript(options.Transcript, string(p.Role))
+		if l.own[p.Port], err = l.open(ctx, p.Link(), p.Port, labelled); err != nil && options.Accept != nil {
+			return notReady(p, err)
 		}
 	}
-	l.Bus, err = kind.Open(ctx, drivers.LinkOptions{
-		Port: port, Baud: options.Station.Baud, Dial: options.Dial,
-		Clock: l.Clock, Transcript: options.Transcript, Log: options.Log,
-	})
-	if err != nil {
-		return err
-	}
-	l.Simulated = strings.HasSuffix(l.Bus.Identity(), simulatorMark)
-	return nil
+	return l.learnWhetherSimulated()
 }
 
-// Close closes the port and lets go of the lock. It does not zero the outputs.
-func (l *Link) Close() error {
-	var err error
-	if l.Bus != nil {
-		err = l.Bus.Close()
+// choosePort settles the station's port, and which instruments are on it.
+func (l *Link) choosePort(options Options) (err error) {
+	if !l.inProcess {
+		text := cmp.Or(options.Port, options.Station.Port)
+		if text == "" {
+			return codes.NoPort.Wrap(badinput.Errorf("the station %q has no port", options.Station.Name).
+				WithFix("give one with %s, or find it with 'vtstation doctor'", option.Name("port")))
+		}
+		if l.port, err = portname.Parse(text); err != nil {
+			return codes.UnknownLink.Wrap(err)
+		}
 	}
-	if l.lock != nil {
-		err = errors.Join(err, l.lock.Close())
-		l.lock = nil
+	// An unknown model is reported by whatever uses the instruments.
+	l.Placements, _ = l.Place(options.Station)
+	if l.inProcess {
+		return nil
 	}
+	l.port, err = drivers.SharePort(l.port, l.Placements)
 	return err
 }
 
-// Present reports whether an instrument answers at the address. It asks twice, since a poll can be lost.
-func (l *Link) Present(ctx context.Context, address int) (present bool, err error) {
+// open locks and opens the link of the placements that have this port. With an error it returns a bus that gives it.
+func (l *Link) open(ctx context.Context, port portname.Port, key string, options Options) (drivers.Bus, error) {
+	how := drivers.LinkOptions{
+		Options: link.Options{Clock: l.Clock, Transcript: options.Transcript, Log: options.Log},
+		Port:    port, Baud: options.Station.Baud, Dial: options.Dial,
+	}
+	for _, p := range l.Placements {
+		if p.Port == key {
+			how.Line = p.Direct
+		}
+	}
+	if !l.inProcess {
+		lock, err := link.Lock(ctx, port.LockName(), options.LockWait)
+		if err != nil {
+			return failedBus{err}, err
+		}
+		l.closers = append(l.closers, lock)
+	}
+	bus, err := drivers.OpenLink(ctx, how)
+	if err != nil {
+		return failedBus{err}, err
+	}
+	l.closers = append(l.closers, bus)
+	return bus, nil
+}
+
+// learnWhetherSimulated goes by the instruments that measure, whose readings are what a run stores.
+func (l *Link) learnWhetherSimulated() error {
+	l.measuring = l.Bus
+	if len(l.Placements) > 0 {
+		l.measuring = l.busOf(l.Placements[0])
+	}
+	l.Simulated = isSimulated(l.measuring)
+	for _, p := range l.Placements {
+		bus := l.busOf(p)
+		if p.Role == drivers.Meter && works(bus) && works(l.measuring) && isSimulated(bus) != l.Simulated {
+			return badinput.Errorf("of the analyzer and the LCR meter, one is simulated and the other is real").
+				WithFix("give both of them real ports, or both a simulator's")
+		}
+	}
+	return nil
+}
+
+func isSimulated(bus drivers.Bus) bool { return strings.HasSuffix(bus.Identity(), simulatorMark) }
+
+// identities lists what the adapters and gateways say they are.
+func (l *Link) identities() []Identity {
+	list := []Identity{{"adapter", l.Bus.Identity()}}
+	for _, port := range slices.Sorted(maps.Keys(l.own)) {
+		list = append(list, Identity{"adapter", l.own[port].Identity()})
+	}
+	return list
+}
+
+// Close closes the ports and lets go of the locks. It does not zero the outputs.
+func (l *Link) Close() error {
+	var err error
+	for _, closer := range slices.Backward(l.closers) {
+		err = errors.Join(err, closer.Close())
+	}
+	l.closers = nil
+	return err
+}
+
+func (l *Link) busOf(p drivers.Placement) drivers.Bus {
+	if p.Port == "" {
+		return l.Bus
+	}
+	if bus, opened := l.own[p.Port]; opened {
+		return bus
+	}
+	return failedBus{fmt.Errorf("%s is not a port of the station that was connected", p.Port)}
+}
+
+// Device returns the connection to an instrument, on whichever link it is. It sends nothing.
+func (l *Link) Device(p drivers.Placement) drivers.Device { return l.busOf(p).Device(p.Address) }
+
+// Present reports whether an instrument answers at the place. It asks twice, since a poll can be lost.
+func (l *Link) Present(ctx context.Context, p drivers.Placement) (present bool, err error) {
 	for range 2 {
-		if present, err = l.Bus.Device(address).Present(ctx); present {
+		if present, err = l.Device(p).Present(ctx); present {
 			break
 		}
 	}
 	return present, err
 }
 
-// absent reports whether the address is known to be empty. A link that fails leaves that unknown.
-func (l *Link) absent(ctx context.Context, address int) bool {
-	present, err := l.Present(ctx, address)
+// absent reports whether the place is known to be empty. A link that fails leaves that unknown.
+func (l *Link) absent(ctx context.Context, p drivers.Placement) bool {
+	present, err := l.Present(ctx, p)
 	return err == nil && !present
 }
 
 // Operate has the simulator do what an operator would, such as "mount X". A real bench refuses it.
 func (l *Link) Operate(ctx context.Context, action string) error {
-	operator, can := l.Bus.(drivers.Operator)
+	operator, can := l.measuring.(drivers.Operator)
 	if !l.Simulated || !can {
 		return fmt.Errorf("only a simulated bench can %s by itself", action)
 	}

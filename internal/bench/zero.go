@@ -14,32 +14,33 @@ import (
 type Outcome struct {
 	Model   string
 	Address int
-	Err     error // nil only if zero is confirmed
+	Where   string // such as "at address 17"
+	Err     error  // nil only if zero is confirmed
 }
 
 // Zero zeroes one instrument from any state, even once ctx has ended.
 func (l *Link) Zero(ctx context.Context, p drivers.Placement) Outcome {
-	err := detached(ctx, func(ctx context.Context) error { return p.Halt(ctx, l.Bus.Device(p.Address), l.Driver) })
+	err := detached(ctx, func(ctx context.Context) error { return p.Halt(ctx, l.Device(p), l.Driver) })
 	if err == nil {
-		l.local(context.WithoutCancel(ctx), p.Address)
+		l.local(context.WithoutCancel(ctx), p)
 	}
-	return Outcome{p.Name, p.Address, err}
+	return Outcome{p.Name, p.Address, p.Where(), err}
 }
 
 // local gives a front panel back. The instrument's own key does that too, so a failure is no error.
-func (l *Link) local(ctx context.Context, address int) { _ = l.Bus.Device(address).Local(ctx) }
+func (l *Link) local(ctx context.Context, p drivers.Placement) { _ = l.Device(p).Local(ctx) }
 
 // ZeroStation zeroes each instrument of the station, whichever fails. Its own error is that of an unknown model.
 func (l *Link) ZeroStation(ctx context.Context, station configs.Station, report func(Outcome)) error {
 	ctx = context.WithoutCancel(ctx)
-	placements, err := drivers.OfStation(station)
+	placements, err := l.Place(station)
 	for _, p := range inZeroingOrder(placements) {
 		switch {
 		case p.Role == drivers.Analyzer:
 			report(l.zeroAnalyzer(ctx, p))
-		case l.absent(ctx, p.Address):
+		case l.absent(ctx, p):
 			silent := fmt.Errorf("%s: it does not answer; if it is switched off, it has no output", p.Name)
-			report(Outcome{p.Name, p.Address, silent})
+			report(Outcome{p.Name, p.Address, p.Where(), silent})
 		default:
 			report(l.Zero(ctx, p))
 		}
@@ -54,13 +55,13 @@ func (l *Link) zeroAnalyzer(ctx context.Context, named drivers.Placement) Outcom
 	if outcome.Err == nil {
 		return outcome
 	}
-	occupant, err := l.look(ctx, named.Address, true)
+	occupant, err := l.look(ctx, named, true)
 	if err != nil || occupant == nil {
 		return outcome
 	}
 	for _, model := range occupant.Models {
 		if model != named.Model && model.Role == drivers.Analyzer {
-			outcome = l.Zero(ctx, drivers.Placement{Model: model, Address: named.Address})
+			outcome = l.Zero(ctx, named.As(model))
 		}
 	}
 	return outcome
@@ -70,14 +71,14 @@ func (l *Link) zeroAnalyzer(ctx context.Context, named drivers.Placement) Outcom
 func (l *Link) ZeroAll(ctx context.Context, report func(Outcome)) error {
 	ctx = context.WithoutCancel(ctx)
 	foundAnalyzer := false
-	var silent []int
+	var silent []drivers.Placement
 	err := l.Survey(ctx, func(o Occupant) {
 		for _, model := range o.Models {
 			foundAnalyzer = foundAnalyzer || model.Role == drivers.Analyzer
-			report(l.Zero(ctx, drivers.Placement{Model: model, Address: o.Address}))
+			report(l.Zero(ctx, o.As(model)))
 		}
 		if len(o.Models) == 0 && o.Identity == "" {
-			silent = append(silent, o.Address)
+			silent = append(silent, o.Placement)
 		}
 	})
 	if err != nil || foundAnalyzer {
@@ -86,9 +87,9 @@ func (l *Link) ZeroAll(ctx context.Context, report func(Outcome)) error {
 	// An analyzer that is measuring or calibrating may answer a poll and nothing else.
 	// The models that never name themselves are the likelier, and are last in the table.
 	analyzers := drivers.WithRole(drivers.Analyzer)
-	for _, address := range silent {
+	for _, place := range silent {
 		for _, model := range slices.Backward(analyzers) {
-			if outcome := l.Zero(ctx, drivers.Placement{Model: model, Address: address}); outcome.Err == nil {
+			if outcome := l.Zero(ctx, place.As(model)); outcome.Err == nil {
 				report(outcome)
 				return nil
 			}

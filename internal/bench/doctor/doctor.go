@@ -3,7 +3,9 @@
 package doctor
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -66,10 +68,10 @@ func (e *Exam) Survey(ctx context.Context) error {
 		return err
 	}
 	if analyzer, ok := e.first(drivers.Analyzer); ok {
-		e.timeLink(ctx, analyzer.Address)
+		e.timeLink(ctx, analyzer.Placement)
 	} else if e.expectsMeterAlone() {
 		if meter, ok := e.first(drivers.Meter); ok {
-			e.timeLink(ctx, meter.Address)
+			e.timeLink(ctx, meter.Placement)
 		}
 	} else {
 		e.say(Problem, "no %s answers: check its power and the GPIB cable; a 4145A must have booted from its disk",
@@ -78,7 +80,7 @@ func (e *Exam) Survey(ctx context.Context) error {
 	if e.Station == nil {
 		return nil
 	}
-	expected, err := drivers.OfStation(*e.Station)
+	expected, err := e.Link.Place(*e.Station)
 	for _, p := range expected {
 		e.expect(p)
 	}
@@ -94,7 +96,7 @@ func (e *Exam) expect(p drivers.Placement) {
 	i := slices.IndexFunc(e.found, func(f instrument) bool { return f.Placement == p })
 	switch {
 	case i < 0:
-		e.say(Problem, "the station has a %s at address %d, but none answers there", p.Name, p.Address)
+		e.say(Problem, "the station has a %s %s, but none answers there", p.Name, p.Where())
 	case p.Role == drivers.Meter && e.found[i].usable && e.Station.Meter.BiasOption && !e.found[i].BiasOption:
 		e.say(Problem, "the station says option_001: true, but the %s does not have it", p.Name)
 	}
@@ -103,24 +105,24 @@ func (e *Exam) expect(p drivers.Placement) {
 func (e *Exam) examine(ctx context.Context, o bench.Occupant) {
 	switch {
 	case len(o.Models) > 1:
-		e.say(Problem, "address %d is shared by a %s: give one another address "+
+		e.say(Problem, "%s is shared by a %s: give one another address "+
 			"(both leave the factory at 17; a 4145A reads its switches at power-on)",
-			o.Address, strings.Join(drivers.Names(o.Models), " and a "))
+			place(o.Placement), strings.Join(drivers.Names(o.Models), " and a "))
 	case len(o.Models) == 0 && o.Identity != "":
-		e.say(Note, "address %d: %.80q is not an instrument that vtstation drives", o.Address, o.Identity)
+		e.say(Note, "%s: %.80q is not an instrument that vtstation drives", place(o.Placement), o.Identity)
 	case len(o.Models) == 0:
-		e.say(Note, "address %d answers a serial poll and nothing else: an older instrument, or one that is busy",
-			o.Address)
+		e.say(Note, "%s answers a serial poll and nothing else: an older instrument, or one that is busy",
+			place(o.Placement))
 	}
 	for _, model := range o.Models {
-		f := instrument{Placement: drivers.Placement{Model: model, Address: o.Address}}
+		f := instrument{Placement: o.As(model)}
 		err := e.Link.Zero(ctx, f.Placement).Err
 		if err == nil && len(o.Models) == 1 {
 			f.Description, err = e.describe(ctx, f.Placement)
 			f.usable = err == nil && len(f.Problems) == 0
 		}
 		if err != nil {
-			e.say(Problem, "address %d: %v", o.Address, err)
+			e.say(Problem, "%s: %v", place(o.Placement), err)
 		}
 		e.found = append(e.found, f)
 	}
@@ -135,7 +137,7 @@ func (e *Exam) describe(ctx context.Context, p drivers.Placement) (description d
 	if err != nil {
 		return drivers.Description{}, err
 	}
-	e.say(OK, "address %d: %s", p.Address, description.Text)
+	e.say(OK, "%s: %s", place(p), description.Text)
 	for _, problem := range description.Problems {
 		e.say(Problem, "%s", problem)
 	}
@@ -143,17 +145,21 @@ func (e *Exam) describe(ctx context.Context, p drivers.Placement) (description d
 }
 
 // timeLink reports the quickest of several serial polls, which is the link's own share of every reading.
-func (e *Exam) timeLink(ctx context.Context, address int) {
+func (e *Exam) timeLink(ctx context.Context, p drivers.Placement) {
 	const (
 		polls = 5
 		slow  = 12 * time.Millisecond // an FTDI chip's default latency is 16 ms
 	)
-	device, clock := e.Link.Bus.Device(address), e.Link.Clock
+	device, clock := e.Link.Device(p), e.Link.Clock
 	defer func() { _ = device.Local(ctx) }()
 	var times []time.Duration
 	for range polls {
 		start := clock.Now()
-		if _, err := device.Poll(ctx); err != nil {
+		_, err := device.Poll(ctx)
+		if errors.Is(err, errors.ErrUnsupported) {
+			return
+		}
+		if err != nil {
 			e.say(Note, "the link could not be timed: %v", err)
 			return
 		}
@@ -167,6 +173,20 @@ func (e *Exam) timeLink(ctx context.Context, address int) {
 	e.say(Note, "an exchange takes %s, which every spot reading pays. If the adapter has an FTDI chip, "+
 		"set its latency timer to 1 ms: on Windows in the port's advanced settings in Device Manager, "+
 		"on Linux in /sys/bus/usb-serial/devices/*/latency_timer", milliseconds(quickest))
+}
+
+// place names where an instrument is, at the start of a finding.
+func place(p drivers.Placement) string { return strings.TrimPrefix(p.Where(), "at ") }
+
+// placeKeys are the keys of a station file that say where an instrument is.
+func placeKeys(p drivers.Placement, stationPort string) string {
+	switch {
+	case p.Address == 0:
+		return "port: " + strconv.Quote(cmp.Or(p.Port, stationPort))
+	case p.Port != "":
+		return fmt.Sprintf("port: %q, address: %d", p.Port, p.Address)
+	}
+	return fmt.Sprintf("address: %d", p.Address)
 }
 
 func milliseconds(d time.Duration) string { return fmt.Sprintf("%.1f ms", d.Seconds()*1000) }
@@ -185,7 +205,7 @@ func (e *Exam) StationYAML(port string) string {
 	const defaultBaud = 115200
 	analyzer, ok := e.first(drivers.Analyzer)
 	meter, hasMeter := e.first(drivers.Meter)
-	if !ok && !hasMeter || ok && hasMeter && meter.Address == analyzer.Address {
+	if !ok && !hasMeter || ok && hasMeter && meter.As(nil) == analyzer.As(nil) {
 		return ""
 	}
 	var y strings.Builder
@@ -199,11 +219,11 @@ func (e *Exam) StationYAML(port string) string {
 		fmt.Fprintf(&y, "baud: %d\n", s.Baud)
 	}
 	if ok {
-		fmt.Fprintf(&y, "analyzer: {model: %s, address: %d}\n", analyzer.Name, analyzer.Address)
+		fmt.Fprintf(&y, "analyzer: {model: %s, %s}\n", analyzer.Name, placeKeys(analyzer.Placement, port))
 	}
 	if hasMeter {
-		fmt.Fprintf(&y, "lcr: {model: %s, address: %d, option_001: %t, cable_length: 1m} # check the length\n",
-			meter.Name, meter.Address, meter.BiasOption)
+		fmt.Fprintf(&y, "lcr: {model: %s, %s, option_001: %t, cable_length: 1m} # check the length\n",
+			meter.Name, placeKeys(meter.Placement, port), meter.BiasOption)
 	}
 	y.WriteString("# The bus cannot tell these. Check the wiring, and state what your fixture can take.\n")
 	if ok {

@@ -58,7 +58,7 @@ func (e *Exam) checkSwitches(ctx context.Context, f instrument) bool {
 
 func (e *Exam) sharesAddress(f instrument) bool {
 	return slices.ContainsFunc(e.found, func(other instrument) bool {
-		return other.Address == f.Address && other.Model != f.Model
+		return other.As(nil) == f.As(nil) && other.Model != f.Model
 	})
 }
 
@@ -112,7 +112,7 @@ func (e *Exam) attempt(
 }
 
 func (e *Exam) connect(ctx context.Context, p drivers.Placement) (drivers.Trial, error) {
-	device := e.Link.Bus.Device(p.Address)
+	device := e.Link.Device(p)
 	options := e.Link.Driver
 	if len(options.Wiring.Order) == 0 {
 		options.Wiring.Order = p.SMUs // so that the commands which keep the order are tried too

@@ -4,40 +4,37 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strings"
 	"time"
-
-	"github.com/rs/zerolog"
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/portname"
+	"github.com/vtstation/vtstation/internal/link"
+	"github.com/vtstation/vtstation/internal/link/direct"
 )
 
-// links is the table of the ways to reach instruments. The first that accepts a port gets it.
-var links = []*Link{
-	&gpibAdapter,
-}
-
-// Link is one row of the table of links.
-type Link struct {
-	// Forms says how its ports are written, for the message about a port that no link accepts.
-	Forms   string
-	Accepts func(port string) bool
-	// Lock claims the port for this program, waiting up to wait for another to let go of it.
-	Lock func(ctx context.Context, port string, wait time.Duration) (io.Closer, error)
-	// Open connects, and sends nothing to an instrument.
-	Open func(ctx context.Context, options LinkOptions) (Bus, error)
+// links is the table of the ways to reach instruments.
+var links = map[portname.Kind]func(context.Context, LinkOptions) (Bus, error){
+	portname.Adapter: openAdapter,
+	portname.Direct:  openDirect,
 }
 
 // LinkOptions says which port to open, and how.
 type LinkOptions struct {
-	Port string
-	Baud int
+	link.Options
+	Port portname.Port
+	Baud int                                // of an adapter
+	Line *direct.Line                       // of the instrument on a direct link, if it is known
 	Dial func() (io.ReadWriteCloser, error) // in place of the port
+}
 
-	Clock      instruments.Clock
-	Transcript io.Writer
-	Log        zerolog.Logger
+// OpenLink connects. It sends an instrument nothing that could change its state.
+func OpenLink(ctx context.Context, options LinkOptions) (Bus, error) {
+	open, known := links[options.Port.Kind]
+	if !known {
+		return nil, codes.UnknownLink.Wrap(fmt.Errorf("there is no link for %s", options.Port))
+	}
+	return open(ctx, options)
 }
 
 // Bus is an open link, with one instrument on it or several.
@@ -67,16 +64,4 @@ type Device interface {
 type Operator interface {
 	// Operate returns the simulator's answer: "ok", or "error: " and the reason.
 	Operate(ctx context.Context, action string) (string, error)
-}
-
-// LinkFor returns the link that a port is for.
-func LinkFor(port string) (*Link, error) {
-	var forms []string
-	for _, link := range links {
-		if link.Accepts(port) {
-			return link, nil
-		}
-		forms = append(forms, link.Forms)
-	}
-	return nil, codes.UnknownLink.Wrap(fmt.Errorf("%q is not a port; give %s", port, strings.Join(forms, "; or ")))
 }

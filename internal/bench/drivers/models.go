@@ -14,6 +14,7 @@ import (
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/link/direct"
 )
 
 // models is in the order in which an unknown instrument is questioned. Those that cannot name themselves come last.
@@ -32,11 +33,10 @@ const (
 )
 
 // Noun is what a message calls an instrument in this role.
-func (r Role) Noun() string {
-	if r == Meter {
-		return "LCR meter"
-	}
-	return string(r)
+func (r Role) Noun() string { return cmp.Or(nouns[r], string(r)) }
+
+var nouns = map[Role]string{
+	Meter: "LCR meter",
 }
 
 // Instrument is what every driver offers. Its role says which other interface it has:
@@ -61,6 +61,9 @@ type Model struct {
 	SMUs         []instruments.Unit
 	UsualWiring  string // as a station file has it
 	MeterSpec    func(configs.Meter) instruments.MeterSpec
+
+	// Direct is how to talk to it on a serial port or socket of its own. It is nil for one that needs GPIB.
+	Direct *direct.Line
 
 	// Open zeroes the instrument from any state, and checks that it is this model.
 	Open func(context.Context, instruments.Conn, instruments.Options) (Instrument, error)
@@ -129,33 +132,6 @@ func Find(role Role, name string) (*Model, error) {
 	unknown := badinput.Errorf("%q is not an %s that vtstation drives", name, role.Noun()).
 		WithFix("%s", badinput.Suggest(name, Names(candidates)))
 	return nil, codes.UnknownInstrument.Wrap(unknown)
-}
-
-// Placement is a model at an address of a bus.
-type Placement struct {
-	*Model
-	Address int
-}
-
-// OfStation lists the instruments of a station, with the analyzer first.
-func OfStation(station configs.Station) ([]Placement, error) {
-	var placements []Placement
-	if station.Analyzer != (configs.Analyzer{}) || station.Meter == nil {
-		analyzer, err := Find(Analyzer, station.Analyzer.Model)
-		if err != nil {
-			return nil, err
-		}
-		placements = append(placements, Placement{analyzer, station.Analyzer.Address})
-	}
-	if station.Meter != nil {
-		// A station that was built in Go may leave the meter's model out.
-		meter, err := Find(Meter, cmp.Or(station.Meter.Model, hp4284A.Name))
-		if err != nil {
-			return nil, err
-		}
-		placements = append(placements, Placement{meter, station.Meter.Address})
-	}
-	return placements, nil
 }
 
 // WiringOf is what an analyzer's driver is told of a station: a bias comes on as source, bulk, gate, drain.

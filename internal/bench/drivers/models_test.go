@@ -42,11 +42,3 @@ func TestAModelHasOneRole(t *testing.T) {
 		t.Errorf("the %s was taken for an analyzer", m.Name)
 	}
 }
-
-func TestPortsFindTheirLink(t *testing.T) {
-	for port, known := range map[string]bool{"/dev/ttyUSB0": true, "COM3": true, "lab:1234": true, "ftp://lab": false} {
-		if _, err := drivers.LinkFor(port); (err == nil) != known {
-			t.Errorf("%s gives %v", port, err)
-		}
-	}
-}

@@ -2,6 +2,7 @@ package drivers
 
 import (
 	"context"
+	"errors"
 	"regexp"
 	"strings"
 	"time"
@@ -36,7 +37,7 @@ func Recognise(ctx context.Context, device Device) (Interview, error) {
 	if i.Identity, err = i.ask(ctx, "*IDN?"); err != nil {
 		return i, err
 	}
-	if i.status, err = device.Poll(ctx); err != nil {
+	if i.status, err = device.Poll(ctx); err != nil && !errors.Is(err, errors.ErrUnsupported) {
 		return i, err
 	}
 	for _, model := range models {

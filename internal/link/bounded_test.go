@@ -1,4 +1,4 @@
-package gpib
+package link
 
 import (
 	"context"
@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/instruments/internal/conntest"
 )
 
 // stuckPort blocks in every call until the test ends.
@@ -28,7 +27,9 @@ func TestNoCallToAStuckPortIsWaitedFor(t *testing.T) {
 	stuck := stuckPort{t.Context()}
 	guard := &watchdog{limit: limit}
 	port, err := guard.bound(func() (io.ReadWriteCloser, error) { return stuck, nil })()
-	conntest.Must(t, err)
+	if err != nil {
+		t.Fatal(err)
+	}
 	_, readErr := port.Read(make([]byte, 1))
 	_, writeErr := port.Write([]byte("DZ\n"))
 	_, dialErr := guard.bound(func() (io.ReadWriteCloser, error) { return nil, stuck.Close() })()
@@ -36,19 +37,23 @@ func TestNoCallToAStuckPortIsWaitedFor(t *testing.T) {
 	for call, err := range map[string]error{
 		"read": readErr, "write": writeErr, "close": port.Close(), "dial": dialErr, "transcript": transcriptErr,
 	} {
-		if !errors.Is(err, errStalled) {
+		if !errors.Is(err, ErrStalled) {
 			t.Errorf("a stuck %s gives %v", call, err)
 		}
 	}
 }
 
 // Under synctest the wall clock is a fake one, so the real limits pass at once.
-func TestABusOnTheWallClockGivesUpAStuckPort(t *testing.T) {
+func TestAWireOnTheWallClockGivesUpAStuckPort(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		dial := func() (io.ReadWriteCloser, error) { return stuckPort{t.Context()}, nil }
 		start := time.Now()
-		_, err := Open(t.Context(), Options{Dial: dial})
-		if !errors.Is(err, instruments.ErrDisconnected) || time.Since(start) > 2*callLimit {
+		wire := NewWire(dial, Options{})
+		err := wire.Connect()
+		if err == nil {
+			err = wire.Send("DZ")
+		}
+		if !errors.Is(err, instruments.ErrDisconnected) || time.Since(start) > 2*CallLimit {
 			t.Errorf("after %v: %v", time.Since(start), err)
 		}
 	})

@@ -1,4 +1,4 @@
-package gpib
+package link
 
 import (
 	"cmp"
@@ -23,7 +23,7 @@ var ErrBusy = errors.New("the bus is in use")
 // against every user of this computer and under every name of the port, and ends with Close or with the process.
 func Lock(ctx context.Context, port string, wait time.Duration) (io.Closer, error) {
 	const interval = 100 * time.Millisecond
-	spelling, err := within(callLimit, func() (string, error) { return canonical(port), nil })
+	spelling, err := Within(CallLimit, func() (string, error) { return canonical(port), nil })
 	if err != nil {
 		return nil, fmt.Errorf("cannot look up %s: %w", port, err)
 	}
@@ -37,7 +37,7 @@ func Lock(ctx context.Context, port string, wait time.Duration) (io.Closer, erro
 			return nil, fmt.Errorf("cannot lock %s: %w", port, err)
 		case !time.Now().Before(end):
 			// Reading about a process that is stuck in the kernel can block too.
-			who, _ := within(time.Second, func() (string, error) { return holder(name), nil })
+			who, _ := Within(time.Second, func() (string, error) { return holder(name), nil })
 			return nil, fmt.Errorf("%w: %s is held by %s", ErrBusy, port, cmp.Or(who, "another program"))
 		}
 		if err := (instruments.WallClock{}).Sleep(ctx, interval); err != nil {
@@ -49,6 +49,9 @@ func Lock(ctx context.Context, port string, wait time.Duration) (io.Closer, erro
 // canonical gives all the names of one port the same spelling.
 // A name that leads nowhere fails later, when it is opened.
 func canonical(port string) string {
+	if strings.Contains(port, "://") {
+		return strings.ToLower(port) // a board of a library
+	}
 	if isNetwork(port) {
 		if address, err := net.ResolveTCPAddr("tcp", port); err == nil {
 			return address.String()

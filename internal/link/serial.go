@@ -1,6 +1,6 @@
 //go:build linux || windows || cgo
 
-package gpib
+package link
 
 import (
 	"errors"
@@ -20,8 +20,10 @@ type serialPort struct {
 	hastyEOFs int
 }
 
-func openSerial(name string, baud int) (io.ReadWriteCloser, error) {
-	port, err := serial.OpenPort(&serial.Config{Name: name, Baud: baud, ReadTimeout: readTick})
+func openSerial(name string, framing Framing) (io.ReadWriteCloser, error) {
+	port, err := serial.OpenPort(&serial.Config{
+		Name: name, Baud: framing.Baud, Size: framing.DataBits, Parity: serial.Parity(framing.Parity), ReadTimeout: readTick,
+	})
 	switch {
 	case err == nil:
 		askForLowLatency(name)
@@ -34,7 +36,7 @@ func openSerial(name string, baud int) (io.ReadWriteCloser, error) {
 	case errors.Is(err, syscall.ENOTTY):
 		return nil, fmt.Errorf("%s is not a serial port", name)
 	}
-	return nil, fmt.Errorf("cannot open %s at %d baud: %w", name, baud, err)
+	return nil, fmt.Errorf("cannot open %s at %d baud: %w", name, framing.Baud, err)
 }
 
 func (p *serialPort) discardUnsent() { _ = p.flush() }

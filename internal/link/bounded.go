@@ -1,4 +1,4 @@
-package gpib
+package link
 
 import (
 	"errors"
@@ -9,18 +9,18 @@ import (
 )
 
 const (
-	// callLimit is how long one call to the system may block. An adapter may hold off its input for readLimit.
-	callLimit = 5 * time.Second
+	// CallLimit is how long one call to the system may block. An adapter may hold off its input for readLimit.
+	CallLimit = 5 * time.Second
 	// shortCallLimit is for closing, and for a port that has stalled already, so that giving up does not take minutes.
 	shortCallLimit = 300 * time.Millisecond
 )
 
-// errStalled is the error of a call that was left blocked.
-var errStalled = errors.New("it is blocked")
+// ErrStalled is the error of a call that was left blocked.
+var ErrStalled = errors.New("it is blocked")
 
-// within runs a call that has no deadline of its own, and abandons it at the limit.
+// Within runs a call that has no deadline of its own, and abandons it at the limit.
 // The call must touch nothing that its caller goes on to use.
-func within[T any](limit time.Duration, call func() (T, error)) (T, error) {
+func Within[T any](limit time.Duration, call func() (T, error)) (T, error) {
 	type result struct {
 		value T
 		err   error
@@ -37,7 +37,7 @@ func within[T any](limit time.Duration, call func() (T, error)) (T, error) {
 		return r.value, r.err
 	case <-timer.C:
 		var none T
-		return none, fmt.Errorf("%w, with no progress in %v", errStalled, limit)
+		return none, fmt.Errorf("%w, with no progress in %v", ErrStalled, limit)
 	}
 }
 
@@ -53,8 +53,8 @@ func watch[T any](w *watchdog, what string, call func() (T, error)) (T, error) {
 	if w.stalled {
 		limit = min(limit, shortCallLimit)
 	}
-	value, err := within(limit, call)
-	if errors.Is(err, errStalled) {
+	value, err := Within(limit, call)
+	if errors.Is(err, ErrStalled) {
 		w.stalled = true
 		err = fmt.Errorf("%s the port: %w", what, err)
 	}
@@ -65,8 +65,8 @@ func watch[T any](w *watchdog, what string, call func() (T, error)) (T, error) {
 func (w *watchdog) bound(dial func() (io.ReadWriteCloser, error)) func() (io.ReadWriteCloser, error) {
 	return func() (io.ReadWriteCloser, error) {
 		// The limit leaves a network dial the time to give its own reason.
-		port, err := within(w.limit+w.limit/4, dial)
-		if errors.Is(err, errStalled) {
+		port, err := Within(w.limit+w.limit/4, dial)
+		if errors.Is(err, ErrStalled) {
 			return nil, fmt.Errorf("opening the port: %w", err)
 		}
 		if err != nil {
@@ -104,7 +104,7 @@ type unsentDiscarder interface{ discardUnsent() }
 func (p *boundedPort) Close() error {
 	discarder, canDiscard := p.port.(unsentDiscarder)
 	discard := canDiscard && p.watchdog.stalled
-	_, err := within(shortCallLimit, func() (struct{}, error) {
+	_, err := Within(shortCallLimit, func() (struct{}, error) {
 		if discard {
 			discarder.discardUnsent()
 		}
@@ -121,5 +121,5 @@ type boundedWriter struct {
 
 func (w boundedWriter) Write(data []byte) (int, error) {
 	own := slices.Clone(data)
-	return within(w.limit, func() (int, error) { return w.writer.Write(own) })
+	return Within(w.limit, func() (int, error) { return w.writer.Write(own) })
 }

@@ -1,4 +1,4 @@
-package gpib
+package link
 
 import (
 	"unsafe"

@@ -1,6 +1,6 @@
 //go:build !linux && (windows || cgo)
 
-package gpib
+package link
 
 // askForLowLatency can do nothing here: the latency of an FTDI chip is a setting of its driver, for an administrator.
 func askForLowLatency(string) {}

@@ -1,6 +1,6 @@
 //go:build !linux
 
-package gpib
+package link
 
 import (
 	"io"
