@@ -212,9 +212,14 @@ func (fullDisk) Write([]byte) (int, error) { return 0, io.ErrShortWrite }
 
 func TestTranscript(t *testing.T) {
 	var text strings.Builder
-	b, _ := open(t, "\x00a\xff\"\r\n", "b\n")
-	b.transcript.writer = &text
-	_, err := b.Device(17).Query(t.Context(), "1+")
+	s := &stub{version: prologix, realVersion: "Unrecognized command", replies: []string{"\x00a\xff\"\r\n", "b\n"}}
+	disk := &struct{ io.Writer }{io.Discard}
+	options := s.options()
+	options.Transcript = disk
+	b, err := Open(t.Context(), options)
+	conntest.Must(t, err)
+	disk.Writer = &text
+	_, err = b.Device(17).Query(t.Context(), "1+")
 	conntest.Must(t, err)
 	const at = "1970-01-01T00:00:00.000000Z "
 	want := at + `> "++addr 17\n"` + "\n" + at + `> "1\x1b+\n"` + "\n" +
@@ -223,7 +228,7 @@ func TestTranscript(t *testing.T) {
 		t.Errorf("got\n%s", text.String())
 	}
 
-	b.transcript.writer = fullDisk{}
+	disk.Writer = fullDisk{}
 	if reply, err := b.Device(17).Query(t.Context(), "ZERO"); err != nil || reply != "b" {
 		t.Errorf("a failing transcript stopped the bus: %q, %v", reply, err)
 	}

@@ -83,7 +83,7 @@ func TestSchemaAndLoaderBothRefuseWrongFiles(t *testing.T) {
 		name, old, new string
 	}{
 		{stationKind, "sim", "address: 17", "address: 31"},
-		{stationKind, "sim", "  address: 17", ""},
+		{stationKind, "sim", "  model: 4156C", ""},
 		{stationKind, "sim", "model: 4156C", "model: 4155"},
 		{stationKind, "sim", "100V", "100"},
 		{stationKind, "sim", "100V", "0,5V"},
