@@ -122,7 +122,7 @@ func (a *approach) describePoints() {
 	}
 }
 
-// fitAll fits every law, without its tilt and with it. If the best of them finds far more offset than was expected,
+// fitAll fits the laws. If the best of them finds far more offset than was expected,
 // as under leakage that leaves no flat off state, it expects that much and starts again.
 func (a *approach) fitAll() (fits []approachFit, best *approachFit) {
 	const (
@@ -130,22 +130,46 @@ func (a *approach) fitAll() (fits []approachFit, best *approachFit) {
 		unexpected = 3 // times the expected offset
 	)
 	streams := make([]numeric.Stream, len(approachLaws))
-	fits = make([]approachFit, 2*len(approachLaws))
+	fits = make([]approachFit, 0, 2*len(approachLaws))
 	for round := 1; ; round++ {
 		a.describePoints()
-		for k := range approachLaws {
-			fits[2*k], fits[2*k+1] = a.fit(&approachLaws[k], &streams[k])
-		}
-		best = &fits[0]
-		for k := range fits {
-			if fits[k].odds+fits[k].evidence > best.odds+best.evidence {
-				best = &fits[k]
-			}
-		}
+		fits = a.fitLikely(fits[:0], streams)
+		best = likeliest(fits)
 		found := math.Abs(best.steadyCurrent())
 		if round == mostRounds || !(found > unexpected*a.offset) {
 			return fits, best
 		}
 		a.offset = min(found, a.data.ID[a.lo])
 	}
+}
+
+// fitLikely appends the fits of each law, without its tilt and with it. The slow laws are much alike, so if the first
+// of them loses by far to a charge-based law that explains the readings, it saves the time of the others.
+func (a *approach) fitLikely(fits []approachFit, streams []numeric.Stream) []approachFit {
+	const (
+		firstSlow = 1
+		byFar     = 4 // in the logarithm of the odds
+	)
+	for k := range approachLaws {
+		flat, tilted := a.fit(&approachLaws[k], &streams[k])
+		fits = append(fits, flat, tilted)
+		if k != firstSlow {
+			continue
+		}
+		charge, slow := likeliest(fits[:2]), likeliest(fits[2:])
+		if charge.logOdds()-slow.logOdds() > byFar && charge.unexplained() == 0 {
+			break
+		}
+	}
+	return fits
+}
+
+func likeliest(fits []approachFit) *approachFit {
+	best := &fits[0]
+	for k := range fits {
+		if fits[k].logOdds() > best.logOdds() {
+			best = &fits[k]
+		}
+	}
+	return best
 }

@@ -91,7 +91,12 @@ func (a *approach) fit(law *approachLaw, stream *numeric.Stream) (flat, tilted a
 		row := l.row(i)
 		stream.Add(&row, d.X[i]-d.X[a.lo], l.weight(i))
 		p := &a.points[i-a.lo]
-		logVolume += math.Log1p(law.misfit * law.misfit * p.nearTop / p.variance)
+		const slight = 0.01 // below this a logarithm is not worth its time
+		widening := law.misfit * law.misfit * p.nearTop / p.variance
+		if widening > slight {
+			widening = math.Log1p(widening)
+		}
+		logVolume += widening
 	}
 	volume := stream.Weight[termOrigin] * stream.Weight[termEfold]
 	for k := termRise; k < termTilt; k++ {
@@ -123,6 +128,9 @@ func (l *approachFit) solve(squares, logVolume float64) {
 		l.evidence = math.Inf(-1) // gm/ID would grow without end
 	}
 }
+
+// logOdds is the logarithm of the law's odds once the readings are seen.
+func (l *approachFit) logOdds() float64 { return l.odds + l.evidence }
 
 // irregularity is the law's, except that a slow approach to a peak which then sags is always irregular.
 func (l *approachFit) irregularity() float64 {

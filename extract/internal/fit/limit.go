@@ -56,7 +56,7 @@ func (l *approachFit) unexplained() float64 {
 
 // weigh keeps the fits that are probable enough to matter, with their probabilities. It overwrites fits.
 func (l *Limit) weigh(fits []approachFit, trust float64) {
-	const leastShare = 0.003 // against the likeliest
+	const leastShare = 0.005 // against the likeliest
 	best := math.Inf(-1)
 	for k := range fits {
 		best = max(best, fits[k].odds+trust*fits[k].evidence)

@@ -88,7 +88,9 @@ func (m *Model) refine(s Sample) (floorFreedom float64) {
 			if ratio := d.value * d.value * inverse; ratio < outlier {
 				relative.add(m.Noise*m.Noise*d.perNoise*inverse, ratio)
 				floor.add(m.Floor*m.Floor*d.perFloor*inverse, ratio)
-				wander.add(m.Wander*m.Wander*d.perWander*inverse, ratio)
+				if m.Wander > 0 {
+					wander.add(m.Wander*m.Wander*d.perWander*inverse, ratio)
+				}
 			}
 		}
 	}

@@ -225,7 +225,7 @@ func (l *locator) lengthen(more float64, spent time.Duration) bool {
 // reducible leaves out the parts of a budget that would be the same after any number of patterns.
 // A floor part of about the scatter's size is what the noise leaves open about the plateau, and falls with it.
 func reducible(b extract.Budget) float64 {
-	const ofScatter = 2
+	const ofScatter = 3
 	return math.Hypot(math.Hypot(b.Scatter, b.Interpolation), min(b.Floor, ofScatter*b.Scatter))
 }
 
