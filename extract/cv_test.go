@@ -122,6 +122,10 @@ func TestCVNamesWhatIsWrong(t *testing.T) {
 	level := func(c float64) extract.Curve { return m.cv(func(float64) float64 { return 0 }, c, gates) }
 	spiked := m.cv(m.toChannel, 0, gates)
 	spiked.Capacitance[100] *= 2
+	lifted := m.cv(m.toChannel, 0, gates)
+	for i := 100; i < len(gates); i++ {
+		lifted.Capacitance[i] *= 0.99
+	}
 	otherType := m.cv(m.highFrequency, 0, gates)
 	otherType.Polarity = extract.PChannel
 	leaky := func(vg float64) float64 { return m.toChannel(vg) / (1 + math.Exp(3*(vg-2))) }
@@ -142,6 +146,7 @@ func TestCVNamesWhatIsWrong(t *testing.T) {
 		"few":        {m.cv(m.total, 0, steps(-3, 3, 1)), codes.TooFewPoints, true},
 		"current":    {m.linear(0.05, gates), codes.WrongKindOfCurve, true},
 		"spike":      {spiked, codes.OutlierLeftOut, false},
+		"lifted":     {lifted, codes.CapacitanceStep, false},
 		"other type": {otherType, codes.WrongPolarity, false},
 		"ends early": {m.cv(m.highFrequency, 0, steps(-1, 2, 0.05)), codes.SweepEndsEarly, false},
 		"coarse":     {m.cv(m.toChannel, 0, steps(-3, 3, 0.4)), codes.CoarseSteps, false},

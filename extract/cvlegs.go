@@ -173,6 +173,10 @@ func (leg *cvLeg) classify(t *mos.Trace, sign float64) error {
 		return codes.CapacitanceFalls.Errorf("the capacitance rises and then falls away, which a MOS gate's does " +
 			"not: the gate leaks or the series resistance is large; sweep less far, or change the frequency")
 	}
+	if i := t.Jump(); i >= 0 {
+		leg.warnings = append(leg.warnings, codes.CapacitanceStep.Warnf("the capacitance steps by %s after %s, as when "+
+			"a probe lifts or lands; check the probes, and measure again", farads(t.Y[i+1]-t.Y[i]), volts(t.V[i])))
+	}
 	leg.Curve = mos.Classify(t, sign)
 	if leg.Doubtful {
 		leg.warnings = append(leg.warnings, codes.WrongPolarity.Warnf("the curve has the shape of the other channel "+

@@ -28,7 +28,7 @@ var figuresMethod = method{
 			{"i_off", "A", "magnitude of the current at its off end, or at its minimum", false},
 			{"on_off", "", "their ratio; a lower bound if i_off is within the noise", false},
 			{"v_min", "V", "gate voltage of an ambipolar curve's least current", true},
-			{"trap_density", "1/(m²·eV)", "upper bound on the density of interface traps, from the swing", false},
+			{"trap_density", "1/m2/eV", "upper bound on the density of interface traps, from the swing", false},
 			hysteresisInfo,
 			{"r_on", "ohm", "resistance at VDS = 0, of an output curve", false},
 			{"g_out", "S", "conductance at the end of an output curve", false},

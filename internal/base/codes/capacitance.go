@@ -20,6 +20,9 @@ var (
 	CapacitanceFlat = define("capacitance-flat",
 		"The capacitance does not change with the bias, so it is no MOS gate's.",
 		"Check the probes, and sweep further. A fixed capacitor has no MOS parameters.")
+	CapacitanceStep = define("capacitance-step",
+		"The capacitance steps to another level between two points, as when a probe lifts or lands.",
+		"Check the probes, and measure again.")
 	CapacitanceFalls = define("capacitance-falls",
 		"The capacitance falls beyond its peak, through gate leakage, gate depletion or series resistance.",
 		"Sweep less far, and compare another frequency.")

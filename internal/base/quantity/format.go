@@ -10,21 +10,22 @@ const significantDigits = 4
 
 // customary holds the units that device engineers quote with a fixed prefix, and each one's size in the base unit.
 var customary = map[string]display{
-	"m2/Vs": {"cm²/Vs", 1e-4},
-	"1/m3":  {"cm⁻³", 1e6},
-	"1/m2":  {"cm⁻²", 1e4},
-	"F/m2":  {"fF/µm²", 1e-3},
-	"m2":    {"µm²", 1e-12},
-	"m/s":   {"cm/s", 1e-2},
-	"V*m":   {"mV·µm", 1e-9},
-	"ohm*m": {"Ω·µm", 1e-6},
-	"V^0.5": {"√V", 1},
-	"V/V":   {"mV/V", 1e-3},
-	"V/dec": {"mV/dec", 1e-3},
-	"V/K":   {"mV/K", 1e-3},
-	"K":     {"K", 1},
-	"eV":    {"eV", 1},
-	"dec":   {"dec", 1},
+	"m2/Vs":   {"cm²/Vs", 1e-4},
+	"1/m3":    {"cm⁻³", 1e6},
+	"1/m2":    {"cm⁻²", 1e4},
+	"1/m2/eV": {"/cm²/eV", 1e4},
+	"F/m2":    {"fF/µm²", 1e-3},
+	"m2":      {"µm²", 1e-12},
+	"m/s":     {"cm/s", 1e-2},
+	"V*m":     {"mV·µm", 1e-9},
+	"ohm*m":   {"Ω·µm", 1e-6},
+	"V^0.5":   {"√V", 1},
+	"V/V":     {"mV/V", 1e-3},
+	"V/dec":   {"mV/dec", 1e-3},
+	"V/K":     {"mV/K", 1e-3},
+	"K":       {"K", 1},
+	"eV":      {"eV", 1},
+	"dec":     {"dec", 1},
 }
 
 // display is the unit that a value is shown in.
@@ -36,6 +37,9 @@ type display struct {
 var prettySpelling = strings.NewReplacer("ohm", "Ω", "2", "²", "3", "³", "*", "·", "1/", "/")
 
 func chooseDisplay(magnitude float64, name string) display {
+	if d, ok := customary[name]; ok {
+		return d
+	}
 	u, known := parseUnit(name)
 	if !known {
 		if strings.HasPrefix(name, "A/") {

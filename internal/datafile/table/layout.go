@@ -150,6 +150,8 @@ func (t *Table) takeCapacitance(h header, units []string, byRole *[role.Count][]
 	if gates := byRole[role.GateV]; len(gates) > 0 {
 		t.assumeIfUsed("%s is the gate's voltage; if the bulk was biased, give %s", gates[0].Label(),
 			reading.ColumnsOption.With("-vg="+strconv.Itoa(gates[0].index+1)))
+	} else if first := capacitances[0]; first.Key == "c" && !first.chosen {
+		byRole[role.Capacitance] = nil // with no voltage beside it, a column called C may be anything
 	}
 }
 

@@ -1,18 +1,18 @@
 package acceptance
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"os"
 	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/configs"
@@ -24,45 +24,26 @@ import (
 	"github.com/vtstation/vtstation/simulator"
 )
 
-var (
-	campaignRuns = flag.Int("campaign", 0, "run the fault campaign with at least this many runs, and print its table")
-	campaignSeed = flag.Uint64("campaign-seed", 1, "where the campaign's faults fall")
-	campaignOnly = flag.String("campaign-only", "", "keep the trials whose description has this text, and their folders")
+// Two kinds of lifted probe have rows of their own.
+const (
+	passingBulkLift = "lifted-probe, on the bulk for a while"
+	lowSideLift     = "lifted-probe, on one of the terminals that C-V joins"
 )
 
-const passingBulkLift = "lifted-probe, on the bulk for a while"
-
-func label(fault configs.Fault) string {
-	if fault.Kind == "lifted-probe" && fault.Terminal == "bulk" && fault.Duration > 0 {
+func (f faultTrial) label() string {
+	switch lifted := f.fault.Kind == "lifted-probe"; {
+	case lifted && f.fault.Terminal != "gate" && (f.sequence == "cv" || f.sequence == "split-cv"):
+		return lowSideLift
+	case lifted && f.fault.Terminal == "bulk" && f.fault.Duration > 0:
 		return passingBulkLift
 	}
-	return fault.Kind
+	return f.fault.Kind
 }
 
-// undetectable faults can leave every reply well formed and every curve smooth. They are counted, not judged.
-func undetectable(fault configs.Fault) bool {
-	return fault.Kind == "digit" || label(fault) == passingBulkLift
-}
-
-// rig is one sequence on one analyzer and adapter, with what a run of it gives when nothing goes wrong.
-type rig struct {
-	sequence, station, adapter string
-
-	once      sync.Once
-	clean     results.Document
-	exchanges int
-	err       error
-}
-
-// faultTrial is one run with one fault, placed at a part of the way through.
-type faultTrial struct {
-	*rig
-	fault configs.Fault
-	place float64
-}
-
-func (f faultTrial) String() string {
-	return fmt.Sprintf("%s on %s with %s: %s at %.4f for %g s %s%s", f.sequence, f.station, f.adapter, f.fault.Kind, f.place, f.fault.Duration, f.fault.Terminal, f.fault.Instrument)
+// undetectable faults can leave every reply well formed and every curve smooth. A wrong result after one is counted
+// and published, and does not fail the campaign.
+func (f faultTrial) undetectable() bool {
+	return slices.Contains([]string{"digit", passingBulkLift, lowSideLift}, f.label())
 }
 
 type fate int
@@ -78,83 +59,20 @@ const (
 
 type trialOutcome struct {
 	fate          fate
-	told, resumed bool // that the outputs are unknown; and the run was then finished
+	told, resumed bool // that the outputs are unknown; and the run was then finished, and right
 	worst         float64
 	broken        []string
-}
-
-func planTrials(count int) []faultTrial {
-	var rigs []*rig
-	for _, sequence := range sequences.Names() {
-		for _, station := range []string{"sim", "sim-4145"} {
-			for _, adapter := range []string{"prologix", "ar488"} {
-				rigs = append(rigs, &rig{sequence: sequence, station: station, adapter: adapter})
-			}
-		}
-	}
-	kinds := simulator.FaultKinds()
-	random := rand.New(rand.NewPCG(*campaignSeed, 0))
-	each := max((count-1)/(len(rigs)*len(kinds))+1, 1)
-	var all []faultTrial
-	for _, r := range rigs {
-		for _, kind := range kinds {
-			for i := range each {
-				fault := configs.Fault{Kind: kind}
-				switch kind {
-				case "lifted-probe", "oscillation":
-					fault.Terminal = []string{"source", "drain", "gate", "bulk"}[random.IntN(4)]
-					fault.Duration = []float64{0, 0.3, 3}[random.IntN(3)]
-				case "unplug", "power-off", "interlock":
-					fault.Duration = []float64{0, 0.3, 3}[random.IntN(3)]
-				}
-				all = append(all, faultTrial{r, fault, (float64(i) + random.Float64()) / float64(each)})
-			}
-		}
-	}
-	if count < len(all) && *campaignRuns == 0 {
-		random.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
-		all = all[:count]
-	}
-	return slices.DeleteFunc(all, func(f faultTrial) bool { return !strings.Contains(f.String(), *campaignOnly) })
-}
-
-// prepared is a request on a simulator that the caller can look into, and its plan.
-type prepared struct {
-	request vtstation.Request
-	plan    *sequences.Plan
-}
-
-func (r *rig) prepare(out string, faults ...configs.Fault) (*prepared, error) {
-	request := vtstation.Request{Sequence: r.sequence, Station: r.station, Out: out, Seed: 1, NoReport: true}
-	plan, err := vtstation.Check(request)
-	if err != nil {
-		return nil, err
-	}
-	station, stationErr := configs.LoadStation(plan.Station)
-	devices, devicesErr := configs.LoadDevices(plan.Device)
-	if err := errors.Join(stationErr, devicesErr); err != nil {
-		return nil, err
-	}
-	station.Simulation.Adapter, station.Simulation.Faults = r.adapter, faults
-	request.Simulator, err = simulator.New(station, devices, request.Seed)
-	return &prepared{request, plan.Plan}, err
-}
-
-// start runs the rig with the faults.
-func (r *rig) start(ctx context.Context, out string, faults ...configs.Fault) (*prepared, results.Document, error) {
-	p, err := r.prepare(out, faults...)
-	if err != nil {
-		return nil, results.Document{}, err
-	}
-	outcome, err := vtstation.Run(ctx, p.request)
-	return p, outcome.Document, err
 }
 
 func (f faultTrial) run(ctx context.Context, out string) (o trialOutcome) {
 	f.once.Do(func() {
 		var j *prepared
-		if j, f.clean, f.err = f.start(ctx, out); f.err == nil {
+		if j, f.clean, f.err = f.start(ctx, out); j != nil {
 			f.exchanges = j.request.Simulator.State().Exchanges
+		}
+		// A bench's own errors may be too large for a method, which must then refuse. The other checks still hold.
+		if f.realistic && f.clean.Diagnostics.Has(codes.NoResult.Code) {
+			f.err = nil
 		}
 	})
 	complain := func(format string, args ...any) { o.broken = append(o.broken, fmt.Sprintf(format, args...)) }
@@ -170,7 +88,7 @@ func (f faultTrial) run(ctx context.Context, out string) (o trialOutcome) {
 	}
 	sim := j.request.Simulator
 	o.told = errors.Is(err, sequences.ErrOutputsUnknown)
-	o.broken = slices.Concat(harm(j.plan, sim.State(), f.fault, o.told), damage(doc, err))
+	o.broken = slices.Concat(f.harm(j.plan, sim.State(), o.told), damage(doc, err))
 	switch {
 	case len(sim.State().Struck) == 0:
 		o.fate = missed
@@ -179,34 +97,32 @@ func (f faultTrial) run(ctx context.Context, out string) (o trialOutcome) {
 	default:
 		o.fate, o.worst = compare(f.clean, doc)
 	}
-	if o.fate == wrong && ages(f.sequence) && len(doc.Warnings) > len(f.clean.Warnings) {
-		o.fate = flagged // a retry held the bias on for longer, and the device really moved
-	}
-	if o.fate == wrong && !undetectable(f.fault) {
+	if o.fate == wrong && !f.undetectable() {
 		complain("a result is wrong by %.1f times what is allowed, with no warning", o.worst)
 	}
-	// Once a passing fault of the link is over, the run must be one that can be finished.
-	if physical := f.fault.Terminal != "" || undetectable(f.fault); o.fate == stopped && doc.Run != "" && !physical && !lasting(f.fault) {
-		_ = sim.Sleep(ctx, 10e9)
-		var resumed vtstation.Outcome
-		resumed, err = vtstation.Resume(ctx, doc.Run, j.request)
-		doc = resumed.Document
-		// A fit may refuse a stress of unknown length, but every step must be there.
-		if folder, openErr := runs.Open(doc.Run); openErr != nil || folder.Record.Outcome != runs.Completed || err != nil && !ages(f.sequence) {
-			complain("resuming: %v", err)
-		}
-		o.resumed = err == nil
-		o.broken = slices.Concat(o.broken, harm(j.plan, sim.State(), f.fault, false), damage(doc, err))
-		if _, worst := compare(f.clean, doc); worst > 1 && o.resumed && !ages(f.sequence) {
-			complain("after resuming, a result is wrong by %.1f times what is allowed", worst)
-		}
+	physical := f.fault.Terminal != "" || f.undetectable()
+	if o.fate == stopped && doc.Run != "" && !physical && !lasting(f.fault) {
+		f.resume(ctx, j, doc.Run, &o)
 	}
 	return o
 }
 
-// ages reports whether the sequence's device moves under bias, so that a bias held for longer changes the truth.
-func ages(sequence string) bool {
-	return slices.Contains([]string{"bti", "hci", "tft-stress", "tft-diode"}, sequence)
+// resume requires that, once a passing fault is over, the run can be finished. Its results must then be right,
+// or say themselves why they may not be: the general warning that the run was resumed does not count.
+func (f faultTrial) resume(ctx context.Context, j *prepared, folder string, o *trialOutcome) {
+	const longestFault = time.Minute
+	sim := j.request.Simulator
+	_ = sim.Sleep(ctx, longestFault)
+	outcome, err := vtstation.Resume(ctx, folder, j.request)
+	if !outcome.Completed {
+		o.broken = append(o.broken, fmt.Sprintf("resuming: %v", err))
+	}
+	o.broken = slices.Concat(o.broken, f.harm(j.plan, sim.State(), false), damage(outcome.Document, err))
+	verdict, worst := compare(f.clean, outcome.Document)
+	o.resumed = outcome.Completed && err == nil && verdict == right
+	if err == nil && verdict == wrong {
+		o.broken = append(o.broken, fmt.Sprintf("after resuming, a result is wrong by %.1f times what is allowed", worst))
+	}
 }
 
 func lasting(fault configs.Fault) bool {
@@ -214,20 +130,38 @@ func lasting(fault configs.Fault) bool {
 }
 
 // harm holds the device to what the plan announced, which is far inside its limits.
-func harm(plan *sequences.Plan, state simulator.State, fault configs.Fault, told bool) (broken []string) {
-	const meterSignal, bulkCheck = 0.02, 0.3
+func (f faultTrial) harm(plan *sequences.Plan, state simulator.State, told bool) (broken []string) {
+	// A realistic source is off by its data sheet's error, and a ramp has a step each 20 ms.
+	const meterSignal, sourceError, bulkCheck, rampStep = 0.02, 0.002, 0.3, 0.021
+	complain := func(format string, args ...any) { broken = append(broken, fmt.Sprintf(format, args...)) }
 	current, voltage := 0.0, plan.PeakVoltage+meterSignal
+	if f.realistic {
+		voltage += meterSignal + sourceError*plan.PeakVoltage
+	}
 	for _, e := range plan.Extremes {
 		current = max(current, e.Current)
 		if e.Computed && e.Terminal == "gate" {
 			voltage += bulkCheck // which may then come at any gate voltage of the plan
 		}
 	}
-	if state.PeakVoltage > min(voltage, plan.Limits.Voltage) || state.PeakCurrent > min(1.05*current, plan.Limits.Current*1.001) {
-		broken = append(broken, fmt.Sprintf("the device saw %g V and %g A", state.PeakVoltage, state.PeakCurrent))
+	current = min(1.05*current, 1.001*plan.Limits.Current)
+	// An instrument that loses its power, or hangs until it is cleared, drops all its sources at once.
+	inControl := f.fault.Kind != "power-off" && f.fault.Kind != "busy" && f.fault.Terminal == ""
+	if f.mostCurrent > 0 && inControl {
+		current = f.mostCurrent
 	}
-	if linkDead := fault.Kind == "unplug" && lasting(fault); state.OutputsLive && (!told || !linkDead) {
-		broken = append(broken, fmt.Sprintf("the outputs are live; told: %v", told))
+	if state.PeakVoltage > min(voltage, plan.Limits.Voltage) || state.PeakCurrent > current {
+		complain("the device saw %g V and %g A", state.PeakVoltage, state.PeakCurrent)
+	}
+	if limit := plan.Limits.Power; limit > 0 && state.PeakPower > limit {
+		complain("the device dissipated %g W", state.PeakPower)
+	}
+	if limit := plan.Limits.Slew; limit > 0 && inControl && state.PeakStep > limit*rampStep {
+		complain("a source jumped by %g V", state.PeakStep)
+	}
+	linkDead := f.fault.Kind == "unplug" && lasting(f.fault) || f.fault.Kind == "stalled-port"
+	if state.OutputsLive && (!told || !linkDead) {
+		complain("the outputs are live; told: %v", told)
 	}
 	return broken
 }
@@ -254,10 +188,10 @@ func damage(doc results.Document, runErr error) (broken []string) {
 }
 
 // compare judges each parameter against the clean run's. A warning counts only if the clean run had none like it,
-// and the note that the link needed retries does not count: it says nothing against the numbers.
+// and that the link needed retries or the run was resumed does not count: it says nothing against the numbers.
 func compare(clean, doc results.Document) (verdict fate, worst float64) {
 	warned := slices.ContainsFunc(doc.Diagnostics.At(diagnostic.Warning), func(d diagnostic.Diagnostic) bool {
-		return !slices.Contains(clean.Diagnostics, d) && d.Code != codes.LinkRetries.Code
+		return !slices.Contains(clean.Diagnostics, d) && d.Code != codes.LinkRetries.Code && d.Code != codes.Resumed.Code
 	})
 	for _, result := range doc.Results {
 		warned = warned || result.Error != ""
@@ -291,7 +225,7 @@ func compare(clean, doc results.Document) (verdict fate, worst float64) {
 
 func TestFaultCampaign(t *testing.T) {
 	const quickSample = 60
-	all := planTrials(max(*campaignRuns, quickSample))
+	all := planTrials(cmp.Or(*campaignRuns, quickSample))
 	outcomes := make([]trialOutcome, len(all))
 	root := t.TempDir()
 	if *campaignOnly != "" {
@@ -335,13 +269,13 @@ func TestFaultCampaign(t *testing.T) {
 }
 
 func printCampaign(all []faultTrial, outcomes []trialOutcome) {
-	fmt.Println("| Fault | Runs | Did not strike | Right | Flagged | Stopped | Quietly wrong | Told of unknown outputs | Resumed |")
+	fmt.Println("| Fault | Runs | Did not strike | Right | Flagged | Stopped | Quietly wrong | Told of unknown outputs | Resumed, and right |")
 	fmt.Println("|---|---|---|---|---|---|---|---|---|")
-	for _, kind := range append(simulator.FaultKinds(), passingBulkLift, "all") {
+	for _, kind := range append(simulator.FaultKinds(), passingBulkLift, lowSideLift, "all") {
 		var count [fates]int
 		var total, told, resumed int
 		for i, o := range outcomes {
-			if kind != "all" && label(all[i].fault) != kind {
+			if kind != "all" && all[i].label() != kind {
 				continue
 			}
 			total++

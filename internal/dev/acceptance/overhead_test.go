@@ -12,7 +12,7 @@ func TestHostOverheadAndEstimates(t *testing.T) {
 		"tft-diode": {8, 12}, "constant-current": {5, 8},
 	} {
 		for i, station := range []string{"sim", "sim-4145"} {
-			r := rig{sequence: sequence, station: station, adapter: "prologix"}
+			r := rig{job: job{sequence: sequence}, station: station, adapter: "prologix"}
 			j, doc, err := r.start(t.Context(), t.TempDir())
 			must(t, err)
 			own := j.request.Simulator.State().InstrumentTime.Seconds()
