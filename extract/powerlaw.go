@@ -82,7 +82,8 @@ func powerLawPlot(s *sweep, r *report, fitted fit.Law) Plot {
 }
 
 // findPower fits the law above the tail, and in saturation if that is a fair part of the sweep. Where no power law
-// holds above the tail, it lets the tail in. It reports false if none holds even then.
+// holds above the tail, it lets the tail in, and then gives up the upper half.
+// It reports false if none holds even then.
 func findPower(s *sweep, form fit.LawForm) (fit.Law, bool) {
 	const (
 		leastOverdrive = 8  // thermal voltages; these limits were tuned on generated curves
@@ -97,7 +98,11 @@ func findPower(s *sweep, form fit.LawForm) (fit.Law, bool) {
 	if s.HasVDS && s.VDS > s.Span()/4 {
 		window.Most = s.VDS
 	}
-	for _, window.AdmitTail = range [...]bool{false, true} {
+	tailed := window
+	tailed.AdmitTail = true
+	lower := tailed
+	lower.Most = (s.X[len(s.X)-1] - s.X[s.On]) / 2
+	for _, window := range [...]fit.LawWindow{window, tailed, lower} {
 		fitted, ok := fit.FindLaw(window, form)
 		if !ok {
 			continue

@@ -8,11 +8,13 @@ import (
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
+// strongInversion is the factor by which gm/ID has fallen from its peak once a device is well on.
+const strongInversion = 2.5
+
 // Mended is the curve without the glitches of strong inversion: steps of the current, up or down, as when a contact
 // or a range changes. A step is a change of gain, which moves no threshold, so the readings above it are scaled back.
 // It also gives the largest relative change made to a reading. With no glitch it gives d itself, and zero.
 func (d *Data) Mended() (mended *Data, change float64) {
-	const strongInversion = 2.5 // gm/ID has fallen by this factor
 	mended = d
 	gain := 1.0
 	lo, hi := d.Allowed()

@@ -52,10 +52,21 @@ func (h *Integral) firstReading(step int) int { return min(max(step-2, 0), len(h
 //
 //	∫ ID dx = C + ID·(x − VT)/(m + 1) + R·ID²·(m − 1)/(2·(m + 1))
 //
-// With C = R = 0, the integral over ID is the straight line H. C is what a tail below threshold adds.
+// With C = R = 0, the integral over ID is the straight line H. C is what a tail below threshold adds. The integral
+// loses sight of R as m nears 1, so R comes from the direct fit.
 func (h *Integral) Form() LawForm {
 	form := PowerLaw(h.data)
-	form.fit = h.fit
+	direct := form.fit
+	form.fit = func(w *weights, guess numeric.Row, corrected bool) ([]numeric.Value, bool) {
+		if !corrected {
+			return h.fit(w, guess, numeric.Value{})
+		}
+		found, ok := direct(w, guess, true)
+		if !ok {
+			return nil, false
+		}
+		return h.fit(w, centresOf(found), found[Correction])
+	}
 	return form
 }
 
@@ -78,18 +89,16 @@ func (h *Integral) residual(i int, p, slopes *numeric.Row) float64 {
 }
 
 // fit frees C as far as the tail could move VT by more than freeing it adds in noise.
-func (h *Integral) fit(w *weights, guess numeric.Row, corrected bool) ([]numeric.Value, bool) {
+func (h *Integral) fit(w *weights, guess numeric.Row, resistance numeric.Value) ([]numeric.Value, bool) {
 	// C is about K·(tailReach·width)^(m+1) for the exponential tails of compact models, and less for steeper ones.
 	const tailReach = 2.3
 	free := []int{Threshold, Curvature}
-	if corrected {
-		free = append(free, Correction)
-	}
-	plain, ok := h.solve(w, guess, free)
+	guess[Constant] = 0
+	plain, ok := h.solve(w, guess, resistance, free)
 	if !ok || w.hi-w.lo <= len(free)+1 {
 		return plain, ok
 	}
-	tailed, ok := h.solve(w, centresOf(plain), append(free, Constant))
+	tailed, ok := h.solve(w, centresOf(plain), resistance, append(free, Constant))
 	if !ok {
 		return plain, true
 	}
@@ -110,14 +119,29 @@ func (h *Integral) fit(w *weights, guess numeric.Row, corrected bool) ([]numeric
 }
 
 // solve fits the free parameters, and then finds the K that goes with them.
-func (h *Integral) solve(w *weights, guess numeric.Row, free []int) ([]numeric.Value, bool) {
+func (h *Integral) solve(w *weights, guess numeric.Row, resistance numeric.Value, free []int) ([]numeric.Value, bool) {
+	guess[Correction] = resistance.X
 	parameters, ok := solve(w, h.residual, guess, free)
 	if !ok {
 		return nil, false
 	}
+	parameters[Correction] = resistance
 	p := centresOf(parameters)
+	perTotal := make([]float64, w.hi-w.lo)
+	var perOhm numeric.Row
+	for i := range perTotal {
+		var slopes numeric.Row
+		h.residual(w.lo+i, &p, &slopes)
+		perTotal[i] = slopes[Constant]
+		for _, k := range free {
+			perOhm[k] -= parameters[k].Terms[i] * slopes[Correction]
+		}
+	}
 	for _, k := range free {
-		parameters[k] = h.propagate(w, parameters[k], &p)
+		parameters[k] = h.propagate(w, parameters[k], perTotal)
+		if resistance.X != 0 {
+			parameters[k] = numeric.Linear(p[k], []float64{1, perOhm[k]}, parameters[k], resistance)
+		}
 	}
 	d := h.data
 	mean := numeric.Value{From: w.lo, Terms: make([]float64, w.hi-w.lo)}
@@ -127,7 +151,7 @@ func (h *Integral) solve(w *weights, guess numeric.Row, free []int) ([]numeric.V
 		overdrive := d.X[i] - p[Threshold] - p[Correction]*d.ID[i]
 		sum += weight
 		mean.X += weight * d.LogID[i]
-		mean.Terms[i-w.lo] = weight * d.Deviation(i) / d.ID[i]
+		mean.Terms[i-w.lo] = weight * w.deviations[i] / d.ID[i]
 		perThreshold += weight * p[Curvature] / overdrive
 		perExponent -= weight * math.Log(overdrive)
 		perResistance += weight * p[Curvature] * d.ID[i] / overdrive
@@ -139,28 +163,22 @@ func (h *Integral) solve(w *weights, guess numeric.Row, free []int) ([]numeric.V
 }
 
 // propagate turns slopes against the residuals into the effect of each reading's noise. A reading moves its own
-// residual and, through the integral, every later one.
-func (h *Integral) propagate(w *weights, v numeric.Value, p *numeric.Row) numeric.Value {
+// residual and, through the integral, every later one; perTotal is the slope of each against its integral.
+func (h *Integral) propagate(w *weights, v numeric.Value, perTotal []float64) numeric.Value {
 	d := h.data
 	terms := make([]float64, len(d.X))
 	later := 0.0
 	for i := v.From + len(v.Terms) - 1; i > h.Start; i-- {
 		if i >= v.From {
-			var slopes numeric.Row
-			h.residual(i, p, &slopes)
 			terms[i] += v.Terms[i-v.From] / d.ID[i]
-			later += v.Terms[i-v.From] * slopes[Constant]
+			later += v.Terms[i-v.From] * perTotal[i-v.From]
 		}
 		for j, weight := range h.weights[i] {
 			terms[h.firstReading(i)+j] += later * weight
 		}
 	}
 	for i := range terms {
-		if i < w.lo {
-			terms[i] *= d.Deviation(i)
-		} else {
-			terms[i] *= d.lawDeviation(w, i)
-		}
+		terms[i] *= w.deviations[i]
 	}
 	return numeric.Value{X: v.X, Terms: terms}
 }

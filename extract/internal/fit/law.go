@@ -33,7 +33,7 @@ type LawWindow struct {
 const fewestForLaw = 8
 
 // edgeShare is how far an edge of a window is moved to find its effect, as a share of the overdrive there.
-const edgeShare = 0.15
+const edgeShare = 0.12
 
 // span is a window with soft edges, so that the answer does not jump as a point enters it. The weight rises from
 // from − taper to from + taper, and falls over the step that follows to.
@@ -41,9 +41,10 @@ type span struct{ from, taper, to float64 }
 
 // weights are those of the points lo..hi-1 in a span, with room for a fit's slopes at each.
 type weights struct {
-	lo, hi int
-	of     []float64
-	slopes []numeric.Row
+	lo, hi     int
+	of         []float64
+	slopes     []numeric.Row
+	deviations []float64 // of every point of the curve, as the law sees them
 }
 
 // lawSearch finds the window of one law on one curve.
@@ -68,6 +69,7 @@ func FindLaw(w LawWindow, form LawForm) (Law, bool) {
 	s.first, s.end = d.Allowed()
 	s.weights.of = make([]float64, s.end-s.first)
 	s.weights.slopes = make([]numeric.Row, s.end-s.first)
+	s.weights.deviations = s.findDeviations()
 	law, ok := s.fitBelow(d.X[s.end-1])
 	if !ok {
 		return Law{}, false
@@ -86,14 +88,36 @@ func FindLaw(w LawWindow, form LawForm) (Law, bool) {
 	return law, true
 }
 
+// findDeviations gives the scatter of each point. A law's parameters rest on the curve's bend across the whole
+// window, and a wandering threshold bends it more than independent readings would.
+func (s *lawSearch) findDeviations() []float64 {
+	const degree = 2
+	deviations := make([]float64, len(s.X))
+	knee := max(s.PastSteepest(strongInversion), s.first)
+	for i := range deviations {
+		deviations[i] = s.Deviation(i)
+		if i >= knee {
+			deviations[i] *= math.Sqrt(s.Flicker(i, s.end-knee, degree))
+		}
+	}
+	return deviations
+}
+
 // fitBelow fits the law in a window that ends no higher than top.
 func (s *lawSearch) fitBelow(top float64) (Law, bool) {
 	const (
 		mostMoves = 8
-		settled   = 0.01 // of the overdrive at the window's start
+		settled   = 0.02 // of the overdrive at the window's start
 	)
 	window := s.firstWindow(top)
 	guess := s.form.start(s.Index(window.from), s.Index(window.to-s.stepAt(window.to)/2)+1)
+	if !s.Window.Given { // the plain law is enough to place the window roughly
+		if plain, ok := s.fitPlain(s.weigh(window), guess); ok {
+			if placed := s.windowFor(new(centresOf(plain)), top); placed.from < placed.to {
+				window, guess = placed, centresOf(plain)
+			}
+		}
+	}
 	var law Law
 	for range mostMoves {
 		next, ok := s.fitIn(window, guess)

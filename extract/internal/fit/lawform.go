@@ -37,13 +37,14 @@ func directForm(d *Data, residual residualFunc) LawForm {
 		free := []int{Threshold, Curvature, LogScale, Correction}
 		if !corrected {
 			free = free[:Correction]
+			guess[Correction] = 0
 		}
 		parameters, ok := solve(w, residual, guess, free)
 		if !ok {
 			return nil, false
 		}
 		for i := w.lo; i < w.hi; i++ {
-			sigma := d.lawDeviation(w, i) / d.ID[i]
+			sigma := w.deviations[i] / d.ID[i]
 			for _, k := range free {
 				parameters[k].Terms[i-w.lo] *= sigma
 			}
@@ -53,26 +54,16 @@ func directForm(d *Data, residual residualFunc) LawForm {
 	return LawForm{data: d, residual: residual, fit: fit}
 }
 
-// lawDeviation is the scatter of point i as a law sees it. The law's parameters rest on the curve's bend across the
-// whole window, and a wandering threshold bends it more than independent readings would.
-func (d *Data) lawDeviation(w *weights, i int) float64 {
-	const degree = 2
-	return d.Deviation(i) * math.Sqrt(d.Flicker(i, w.hi-w.lo, degree))
-}
-
 // solve minimises the weighted squared residuals over the free parameters, by damped Gauss-Newton steps. The others
-// are zero. The Terms of each result are its slopes against the residuals, which the caller scales by their noise.
-func solve(w *weights, residual residualFunc, guess numeric.Row, free []int) ([]numeric.Value, bool) {
+// stay as they are in p, and are not returned. The Terms of each result are its slopes against the residuals,
+// which the caller scales by their noise.
+func solve(w *weights, residual residualFunc, p numeric.Row, free []int) ([]numeric.Value, bool) {
 	const (
-		mostSteps    = 40
+		mostSteps    = 25
 		shortestStep = 1e-3  // of a full step
-		converged    = 1e-4  // the share of the cost that a further step would gain
+		converged    = 1e-3  // the share of the cost that a further step would gain
 		exact        = 1e-20 // a cost at which only rounding is left
 	)
-	var p numeric.Row
-	for _, k := range free {
-		p[k] = guess[k]
-	}
 	stream, cost := linearise(w, residual, &p, free)
 	for range mostSteps {
 		if !numeric.Finite(cost) || stream.Points < len(free) {

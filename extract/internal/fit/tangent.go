@@ -68,8 +68,15 @@ func findTangent(d *Data, power float64) Tangent {
 		Intercept: peak.Read(intercept), Slope: peak.Read(slope), Overdrive: top.Efold / power,
 		Lo: peak.Lo, Hi: peak.Hi, Peak: peak, AtStart: peak.AtStart, AtEnd: peak.AtEnd,
 	}
+	// A large device's slope may peak sharply, but only where it turns on.
+	turnOn := d.X[min(d.PastSteepest(strongInversion), len(d.X)-1)]
+	if !t.Clear() && peak.coarse() {
+		if chord := steepestChord(d, power); chord.Clear() && chord.Intercept.X < turnOn {
+			return chord
+		}
+	}
 	knee := d.kneeVoltage()
-	if !t.Clear() || t.Slope.X > mostExcess*d.steadyChord(start, knee, power).slope {
+	if !t.Clear() || t.Intercept.X > turnOn && t.Slope.X > mostExcess*d.steadyChord(start, knee, power).slope {
 		line := steadyLine(d, start, knee, power)
 		line.Rough = true
 		return line
