@@ -66,16 +66,16 @@ func (v varying) alike(a, b *sweep) bool {
 	return a.sign == b.sign && a.Kind == b.Kind && a.isConductance() == b.isConductance() &&
 		a.conditions.Direction == b.conditions.Direction && stressOf(a) == stressOf(b) &&
 		sameCondition(a.conditions.VG2, b.conditions.VG2, millivolt) &&
-		near(a.conditions.Frequency, b.conditions.Frequency, 0) &&
 		v.sameSetting(a.curve, b.curve) &&
 		(v == drainVaries && a.isConductance() || a.HasVDS == b.HasVDS) &&
 		(v == drainVaries || sameVDS) &&
 		(v == bulkVaries || a.Kind == clean.SourceSweep || near(a.VBS, b.VBS, millivolt))
 }
 
-// sameSetting reports whether two curves have the same size and temperature, apart from the varying condition.
+// sameSetting reports whether two curves have the same size, frequency and temperature, apart from
+// the varying condition.
 func (v varying) sameSetting(a, b *Curve) bool {
-	return near(a.Width, b.Width, 0) &&
+	return near(a.Width, b.Width, 0) && near(a.Frequency, b.Frequency, 0) &&
 		(v == lengthVaries || near(a.Length, b.Length, 0)) &&
 		(v == temperatureVaries || near(a.Temperature, b.Temperature, 0))
 }

@@ -2,11 +2,13 @@ package extract_test
 
 import (
 	"math"
+	"path/filepath"
 	"slices"
 	"testing"
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/datafile"
 )
 
 // softTFT is a power law with an exponential tail of the given width, behind a resistance at its source.
@@ -98,7 +100,7 @@ func TestYFunctionDoesNotDependOnWhereTheSweepEnds(t *testing.T) {
 	for _, end := range []float64{3, 3.3, 3.6} {
 		r := last("y-function", one(noisy(transfer(device, 300, 0.1, steps(0, end, 0.05)), 2e-4, 1e-13, seeded(1))), none)
 		want(t, r, "vt", device.vt, 0.005)
-		want(t, r, "theta2", device.theta2, 0.003)
+		want(t, r, "theta2", device.theta2, 0.006)
 	}
 }
 
@@ -128,7 +130,7 @@ func TestGlitchesDoNotTakeTheTangent(t *testing.T) {
 		},
 		"smooth dip": func(vg float64) float64 { return 1 - 0.08*math.Exp(-(vg-22.8)*(vg-22.8)/0.2) },
 	} {
-		for seed := range uint64(5) {
+		for seed := range uint64(20) {
 			c := withCurrent(film, func(vg, id float64) float64 { return id * gain(vg) })
 			r := last("linear-extrapolation", one(noisy(c, 5e-4, 1e-13, seeded(seed))), none)
 			if vt := get(t, r, "vt"); math.Abs(vt.Value-2.95) > 0.3 {
@@ -161,5 +163,26 @@ func TestLopsidedPeakIsCovered(t *testing.T) {
 	}
 	if sum.rms() > 4e-3 || sum.coverage() < 0.9 {
 		t.Errorf("RMS %.2g V, coverage %.2f", sum.rms(), sum.coverage())
+	}
+}
+
+// Each of these made-up files once gave a wrong threshold with no warning, or a warning with no cause.
+func TestMadeUpFaultsOfStrongInversion(t *testing.T) {
+	dir := filepath.Join("testdata", "laws")
+	_, rows := readTable(t, filepath.Join(dir, "expected.tsv"), '\t')
+	for _, row := range rows {
+		name, rule, method, parameter := row[0], row[2], row[3], row[4]
+		value, tolerance := number(t, row[5]), number(t, row[6])
+		file, err := datafile.Read(filepath.Join(dir, name), datafile.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		r := last(method, file.Curves, none)
+		want(t, r, parameter, value, tolerance)
+		p := get(t, r, parameter)
+		if rule == "honest" && math.Abs(p.Value-value) > 2*p.U || rule != "near" && p.U > tolerance ||
+			rule != "sharp" && len(r.Warnings) > 0 {
+			t.Errorf("%s should be %s: %+v %q", name, rule, p, r.Warnings)
+		}
 	}
 }

@@ -118,6 +118,7 @@ func findPower(s *sweep, form fit.LawForm) (fit.Law, bool) {
 func fitPower(s *sweep, r *report, form fit.LawForm) (fit.Law, error) {
 	const (
 		clearOfTail     = 0.85 // of the overdrive at which the tail ends
+		thermalTail     = 4    // thermal voltages; no transistor turns on more sharply
 		saturatingShare = 0.8  // VDS over the overdrive
 	)
 	if err := requireStrongInversion(s); err != nil {
@@ -135,7 +136,9 @@ func fitPower(s *sweep, r *report, form fit.LawForm) (fit.Law, error) {
 			"saturate it, so no power law can be traced back to a threshold; "+
 			"start further into the off state, with a larger VDS", volts(s.VDS))
 	}
-	if unsaturated || fitted.Misfit > flatK {
+	start := s.X[fitted.Lo] - vt
+	inTail := !s.Window.Given && start+thermalTail*s.thermalVoltage() < clearOfTail*fitted.TailEnd
+	if unsaturated || fitted.Misfit > flatK || inTail {
 		fitted.Distrust()
 	}
 	switch {
@@ -151,7 +154,7 @@ func fitPower(s *sweep, r *report, form fit.LawForm) (fit.Law, error) {
 		r.warn(codes.LawMisfit, "K is not flat: the power law misses the readings by %.1f %%, "+
 			"so the answer depends on the window; check for contact resistance or drift", 100*fitted.Misfit)
 	}
-	if !s.Window.Given && s.X[fitted.Lo]-vt < clearOfTail*fitted.TailEnd {
+	if inTail {
 		r.warn(codes.SweepEndsEarly, "the turn-on is so soft that its tail reaches into the window, "+
 			"which moves the threshold towards off; sweep in saturation to an overdrive of %s", volts(2*fitted.TailEnd))
 	}

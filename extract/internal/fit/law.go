@@ -111,9 +111,10 @@ func (s *lawSearch) fitBelow(top float64) (Law, bool) {
 	)
 	window := s.firstWindow(top)
 	guess := s.form.start(s.Index(window.from), s.Index(window.to-s.stepAt(window.to)/2)+1)
-	if !s.Window.Given { // the plain law is enough to place the window roughly
+	// The plain law places the window roughly. A contact raises its VT, which would pass for a tail, so none counts.
+	if !s.Window.Given {
 		if plain, ok := s.fitPlain(s.weigh(window), guess); ok {
-			if placed := s.windowFor(new(centresOf(plain)), top); placed.from < placed.to {
+			if placed := s.windowFor(new(centresOf(plain)), 0, top); placed.from < placed.to {
 				window, guess = placed, centresOf(plain)
 			}
 		}
@@ -129,7 +130,11 @@ func (s *lawSearch) fitBelow(top float64) (Law, bool) {
 			break
 		}
 		guess = law.centres()
-		window = s.windowFor(&guess, top)
+		tail := 0.0
+		if !s.AdmitTail {
+			tail = s.tailEnd(&guess)
+		}
+		window = s.windowFor(&guess, tail, top)
 		moved := max(math.Abs(window.from-law.window.from), math.Abs(window.to-law.window.to))
 		if moved < settled*(window.from-guess[Threshold]) {
 			break
@@ -163,8 +168,8 @@ func (s *lawSearch) firstWindow(top float64) span {
 	return span{from: s.X[lo] - half, taper: half, to: top}
 }
 
-// windowFor is the window that suits a law with the parameters p.
-func (s *lawSearch) windowFor(p *numeric.Row, top float64) span {
+// windowFor is the window that suits a law with the parameters p, whose tail ends at the given overdrive.
+func (s *lawSearch) windowFor(p *numeric.Row, tail, top float64) span {
 	const taperShare = 0.4 // of the overdrive at the window's start
 	vt := p[Threshold]
 	if limit := vt + s.Most; s.Most > 0 && s.Index(limit)-s.Index(vt) >= FewestPoints {
@@ -173,10 +178,7 @@ func (s *lawSearch) windowFor(p *numeric.Row, top float64) span {
 	reach := top - vt
 	// However large the steps, the window keeps the points that a fit needs.
 	leaving := func(points int) float64 { return s.X[max(min(s.Index(top)+1, s.end)-points, s.first)] - vt }
-	least := max(s.Share*reach, min(s.Overdrive, leaving(FewestPoints)))
-	if !s.AdmitTail {
-		least = max(least, min(s.tailEnd(p), leaving(fewestForLaw)))
-	}
+	least := max(s.Share*reach, min(s.Overdrive, leaving(FewestPoints)), min(tail, leaving(fewestForLaw)))
 	least = min(least, reach/2)
 	return span{from: vt + least, taper: taperShare * least, to: top}
 }

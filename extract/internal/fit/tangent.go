@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/vtstation/vtstation/extract/internal/noise"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
@@ -39,7 +40,6 @@ func SteepestTangent(raw *Data, power float64) Tangent {
 func findTangent(d *Data, power float64) Tangent {
 	const (
 		largestStep = 1    // in the logarithm of ID^power, for a fit to be tried
-		mostExcess  = 1.5  // of the peak over the steady slope around it
 		poorShare   = 0.04 // of the overdrive
 		agreement   = 2    // standard deviations
 	)
@@ -76,7 +76,7 @@ func findTangent(d *Data, power float64) Tangent {
 		}
 	}
 	knee := d.kneeVoltage()
-	if !t.Clear() || t.Intercept.X > turnOn && t.Slope.X > mostExcess*d.steadyChord(start, knee, power).slope {
+	if !t.Clear() || t.onGlitch(d, turnOn, knee, d.steadyChord(start, knee, power).slope) {
 		line := steadyLine(d, start, knee, power)
 		line.Rough = true
 		return line
@@ -99,6 +99,30 @@ func findTangent(d *Data, power float64) Tangent {
 		t.Intercept = t.Intercept.Widen(numeric.Window, move)
 	}
 	return t
+}
+
+// onGlitch reports whether the peak is no feature of the channel: it stands far above the steady slope around it, or
+// it stands a little above, well into strong inversion, where the curve is so uneven that the fit had to be narrow.
+func (t *Tangent) onGlitch(d *Data, turnOn, knee, steady float64) bool {
+	const (
+		farAbove    = 1.5
+		littleAbove = 1.05
+		narrowShare = 0.25 // of the overdrive
+		leastUneven = 1e-3 // RMS about a cubic, as a share of the current
+		leastSigmas = 2.5
+	)
+	if t.Slope.X > farAbove*steady {
+		return t.Intercept.X > turnOn
+	}
+	x := t.Intercept.X + t.Overdrive
+	narrow := narrowShare * (x - knee)
+	if t.Slope.X < littleAbove*steady || x-turnOn < 2*(turnOn-knee) || d.X[t.Hi-1]-d.X[t.Lo] > narrow {
+		return false
+	}
+	first, end := d.Allowed()
+	lo, hi := max(d.Index(x-narrow), first), min(d.Index(x+narrow), end)
+	return hi-lo >= FewestForTangent &&
+		noise.AboutCubic(d.X[lo:hi], d.ID[lo:hi]).Noise > max(leastUneven, leastSigmas*d.Sigma(hi-1))
 }
 
 // Clear reports whether the slope stands far enough above its own uncertainty for its intercept to mean anything.
