@@ -3,6 +3,7 @@ package extract
 import (
 	"github.com/vtstation/vtstation/extract/internal/fit"
 	"github.com/vtstation/vtstation/extract/internal/noise"
+	"github.com/vtstation/vtstation/extract/internal/numeric"
 	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
@@ -54,7 +55,7 @@ func ctcr(s *sweep, r *report) error {
 		r.warn(code, "the floor or a late start hides most of the weak-inversion plateau, "+
 			"so the peak may be misplaced; start further off, on a lower current range")
 	}
-	r.setThreshold(s, peak.Voltage(), 0)
+	r.setThreshold(s, allowForHump(s, r, peak.Voltage()), 0)
 	warnOfCoarseSteps(s, r, top.X, least)
 	r.recordWindow(s, peak.Lo, peak.Hi)
 	if s.options.Plots {
@@ -68,4 +69,20 @@ func ctcr(s *sweep, r *report) error {
 		r.Plots = []Plot{p}
 	}
 	return nil
+}
+
+// allowForHump applies tcr's check of the model. An edge transistor's hump bends gm/ID, and moves its steepest fall
+// about as far as it moves tcr's threshold.
+func allowForHump(s *sweep, r *report, vt numeric.Value) numeric.Value {
+	checked := tcrMethod.newReport("", "", s.conditions, s.sign)
+	t, err := findRatioThreshold(s, checked, ekvCriterion)
+	if err != nil {
+		return vt
+	}
+	for _, d := range checked.Diagnostics {
+		if d.Code == codes.RatioMisfit.Code {
+			r.Diagnostics = append(r.Diagnostics, d)
+		}
+	}
+	return vt.Widen(numeric.Model, t.Voltage.PartU(numeric.Model))
 }

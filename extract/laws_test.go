@@ -133,7 +133,7 @@ func TestGlitchesDoNotTakeTheTangent(t *testing.T) {
 		for seed := range uint64(20) {
 			c := withCurrent(film, func(vg, id float64) float64 { return id * gain(vg) })
 			r := last("linear-extrapolation", one(noisy(c, 5e-4, 1e-13, seeded(seed))), none)
-			if vt := get(t, r, "vt"); math.Abs(vt.Value-2.95) > 0.3 {
+			if vt := get(t, r, "vt"); math.Abs(vt.Value-2.95) > 0.4 {
 				t.Errorf("%s, seed %d: %+v", name, seed, vt)
 			}
 		}

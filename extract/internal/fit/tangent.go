@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/vtstation/vtstation/extract/internal/noise"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
@@ -76,7 +75,7 @@ func findTangent(d *Data, power float64) Tangent {
 		}
 	}
 	knee := d.kneeVoltage()
-	if !t.Clear() || t.onGlitch(d, turnOn, knee, d.steadyChord(start, knee, power).slope) {
+	if !t.Clear() || t.onGlitch(d, turnOn, knee, power) {
 		line := steadyLine(d, start, knee, power)
 		line.Rough = true
 		return line
@@ -101,28 +100,23 @@ func findTangent(d *Data, power float64) Tangent {
 	return t
 }
 
-// onGlitch reports whether the peak is no feature of the channel: it stands far above the steady slope around it, or
-// it stands a little above, well into strong inversion, where the curve is so uneven that the fit had to be narrow.
-func (t *Tangent) onGlitch(d *Data, turnOn, knee, steady float64) bool {
+// onGlitch reports whether the peak is no feature of the channel: it lies well into strong inversion, and stands
+// further above the steady slope around it than the trend of that slope, or noise, can explain.
+func (t *Tangent) onGlitch(d *Data, turnOn, knee, power float64) bool {
 	const (
-		farAbove    = 1.5
-		littleAbove = 1.05
-		narrowShare = 0.25 // of the overdrive
-		leastUneven = 1e-3 // RMS about a cubic, as a share of the current
-		leastSigmas = 2.5
+		earlierShare = 0.45 // of the overdrive, where the trend is taken from
+		perTrend     = 2
+		leastExcess  = 0.01
+		sigmas       = 2.5
 	)
-	if t.Slope.X > farAbove*steady {
-		return t.Intercept.X > turnOn
-	}
 	x := t.Intercept.X + t.Overdrive
-	narrow := narrowShare * (x - knee)
-	if t.Slope.X < littleAbove*steady || x-turnOn < 2*(turnOn-knee) || d.X[t.Hi-1]-d.X[t.Lo] > narrow {
+	if t.Intercept.X < turnOn && x-turnOn < 2*(turnOn-knee) {
 		return false
 	}
-	first, end := d.Allowed()
-	lo, hi := max(d.Index(x-narrow), first), min(d.Index(x+narrow), end)
-	return hi-lo >= FewestForTangent &&
-		noise.AboutCubic(d.X[lo:hi], d.ID[lo:hi]).Noise > max(leastUneven, leastSigmas*d.Sigma(hi-1))
+	steadyAt := func(x float64) float64 { return d.steadyChord(min(d.Index(x), len(d.X)-1), knee, power).slope }
+	steady := steadyAt(x)
+	trend := math.Abs(steady - steadyAt(knee+earlierShare*(x-knee)))
+	return t.Slope.X-steady > leastExcess*steady+perTrend*trend+sigmas*t.Slope.ScatterU()
 }
 
 // Clear reports whether the slope stands far enough above its own uncertainty for its intercept to mean anything.
