@@ -53,3 +53,17 @@ func TestLatencyCostsLocateOneRoundTripAReading(t *testing.T) {
 		t.Errorf("%g s of the simulator's time with latency, and %g s without", slow.BenchSeconds, quick.BenchSeconds)
 	}
 }
+
+func TestLocateReadsQuicklyWhenAMillivoltIsEnough(t *testing.T) {
+	l := lab{sequence: "quick-vt", device: "bulk-350nm", seed: 1, simulation: "realistic: true"}
+	fine, err := l.run(t)
+	must(t, err)
+	l.set = []string{"uncertainty=1mV"}
+	quick, err := l.run(t)
+	must(t, err)
+	vt := parameter(t, quick, "vt")
+	apart := math.Abs(vt.Value - parameter(t, fine, "vt").Value)
+	if quick.BenchSeconds > 0.7*fine.BenchSeconds || vt.Budget.Scatter > 1e-3 || apart > 3*vt.U {
+		t.Errorf("%+v in %g s, %g V from the reading that took %g s", vt, quick.BenchSeconds, apart, fine.BenchSeconds)
+	}
+}

@@ -62,7 +62,8 @@ func (q positiveQuantity) Set(text string) (err error) {
 func (f *extractFlags) register(cmd *cobra.Command) {
 	f.registerAnalysis(cmd)
 	flags := cmd.Flags()
-	flags.StringArrayVar(&f.limits, "limit", nil, "judge a parameter, as in `vt=0.4V..0.5V` or tcr:n=..1.5; may be repeated")
+	flags.StringArrayVar(&f.limits, "limit", nil,
+		"judge a parameter, as in `vt=0.4V..0.5V` or tcr:n=..1.5; may be repeated")
 	flags.BoolVar(&f.strict, "strict", false, "exit 1 if any curve or file gives no result")
 	flags.Var(&f.report, "report", "also write an HTML report to `FILE`")
 	f.output.register(cmd)
@@ -80,8 +81,10 @@ func (f *extractFlags) registerAnalysis(cmd *cobra.Command) {
 	choices := func(name string, words ...string) {
 		_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 	}
-	flags.StringSliceVarP(&f.methods, "method", "m", nil, "`METHODS` to apply, repeated or with commas; see 'vtstation list methods'")
-	flags.StringSliceVar(&f.vds, "vds", nil, "drain-source `VOLTAGES`, such as 50mV or phit/2; chooses among a file's several")
+	flags.StringSliceVarP(&f.methods, "method", "m", nil,
+		"`METHODS` to apply, repeated or with commas; see 'vtstation list methods'")
+	flags.StringSliceVar(&f.vds, "vds", nil,
+		"drain-source `VOLTAGES`, such as 50mV or phit/2; chooses among a file's several")
 	flags.StringSliceVar(&f.vbs, "vbs", nil, "bulk-source `VOLTAGES`; likewise")
 	flags.StringVar(&f.vs, "vs", "", "the source's `VOLTAGE`, where the file's voltages are against ground")
 	amount(&f.read.Temperature, "temperature", "K", "the device's `TEMPERATURE`, such as 27C or 300K")
@@ -176,7 +179,8 @@ func checkMethods(flag string, given []string) (methods []string, err error) {
 
 func parseBiases(flag string, texts []string) (biases []datafile.Bias, err error) {
 	const usualKelvin = 300
-	if len(texts) == 2 && strings.TrimLeft(texts[0], "-") == "0" && strings.HasPrefix(texts[1], "0") && !strings.Contains(texts[1], ".") {
+	if len(texts) == 2 && strings.TrimLeft(texts[0], "-") == "0" && strings.HasPrefix(texts[1], "0") &&
+		!strings.Contains(texts[1], ".") {
 		return nil, badinput.Errorf("%s: a comma separates voltages", flag).WithFix("write %s.%s", texts[0], texts[1])
 	}
 	for _, text := range texts {
@@ -243,7 +247,8 @@ func parseLimits(texts, methods []string) (all []analysis.Limit, err error) {
 	for _, text := range texts {
 		name, span, ok := strings.Cut(text, "=")
 		if !ok {
-			return nil, badinput.Errorf("--limit: %q names no parameter", text).WithFix("write PARAMETER=LOW..HIGH, as in vt=0.4V..0.5V")
+			return nil, badinput.Errorf("--limit: %q names no parameter", text).
+				WithFix("write PARAMETER=LOW..HIGH, as in vt=0.4V..0.5V")
 		}
 		l, among := analysis.Limit{Parameter: strings.ToLower(name)}, methods
 		if method, parameter, ok := strings.Cut(l.Parameter, ":"); ok {
@@ -262,7 +267,8 @@ func parseLimits(texts, methods []string) (all []analysis.Limit, err error) {
 		}
 		l.Min, l.Max = ends[0], ends[1]
 		if l.Min != nil && l.Max != nil && *l.Min > *l.Max {
-			return nil, badinput.Errorf("--limit: nothing lies in %s", span).WithFix("put the lower end first, minding the signs")
+			return nil, badinput.Errorf("--limit: nothing lies in %s", span).
+				WithFix("put the lower end first, minding the signs")
 		}
 		all = append(all, l)
 	}
@@ -285,5 +291,6 @@ func unitOfParameter(name string, methods []string) (string, error) {
 			}
 		}
 	}
-	return "", badinput.Errorf("--limit: there is no parameter %q to judge", name).WithFix("%s", badinput.Suggest(name, names))
+	return "", badinput.Errorf("--limit: there is no parameter %q to judge", name).
+		WithFix("%s", badinput.Suggest(name, names))
 }

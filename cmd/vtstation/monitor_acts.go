@@ -82,15 +82,19 @@ which have their own dates. It takes the parameters that the plan tracks.`,
 		},
 	}
 	flags.register(cmd, "runs")
-	cmd.Flags().StringVar(&request.Device, "device", "", "the `name` of the device in the history (default: the one in each result)")
-	cmd.Flags().StringVar(&date, "date", "", "when it was measured: a `date`, or name or modified to take it from each data file")
+	cmd.Flags().StringVar(&request.Device, "device", "",
+		"the `name` of the device in the history (default: the one in each result)")
+	cmd.Flags().StringVar(&date, "date", "",
+		"when it was measured: a `date`, or name or modified to take it from each data file")
 	cmd.Flags().StringVar(&dates, "dates", "", "a CSV `file` with a data file and its date on each line")
 	cmd.Flags().StringVar(&request.Plan, "plan", "nightly", "the `plan` that says what to track")
 	cmd.Flags().StringVar(&request.Source, "source", "", "take only the results whose source has this `text`")
 	cmd.MarkFlagsMutuallyExclusive("date", "dates")
 	// These fail only for a flag that does not exist.
-	_ = cmd.RegisterFlagCompletionFunc("date", cobra.FixedCompletions([]string{"name", "modified"}, cobra.ShellCompDirectiveNoFileComp))
-	_ = cmd.RegisterFlagCompletionFunc("plan", cobra.FixedCompletions(configs.MonitorNames(), cobra.ShellCompDirectiveDefault))
+	_ = cmd.RegisterFlagCompletionFunc("date",
+		cobra.FixedCompletions([]string{"name", "modified"}, cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc("plan",
+		cobra.FixedCompletions(configs.MonitorNames(), cobra.ShellCompDirectiveDefault))
 	return cmd
 }
 

@@ -25,7 +25,8 @@ type nightFlags struct {
 func (f *nightFlags) register(cmd *cobra.Command, folder string) {
 	f.monitorFlags.register(cmd, folder)
 	cmd.Flags().StringVar(&f.Station, "station", "", "a built-in `station` or a file, in place of the plan's")
-	cmd.Flags().StringVar(&f.Device, "device", "", "a built-in `device` or a file, in place of each of the plan's but its reference")
+	cmd.Flags().StringVar(&f.Device, "device", "",
+		"a built-in `device` or a file, in place of each of the plan's but its reference")
 	cmd.Flags().Uint64Var(&f.seed, "seed", 0, "`number` that fixes the simulator's noise (default: a new one)")
 	// These fail only for a flag that does not exist.
 	_ = cmd.RegisterFlagCompletionFunc("station",
@@ -79,7 +80,8 @@ a failed measurement.`,
 	}
 	flags.register(cmd, "runs")
 	cmd.Flags().StringVar(&flags.Port, "port", "", "a serial `port` or host:port, in place of the station's")
-	cmd.Flags().StringVar(&metricsFile, "metrics", "", "where to write the Prometheus text `file` (default: monitor.prom in --out)")
+	cmd.Flags().StringVar(&metricsFile, "metrics", "",
+		"where to write the Prometheus text `file` (default: monitor.prom in --out)")
 	return cmd
 }
 

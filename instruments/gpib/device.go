@@ -119,7 +119,8 @@ func (d *Device) briefly(ctx context.Context, limit time.Duration, end byte, lin
 		if err := b.wire.Send(fenceQuery + " " + brief + "\n" + strings.Join(lines, "\n")); err != nil {
 			return err
 		}
-		if data, _, err = b.wire.ReadUntil(end, limit+50*time.Millisecond); err != nil && !errors.Is(err, instruments.ErrTimeout) {
+		if data, _, err = b.wire.ReadUntil(end, limit+50*time.Millisecond); err != nil &&
+			!errors.Is(err, instruments.ErrTimeout) {
 			return err
 		}
 		// Had the adapter restarted, setting the time-out back would hide it from the fence.

@@ -5,7 +5,10 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
 	"unicode/utf8"
+
+	"github.com/vtstation/vtstation/internal/dev/testenv"
 
 	"github.com/vtstation/vtstation/internal/base/badinput"
 )
@@ -76,7 +79,7 @@ func TestWriteAtomicKeepsLinksAndLeavesNoLitter(t *testing.T) {
 		t.Fatal(err)
 	}
 	if err := os.Symlink(path, link); err != nil {
-		t.Skip("needs symbolic links")
+		testenv.Missing(t, "symbolic links")
 	}
 	if err := WriteAtomic(link, []byte("new")); err != nil {
 		t.Fatal(err)

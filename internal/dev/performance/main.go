@@ -60,7 +60,7 @@ func shown(cmd *exec.Cmd) error {
 }
 
 func benchTimes() error {
-	return shown(exec.Command("go", "test", "-C", "internal/job", "-run", "TestBenchTimes", "-bench-times"))
+	return shown(exec.Command("go", "test", "-C", "internal/dev/acceptance", "-run", "TestBenchTimes", "-bench-times"))
 }
 
 // usage is what one process took.

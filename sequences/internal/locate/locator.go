@@ -1,6 +1,6 @@
 // Package locate measures a transfer curve only where the gm-id criterion needs it.
 //
-// It works in stages: a survey, then patterns at medium integration, then perhaps at long.
+// It works in stages: a survey, then patterns at one integration, then perhaps at a longer one.
 // Only the last stage is the curve, so that all of its points have the same noise.
 package locate
 
@@ -29,6 +29,8 @@ const (
 	// A threshold further than this from the pattern's centre, in n·φt, is not well covered by it.
 	patternReach = 1.0
 	maxPoints    = 2000
+	// A pattern of short readings on a 4156C scatters by about half of this, in volts.
+	shortUncertainty = 1e-3
 )
 
 // ErrNoTransition says that the survey, which is the last stage read, did not go from strong to weak inversion.
@@ -77,25 +79,38 @@ type Point struct {
 
 // UsualPoints is how many readings the task takes on an ordinary device.
 func (t Task) UsualPoints() int {
+	return t.usualSurveyPoints() + t.patternReadings(t.firstIntegration())
+}
+
+func (t Task) usualSurveyPoints() int {
 	if t.Start != nil {
-		return patternReadings
+		return 0
 	}
-	return usualSurveyPoints + patternReadings
+	return usualSurveyPoints
 }
 
 // UsualTime allows for a second pattern on an analyzer whose sources are coarser than the uncertainty asked for.
 func (t Task) UsualTime() time.Duration {
-	survey := time.Duration(t.UsualPoints()-patternReadings) * t.Analyzer.ReadTime(t.Probes, instruments.Short)
-	pattern := patternReadings * t.Analyzer.ReadTime(t.Probes, instruments.Medium)
+	survey := time.Duration(t.usualSurveyPoints()) * t.Analyzer.ReadTime(t.Probes, instruments.Short)
+	pattern := t.patternTime(t.firstIntegration())
 	if t.Uncertainty > 0 && t.Uncertainty < t.Analyzer.VoltageError(0) {
 		pattern *= 2
 	}
 	return survey + pattern
 }
 
+// firstIntegration is short if one pattern of short readings usually meets the uncertainty.
+// An analyzer whose sources are coarser than that is too noisy for it.
+func (t Task) firstIntegration() instruments.Integration {
+	if t.Uncertainty >= shortUncertainty && t.Analyzer.VoltageError(0) < shortUncertainty {
+		return instruments.Short
+	}
+	return instruments.Medium
+}
+
 // Run takes the readings. Its remarks say so if the uncertainty was not met.
 func (t Task) Run(ctx context.Context, probe Probe) (Outcome, error) {
-	l := locator{Task: t, probe: probe, integration: instruments.Medium, began: probe.Now()}
+	l := locator{Task: t, probe: probe, integration: t.firstIntegration(), began: probe.Now()}
 	err := l.run(ctx)
 	offset, outOfSpec := l.offset()
 	if outOfSpec {
@@ -207,15 +222,17 @@ func (l *locator) giveUp(u float64, spent time.Duration, advice string) {
 		quantity.Format(spent.Seconds(), "s"), advice))
 }
 
-// lengthen moves to long integration, if starting again there is quicker than more patterns here
+// lengthen moves to the next longer integration, if starting again there is quicker than more patterns here
 // and fits in the time left.
 func (l *locator) lengthen(more float64, spent time.Duration) bool {
-	const next = instruments.Long
-	here, there := l.Analyzer.ReadTime(l.Probes, l.integration), l.Analyzer.ReadTime(l.Probes, next)
+	next := instruments.Long
+	if l.integration == instruments.Short {
+		next = instruments.Medium
+	}
+	here, there := l.patternTime(l.integration), l.patternTime(next)
 	// Long readings are so quiet that the pattern's own shape passes for noise, and it takes a few patterns to tell.
 	const patternsThere = 2.5
-	if next == l.integration || more*here.Seconds() < patternsThere*there.Seconds() ||
-		spent+patternReadings*there > l.Timeout {
+	if next == l.integration || more*here.Seconds() < patternsThere*there.Seconds() || spent+there > l.Timeout {
 		return false
 	}
 	l.integration = next

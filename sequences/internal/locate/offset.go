@@ -14,10 +14,17 @@ import (
 // zeroReadings follow each pattern. Two are the fewest that show their own noise.
 const zeroReadings = 2
 
+// readsZero reports whether the offset is worth reading. The noise of a short reading is as large as the offset,
+// which then stays in the uncertainty.
+func (t Task) readsZero(integration instruments.Integration) bool {
+	_, specified := t.Analyzer.(instruments.LowCurrentSpec)
+	return specified && integration != instruments.Short
+}
+
 // readZero reads the drain with no voltage across the channel and the gate at its off end. It comes straight after
 // a pattern, whose last point left the analyzer on the range in question.
 func (l *locator) readZero(ctx context.Context) error {
-	if _, specified := l.Analyzer.(instruments.LowCurrentSpec); !specified {
+	if !l.readsZero(l.integration) {
 		return nil
 	}
 	for range zeroReadings {

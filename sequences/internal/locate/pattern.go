@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/bits"
+	"time"
 
 	"github.com/vtstation/vtstation/instruments"
 )
@@ -28,12 +29,22 @@ const (
 	// The pattern ends at once if a step takes the current this many times below the least that can be trusted.
 	overshoot = 3
 
-	patternPoints   = 1 + kneeSteps + plateauSteps
-	patternReadings = patternPoints + zeroReadings
+	patternPoints = 1 + kneeSteps + plateauSteps
 
 	// An analyzer that does not state its least current is taken to be no better than a 4145A.
 	unknownLeastCurrent = 120e-12
 )
+
+func (t Task) patternReadings(integration instruments.Integration) int {
+	if t.readsZero(integration) {
+		return patternPoints + zeroReadings
+	}
+	return patternPoints
+}
+
+func (t Task) patternTime(integration instruments.Integration) time.Duration {
+	return time.Duration(t.patternReadings(integration)) * t.Analyzer.ReadTime(t.Probes, integration)
+}
 
 // readPattern goes from on to off, so that each range is entered once. Each repeat falls between the earlier ones.
 func (l *locator) readPattern(ctx context.Context, at guess, repeat int) error {
