@@ -24,3 +24,10 @@ type Error struct {
 func (e *Error) Error() string {
 	return fmt.Sprintf("the instrument reports %q (code %d)", e.Text, e.Code)
 }
+
+// ModelError says that the instrument is a sister of the expected model. Its outputs have been zeroed.
+type ModelError struct{ Expected, Found string }
+
+func (e *ModelError) Error() string {
+	return fmt.Sprintf("a %s answered, not a %s", e.Found, e.Expected)
+}

@@ -36,7 +36,7 @@ func (b *Bench) install(place slot, station configs.Station, s configs.Simulatio
 		errors = accuracy.Draw(seed, place.stream)
 	}
 	i.box, err = m.build(chassis.Parts{
-		Socket: &i.Socket, Rig: b.rig, Clock: b.clock, Parser: i.parser, Sequencer: i.sequencer,
+		Model: m.name, Socket: &i.Socket, Rig: b.rig, Clock: b.clock, Parser: i.parser, Sequencer: i.sequencer,
 		Random: randomStream(seed, place.stream), Errors: errors, Station: station, Settings: s,
 	})
 	if err != nil {

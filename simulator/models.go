@@ -28,7 +28,11 @@ type model struct {
 // models is the one place that knows which instruments exist. Each has a package under internal.
 var models = []model{
 	{"4156C", analyzerRole, a4156.Build},
+	{"4156B", analyzerRole, a4156.Build},
+	{"4155C", analyzerRole, a4156.Build},
+	{"4155B", analyzerRole, a4156.Build},
 	{"4145A", analyzerRole, hp4145.Build},
+	{"4145B", analyzerRole, hp4145.Build},
 	{"4284A", meterRole, hp4284.Build},
 }
 

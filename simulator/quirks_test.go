@@ -48,7 +48,7 @@ func TestQuirks(t *testing.T) {
 		quirk.OneChannelALine: "DE CH1\nDE CH2\n++spoll -> 0\nDE CH1;CH2\n++spoll -> {0|66}",
 		quirk.LeftInDeviation: meterSetup + "VOLT 1;*TRG -> {.1.5....E-12|.5.\\d+E-13},.*\n" +
 			"FUNC:DEV1:MODE OFF;*TRG -> .1.5....E-12,.*",
-		quirk.AnswersID:       "ID -> {|ID HP4145B.*}",
+		quirk.AnswersID:       "ID -> {|ID HP4145A.*}",
 		quirk.ClearKeepsBias:  userBias + "++clr\n{dead|live}",
 		quirk.SweepKeepsBias:  systemSweep + systemMeasure + "{dead|live}",
 		quirk.OffIsZero:       userBias + "DV1;DV4;TI1 -> NAI.{8}{.1.|-0.}",

@@ -9,7 +9,7 @@ import (
 	"github.com/vtstation/vtstation/instruments/internal/driver"
 )
 
-// Dev is a connected 4156C. It is not safe for concurrent use.
+// Dev is a connected 4156C, or a sister. It is not safe for concurrent use.
 type Dev struct {
 	heldBias
 	session  *driver.Session
@@ -34,32 +34,20 @@ var _ interface {
 	instruments.StressMonitor
 } = (*Dev)(nil)
 
-// New takes the outputs to be live: it clears the instrument, zeroes it, and then checks what it is.
+// New takes the outputs to be live: it clears the instrument, zeroes it, and then checks that it is a 4156C.
 func New(ctx context.Context, conn instruments.Conn, options instruments.Options) (*Dev, error) {
-	d := newDev(conn, options)
-	if err := d.Halt(ctx); err != nil {
-		return nil, err
-	}
-	if err := d.identify(ctx); err != nil {
-		return nil, d.session.Named(err)
-	}
-	return d, nil
+	return model4156C.New(ctx, conn, options)
 }
 
 // Halt zeroes a 4156C in any state and any language, confirms it, and leaves it as [Dev.HandBack] does.
 func Halt(ctx context.Context, conn instruments.Conn, options instruments.Options) error {
-	d := newDev(conn, options)
-	if err := d.Halt(ctx); err != nil {
-		return err
-	}
-	d.HandBack(ctx)
-	return nil
+	return model4156C.Halt(ctx, conn, options)
 }
 
-func newDev(conn instruments.Conn, options instruments.Options) *Dev {
+func (m Model) newDev(conn instruments.Conn, options instruments.Options) *Dev {
 	d := &Dev{language: unknown}
-	d.session = driver.NewSession(model.Name, conn, options, d.drain)
-	d.bias = driver.Holder{Session: d.session, Model: &model, Set: d.set, Adjust: d.adjust, Measure: d.measure}
+	d.session = driver.NewSession(m.Name(), conn, options, d.drain)
+	d.bias = driver.Holder{Session: d.session, Model: m.figures, Set: d.set, Adjust: d.adjust, Measure: d.measure}
 	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt)
 	return d
 }
@@ -75,7 +63,7 @@ func (d *Dev) identify(ctx context.Context) (err error) {
 		d.wasReset = true
 	}
 	// The maker field reads HEWLETT-PACKARD, not Agilent.
-	d.identity, err = driver.Fetch(ctx, d.session, "identifying", "*IDN?", driver.Identity("4156C"))
+	d.identity, err = d.session.Identify(ctx, familyNames())
 	return err
 }
 
@@ -101,7 +89,7 @@ func (d *Dev) MonitorStress(
 	ctx context.Context, s instruments.Stress,
 ) (exposure instruments.Exposure, points []instruments.Point, err error) {
 	err = d.session.Guard(ctx, d.Halt, func() (err error) {
-		if s, err = model.CheckStress(s); err != nil {
+		if s, err = d.bias.Model.CheckStress(s); err != nil {
 			return err
 		}
 		if s.Then != nil || d.bias.Slew > 0 || !timesStress(s.Duration) {

@@ -265,7 +265,7 @@ func TestHaltSpeaksTheLanguageThatItFinds(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			conn := conntest.New(t, "clear\n> CMD?", script)
-			conntest.Must(t, newDev(conn, conn.Options()).Halt(t.Context()))
+			conntest.Must(t, model4156C.newDev(conn, conn.Options()).Halt(t.Context()))
 		})
 	}
 }

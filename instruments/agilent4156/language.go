@@ -139,7 +139,7 @@ func (d *Dev) awaitLanguage(ctx context.Context) (language, error) {
 	}
 	got, end := unknown, s.Clock.Now().Add(driver.CalibrationTime)
 	failure := driver.Final(
-		fmt.Errorf("it answers a serial poll but no query, so it is stuck or is no 4156C: %w", instruments.ErrTimeout),
+		fmt.Errorf("it answers a serial poll but no query, so it is stuck or is no %s: %w", s.Name, instruments.ErrTimeout),
 	)
 	for replies := 0; replies < mostReplies && s.Clock.Now().Before(end); {
 		status, err := s.Conn.Poll(ctx)

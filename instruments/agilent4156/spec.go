@@ -7,7 +7,7 @@ import (
 	"github.com/vtstation/vtstation/instruments/internal/driver"
 )
 
-// model is the high-resolution SMU. Its ranges, steps and errors are from SHEET,
+// model is the 4156C, with high-resolution SMUs. Its ranges, steps and errors are from SHEET,
 // and the limits of a sweep from REFERENCE, pages 301 to 322.
 var model = driver.Model{
 	Name: "4156C",
@@ -50,11 +50,12 @@ func Spec() instruments.AnalyzerSpec { return SpecFor(instruments.Wiring{}) }
 
 // SpecFor is [Spec] for a driver that is given this wiring.
 func SpecFor(wiring instruments.Wiring) instruments.AnalyzerSpec {
-	return spec{Model: &model, wiring: &wiring}
+	return model4156C.SpecFor(wiring)
 }
 
 type spec struct {
 	*driver.Model
+	member Model
 	wiring *instruments.Wiring
 	slew   float64
 }
@@ -87,16 +88,16 @@ func (s spec) SweepTime(sweep instruments.Sweep) time.Duration {
 		return c.Duration(s.ReadTime(sweep.Probes, sweep.Integration)) + c.RampTime(s.slew, exchangeTime)
 	}
 	transfer := time.Duration(len(sweep.Probes)) * transferTime
-	return setUpTime + c.Duration(readingTimes[sweep.Integration].PerPoint(sweep, *s.wiring)+transfer)
+	return setUpTime + c.Duration(s.member.times[sweep.Integration].PerPoint(sweep, *s.wiring)+transfer)
 }
 
 func (s spec) ReadTime(probes []instruments.Probe, integration instruments.Integration) time.Duration {
 	total := exchangeTime
 	for _, probe := range probes {
-		reading := readingTimes[integration].High + rangingTime
+		reading := s.member.times[integration].High + rangingTime
 		// Only a long spot reading goes down to the slow 1 nA range.
 		if integration == instruments.Long && driver.ReadsLeakage(probe, *s.wiring) {
-			reading = readingTimes[integration].Low
+			reading = s.member.times[integration].Low
 		}
 		total += exchangeTime + reading
 	}
@@ -131,18 +132,12 @@ func stressStep(d time.Duration) time.Duration {
 	return fineStressStep
 }
 
-// The offsets of a reading on the two lowest ranges that the driver uses (SHEET).
-const (
-	offsetOn1nA  = 0.4e-12
-	offsetOn10nA = 2e-12
-)
-
-func (spec) CurrentOffset(integration instruments.Integration) float64 {
+func (s spec) CurrentOffset(integration instruments.Integration) float64 {
 	if integration == instruments.Long {
-		return offsetOn1nA
+		return s.member.offsetOn1nA
 	}
-	return offsetOn10nA
+	return s.member.offsetOn10nA
 }
 
 // LeastCurrent is five times the offset of the 10 nA range.
-func (spec) LeastCurrent() float64 { return 10e-12 }
+func (s spec) LeastCurrent() float64 { return 5 * s.member.offsetOn10nA }

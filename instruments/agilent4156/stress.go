@@ -22,7 +22,7 @@ func (d *Dev) timeStress(ctx context.Context, s instruments.Stress) (instruments
 	if err := d.bias.Apply(ctx, nil); err != nil {
 		return instruments.Exposure{}, nil, err
 	}
-	s.Sources = model.Quantize(s.Sources...)
+	s.Sources = d.bias.Model.Quantize(s.Sources...)
 	s.Duration = s.Duration.Round(stressStep(s.Duration))
 	if len(s.Probes) > 0 {
 		return d.sampleStress(ctx, s)

@@ -1,4 +1,4 @@
-// Package hp4145 drives an HP 4145A parameter analyzer, set to the COMMA delimiter with EOI.
+// Package hp4145 drives an HP 4145A or 4145B parameter analyzer, set to the COMMA delimiter with EOI.
 //
 // Sweeps run in system mode. A held bias, spot readings and stress use user mode, in which a bias
 // outlives the host. The instrument has no error queue and cannot be asked for its settings, so a

@@ -8,11 +8,12 @@ import (
 	"github.com/vtstation/vtstation/instruments/internal/driver"
 )
 
-// Dev is a connected 4145A. It is not safe for concurrent use.
+// Dev is a connected 4145A or 4145B. It is not safe for concurrent use.
 type Dev struct {
 	heldBias
-	session *driver.Session
-	bias    driver.Holder
+	session  *driver.Session
+	bias     driver.Holder
+	identity string
 
 	// What the instrument is known to hold.
 	userMode    bool
@@ -36,11 +37,15 @@ var _ interface {
 } = (*Dev)(nil)
 
 // New takes the outputs to be live: it clears the instrument, zeroes it, and knows it by a reading.
-// It never sends ID, which only the 4145B is known to answer.
+// It does not ask which model it is, and keeps within the limits of a 4145A.
 func New(ctx context.Context, conn instruments.Conn, options instruments.Options) (*Dev, error) {
-	d := &Dev{}
-	d.session = driver.NewSession(model.Name, conn, options, d.drain)
-	d.bias = driver.Holder{Session: d.session, Model: &model, Set: d.set, Adjust: d.adjust, Measure: d.measure}
+	return Model{&model}.connect(ctx, conn, options)
+}
+
+func (m Model) connect(ctx context.Context, conn instruments.Conn, options instruments.Options) (*Dev, error) {
+	d := &Dev{identity: "HP 4145 (known by the form of its readings)"}
+	d.session = driver.NewSession(m.Name(), conn, options, d.drain)
+	d.bias = driver.Holder{Session: d.session, Model: m.figures, Set: d.set, Adjust: d.adjust, Measure: d.measure}
 	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt)
 	if err := d.Halt(ctx); err != nil {
 		return nil, err
@@ -48,8 +53,8 @@ func New(ctx context.Context, conn instruments.Conn, options instruments.Options
 	return d, nil
 }
 
-// Identity says what is known of the instrument, which cannot name itself.
-func (d *Dev) Identity() string { return "HP 4145 (known by the form of its readings)" }
+// Identity is the answer to ID, or what is known of an instrument that has not named itself.
+func (d *Dev) Identity() string { return d.identity }
 
 // Sweep runs s, split into several runs if it is more than the instrument holds.
 func (d *Dev) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]instruments.Point) error) error {
@@ -79,7 +84,7 @@ func (d *Dev) MonitorStress(
 		return d.session.Retry(ctx, "watching the stress", func() error { return d.command(ctx) })
 	}
 	err = d.session.Guard(ctx, d.Halt, func() (err error) {
-		if s, err = model.CheckStress(s); err == nil {
+		if s, err = d.bias.Model.CheckStress(s); err == nil {
 			exposure, points, err = d.bias.Stress(ctx, s, check)
 		}
 		return err

@@ -95,7 +95,7 @@ func (s spec) SweepTime(sweep instruments.Sweep) time.Duration {
 	if s.hostSteps(sweep) {
 		return c.Duration(readings+time.Duration(1+probes)*exchangeTime) + c.RampTime(s.slew, exchangeTime)
 	}
-	runs := 1 + c.Total()*probes/model.MaxValues
+	runs := 1 + c.Total()*probes/s.MaxValues
 	return time.Duration(runs)*setUpTime + c.Duration(readings+time.Duration(probes)*transferTime)
 }
 

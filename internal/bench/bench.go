@@ -166,6 +166,10 @@ func notReady(p drivers.Placement, err error) error {
 	if err == nil {
 		return nil
 	}
+	if wrong, ok := errors.AsType[*instruments.ModelError](err); ok {
+		return codes.WrongModel.Wrap(fmt.Errorf("the %s %s: %w; its outputs are at zero; "+
+			"write model: %s in the station file", p.Role.Noun(), p.Where(), wrong, wrong.Found))
+	}
 	return codes.InstrumentNotReady.Wrap(fmt.Errorf(
 		"the %s %s is not ready: %w ('vtstation doctor' checks power, cables and addresses)",
 		p.Role.Noun(), strings.Replace(p.Where(), "at address", "at GPIB address", 1), err))

@@ -2,9 +2,9 @@ package bench
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/bench/drivers"
@@ -86,7 +86,7 @@ func (l *Link) ZeroAll(ctx context.Context, report func(Outcome)) error {
 	}
 	// An analyzer that is measuring or calibrating may answer a poll and nothing else.
 	// The models that never name themselves are the likelier, and are last in the table.
-	analyzers := drivers.WithRole(drivers.Analyzer)
+	analyzers := drivers.Families(drivers.Analyzer)
 	for _, place := range silent {
 		for _, model := range slices.Backward(analyzers) {
 			if outcome := l.Zero(ctx, place.As(model)); outcome.Err == nil {
@@ -95,5 +95,5 @@ func (l *Link) ZeroAll(ctx context.Context, report func(Outcome)) error {
 			}
 		}
 	}
-	return fmt.Errorf("no %s answers on this bus", strings.Join(drivers.Names(analyzers), " or "))
+	return errors.New("no analyzer answers on this bus")
 }

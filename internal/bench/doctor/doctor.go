@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/internal/bench/drivers"
 )
@@ -74,8 +75,7 @@ func (e *Exam) Survey(ctx context.Context) error {
 			e.timeLink(ctx, meter.Placement)
 		}
 	} else {
-		e.say(Problem, "no %s answers: check its power and the GPIB cable; a 4145A must have booted from its disk",
-			strings.Join(drivers.Names(drivers.WithRole(drivers.Analyzer)), " or "))
+		e.say(Problem, "no analyzer answers: check its power and its cable; a 4145 must have booted from its disk")
 	}
 	if e.Station == nil {
 		return nil
@@ -94,7 +94,11 @@ func (e *Exam) expectsMeterAlone() bool {
 // expect reports an instrument of the station that is not where, or not what, the station says.
 func (e *Exam) expect(p drivers.Placement) {
 	i := slices.IndexFunc(e.found, func(f instrument) bool { return f.Placement == p })
+	other := slices.IndexFunc(e.found, func(f instrument) bool { return f.As(p.Model) == p && f.Role == p.Role })
 	switch {
+	case i < 0 && other >= 0:
+		e.say(Problem, "the station has a %s %s, but a %s answers there: write model: %[3]s",
+			p.Name, p.Where(), e.found[other].Name)
 	case i < 0:
 		e.say(Problem, "the station has a %s %s, but none answers there", p.Name, p.Where())
 	case p.Role == drivers.Meter && e.found[i].usable && e.Station.Meter.BiasOption && !e.found[i].BiasOption:
@@ -119,6 +123,14 @@ func (e *Exam) examine(ctx context.Context, o bench.Occupant) {
 		err := e.Link.Zero(ctx, f.Placement).Err
 		if err == nil && len(o.Models) == 1 {
 			f.Description, err = e.describe(ctx, f.Placement)
+			// An analyzer that was left in another language names itself only once its driver has brought it back.
+			if wrong, ok := errors.AsType[*instruments.ModelError](err); ok {
+				if f.Model, err = drivers.Find(model.Role, wrong.Found); err != nil {
+					e.say(Problem, "%s: %v", place(o.Placement), err)
+					continue
+				}
+				f.Description, err = e.describe(ctx, f.Placement)
+			}
 			f.usable = err == nil && len(f.Problems) == 0
 		}
 		if err != nil {

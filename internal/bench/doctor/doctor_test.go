@@ -68,7 +68,7 @@ func TestProblemsAreNamed(t *testing.T) {
 		{"sim-4145", configs.Simulation{Delimiter: "crlf"}, "delimiter switch"},
 		{"sim", configs.Simulation{
 			Faults: []configs.Fault{{Kind: "power-off", Instrument: "analyzer", Duration: 1e4}},
-		}, "no 4156C or 4145A"},
+		}, "no analyzer answers"},
 	} {
 		for _, c.simulation.Adapter = range []string{"prologix", "ar488"} {
 			exam, simulated, problems := examine(t, c.station, c.simulation)

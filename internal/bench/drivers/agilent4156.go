@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,31 +14,33 @@ import (
 	"github.com/vtstation/vtstation/instruments/agilent4156"
 )
 
-var agilent4156C = Model{
-	Name:         "4156C",
-	Role:         Analyzer,
-	AnalyzerSpec: agilent4156.SpecFor,
-	SMUs:         []instruments.Unit{smu1, smu2, smu3, smu4},
-	UsualWiring:  fourSMUWiring,
-	Open:         opener(agilent4156.New),
-	Halt:         agilent4156.Halt,
-	Recognise:    recognise4156,
-	Describe:     describe4156,
-	Assumptions: []Assumption{
-		wholeSteps, compoundSweeps, flaggedCompliance, answeringAuxiliaries, punctualStress, readableStress,
-		{"`:PAGE` returns from FLEX to SCPI", returnsToSCPI},
-		{"`:DATA:STAT?` gives one status for each point", statusForEachPoint},
-		{"`CMD?` is answered during a sweep, and `STOP` ends it within 10 s", stopsASweep},
-		{"in FLEX a refused command reaches `:SYST:ERR?`, and bit 16 of the poll shows a waiting reply", flexErrors},
-	},
-	Timings: []Timing{{"the change to FLEX, which delays a spot reading after a sweep or a stress,", timeFLEX}},
+func agilent4156Family() []*Model { return family(agilent4156.Models(), agilent4156Row) }
+
+func agilent4156Row(name string) Model {
+	return Model{
+		SMUs:        []instruments.Unit{smu1, smu2, smu3, smu4},
+		UsualWiring: fourSMUWiring,
+		Recognise:   func(ctx context.Context, i *Interview) (bool, error) { return recognise4156(ctx, i, name) },
+		Describe:    describe4156,
+		Assumptions: []Assumption{
+			wholeSteps, compoundSweeps, flaggedCompliance, answeringAuxiliaries, punctualStress, readableStress,
+			{"`:PAGE` returns from FLEX to SCPI", returnsToSCPI},
+			{"`:DATA:STAT?` gives one status for each point", statusForEachPoint},
+			{"`CMD?` is answered during a sweep, and `STOP` ends it within 10 s", stopsASweep},
+			{"in FLEX a refused command reaches `:SYST:ERR?`, and bit 16 of the poll shows a waiting reply", flexErrors},
+		},
+		Timings: []Timing{{"the change to FLEX, which delays a spot reading after a sweep or a stress,", timeFLEX}},
+	}
 }
 
 // languageNumber is the answer to CMD?, which a 4156C gives in all three of its languages.
 var languageNumber = regexp.MustCompile(`^\+?[012]$`)
 
-func recognise4156(ctx context.Context, i *Interview) (bool, error) {
-	if !i.mayBe(hpAnalyzerOrMeter) {
+// recognise4156 takes one that has not named itself, as in the 4145 language, for the first of the family.
+func recognise4156(ctx context.Context, i *Interview, name string) (bool, error) {
+	sisters := agilent4156.Models()
+	named := slices.IndexFunc(sisters, func(m agilent4156.Model) bool { return strings.Contains(i.Identity, m.Name()) })
+	if !i.mayBe(hpAnalyzerOrMeter) || sisters[max(named, 0)].Name() != name {
 		return false, nil
 	}
 	return i.answers(ctx, "CMD?", languageNumber)

@@ -12,23 +12,26 @@ import (
 	"github.com/vtstation/vtstation/instruments/hp4145"
 )
 
-var hp4145A = Model{
-	Name:          "4145A",
-	Role:          Analyzer,
-	AnalyzerSpec:  hp4145.SpecFor,
-	SMUs:          []instruments.Unit{smu1, smu2, smu3, smu4},
-	UsualWiring:   fourSMUWiring,
-	Open:          opener(hp4145.New),
-	Halt:          halt4145,
-	Recognise:     recognise4145,
-	Describe:      describe4145,
-	CheckSwitches: checkDelimiter,
-	Assumptions: []Assumption{
-		wholeSteps, compoundSweeps, flaggedCompliance, limitedFollower, answeringAuxiliaries, punctualStress,
-		{"a refused command shows in the serial poll", refusalShows},
-		{"one run holds 512 values, over two names", fullBuffer},
-		{"commands are taken again within 3 s of a device clear", survivesClear},
-	},
+func hp4145Family() []*Model { return family(hp4145.Models(), hp4145Row) }
+
+func hp4145Row(name string) Model {
+	capacity := 512
+	if name == "4145B" {
+		capacity = 1024
+	}
+	return Model{
+		SMUs:          []instruments.Unit{smu1, smu2, smu3, smu4},
+		UsualWiring:   fourSMUWiring,
+		Recognise:     func(ctx context.Context, i *Interview) (bool, error) { return recognise4145(ctx, i, name) },
+		Describe:      describe4145,
+		CheckSwitches: checkDelimiter,
+		Assumptions: []Assumption{
+			wholeSteps, compoundSweeps, flaggedCompliance, limitedFollower, answeringAuxiliaries, punctualStress,
+			{"a refused command shows in the serial poll", refusalShows},
+			{fmt.Sprintf("one run holds %d values, over two names", capacity), fullBuffer(capacity)},
+			{"commands are taken again within 3 s of a device clear", survivesClear},
+		},
+	}
 }
 
 // The bits of a 4145's status byte.
@@ -38,30 +41,28 @@ const (
 	illegalProgram = 8
 )
 
-// halt4145 connects, since connecting to a 4145A is no more than zeroing it.
-func halt4145(ctx context.Context, conn instruments.Conn, options instruments.Options) error {
-	_, err := hp4145.New(ctx, conn, options)
-	return err
-}
-
 // monitorReading is how a reading of the first voltage monitor begins.
 var monitorReading = regexp.MustCompile(`^[A-Z]EV *[ +-]?\d`)
 
 // recognise4145 asks only an instrument that took *IDN? for a syntax error,
 // and is not another analyzer that imitates a 4145.
-func recognise4145(ctx context.Context, i *Interview) (bool, error) {
+func recognise4145(ctx context.Context, i *Interview, name string) (bool, error) {
 	imitation := slices.ContainsFunc(i.Models, func(m *Model) bool { return m.Role == Analyzer })
 	if !i.mayBe(hpAnalyzerOrMeter) || i.status&syntaxError == 0 || imitation {
 		return false, nil
 	}
-	return i.answers(ctx, "US IT1 BC TV5;", monitorReading)
+	if found, err := i.answers(ctx, "US IT1 BC TV5;", monitorReading); !found {
+		return false, err
+	}
+	identity, err := i.ask(ctx, "ID")
+	return err == nil && strings.Contains(identity, "4145B") == (name == "4145B"), err
 }
 
 func describe4145(ctx context.Context, t Trial) (Description, error) {
-	description := Description{Text: "HP 4145 analyzer; outputs at zero"}
+	description := Description{Text: "HP " + t.Name + " analyzer; outputs at zero"}
 	reply, eoi, err := t.Device.Inspect(ctx, "BC TV5;", time.Second)
 	if err == nil && reply != "" && !eoi {
-		description.Problems = []string{"the 4145A does not assert EOI, so each reply can cost 3 s: " +
+		description.Problems = []string{"the " + t.Name + " does not assert EOI, so each reply can cost 3 s: " +
 			"set its rear EOI switch on and restart it; " + menuShouldShow(t.Address)}
 	}
 	return description, err
@@ -88,7 +89,7 @@ func checkDelimiter(ctx context.Context, t Trial) (string, error) {
 	if err != nil || !lineBetweenValues.MatchString(reply) {
 		return "", err
 	}
-	return "the 4145A separates values with CR LF: set its rear delimiter switch to COMMA and restart it; " +
+	return "the " + t.Name + " separates values with CR LF: set its rear delimiter switch to COMMA and restart it; " +
 		menuShouldShow(t.Address), nil
 }
 
@@ -99,13 +100,15 @@ func refusalShows(ctx context.Context, t Trial) error {
 	return t.awaitStatus(ctx, syntaxError|illegalProgram)
 }
 
-func fullBuffer(ctx context.Context, t Trial) error {
-	s := smallSweep()
-	s.Step, s.Points = 0.001, 256
-	s.Constants = []instruments.Source{volts(smu2, 0)}
-	s.Probes = append(s.Probes, current(smu2))
-	_, err := t.sweep(ctx, s)
-	return err
+func fullBuffer(values int) func(context.Context, Trial) error {
+	return func(ctx context.Context, t Trial) error {
+		s := smallSweep()
+		s.Step, s.Points = 0.001, values/2
+		s.Constants = []instruments.Source{volts(smu2, 0)}
+		s.Probes = append(s.Probes, current(smu2))
+		_, err := t.sweep(ctx, s)
+		return err
+	}
 }
 
 func survivesClear(ctx context.Context, t Trial) error {

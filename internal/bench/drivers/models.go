@@ -18,11 +18,11 @@ import (
 )
 
 // models is in the order in which an unknown instrument is questioned. Those that cannot name themselves come last.
-var models = []*Model{
-	&agilent4156C,
-	&hp4284A,
-	&hp4145A,
-}
+var models = slices.Concat(
+	agilent4156Family(),
+	[]*Model{&hp4284A},
+	hp4145Family(),
+)
 
 // Role is what an instrument does on a bench. Its value is the instrument's key in a station file.
 type Role string
@@ -55,6 +55,8 @@ type HandBacker interface {
 type Model struct {
 	Name string // as a station file spells it
 	Role Role
+	// Sister is set for every model of a family but its first. One driver runs them all, and any of them halts the others.
+	Sister bool
 
 	// An analyzer has the first three, and a meter has MeterSpec.
 	AnalyzerSpec func(instruments.Wiring) instruments.AnalyzerSpec
@@ -91,6 +93,25 @@ type Description struct {
 	BiasOption bool     // a meter has a DC bias source
 }
 
+// member is one model of an analyzer's driver.
+type member[Dev Instrument] interface {
+	Name() string
+	SpecFor(instruments.Wiring) instruments.AnalyzerSpec
+	New(context.Context, instruments.Conn, instruments.Options) (Dev, error)
+	Halt(context.Context, instruments.Conn, instruments.Options) error
+}
+
+// family makes a row for each model of a driver. describe gives all of the row that the driver does not.
+func family[Dev Instrument, Member member[Dev]](members []Member, describe func(name string) Model) (rows []*Model) {
+	for i, m := range members {
+		row := describe(m.Name())
+		row.Name, row.Role, row.Sister = m.Name(), Analyzer, i > 0
+		row.AnalyzerSpec, row.Open, row.Halt = m.SpecFor, opener(m.New), m.Halt
+		rows = append(rows, &row)
+	}
+	return rows
+}
+
 // opener adapts a driver's constructor to [Model.Open].
 func opener[Dev Instrument](
 	open func(context.Context, instruments.Conn, instruments.Options) (Dev, error),
@@ -110,6 +131,11 @@ func Models() []*Model { return slices.Clone(models) }
 // WithRole returns the models that can take a role.
 func WithRole(role Role) []*Model {
 	return slices.DeleteFunc(Models(), func(m *Model) bool { return m.Role != role })
+}
+
+// Families returns the first model of each family that can take a role.
+func Families(role Role) []*Model {
+	return slices.DeleteFunc(WithRole(role), func(m *Model) bool { return m.Sister })
 }
 
 // Names lists the names of the models.

@@ -40,11 +40,14 @@ type rig struct {
 
 var transistor = sync.OnceValues(func() (configs.DeviceFile, error) { return configs.LoadDevices("bulk-350nm") })
 
-// onEachAnalyzer runs a test for each analyzer of the table behind each adapter.
+// onEachAnalyzer runs a test for each analyzer of the table behind each adapter, and for a sister behind one.
 // A simulated bench has no faults, so a test also fails if anything had to be tried again.
 func onEachAnalyzer(t *testing.T, test func(*testing.T, *rig)) {
 	for _, model := range drivers.WithRole(drivers.Analyzer) {
 		for _, adapter := range []string{"prologix", "ar488"} {
+			if model.Sister && adapter != "prologix" {
+				continue
+			}
 			t.Run(model.Name+"/"+adapter, func(t *testing.T) {
 				devices, err := transistor()
 				must(t, err)

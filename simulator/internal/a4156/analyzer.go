@@ -1,4 +1,4 @@
-// Package a4156 imitates the Agilent 4156C in its SCPI and FLEX languages.
+// Package a4156 imitates the Agilent 4156C, 4156B, 4155C and 4155B in their SCPI and FLEX languages.
 //
 // A mark such as p326 is a page of the PDF of Agilent's 4155C/4156C SCPI Command Reference, edition 3.
 // The FLEX reference has not been seen, so that language follows public drivers and replies that they captured.
@@ -14,15 +14,13 @@ import (
 	"github.com/vtstation/vtstation/simulator/internal/scpi"
 )
 
-const (
-	identity = "HEWLETT-PACKARD,4156C,0,03.04:04.05:01.00"
-	// errorQueue is a guess: the true depth is unknown.
-	errorQueue = 30
-)
+// errorQueue is a guess: the true depth is unknown.
+const errorQueue = 30
 
 // Analyzer is one 4156C. It is a gpib.Device.
 type Analyzer struct {
 	*scpi.Port
+	identity string
 	// onCompatible is called when the host selects the 4145 language, which another package speaks.
 	onCompatible func()
 

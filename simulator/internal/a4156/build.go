@@ -24,14 +24,14 @@ type instrument struct {
 	mains    float64
 }
 
-// Build makes a 4156C, in the language that the settings say it was left in.
+// Build makes a 4156C or a sister, in the language that the settings say it was left in.
 func Build(parts chassis.Parts) (chassis.Instrument, error) {
 	s := parts.Settings
 	if s.Language != "4145" && (s.Delimiter == "crlf" || s.NoEOI) {
 		at := badinput.Position(s.Position)
 		return nil, at.Errorf("delimiter and no_eoi are switches of the 4145A").WithFix("remove them")
 	}
-	i := &instrument{parts: parts, hardware: analog.New(newHardware(), parts), mains: mainsFrequency}
+	i := &instrument{parts: parts, hardware: analog.New(hardwareOf(parts.Model), parts), mains: mainsFrequency}
 	switch s.Language {
 	case "flex":
 		i.speakSCPI().enterFlex()
@@ -51,6 +51,7 @@ func (i *instrument) use(p parser) {
 func (i *instrument) speakSCPI() *Analyzer {
 	a := newAnalyzer(i.hardware, i.parts.Parser, i.parts.Settings.Quirks)
 	a.onCompatible = i.speak4145
+	a.identity = "HEWLETT-PACKARD," + i.parts.Model + ",0,03.04:04.05:01.00"
 	a.mains = &i.mains
 	i.use(a)
 	return a

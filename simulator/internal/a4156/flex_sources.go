@@ -142,7 +142,7 @@ func (f *flex) force(n numbers, isCurrent bool) error {
 }
 
 // probeFor reads a channel and a range code: positive for limited auto ranging, negative for a fixed range.
-func probeFor(n numbers, isCurrent bool) (analog.Probe, error) {
+func (f *flex) probeFor(n numbers, isCurrent bool) (analog.Probe, error) {
 	u, err := unitOn(n[0])
 	code := n.or(1, 0)
 	full, known := fullScale(math.Abs(code), isCurrent)
@@ -150,14 +150,14 @@ func probeFor(n numbers, isCurrent bool) (analog.Probe, error) {
 	case err != nil:
 	case !u.IsSMU() && (isCurrent || u < rig.Sources):
 		err = errChannel
-	case !known, !u.IsSMU() && full > analog.MaxSupplyVolts:
+	case !known, isCurrent && f.lacksRange(full), !u.IsSMU() && full > analog.MaxSupplyVolts:
 		err = errMeasureRange
 	}
 	return analog.Probe{Unit: u, Current: isCurrent, Range: full, Fixed: code < 0}, err
 }
 
 func (f *flex) setRange(n numbers, isCurrent bool) error {
-	p, err := probeFor(n, isCurrent)
+	p, err := f.probeFor(n, isCurrent)
 	switch {
 	case err != nil:
 	case isCurrent:
@@ -193,7 +193,7 @@ func (f *flex) checkProbe(p analog.Probe, output physics.Drive) error {
 
 // spot is TI and TV, which answer directly if they are queries and otherwise fill the data buffer.
 func (f *flex) spot(n numbers, isCurrent, direct bool) error {
-	p, err := probeFor(n, isCurrent)
+	p, err := f.probeFor(n, isCurrent)
 	if err == nil {
 		err = f.checkProbe(p, f.output(p.Unit))
 	}

@@ -54,7 +54,7 @@ func newHardware() *analog.Model {
 	}
 	m.Convert = func(p analog.Probe, size, lastRange float64, in analog.Integration) analog.Conversion {
 		if p.Current {
-			return convertCurrent(p, size, lastRange, in)
+			return convertCurrent(m, p, size, lastRange, in)
 		}
 		return convertVoltage(m, p, size, in)
 	}
@@ -134,10 +134,10 @@ func readingStep(full float64, in analog.Integration) float64 {
 	return full / readingCounts
 }
 
-func convertCurrent(p analog.Probe, size, lastRange float64, in analog.Integration) analog.Conversion {
+func convertCurrent(m *analog.Model, p analog.Probe, size, lastRange float64, in analog.Integration) analog.Conversion {
 	c := analog.Conversion{Full: p.Range, Limit: p.Range * analog.Slack}
 	if !p.Fixed {
-		c.Full = analog.CurrentRange(size, max(p.Range, lowestCurrentRange), currentHeadroom)
+		c.Full = analog.CurrentRange(size, max(p.Range, m.LowestCurrentRange), currentHeadroom)
 		// The range goes down only once the current is below a tenth of it.
 		if c.Full < lastRange && size >= lastRange/10 {
 			c.Full = lastRange
@@ -150,6 +150,9 @@ func convertCurrent(p analog.Probe, size, lastRange float64, in analog.Integrati
 	}
 	c.Noise = math.Hypot(math.Hypot(currentNoiseOfReading*size, currentNoiseOfRange*c.Full), currentNoiseFloor)
 	timing := timingOf(c.Full)
+	if m.LowestCurrentRange == mediumPowerLowestRange && timing.factor > 1 {
+		timing.factor = mediumPowerFactors[in.Speed]
+	}
 	if c.Full != lastRange {
 		c.Time = timing.settling
 	}

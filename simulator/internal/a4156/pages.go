@@ -59,7 +59,7 @@ func toggle(field func(*setup) *bool) command {
 
 func addSystem(t *table) {
 	t.AddCommon()
-	t.Add("*IDN", scpi.Answer(func(*Analyzer) string { return identity }))
+	t.Add("*IDN", scpi.Answer(func(a *Analyzer) string { return a.identity }))
 	t.Add("*OPT", scpi.Answer(func(*Analyzer) string { return "0,0,0,0" })) // There is no expander (p74).
 	t.Add("*RST", scpi.Action((*Analyzer).enterSCPI))
 	t.Add("CMD", scpi.Answer(func(*Analyzer) string { return "+0" })) // p85

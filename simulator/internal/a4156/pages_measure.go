@@ -149,7 +149,7 @@ func addRanges(t *table) {
 		}
 		span := func(a *Analyzer) scpi.Span {
 			if row(a).readsCurrent(u) {
-				return scpi.Span{Min: lowestCurrentRange, Max: analog.MaxAmps}
+				return scpi.Span{Min: a.hardware.LowestCurrentRange, Max: analog.MaxAmps}
 			}
 			output, _ := spans(u, voltage)
 			return scpi.Span{Min: lowestVoltageRange, Max: output.Max}

@@ -14,6 +14,8 @@ import (
 
 // Parts are what the bench gives an instrument to be built from.
 type Parts struct {
+	// Model is the name of the instrument to build, for a package that imitates a family.
+	Model string
 	// Socket is the instrument's place on the bus. The instrument puts there the device that speaks its language.
 	Socket *gpib.Socket
 	Rig    *rig.Rig

@@ -1,4 +1,4 @@
-// Package hp4145 imitates the HP 4145A, and the 4156C's emulation of it.
+// Package hp4145 imitates the HP 4145A and 4145B, and the 4156C's emulation of them.
 package hp4145
 
 import (
@@ -10,6 +10,8 @@ import (
 	"github.com/vtstation/vtstation/simulator/internal/clock"
 	"github.com/vtstation/vtstation/simulator/internal/quirk"
 )
+
+const modelB = "4145B"
 
 // The bits of the status byte.
 const (
@@ -38,6 +40,7 @@ var (
 
 // switches are the settings that no command is known to change.
 type switches struct {
+	model         string
 	lineDelimited bool // CR LF between values, in place of a comma
 	noEOI         bool
 	emulated      bool // this is a 4156C in its 4145 language
@@ -71,9 +74,11 @@ func New(hardware *analog.Analyzer, parts chassis.Parts, leave func()) *Analyzer
 	a := &Analyzer{
 		hardware: hardware,
 		timer:    parts.Parser,
-		switches: switches{lineDelimited: s.Delimiter == "crlf", noEOI: s.NoEOI, emulated: leave != nil},
-		quirks:   s.Quirks,
-		leave:    leave,
+		switches: switches{
+			model: parts.Model, lineDelimited: s.Delimiter == "crlf", noEOI: s.NoEOI, emulated: leave != nil,
+		},
+		quirks: s.Quirks,
+		leave:  leave,
 	}
 	a.reset()
 	hardware.SwitchOff(analog.Open)

@@ -13,11 +13,11 @@ type instrument struct {
 	analyzer *Analyzer
 }
 
-// Build makes a 4145A.
+// Build makes a 4145A or a 4145B.
 func Build(parts chassis.Parts) (chassis.Instrument, error) {
 	if parts.Settings.Language != "" {
 		at := badinput.Position(parts.Settings.Position)
-		return nil, at.Errorf("a 4145A has only one language").WithFix("remove the language")
+		return nil, at.Errorf("a %s has only one language", parts.Model).WithFix("remove the language")
 	}
 	i := &instrument{parts: parts, hardware: analog.New(newHardware(), parts)}
 	i.PowerOn()

@@ -138,10 +138,10 @@ func (a *Analyzer) selfTest() error {
 }
 
 func (a *Analyzer) identify() error {
-	if !a.quirks.Has(quirk.AnswersID) {
+	if a.switches.emulated || a.switches.model != modelB && !a.quirks.Has(quirk.AnswersID) {
 		return errSyntax
 	}
-	return a.reply([]byte("ID HP4145B 1.0,1.0"))
+	return a.reply([]byte("ID HP" + a.switches.model + " 1.0,1.0"))
 }
 
 // language answers CMD?, which only a 4156C knows.

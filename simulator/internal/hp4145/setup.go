@@ -31,6 +31,14 @@ const (
 	maxListed      = 6
 )
 
+// capacity scales a 4145A's count of points to this model. A 4145B is recalled to hold twice as many.
+func (a *Analyzer) capacity(of4145A int) int {
+	if a.switches.model == modelB {
+		return 2 * of4145A
+	}
+	return of4145A
+}
+
 type channel struct {
 	voltageName, currentName string
 	mode, function           int
@@ -164,7 +172,7 @@ func primarySweep(mode int) handler {
 			s.levels = a.linearLevels(start, stop, f.number())
 		}
 		s.compliance = f.number()
-		if len(s.levels) > maxPoints {
+		if len(s.levels) > a.capacity(maxPoints) {
 			f.fail(errIllegal)
 		}
 		return func() error { return a.setStaircase(&a.setup.var1, functionVar1, s) }
@@ -176,7 +184,7 @@ func (a *Analyzer) linearLevels(start, stop, step float64) []float64 {
 		step = math.Copysign(step, stop-start)
 	}
 	steps := analog.Steps(stop-start, step, a.quirks.Has(quirk.StepRoundsUp))
-	if !(steps >= 0 && steps < maxPoints) {
+	if !(steps >= 0 && steps < float64(a.capacity(maxPoints))) {
 		return nil
 	}
 	return analog.Linear(start, step, int(steps)+1)

@@ -59,7 +59,7 @@ func (a *Analyzer) measure(key int) error {
 	if a.quirks.Has(quirk.SharedBuffer) {
 		stored *= len(names)
 	}
-	if stored > maxMultiPoints {
+	if stored > a.capacity(maxMultiPoints) {
 		return errIllegal
 	}
 	if key != keyAppend || a.data == nil {
