@@ -18,6 +18,9 @@ import (
 // coarseStress is the step in which a stress is timed by an analyzer that does not say, and was by the first release.
 const coarseStress = 10 * time.Millisecond
 
+// A stress that is this near to what was asked for moves the threshold as much, for any exponent of time.
+const nearEnough = 0.02
+
 // stressLog is what one device has been through in this run.
 type stressLog struct {
 	total      time.Duration
@@ -145,7 +148,7 @@ func (w *walker) stressFor(ctx context.Context, st *stress, wanted time.Duration
 	w.stress.total += had
 	w.stress.ended = done.step.Ended
 	w.stress.recovering, w.stress.rested = false, 0
-	if err := w.judgeStress(st.bias, done); err != nil {
+	if err := errors.Join(w.judgeLength(st, length, had), w.judgeStress(st.bias, done)); err != nil {
 		return err
 	}
 	if done.step.CutShort && had < length {
@@ -158,8 +161,6 @@ func roundCoarsely(d time.Duration) time.Duration { return max(d, coarseStress).
 
 // timeStress returns the length that the stress can really have, and warns of what its timing costs.
 func (w *walker) timeStress(st *stress, wanted time.Duration) (time.Duration, error) {
-	// A stress that is this near to what was asked for moves the threshold as much, for any exponent of time.
-	const nearEnough = 0.02
 	length := roundCoarsely(wanted)
 	if spec, ok := w.analyzer().(instruments.StressSpec); ok {
 		length = spec.SettableStress(wanted, st.spot != nil)

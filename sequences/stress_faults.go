@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
@@ -24,6 +25,17 @@ const (
 type stressEnd struct {
 	bias     string
 	currents map[runs.Column]float64
+}
+
+// judgeLength tells of a stress that the computer could not end in time, as when the link was down.
+func (w *walker) judgeLength(st *stress, length, had time.Duration) error {
+	const slowestExchange = 250 * time.Millisecond
+	if over := had - length; over < slowestExchange || over.Seconds() < nearEnough*st.asked.Seconds() {
+		return nil
+	}
+	return w.executor.warn(codes.StressOverran.Warnf(
+		"the stress of line %d stayed on for %s in place of %s; the true time is what is stored and fitted",
+		st.position.Line, quantity.Format(had.Seconds(), "s"), quantity.Format(length.Seconds(), "s")))
 }
 
 // judgeStress reads a stress's stored currents for signs that the device did not get what was asked for.

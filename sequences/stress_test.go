@@ -134,3 +134,15 @@ func TestAReadoutThatIsSlowAgainstItsStressIsWarnedOf(t *testing.T) {
 		t.Errorf("%v", fit.Diagnostics)
 	}
 }
+
+func TestAStressThatOutlastsItsTimeIsReported(t *testing.T) {
+	for fault, want := range map[string]bool{"faults: [{kind: restart, time: 4s}]": true, "": false} {
+		l := lab{sequence: "- stress: {gate: 1V, duration: 4s}", station: "sim-4145", device: "bulk-350nm"}
+		l.simulation = fault
+		outcome, err := l.run(t)
+		must(t, err)
+		if outcome.Diagnostics.Has(codes.StressOverran.Code) != want {
+			t.Errorf("with %q: %v", fault, outcome.Diagnostics)
+		}
+	}
+}
