@@ -127,7 +127,7 @@ func (a *acquisition) warnOfMarks(step runs.Step) error {
 		return nil
 	}
 	text := fmt.Sprintf("%s: the instrument marked %d of %d points as %s",
-		step.File, flagged, step.Points, runs.StatusText(all))
+		step.File, flagged, step.Points, runs.DescribeStatus(all))
 	if cause := complianceCause(a.m.bias, a.file.Table); cause != "" {
 		text += "; " + cause
 	}

@@ -35,15 +35,28 @@ type liveRun struct {
 
 func (l *liveRun) replaying() bool { return l.steps < len(l.folder.Steps) }
 
-func (l *liveRun) announce(text string, estimate time.Duration) {
-	if l.progress != nil && !l.replaying() {
-		l.progress(Progress{Text: text, Estimate: estimate, Remaining: max(l.remaining, estimate)})
+// announce tells of something that is done with the outputs at zero.
+func (l *liveRun) announce(text string, estimate time.Duration) { l.announceUnder(nil, text, estimate) }
+
+func (l *liveRun) announceUnder(b bias.Set, text string, estimate time.Duration) {
+	if !l.replaying() {
+		l.publish(b, text, estimate)
+		if l.progress != nil {
+			l.progress(Progress{Text: text, Estimate: estimate, Remaining: max(l.remaining, estimate)})
+		}
 	}
 	l.remaining -= estimate
 }
 
+// publish tells whoever watches the run's folder.
+func (l *liveRun) publish(b bias.Set, text string, estimate time.Duration) {
+	l.folder.Announce(runs.Progress{
+		Step: l.steps + 1, Text: text, Bias: b.String(), Estimate: estimate, Remaining: max(l.remaining, estimate),
+	})
+}
+
 func (l *liveRun) measure(ctx context.Context, m *measurement) (done recorded, err error) {
-	l.announce(m.request, m.estimate)
+	l.announceUnder(m.bias, m.request, m.estimate)
 	if l.replaying() {
 		done, err = l.replay(m)
 		l.recheck.remember(m, done)
@@ -163,6 +176,7 @@ func (l *liveRun) ask(ctx context.Context, p Prompt) error {
 	if l.bench.Ask == nil {
 		return fmt.Errorf("there is no operator to ask: %s", p.Text)
 	}
+	l.publish(nil, "waiting for the operator: "+p.Text, 0)
 	if err := l.bench.Ask(ctx, p); err != nil {
 		return err
 	}

@@ -207,8 +207,8 @@ func (n *names) defineReadings(done recorded) {
 		if !done.pending {
 			f.value = expr.Of(stat.Mean(done.table.Column(column), nil), unit)
 			if at := slices.IndexFunc(done.table.Rows, func(r runs.Row) bool { return r.Status != 0 }); at >= 0 {
-				f.missing = fmt.Sprintf("a reading in %s is marked %q", done.step.File,
-					runs.StatusText(done.table.Rows[at].Status))
+				f.missing = fmt.Sprintf("a reading in %s is marked as %s", done.step.File,
+					runs.DescribeStatus(done.table.Rows[at].Status))
 			}
 		}
 		fields = append(fields, f)

@@ -120,7 +120,8 @@ func (e *extraction) ofRun(dir string) error {
 	if err := errors.Join(e.flags.output.print(e.cmd, doc), e.writeFiles(page)); err != nil {
 		return err
 	}
-	return analysis.Conclude(doc, analysis.TallyOf(doc, options), options, e.flags.strict)
+	err = analysis.Conclude(doc, analysis.TallyOf(doc, options), options, e.flags.strict)
+	return e.flags.output.withoutRepeats(err, doc)
 }
 
 // collectorBallast spaces out the garbage collector, which would otherwise run every hundred files since little

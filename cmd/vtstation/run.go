@@ -125,8 +125,9 @@ func (f *measuringFlags) measure(cmd *cobra.Command, request vtstation.Request, 
 		if err = badinput.Hide(errors.Join(err, printErr)); errors.Is(err, vtstation.ErrOutOfLimits) {
 			return statusError{exitFailed, err}
 		}
+		return err
 	}
-	return err
+	return f.output.withoutRepeats(err, outcome.Document)
 }
 
 // whatNext says how things stand after a run that did not finish.

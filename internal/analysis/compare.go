@@ -133,7 +133,7 @@ func (p pair) remarks() (list diagnostic.List) {
 	if a.Definition != b.Definition {
 		list = append(list, codes.DefinitionsDiffer.Warnf(
 			"%s (%s) is held against %s (%s), and thresholds of different definitions differ on one device",
-			b.Method, b.Definition, a.Method, a.Definition))
+			b.Method, extract.DefinitionText(b.Definition), a.Method, extract.DefinitionText(a.Definition)))
 	} else if a.Method != b.Method {
 		list = append(list, codes.MethodsDiffer.Warnf("%s is held against %s", b.Method, a.Method))
 	}

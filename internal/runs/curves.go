@@ -80,9 +80,15 @@ func sameStress(a, b *Stress) bool {
 
 // Arriving returns what there is of the step in progress, or of the one that was cut short.
 func (r *Run) Arriving() ([]extract.Curve, error) {
+	file, table, err := r.ArrivingTable()
+	return split(Step{File: file}, table), err
+}
+
+// ArrivingTable returns the same points as a table, and the name that their file will have.
+func (r *Run) ArrivingTable() (string, Table, error) {
 	entries, err := os.ReadDir(r.Dir)
 	if err != nil {
-		return nil, err
+		return "", Table{}, err
 	}
 	for _, e := range entries {
 		name, partial := strings.CutSuffix(e.Name(), partialSuffix)
@@ -94,12 +100,12 @@ func (r *Run) Arriving() ([]extract.Curve, error) {
 			continue // it has just been finished, or just begun
 		}
 		if err != nil {
-			return nil, err
+			return "", Table{}, err
 		}
 		table, err := parseTable(filepath.Join(r.Dir, e.Name()), wholeLines(data))
-		return split(Step{File: name}, table), err
+		return name, table, err
 	}
-	return nil, nil
+	return "", Table{}, nil
 }
 
 func split(step Step, table Table) []extract.Curve {

@@ -91,6 +91,22 @@ func StatusText(status instruments.Status) string {
 	return strings.Join(words, "+")
 }
 
+// statusPhrases say in plain words what statusWords name.
+var statusPhrases = []string{
+	"in compliance", "read while another terminal was in compliance", "oscillating", "out of range", "invalid",
+}
+
+// DescribeStatus says what the doubts about some readings are, for a message.
+func DescribeStatus(status instruments.Status) string {
+	var phrases []string
+	for bit, phrase := range statusPhrases {
+		if status&(1<<bit) != 0 {
+			phrases = append(phrases, phrase)
+		}
+	}
+	return strings.Join(phrases, ", or ")
+}
+
 func parseStatus(text string) instruments.Status {
 	if text == statusOK {
 		return 0

@@ -22,7 +22,8 @@ type Writer struct {
 	lock       *flock.Flock
 	journal    *os.File
 	transcript transcript
-	done       bool // no one will write here again
+	announcer  *announcer // nil until there is progress to tell
+	done       bool       // no one will write here again
 }
 
 // Create makes a new run folder in root, and proves that the disk has room for about size bytes.
@@ -184,6 +185,7 @@ func (w *Writer) Discard() {
 }
 
 func (w *Writer) release() {
+	w.stopAnnouncing()
 	// Closing a nil file is an error, not a panic, and everything that matters has been synced.
 	_, _ = w.journal.Close(), w.transcript.file.Close()
 	if w.lock != nil {

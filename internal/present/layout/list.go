@@ -29,6 +29,9 @@ func definitionsOf(curves []curve, method string) string {
 			names = Definitions(names, []extract.Result{r})
 		}
 	}
+	for i, name := range names {
+		names[i] = Definition(name)
+	}
 	return strings.Join(names, " or ")
 }
 

@@ -63,7 +63,7 @@ var refusedCell = Cell{Text: "refused", Refused: true}
 // resultTable has a row for each parameter of one result.
 func (a arranger) resultTable(l labels, r extract.Result) Table {
 	table := Table{
-		Title:   joinKnown(": ", defined(r.Method, r.Definition), a.title(l)),
+		Title:   joinKnown(": ", defined(r.Method, Definition(r.Definition)), a.title(l)),
 		Columns: []Column{{Kind: Word}, {Kind: Value}, {Kind: Prose}},
 		Remark:  joinKnown("; ", fitRemark(r.Fit), budgetRemark(r)),
 	}
@@ -99,7 +99,9 @@ func (a arranger) curveTable(c curve) Table {
 			threshold = refusedCell
 		}
 		table.Rows = append(table.Rows, Row{
-			Cells: []Cell{{Text: r.Method}, {Text: r.Definition}, threshold, {Text: strings.Join(others, ", ")}},
+			Cells: []Cell{
+				{Text: r.Method}, {Text: Definition(r.Definition)}, threshold, {Text: strings.Join(others, ", ")},
+			},
 			Notes: notes.addResults([]extract.Result{r}, false),
 		})
 	}

@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -138,4 +139,19 @@ func Definitions(names []string, found []extract.Result) []string {
 		}
 	}
 	return names
+}
+
+// definitionWords stand for the names of definitions that mean nothing by themselves.
+var definitionWords = map[string]string{
+	"acm": "drift = diffusion", "ekv": "pinch-off", "current": "fixed current", "bands": "band bending",
+}
+
+// Definition is a result's definition of the threshold, in a word or two.
+func Definition(name string) string {
+	return cmp.Or(definitionWords[name], name)
+}
+
+// DefinitionHead introduces the sentence that explains a definition.
+func DefinitionHead(name string) string {
+	return "definition \"" + Definition(name) + "\""
 }

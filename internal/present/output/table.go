@@ -100,10 +100,19 @@ func (e *tableEncoder) finish(doc results.Document) error {
 		e.out.paragraph("warning: ", warning)
 	}
 	if doc.Error != "" {
-		e.out.paragraph("DID NOT FINISH: ", doc.Error)
+		e.unfinished(doc)
 	}
 	e.footer(doc)
 	return nil
+}
+
+// unfinished gives the code of what went wrong. The cause itself is the command's error, which it prints next.
+func (e *tableEncoder) unfinished(doc results.Document) {
+	text := "DID NOT FINISH"
+	if failures := doc.Diagnostics.At(diagnostic.Error); len(failures) > 0 {
+		text += " [" + string(failures[0].Code) + "]"
+	}
+	e.out.paragraph("", text)
 }
 
 func (e *tableEncoder) key() {
@@ -112,7 +121,7 @@ func (e *tableEncoder) key() {
 	}
 	e.block()
 	for _, name := range e.definitions {
-		e.out.paragraph("definition "+name+": ", extract.DefinitionText(name))
+		e.out.paragraph(layout.DefinitionHead(name)+": ", extract.DefinitionText(name))
 	}
 	key := []string{layout.UncertaintyKey}
 	if e.starred {

@@ -152,7 +152,7 @@ func methodCard(group []extract.Result) card {
 		c.Lines = append(c.Lines, layout.Meaning(shown.Method, value.Name))
 	}
 	if shown.Definition != "" && value.Unit == "V" {
-		c.Lines = append(c.Lines, "definition: "+shown.Definition)
+		c.Lines = append(c.Lines, "definition: "+layout.Definition(shown.Definition))
 	}
 	if systematic := layout.Systematic(value); systematic != "" && len(group) == 1 {
 		c.Lines = append(c.Lines, systematic)

@@ -106,7 +106,7 @@ func overviewOf(doc results.Document) template.HTML {
 			}
 			if _, known := places[kindOf(r)]; !known {
 				places[kindOf(r)] = len(plot.Series)
-				plot.Series = append(plot.Series, extract.Series{Label: r.Method + " (" + r.Definition + ")"})
+				plot.Series = append(plot.Series, extract.Series{Label: r.Method + " (" + layout.Definition(r.Definition) + ")"})
 			}
 			s := &plot.Series[places[kindOf(r)]]
 			s.X, s.Y, s.U = append(s.X, float64(n+1)), append(s.Y, vt.Value), append(s.U, vt.U)

@@ -162,7 +162,7 @@ func inputsOfFirst(inputs []results.Input, count int) (kept []results.Input) {
 func definitionsOf(found []extract.Result) []fact {
 	var facts []fact
 	for _, name := range layout.Definitions(nil, found) {
-		facts = append(facts, fact{name, []string{extract.DefinitionText(name)}})
+		facts = append(facts, fact{layout.DefinitionHead(name), []string{extract.DefinitionText(name)}})
 	}
 	return facts
 }
