@@ -110,7 +110,7 @@ func (d device) criteria() map[string]float64 {
 	offer("tcr", true, gmOverID.fallsTo(tcrShare(d.vds, d.kelvin)))
 	offer("ctcr", true, gmOverID.slope().mapped(func(y float64) float64 { return -y }).peak())
 	offer("linear-extrapolation", d.vds < mostLinear, current.intercept()-d.vds/2)
-	offer("second-derivative", d.vds < mostLinear, current.slope().slope().peak()-d.vds/2)
+	offer("second-derivative", d.vds < mostLinear, current.slope().slope().peak())
 	offer("sqrt-extrapolation", d.vds > leastSatVDS, current.mapped(math.Sqrt).intercept())
 	return truth
 }

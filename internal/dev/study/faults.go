@@ -118,16 +118,6 @@ func settling(s sweep) {
 	}
 }
 
-// hump adds a narrow edge transistor that turns on early. The truth stays that of the main transistor.
-func hump(s sweep) {
-	const leastWidth, mostWidth, leastDrop, mostDrop = 0.004, 0.04, 0.09, 0.2
-	width := s.logBetween(leastWidth, mostWidth)
-	drop := s.between(leastDrop, mostDrop)
-	for i, vg := range s.gate {
-		s.current[i] += width * s.device.at(vg+drop)
-	}
-}
-
 // jump changes the current by a few percent from some reading on, as a trap or a probe that shifts does.
 func jump(s sweep) {
 	const least, most = 0.02, 0.06

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
+	"slices"
 )
 
 // effort says how much of the study to run.
@@ -63,7 +64,7 @@ func idealConditions() []condition {
 	for _, vds := range []float64{0.013, 0.05, 1.2} {
 		bulk = append(bulk, chargeBased(vds, 0), chargeBased(vds, theta))
 	}
-	bulk = append(bulk, linearLaw(0.1), linearLaw(theta))
+	bulk = append(bulk, linearLaw(0.1, 0), linearLaw(theta, 0))
 	var conditions []condition
 	for _, m := range []measurement{{noise: 5e-3, floor: picoamp}, {noise: 5e-4, floor: 0.05 * picoamp}} {
 		m.step = 0.01
@@ -83,13 +84,29 @@ func temperatureConditions(ctx context.Context) ([]condition, error) {
 			return nil, err
 		}
 		m := measurement{step: 0.008, noise: 1.5e-3, floor: picoamp}
-		conditions = append(conditions, condition{fmt.Sprintf("%g K", kelvin), faulty, devices, m})
+		conditions = append(conditions, condition{fmt.Sprintf("SPICE, %g K", kelvin), faulty, devices, m})
 	}
 	return conditions, nil
 }
 
+// modelConditions have devices that the methods do not assume, at room temperature.
+func modelConditions(spice []device) []condition {
+	laws := []device{linearLaw(0.15, 0.01), linearLaw(0.1, 0.06), linearLaw(0.4, -0.015)}
+	var humped []device
+	for _, d := range spice {
+		humped = append(humped, withHump(d, 0.005, 0.19), withHump(d, 0.012, 0.1), withHump(d, 0.035, 0.14))
+	}
+	hump := condition{"SPICE, hump", misleading, humped, usualSweep(picoamp, nil)}
+	return slices.Concat(bulkConditions("SPICE", spice), bulkConditions("linear law", laws), filmConditions(),
+		[]condition{hump})
+}
+
+func usualSweep(floor float64, f fault) measurement {
+	return measurement{step: 0.01, noise: 7e-4, floor: floor, fault: f}
+}
+
 // bulkConditions sweep the devices with each step and noise, and then with each fault.
-func bulkConditions(devices []device) []condition {
+func bulkConditions(kind string, devices []device) []condition {
 	var conditions []condition
 	for _, step := range []float64{0.005, 0.012, 0.02, 0.05} {
 		for _, m := range []measurement{
@@ -97,11 +114,11 @@ func bulkConditions(devices []device) []condition {
 			{step: step, noise: 1.5e-3, floor: picoamp},
 			{step: step, noise: 8e-3, floor: 2 * picoamp},
 		} {
-			conditions = append(conditions, condition{m.String(), clean, devices, m})
+			conditions = append(conditions, condition{kind + ", " + m.String(), clean, devices, m})
 		}
 	}
 	add := func(name string, counts counts, floor float64, f fault) {
-		conditions = append(conditions, condition{name, counts, devices, measurement{0.01, 7e-4, floor, f}})
+		conditions = append(conditions, condition{kind + ", " + name, counts, devices, usualSweep(floor, f)})
 	}
 	add("50 pA floor", faulty, 50*picoamp, nil)
 	add("1 nA floor", faulty, nanoamp, nil)
@@ -110,7 +127,6 @@ func bulkConditions(devices []device) []condition {
 	add("flicker", faulty, picoamp, flicker(0.25e-3))
 	add("leakage", faulty, picoamp, leakage)
 	add("settling", faulty, picoamp, settling)
-	add("hump", misleading, picoamp, hump)
 	add("jump", misleading, picoamp, jump)
 	return conditions
 }
@@ -119,7 +135,8 @@ func bulkConditions(devices []device) []condition {
 func filmConditions() []condition {
 	var conditions []condition
 	add := func(name string, counts counts, devices []device, step float64, f fault) {
-		conditions = append(conditions, condition{name, counts, devices, measurement{step, 1.5e-3, picoamp, f}})
+		m := measurement{step: step, noise: 1.5e-3, floor: picoamp, fault: f}
+		conditions = append(conditions, condition{"TFT, " + name, counts, devices, m})
 	}
 	tailed := func(width, contact float64) []device { return films(width, contact, exponentialTail, gaussianTail) }
 	usual := tailed(0.35, 0)
@@ -127,10 +144,10 @@ func filmConditions() []condition {
 	add("0.35 V tail", clean, usual, 0.2, nil)
 	add("0.35 V tail, 0.5 V steps", clean, usual, 0.5, nil)
 	add("0.65 V tail", faulty, tailed(0.65, 0), 0.2, nil)
-	add("TFT, ranges", faulty, usual, 0.2, ranges)
-	add("TFT, flicker", faulty, usual, 0.2, flicker(4e-3))
+	add("ranges", faulty, usual, 0.2, ranges)
+	add("flicker", faulty, usual, 0.2, flicker(4e-3))
 	add("1.1 V tail", misleading, tailed(1.1, 0), 0.2, nil)
 	add("contact", misleading, tailed(0.35, 0.06), 0.2, nil)
-	add("TFT, jump", misleading, usual, 0.2, jump)
+	add("jump", misleading, usual, 0.2, jump)
 	return conditions
 }

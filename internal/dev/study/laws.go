@@ -33,14 +33,15 @@ func chargeBased(vds, theta float64) device {
 	return d
 }
 
-// linearLaw is the law that y-function assumes, with an exponential tail below threshold.
-func linearLaw(theta float64) device {
+// linearLaw is the law that y-function assumes, with an exponential tail below threshold. The method's line is
+// straight only if the mobility has no term in the square of the overdrive, whose coefficient is theta2.
+func linearLaw(theta, theta2 float64) device {
 	const vds, gain, tailWidth, top = 0.05, 4e-4, 0.035, 2.5
-	d := device{name: fmt.Sprintf("linear law, θ %g/V", theta), vds: vds, kelvin: room}
+	d := device{name: fmt.Sprintf("linear law, θ %g/V, θ2 %g/V²", theta, theta2), vds: vds, kelvin: room}
 	d.gate = grid(idealFrom, top, idealStep)
 	d.current = mapped(d.gate, func(vg float64) float64 {
 		overdrive := exponentialTail(vg-idealVT-vds/2, tailWidth)
-		return gain * vds * overdrive / (1 + theta*overdrive)
+		return gain * vds * overdrive / (1 + theta*overdrive + theta2*overdrive*overdrive)
 	})
 	d.truth = map[string]float64{"y-function": idealVT}
 	return d

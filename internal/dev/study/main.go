@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 )
 
 var (
@@ -22,7 +21,7 @@ const idealCopies = 10
 func main() {
 	var e effort
 	flag.Uint64Var(&e.seed, "seed", 1, "the seed of all noise and faults")
-	flag.IntVar(&e.copies, "copies", 20, "noisy sweeps of each device under each condition")
+	flag.IntVar(&e.copies, "copies", 40, "noisy sweeps of each device under each condition")
 	details := flag.String("details", "",
 		"leave the page alone, and write each condition's figures and worst sweep to this `folder`")
 	flag.Parse()
@@ -94,7 +93,7 @@ func (e effort) sections(ctx context.Context) ([]section, error) {
 	}
 	scored := func(name string, l ledger) section { return section{name, l.table(), l} }
 	return []section{
-		scored("models", e.try(slices.Concat(bulkConditions(spice), hotAndCold, filmConditions()))),
+		scored("models", e.try(append(modelConditions(spice), hotAndCold...))),
 		scored("measured", curves.try(e.random("measured"))),
 		scored("ideal", effort{e.seed, idealCopies * e.copies}.try(idealConditions())),
 		{name: "rivals", table: contestTable(e.contests(spice))},

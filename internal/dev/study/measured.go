@@ -213,7 +213,8 @@ func (m measured) try(random *rand.Rand) ledger {
 		for _, method := range suitedToBulk(c) {
 			whole := ask(method, c)
 			l.tally(method, "IHP, whole", warnings|refusals).add(c, whole, whole)
-			truth := answer{vt: whole.vt, refused: whole.refused}
+			truth := whole
+			truth.u = 0
 			l.tally(method, "IHP, 1 nA floor added", paired).add(floored, ask(method, floored), truth)
 		}
 	}

@@ -55,8 +55,7 @@ func spiceDevices(ctx context.Context, kelvin float64) ([]device, error) {
 		for row := range gate {
 			d.current = append(d.current, max(table[row*columns+1+k], vanishing))
 		}
-		d.truth = d.criteria()
-		addYFunction(d)
+		d.truth = spiceTruth(*d)
 	}
 	return devices, nil
 }
@@ -110,14 +109,33 @@ func numbers(text string) ([]float64, error) {
 	return values, nil
 }
 
-// addYFunction takes that method's own answer on the fine, noise-free curve as its truth. A compact model does not
-// follow its law, so no threshold is right for every window. This shows what steps, noise and faults do to the answer,
-// and the ideal curves show whether it finds the law's threshold.
-func addYFunction(d *device) {
-	if d.vds > mostLinear {
-		return
+// spiceTruth adds y-function to the criteria. A compact model does not follow that method's law, so no threshold is
+// right for every window, and its own answer on the fine, noise-free curve stands in. That shows only what steps, noise
+// and faults do to the answer; whether it finds a law's threshold is tried on linearLaw.
+func spiceTruth(d device) map[string]float64 {
+	truth := d.criteria()
+	if d.vds < mostLinear {
+		if own := ask("y-function", d.curve(d.gate, d.current)); !own.refused {
+			truth["y-function"] = own.vt
+		}
 	}
-	if own := ask("y-function", d.curve(d.gate, d.current)); !own.refused {
-		d.truth["y-function"] = own.vt
+	return truth
+}
+
+// withHump adds an edge transistor, which has a share of the width and turns on earlier by a drop. It carries most of
+// the current in weak inversion, where a method must still find the main transistor or warn. In strong inversion the
+// two conduct as one, so there the truth is that of their sum.
+func withHump(main device, share, drop float64) device {
+	d := main
+	d.name += fmt.Sprintf(", hump of %g %% and %g V", 100*share, drop)
+	// The sweep ends where the edge would run off the main transistor's curve.
+	d.gate = main.gate[:len(main.gate)-int(drop/main.step())]
+	d.current = mapped(d.gate, func(vg float64) float64 { return main.at(vg) + share*main.at(vg+drop) })
+	d.truth = spiceTruth(d)
+	for _, method := range []string{"gm-id", "tcr", "ctcr"} {
+		if vt, suits := main.truth[method]; suits {
+			d.truth[method] = vt
+		}
 	}
+	return d
 }

@@ -96,15 +96,10 @@ func (t *tally) add(c extract.Curve, found, reference answer) {
 
 func rms(values []float64) float64 { return floats.Norm(values, 2) / math.Sqrt(float64(len(values))) }
 
-// median takes nil for equal weights. It is NaN if there are no values.
-func median(values, weights []float64) float64 {
-	if len(values) == 0 {
-		return math.NaN()
-	}
-	values = slices.Clone(values)
-	weights = slices.Clone(weights)
-	stat.SortWeighted(values, weights)
-	return stat.Quantile(0.5, stat.Empirical, values, weights)
+// width is the median u over the RMS error.
+func (t *tally) width() float64 {
+	sorted := slices.Sorted(slices.Values(t.uncertainties))
+	return stat.Quantile(0.5, stat.Empirical, sorted, nil) / rms(t.errors)
 }
 
 // ledger has a tally for each method under each condition.
@@ -126,8 +121,7 @@ func (l *ledger) tally(method, condition string, counts counts) *tally {
 type score struct {
 	answers                         int
 	covered, wrong, warned, refused float64 // shares
-	// Each of these is worked out for each condition. The score has their median, weighted by the answers.
-	bias, rms, width float64 // width is the median u over the RMS error
+	rms, width                      float64 // typical of the conditions
 }
 
 func (l ledger) score(method string) score {
@@ -143,9 +137,8 @@ func (l ledger) score(method string) score {
 		wrong:   share(quietErrors, func(t *tally) int { return t.wrong }, answered),
 		warned:  share(warnings, func(t *tally) int { return t.warned }, answered),
 		refused: 1 - share(refusals, answered, asked),
-		bias:    l.typical(func(t *tally) float64 { return stat.Mean(t.errors, nil) }),
 		rms:     l.typical(func(t *tally) float64 { return rms(t.errors) }),
-		width:   l.typical(func(t *tally) float64 { return median(t.uncertainties, nil) / rms(t.errors) }),
+		width:   l.typical((*tally).width),
 	}
 }
 
@@ -159,6 +152,7 @@ func (l ledger) sum(figure counts, count func(*tally) int) int {
 	return total
 }
 
+// typical is the geometric mean of a figure over the conditions, weighted by their answers, since errors span decades.
 func (l ledger) typical(figure func(*tally) float64) float64 {
 	var values, weights []float64
 	for _, t := range l {
@@ -167,5 +161,5 @@ func (l ledger) typical(figure func(*tally) float64) float64 {
 			weights = append(weights, float64(len(t.errors)))
 		}
 	}
-	return median(values, weights)
+	return stat.GeometricMean(values, weights)
 }
