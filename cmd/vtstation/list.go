@@ -18,7 +18,7 @@ import (
 func init() { commands = append(commands, newListCommand) }
 
 func newListCommand() *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use:   "list [KIND] [NAME...]",
 		Short: "Show the built-in sequences, stations, devices, methods, monitor plans and codes",
 		Long: `List what is built in, or show one in detail. KIND is sequences, stations, devices,
@@ -29,6 +29,7 @@ shown as it was understood.`,
   vtstation list devices            one kind
   vtstation list sequence gm-id     a sequence and its parameters
   vtstation list station lab.yaml   your own file`,
+		Args:              cobra.ArbitraryArgs,
 		ValidArgsFunction: completeBuiltIns(catalog.Kinds()),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			kinds, names := catalog.Narrow(catalog.Kinds(), args)
@@ -41,12 +42,14 @@ shown as it was understood.`,
 			}
 			if len(args) == 0 {
 				sections = append(sections, "'vtstation list NAME' shows one, and 'vtstation init NAME' writes a copy to edit.\n"+
-					"'vtstation list codes' explains the warnings.\n")
+					"'vtstation list codes' explains the warnings, and 'vtstation list keys KIND' the keys of a file.\n")
 			}
 			_, err = io.WriteString(cmd.OutOrStdout(), strings.Join(sections, "\n"))
 			return err
 		},
 	}
+	cmd.AddCommand(newListKeysCommand())
+	return cmd
 }
 
 func listSections(kinds []catalog.Kind, names []string) ([]string, error) {
