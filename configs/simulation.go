@@ -19,7 +19,7 @@ type Simulation struct {
 	Language        string        `yaml:"language" enum:"scpi,flex,4145" doc:"The language that the 4156C was left in; scpi if left out."`
 	Delimiter       string        `yaml:"delimiter" enum:"comma,crlf" doc:"The 4145A's data delimiter switch; comma if left out."`
 	NoEOI           bool          `yaml:"no_eoi" doc:"Whether the 4145A's EOI switch is off."`
-	Quirks          []string      `yaml:"quirks" doc:"Unconfirmed protocol facts to turn the other way; docs/simulator.md lists them."`
+	Quirks          []string      `yaml:"quirks" doc:"Unconfirmed protocol facts to turn the other way; simulator/README.md lists them."`
 	Calibration     []Calibration `yaml:"calibration" doc:"Gain and offset errors of single units."`
 	Faults          []Fault       `yaml:"faults" doc:"What goes wrong, and when."`
 }

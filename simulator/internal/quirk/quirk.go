@@ -1,5 +1,5 @@
 // Package quirk names the unconfirmed protocol facts that a station file can turn the other way.
-// docs/simulator.md says what each one does.
+// simulator/README.md says what each one does.
 package quirk
 
 import "slices"
