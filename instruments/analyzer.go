@@ -41,6 +41,7 @@ type Source struct {
 type Probe struct {
 	Unit     Unit
 	Quantity Quantity
+	Range    Range // of a current; see [Capabilities]
 }
 
 // Sweep is a linear staircase. Point i is at Swept.Level + i·Step.
@@ -58,6 +59,10 @@ type Sweep struct {
 	Probes      []Probe
 	Integration Integration
 	Hold, Delay time.Duration // before the first point; before each point
+
+	// These need the analyzer's [Capabilities].
+	Pulse            *Pulse
+	StopAtCompliance bool // the first point at which any source is in compliance is the last
 }
 
 // Stepped is the outer source of a sweep. Its level i is Level + i·Step.

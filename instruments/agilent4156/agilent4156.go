@@ -14,14 +14,16 @@ type Dev struct {
 	heldBias
 	session  *driver.Session
 	bias     driver.Holder
+	member   Model
 	identity string
 
-	language    language
-	wasReset    bool // a previous user's SCPI settings are gone
-	slowSwitch  bool // a change of language has outlasted the adapter's read, so its end is polled for
-	rangesMoved bool // a stress has changed the lowest ranges, so each sweep sets them
-	scpi        scpiState
-	flex        flexState
+	language      language
+	wasReset      bool // a previous user's SCPI settings are gone
+	slowSwitch    bool // a change of language has outlasted the adapter's read, so its end is polled for
+	rangesMoved   bool // a run has changed the ranges, so each sweep sets them
+	apertureMoved bool // likewise a pulsed sweep, and the length of a short reading
+	scpi          scpiState
+	flex          flexState
 }
 
 // heldBias gives Dev its Apply, Read, Release, Spot and LimitSlew.
@@ -29,6 +31,7 @@ type heldBias = driver.Analyzer
 
 var _ interface {
 	instruments.Analyzer
+	instruments.Sampler
 	instruments.SlewLimiter
 	instruments.Spotter
 	instruments.StressMonitor
@@ -45,11 +48,16 @@ func Halt(ctx context.Context, conn instruments.Conn, options instruments.Option
 }
 
 func (m Model) newDev(conn instruments.Conn, options instruments.Options) *Dev {
-	d := &Dev{language: unknown}
+	d := &Dev{member: m, language: unknown}
 	d.session = driver.NewSession(m.Name(), conn, options, d.drain)
 	d.bias = driver.Holder{Session: d.session, Model: m.figures, Set: d.set, Adjust: d.adjust, Measure: d.measure}
 	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt)
 	return d
+}
+
+// spec is what the instrument can do under the present limit on slew.
+func (d *Dev) spec() spec {
+	return spec{Model: d.bias.Model, member: d.member, wiring: &d.session.Wiring, slew: d.bias.Slew}
 }
 
 func (d *Dev) identify(ctx context.Context) (err error) {
@@ -72,7 +80,12 @@ func (d *Dev) Identity() string { return d.identity }
 
 // Sweep runs s, split into several runs if it is more than the instrument holds.
 func (d *Dev) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]instruments.Point) error) error {
-	return d.session.Guard(ctx, d.Halt, func() error { return d.bias.Sweep(ctx, s, deliver, d.sweep) })
+	return d.session.Guard(ctx, d.Halt, func() error {
+		if err := d.spec().CheckSweep(s); err != nil {
+			return err
+		}
+		return d.bias.Sweep(ctx, s, deliver, d.sweep)
+	})
 }
 
 // Stress holds the sources for the duration, timed by the instrument wherever [Spec] says so.

@@ -2,6 +2,7 @@ package agilent4156
 
 import (
 	"context"
+	"math"
 	"strings"
 
 	"github.com/vtstation/vtstation/instruments"
@@ -50,10 +51,18 @@ func (d *Dev) fetch(ctx context.Context, probe instruments.Probe, count int) ([]
 // notReached stands in for a point that a stopped run never took (DRIVERS).
 const notReached = 9.91e307
 
-// parseData parses values such as +1.200000E-013.
+// valueShape is that of a value such as +1.200000E-013.
+const valueShape = "±9.999999E±999"
+
+// wasReached reports whether a run came as far as this reading. One that overflowed has no value either.
+func wasReached(r instruments.Reading) bool {
+	return !math.IsNaN(r.Value) || r.Status&instruments.Overflow != 0
+}
+
+// parseData parses the values of one variable.
 func parseData(reply string, count int, q instruments.Quantity) ([]instruments.Reading, error) {
 	return driver.List(reply, count, func(item string) (instruments.Reading, error) {
-		value, ok := parseNumber(item, "±9.999999E±999")
+		value, ok := parseNumber(item, valueShape)
 		if !ok || value > noValue && value != notReached || value < -noValue {
 			return instruments.Reading{}, driver.Malformed(item, "a value")
 		}

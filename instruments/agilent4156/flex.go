@@ -119,7 +119,11 @@ func (d *Dev) measure(
 	query := fmt.Sprintf("TV? %d,0", channel(probe.Unit))
 	if probe.Quantity == instruments.Current {
 		source, _ := driver.Find(d.bias.Held, probe.Unit)
-		query = fmt.Sprintf("TI? %d,%d", channel(probe.Unit), lowestRange(source.Compliance, integration))
+		code := lowestRange(source.Compliance, integration)
+		if hasRange(probe) {
+			code = flexRange(probe.Range)
+		}
+		query = fmt.Sprintf("TI? %d,%d", channel(probe.Unit), code)
 	}
 	return driver.Ask(
 		ctx, d.session, query, func(reply string) (instruments.Reading, error) { return parseItem(reply, probe) },

@@ -30,7 +30,7 @@ var (
 func mediumPower() *driver.Model {
 	m := model
 	m.Name = "4155C"
-	m.LeastCurrentRange = 1e-9
+	m.LeastCurrentRange, m.LeastReadRange = 1e-9, 1e-9
 	m.VoltageRanges = slices.Clone(m.VoltageRanges)
 	for i, limit := range []struct{ gain, offset float64 }{{3e-4, 900e-6}, {3e-4, 4e-3}, {3e-4, 7e-3}, {4e-4, 15e-3}} {
 		m.VoltageRanges[i].Gain, m.VoltageRanges[i].Offset = limit.gain, limit.offset

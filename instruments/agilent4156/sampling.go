@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
@@ -23,19 +22,17 @@ const (
 	sampleTime = time.Millisecond
 )
 
-// sampling is a run of evenly spaced samples. The sources are on for the hold, the gaps, and the last sample.
-type sampling struct {
-	hold, interval time.Duration
-	gaps           int
-}
-
 // samplingFor spreads samples over a stress, so that the run lasts as long as the stress should.
-func samplingFor(s instruments.Stress) sampling {
+// The sources are on for the hold, the gaps, and the last sample.
+func samplingFor(s instruments.Stress) instruments.Sampling {
 	untilLast := s.Duration - time.Duration(len(s.Probes))*sampleTime
 	spread := untilLast - leastSamplingHold
 	gaps := max(driver.StressGaps(spread), int(spread/longestInterval)+1)
 	interval := (spread / time.Duration(gaps)).Truncate(intervalStep)
-	return sampling{hold: untilLast - time.Duration(gaps)*interval, interval: interval, gaps: gaps}
+	return instruments.Sampling{
+		Sources: s.Sources, Probes: s.Probes, Integration: instruments.Short,
+		Hold: untilLast - time.Duration(gaps)*interval, Interval: interval, Count: gaps + 1,
+	}
 }
 
 // sampleStress applies a stress as a sampling measurement. One of several days has more samples than the
@@ -64,8 +61,7 @@ func (d *Dev) sampleStress(
 
 func (d *Dev) sample(ctx context.Context, s instruments.Stress) (instruments.Exposure, []instruments.Point, error) {
 	run := samplingFor(s)
-	d.rangesMoved = true
-	setUp := func() error { return d.setUp(ctx, d.samplingChannels(s), samplingValues(s, run)) }
+	setUp := func() error { return d.setUp(ctx, d.samplingChannels(run, lowestSamplingRange), d.samplingValues(run)) }
 	if err := d.session.Retry(ctx, "setting up the stress", setUp); err != nil {
 		return instruments.Exposure{}, nil, err
 	}
@@ -77,34 +73,30 @@ func (d *Dev) sample(ctx context.Context, s instruments.Stress) (instruments.Exp
 	if err != nil {
 		return exposure, nil, err
 	}
-	columns, err := d.fetchAll(ctx, s.Probes, run.gaps+1)
+	columns, err := d.fetchAll(ctx, s.Probes, run.Count)
 	if err != nil {
 		return exposure, nil, err
 	}
-	points := make([]instruments.Point, run.gaps+1)
-	for i := range points {
-		points[i].Time = exposure.Start.Add(run.hold + time.Duration(i)*run.interval)
-		points[i].Sources = slices.Clone(s.Sources)
-		for _, column := range columns {
-			points[i].Readings = append(points[i].Readings, column[i])
-		}
-	}
-	if last := points[run.gaps].Readings[0]; math.IsNaN(last.Value) && last.Status&instruments.Overflow == 0 {
+	timeOf := func(i int) time.Time { return exposure.Start.Add(run.Hold + time.Duration(i)*run.Interval) }
+	points := assembleSamples(s.Sources, columns, timeOf)
+	if !wasReached(columns[0][run.Count-1]) {
 		return exposure, points, errors.New("the stress was stopped before its last reading")
 	}
 	return exposure, points, nil
 }
 
-func (d *Dev) samplingChannels(s instruments.Stress) []string {
+// samplingChannels defines the sources. lowest gives the lowest range for a unit with that compliance.
+func (d *Dev) samplingChannels(s instruments.Sampling, lowest func(compliance float64) float64) []string {
+	d.rangesMoved = true
 	var definitions []string
 	for _, source := range s.Sources {
-		definitions = append(definitions, defineChannel(source, "CONS"))
+		definitions = append(definitions, defineChannel(source, "CONS", nil))
 	}
 	// By default a sampling measurement switches all its sources at once (REFERENCE, page 256).
 	commands := append(d.channelCommands("SAMP", definitions, s.Probes), ":PAGE:MEAS:OSEQ:MODE SEQ")
 	for _, probe := range s.Probes {
 		source, _ := driver.Find(s.Sources, probe.Unit)
-		commands = append(commands, ranging(probe, lowestSamplingRange(source.Compliance))...)
+		commands = append(commands, ranging(probe, lowest(source.Compliance))...)
 	}
 	return commands
 }
@@ -116,12 +108,12 @@ func lowestSamplingRange(compliance float64) float64 {
 }
 
 // samplingValues sets the levels and times of a sampling measurement (REFERENCE, pages 290 to 296).
-func samplingValues(s instruments.Stress, run sampling) []string {
+func (d *Dev) samplingValues(s instruments.Sampling) []string {
 	commands := []string{
 		fmt.Sprintf(":PAGE:MEAS:SAMP:MODE LIN;FILT ON;IINT %s;POIN %d;HTIM %s;PER:AUTO ON",
-			driver.Seconds(run.interval, intervalStep), run.gaps+1, driver.Seconds(run.hold, samplingHoldStep)),
-		":PAGE:MEAS:MSET:ITIM " + integrationNames[instruments.Short],
+			driver.Seconds(s.Interval, time.Microsecond), s.Count, driver.Seconds(s.Hold, samplingHoldStep)),
 	}
+	commands = append(commands, d.integrationValues(s.Integration, nil)...)
 	for _, source := range s.Sources {
 		commands = append(commands, constant(":PAGE:MEAS:SAMP:CONS:", source))
 	}

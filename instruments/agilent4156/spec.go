@@ -24,6 +24,8 @@ var model = driver.Model{
 	// The stated limit is 10001 values, but one of the DRIVERS saw "data buffer full" at 8500 and not at 8000.
 	MaxPoints: 1001, MaxSteps: 128, MaxValues: 8000,
 	HostSteps: func(s instruments.Sweep) bool { return s.Points == 1 }, // VAR1 takes two points at least
+
+	LeastReadRange: 10e-12, StopsAtCompliance: true, Pulses: &pulseLimits,
 }
 
 // readingTimes is what one reading takes. The least is the integration alone on 60 Hz mains (GUIDE).
@@ -61,8 +63,10 @@ type spec struct {
 }
 
 var _ interface {
+	instruments.CapabilitySpec
 	instruments.LowCurrentSpec
 	instruments.OrderSpec
+	instruments.SamplingSpec
 	instruments.SlewSpec
 	instruments.StressSpec
 } = spec{}
@@ -70,6 +74,13 @@ var _ interface {
 func (s spec) WithSlew(voltsPerSecond float64) instruments.AnalyzerSpec {
 	s.slew = voltsPerSecond
 	return s
+}
+
+func (s spec) CheckSweep(sweep instruments.Sweep) error {
+	if err := s.Model.CheckSweep(sweep); err != nil {
+		return err
+	}
+	return checkPulsedReading(sweep)
 }
 
 func (s spec) hostSteps(sweep instruments.Sweep) bool { return s.slew > 0 || model.HostSteps(sweep) }
@@ -88,16 +99,20 @@ func (s spec) SweepTime(sweep instruments.Sweep) time.Duration {
 		return c.Duration(s.ReadTime(sweep.Probes, sweep.Integration)) + c.RampTime(s.slew, exchangeTime)
 	}
 	transfer := time.Duration(len(sweep.Probes)) * transferTime
-	return setUpTime + c.Duration(s.member.times[sweep.Integration].PerPoint(sweep, *s.wiring)+transfer)
+	if sweep.Pulse != nil {
+		return setUpTime + c.Duration(sweep.Pulse.Period+transfer)
+	}
+	return setUpTime + c.Duration(s.member.pointTime(sweep, *s.wiring)+transfer)
 }
 
 func (s spec) ReadTime(probes []instruments.Probe, integration instruments.Integration) time.Duration {
 	total := exchangeTime
 	for _, probe := range probes {
-		reading := s.member.times[integration].High + rangingTime
-		// Only a long spot reading goes down to the slow 1 nA range.
-		if integration == instruments.Long && driver.ReadsLeakage(probe, *s.wiring) {
-			reading = s.member.times[integration].Low
+		times := s.member.timesOn(probe.Range, integration)
+		reading := times.High + rangingTime
+		// Only a long spot reading goes down to the slow 1 nA range unasked.
+		if (integration == instruments.Long || hasRange(probe)) && driver.ReadsLeakage(probe, *s.wiring) {
+			reading = times.Low
 		}
 		total += exchangeTime + reading
 	}

@@ -29,18 +29,12 @@ type scpiState struct {
 }
 
 func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Point, error) {
-	var start time.Time
-	err := d.session.Retry(ctx, "starting the sweep", func() (err error) {
-		if err := d.setUp(ctx, d.sweepChannels(run), sweepValues(run)); err != nil {
-			return err
-		}
-		start, err = d.trigger(ctx, startMeasurement)
-		return err
-	})
+	start, err := d.begin(ctx, "starting the sweep", d.sweepChannels(run), d.sweepValues(run))
 	if err != nil {
 		return nil, err
 	}
-	end, err := d.awaitIdle(ctx, "waiting for the sweep", run.Wait(start, readingTimes[run.Integration]))
+	wait := run.Wait(start, d.member.runTimes(run.Probes, run.Integration))
+	end, err := d.awaitIdle(ctx, "waiting for the sweep", wait)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +42,33 @@ func (d *Dev) sweep(ctx context.Context, run driver.Staircase) ([]instruments.Po
 	if err != nil {
 		return nil, err
 	}
+	if run.StopAtCompliance {
+		dropUnreached(columns)
+	}
 	return run.Assemble(columns, start, end), nil
+}
+
+// dropUnreached shortens the columns of a run that stopped early. It leaves one point at least.
+func dropUnreached(columns [][]instruments.Reading) {
+	count := len(columns[0])
+	for count > 1 && !wasReached(columns[0][count-1]) {
+		count--
+	}
+	for i := range columns {
+		columns[i] = columns[i][:count]
+	}
+}
+
+// begin sets up and starts a measurement that is safe to repeat.
+func (d *Dev) begin(ctx context.Context, what string, channels, values []string) (start time.Time, err error) {
+	err = d.session.Retry(ctx, what, func() (err error) {
+		if err := d.setUp(ctx, channels, values); err != nil {
+			return err
+		}
+		start, err = d.trigger(ctx, startMeasurement)
+		return err
+	})
+	return start, err
 }
 
 // setUp sends what differs from the last run. A change of channels can reset their values, so then it sends all.
@@ -78,10 +98,13 @@ func variable(unit instruments.Unit, q instruments.Quantity) string {
 
 // defineChannel gives a source its function (REFERENCE, pages 165 to 181).
 // A terminal at 0 V is a voltage source like any other: COMMON has no compliance.
-func defineChannel(s instruments.Source, function string) string {
+func defineChannel(s instruments.Source, function string, pulse *instruments.Pulse) string {
 	command := fmt.Sprintf(":PAGE:CHAN:%s:VNAM '%s'", s.Unit, variable(s.Unit, instruments.Voltage))
 	if driver.IsSMU(s.Unit) {
 		command += fmt.Sprintf(";INAM '%s';MODE %s", variable(s.Unit, instruments.Current), driver.Symbol(s.Force))
+	}
+	if pulse != nil && pulse.Unit == s.Unit {
+		command += "PUL" // the modes VPUL and IPUL (REFERENCE, page 173)
 	}
 	return command + ";FUNC " + function
 }
@@ -118,31 +141,27 @@ func (d *Dev) outputSequence() []string {
 	return []string{":PAGE:MEAS:OSEQ:OSEQ " + strings.Join(names, ",")}
 }
 
-// ranging has an SMU choose its range, for a current no lower than the one given (REFERENCE, pages 252 and 253).
-func ranging(probe instruments.Probe, lowest float64) []string {
-	node := fmt.Sprintf(":PAGE:MEAS:MSET:%s:RANG", probe.Unit)
-	switch {
-	case !driver.IsSMU(probe.Unit):
-		return nil
-	case probe.Quantity == instruments.Voltage:
-		return []string{node + ":MODE AUTO"}
-	}
-	return []string{node + ":MODE LIM", node + " " + driver.Number(lowest)}
-}
-
 func (d *Dev) sweepChannels(run driver.Staircase) []string {
 	var definitions []string
 	for _, s := range run.Constants {
-		definitions = append(definitions, defineChannel(s, "CONS"))
+		definitions = append(definitions, defineChannel(s, "CONS", run.Pulse))
 	}
-	definitions = append(definitions, defineChannel(run.Swept, "VAR1"))
+	definitions = append(definitions, defineChannel(run.Swept, "VAR1", run.Pulse))
 	if run.Follower != nil {
-		definitions = append(definitions, defineChannel(*run.Follower, "VARD"))
+		definitions = append(definitions, defineChannel(*run.Follower, "VARD", run.Pulse))
 	}
 	if run.Stepped != nil {
-		definitions = append(definitions, defineChannel(run.Stepped.Source, "VAR2"))
+		definitions = append(definitions, defineChannel(run.Stepped.Source, "VAR2", run.Pulse))
 	}
-	commands := append(d.channelCommands("SWE", definitions, run.Probes), ":PAGE:MEAS:SST OFF")
+	stop := "OFF"
+	if run.StopAtCompliance {
+		stop = "COMP" // REFERENCE, page 307
+	}
+	commands := append(d.channelCommands("SWE", definitions, run.Probes), ":PAGE:MEAS:SST "+stop)
+	d.rangesMoved = d.rangesMoved || run.Pulse != nil || slices.ContainsFunc(run.Probes, hasRange)
+	if run.Pulse != nil {
+		return append(commands, pulsedRanging(run)...)
+	}
 	if d.rangesMoved {
 		for _, probe := range run.Probes {
 			commands = append(commands, ranging(probe, defaultLowestRange)...)
@@ -156,7 +175,7 @@ var integrationNames = map[instruments.Integration]string{
 }
 
 // sweepValues sets the levels and times of a sweep (REFERENCE, pages 249 and 301 to 322).
-func sweepValues(run driver.Staircase) []string {
+func (d *Dev) sweepValues(run driver.Staircase) []string {
 	number := driver.Number
 	mode := "SING"
 	if run.Double {
@@ -175,9 +194,12 @@ func sweepValues(run driver.Staircase) []string {
 	for _, s := range run.Constants {
 		commands = append(commands, constant(":PAGE:MEAS:CONS:", s))
 	}
+	if run.Pulse != nil {
+		commands = append(commands, pulseValues(*run.Pulse))
+	}
+	commands = append(commands, d.integrationValues(run.Integration, run.Pulse)...)
 	hold, delay := driver.Seconds(run.Hold, holdStep), driver.Seconds(run.Delay, delayStep)
-	return append(commands,
-		":PAGE:MEAS:MSET:ITIM "+integrationNames[run.Integration], ":PAGE:MEAS:HTIM "+hold+";DEL "+delay)
+	return append(commands, ":PAGE:MEAS:HTIM "+hold+";DEL "+delay)
 }
 
 func constant(node string, s instruments.Source) string {

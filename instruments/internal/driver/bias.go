@@ -232,14 +232,14 @@ func (h *Holder) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]
 	}
 	for i, run := range h.Model.Split(staircase) {
 		points, err := take(ctx, run)
-		if i == 0 && errors.Is(err, ErrNeedsHost) {
+		if i == 0 && errors.Is(err, ErrNeedsHost) && s.Pulse == nil {
 			h.Tell(err.Error() + "; the host steps the sweep")
 			return h.step(ctx, staircase, deliver)
 		}
 		if err == nil {
 			err = deliver(points)
 		}
-		if err != nil {
+		if err != nil || len(points) < run.Total() || run.endsAt(points[len(points)-1]) {
 			return err
 		}
 	}
@@ -249,6 +249,9 @@ func (h *Holder) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]
 // step runs a sweep point by point, for one that the instrument cannot run itself.
 func (h *Holder) step(ctx context.Context, c Staircase, deliver func([]instruments.Point) error) error {
 	const batchTime = time.Second
+	if c.Pulse != nil {
+		return errors.New("pulses cannot be ramped, or timed by the host")
+	}
 	var batch []instruments.Point
 	for n := range c.Total() {
 		spot := instruments.Spot{Sources: c.Sources(n), Delay: c.Delay, Probes: c.Probes, Integration: c.Integration}
@@ -261,12 +264,16 @@ func (h *Holder) step(ctx context.Context, c Staircase, deliver func([]instrumen
 			point.Sources = c.Sources(n)
 			batch = append(batch, point)
 		}
-		if len(batch) > 0 && (err != nil || n == c.Total()-1 || point.Time.Sub(batch[0].Time) > batchTime) {
+		last := n == c.Total()-1 || c.endsAt(point)
+		if len(batch) > 0 && (err != nil || last || point.Time.Sub(batch[0].Time) > batchTime) {
 			err = errors.Join(err, deliver(batch))
 			batch = nil
 		}
 		if err != nil {
 			return err
+		}
+		if last {
+			break
 		}
 	}
 	return h.Apply(ctx, nil)

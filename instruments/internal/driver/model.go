@@ -49,6 +49,13 @@ type Model struct {
 	SharedCompliance bool
 	// HostSteps reports whether the instrument cannot run a sweep itself.
 	HostSteps func(instruments.Sweep) bool
+
+	// LeastReadRange is the lowest range that a probe can ask for. It is zero if the driver cannot choose one.
+	LeastReadRange float64
+	// StopsAtCompliance is set if a run of the instrument can end itself at its first point in compliance.
+	StopsAtCompliance bool
+	// Pulses is nil if the driver has no pulsed sweeps.
+	Pulses *PulseLimits
 }
 
 // FourSMUs are those of the HP and Agilent analyzers.
@@ -231,7 +238,7 @@ func (m *Model) checkProbe(p instruments.Probe, sources []instruments.Source) er
 			"wire a voltage monitor to read a forced voltage",
 			p.Unit, m.Name, noun(source.Force), noun(Other(source.Force)))
 	}
-	return nil
+	return m.checkRange(p, source)
 }
 
 func (m *Model) checkReading(

@@ -35,13 +35,16 @@ func (m *Model) Staircase(s instruments.Sweep) (Staircase, error) {
 			return Staircase{}, err
 		}
 	}
+	if err := m.checkOptions(asked); err != nil {
+		return Staircase{}, err
+	}
 
 	c := Staircase{Sweep: s}
 	c.Constants = m.Quantize(s.Constants...)
 	// A follower shares the grid and the step, or its offset would wander from point to point.
-	c.grid = m.sweepGrid(s.Swept, s.Step, s.Points)
+	c.grid = m.gridWithBase(m.sweepGrid(s.Swept, s.Step, s.Points), s.Swept, s.Pulse)
 	if s.Follower != nil {
-		c.grid = min(c.grid, m.sweepGrid(*s.Follower, s.Step, s.Points))
+		c.grid = m.gridWithBase(min(c.grid, m.sweepGrid(*s.Follower, s.Step, s.Points)), *s.Follower, s.Pulse)
 		c.Follower = new(m.start(*s.Follower, c.grid))
 	}
 	c.Swept = m.start(s.Swept, c.grid)
@@ -50,7 +53,7 @@ func (m *Model) Staircase(s instruments.Sweep) (Staircase, error) {
 		return Staircase{}, m.stepTooFine(s.Swept, s.Step, c.grid)
 	}
 	if outer := s.Stepped; outer != nil {
-		c.outerGrid = m.sweepGrid(outer.Source, outer.Step, outer.Count)
+		c.outerGrid = m.gridWithBase(m.sweepGrid(outer.Source, outer.Step, outer.Count), outer.Source, s.Pulse)
 		c.Stepped = &instruments.Stepped{
 			Source: m.start(outer.Source, c.outerGrid), Step: towardsZero(outer.Step, c.outerGrid), Count: outer.Count,
 		}
@@ -205,8 +208,9 @@ func (c Staircase) part(first, points int) Staircase {
 }
 
 // Assemble makes the points of a run from a column of readings for each probe.
+// The columns are short if the run stopped at compliance.
 func (c Staircase) Assemble(columns [][]instruments.Reading, start, end time.Time) []instruments.Point {
-	points := make([]instruments.Point, c.Total())
+	points := make([]instruments.Point, len(columns[0]))
 	start = start.Add(c.Hold)
 	each := max(end.Sub(start), 0) / time.Duration(len(points))
 	for n := range points {

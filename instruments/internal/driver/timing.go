@@ -16,13 +16,23 @@ type ReadingTime struct {
 }
 
 // PerPoint guesses how long the readings at one point of a sweep take.
-func (t ReadingTime) PerPoint(s instruments.Sweep, wiring instruments.Wiring) time.Duration {
-	channel := slices.DeleteFunc(slices.Clone(s.Probes), func(p instruments.Probe) bool { return ReadsLeakage(p, wiring) })
-	each := t.High
-	if isTransferCurve(s, channel) {
-		each = t.Transfer
+func (t ReadingTime) PerPoint(s instruments.Sweep, wiring instruments.Wiring) (total time.Duration) {
+	for _, probe := range s.Probes {
+		total += t.Of(probe, s, wiring)
 	}
-	return time.Duration(len(channel))*each + time.Duration(len(s.Probes)-len(channel))*t.Low
+	return total
+}
+
+// Of guesses how long one probe's reading takes at a point of a sweep.
+func (t ReadingTime) Of(probe instruments.Probe, s instruments.Sweep, wiring instruments.Wiring) time.Duration {
+	channel := slices.DeleteFunc(slices.Clone(s.Probes), func(p instruments.Probe) bool { return ReadsLeakage(p, wiring) })
+	switch {
+	case ReadsLeakage(probe, wiring):
+		return t.Low
+	case isTransferCurve(s, channel):
+		return t.Transfer
+	}
+	return t.High
 }
 
 // ReadsLeakage reports whether a probe normally reads next to no current.
@@ -41,6 +51,9 @@ func isTransferCurve(s instruments.Sweep, channel []instruments.Probe) bool {
 
 // Duration is how long the sweep takes with this much for each point, besides its own hold and delay.
 func (c Staircase) Duration(perPoint time.Duration) time.Duration {
+	if c.Pulse != nil {
+		perPoint = max(perPoint, c.Pulse.Period)
+	}
 	return c.Hold + time.Duration(c.Total())*(c.Delay+perPoint)
 }
 
@@ -49,5 +62,8 @@ func (c Staircase) Wait(start time.Time, t ReadingTime) Wait {
 	probes := len(c.Probes)
 	least := c.Duration(time.Duration(probes) * t.Least)
 	most := c.Duration(time.Duration(probes)*t.Most) + time.Duration(c.Levels())*c.Hold + CalibrationTime
+	if c.StopAtCompliance {
+		least = c.Hold
+	}
 	return Wait{Start: start, Least: least, Most: most}
 }

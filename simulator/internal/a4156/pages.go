@@ -30,7 +30,7 @@ var (
 func pageCommands() *table {
 	pagesOnce.Do(func() {
 		for _, add := range []func(*table){
-			addSystem, addMenus, addChannels, addSweep, addMeasureSetup, addRanges, addOutputOrder, addSampling,
+			addSystem, addMenus, addChannels, addSweep, addPulse, addMeasureSetup, addRanges, addOutputOrder, addSampling,
 			addStressChannels, addStressSetup, addDisplay, addControl, addData,
 		} {
 			add(&pages)

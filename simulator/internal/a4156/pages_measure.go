@@ -26,7 +26,7 @@ func spans(u rig.Unit, mode string) (output, compliance scpi.Span) {
 	switch {
 	case !u.IsSMU():
 		return scpi.Span{Min: -analog.MaxSupplyVolts, Max: analog.MaxSupplyVolts}, amps
-	case mode == current:
+	case forcesCurrent(mode):
 		return amps, volts
 	}
 	return volts, amps

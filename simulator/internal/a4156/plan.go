@@ -32,7 +32,7 @@ const (
 	indexName = "@INDEX"
 )
 
-func (c *channel) readsCurrent(u rig.Unit) bool { return u.IsSMU() && c.mode != current }
+func (c *channel) readsCurrent(u rig.Unit) bool { return u.IsSMU() && !forcesCurrent(c.mode) }
 
 // ranging returns the unit's measurement range mode, and the range that goes with it.
 func (c *channel) ranging(u rig.Unit) (mode string, full float64) {
@@ -75,8 +75,6 @@ func (s *setup) checkChannels() error {
 		switch {
 		case c.mode == disabled:
 			continue
-		case c.mode == "VPUL", c.mode == "IPUL":
-			return errors.New("pulsed sources are not simulated")
 		case c.mode == common && c.function != constant:
 			return fmt.Errorf("%s is COMMON, so its function must be CONS", u)
 		case names[c.voltageName], names[c.currentName], c.voltageName == c.currentName:
@@ -97,7 +95,7 @@ func constantTrack(u rig.Unit, mode string, l level) analog.Track {
 	if mode == common {
 		l = level{0, analog.MaxAmps}
 	}
-	return analog.Constant(analog.Source{Unit: u, Current: mode == current, Compliance: l.compliance}, l.value)
+	return analog.Constant(analog.Source{Unit: u, Current: forcesCurrent(mode), Compliance: l.compliance}, l.value)
 }
 
 func (a *Analyzer) checkTracks(tracks []analog.Track) error {
@@ -122,6 +120,9 @@ func (a *Analyzer) plan() (analog.Program, error) {
 		plan = a.planSweep
 	}
 	program, err := plan()
+	if err == nil {
+		err = a.planPulse(&program)
+	}
 	if err != nil {
 		return program, err
 	}
@@ -189,7 +190,7 @@ func (a *Analyzer) planSweep() (analog.Program, error) {
 		switch c := s.channels[u]; {
 		case c.function == disabled:
 			continue
-		case c.function == vard && c.mode != s.channels[primary].mode:
+		case c.function == vard && forcesCurrent(c.mode) != forcesCurrent(s.channels[primary].mode):
 			return program, errors.New("VAR1 and VARD must have the same mode")
 		case c.function == vard && math.IsNaN(s.vard.ratio):
 			return program, errors.New("VARD has no ratio")
@@ -211,7 +212,7 @@ func (a *Analyzer) sweepTrack(u rig.Unit, levels []float64) analog.Track {
 		return constantTrack(u, c.mode, s.constants[u])
 	}
 	v := s.variable(c.function)
-	source := analog.Source{Unit: u, Current: c.mode == current, Compliance: v.compliance}
+	source := analog.Source{Unit: u, Current: forcesCurrent(c.mode), Compliance: v.compliance}
 	if v.powerLimited {
 		source.Power = v.power
 	}
@@ -278,7 +279,7 @@ func (a *Analyzer) planColumns(program *analog.Program) ([]column, error) {
 }
 
 func (s *setup) isForced(q quantity) bool {
-	return q.unit < rig.Sources && q.current == (s.channels[q.unit].mode == current)
+	return q.unit < rig.Sources && q.current == forcesCurrent(s.channels[q.unit].mode)
 }
 
 func (a *Analyzer) checkSampling(program *analog.Program) error {

@@ -81,6 +81,7 @@ type setup struct {
 	constants        [rig.Sources]level
 	hold, delay      float64
 	stopOn           string
+	pulse            smuPulse
 	sampling         sampling
 
 	// order is that in which the sources come on.
@@ -112,6 +113,7 @@ func defaultSetup() setup {
 		vard:      variable{ratio: undefined, compliance: undefined},
 		constants: constants,
 		stopOn:    "OFF",
+		pulse:     smuPulse{width: 1e-3, period: 10e-3}, // The reference gives no default.
 		sampling: sampling{
 			mode: linear, interval: 2e-3, points: 1001, period: math.Inf(1), autoPeriod: true,
 			filter: true, start: simultaneous, constants: constants,

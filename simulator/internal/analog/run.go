@@ -26,6 +26,8 @@ type Program struct {
 	Due func(point int) time.Duration
 	// RealTimeHold marks a hold, and RealTime a whole run, that keeps its length at any speed.
 	RealTimeHold, RealTime bool
+	// Pulse, if set, makes one of the tracks a pulsed source.
+	Pulse *Pulse
 	// SwitchesOff adds the time that it takes to switch the tracks off again, which Done must do.
 	SwitchesOff bool
 
@@ -54,6 +56,11 @@ type run struct {
 // Start begins a program, which goes on by itself as the clock advances.
 func (a *Analyzer) Start(p Program) {
 	a.run = &run{Program: p, Analyzer: a}
+	for _, probe := range p.Probes {
+		if p.Pulse != nil && probe.Fixed && probe.Current {
+			a.lastRange[probe.Unit] = probe.Range // it is selected before the first pulse
+		}
+	}
 	if !p.Together {
 		a.run.switchOn(0)
 		return
@@ -137,7 +144,7 @@ func (r *run) switchOn(first int) {
 	}
 	track := r.Tracks[first]
 	set := func() {
-		r.Rig.Set(r.At(track, 0))
+		r.Rig.Set(r.resting(track))
 		if track.Synchronous {
 			r.switchOn(first + 1)
 			return
@@ -179,12 +186,19 @@ func (r *run) awaitPoint() {
 		return
 	}
 	wait := r.Delay
+	if r.Pulse != nil {
+		wait = r.untilPulse()
+	}
 	if r.Due != nil {
 		wait = max(wait, r.Due(r.point)-(r.clock.DeviceTime()-r.zero))
 	}
 	r.after(wait, func() {
 		r.began = r.clock.DeviceTime() - r.zero
 		r.readings = r.readings[:0]
+		if r.Pulse != nil {
+			r.pulse()
+			return
+		}
 		r.readNext()
 	})
 }
@@ -195,6 +209,9 @@ func (r *run) readNext() {
 		r.readings = append(r.readings, reading)
 		r.after(d, r.readNext)
 		return
+	}
+	if r.Pulse != nil {
+		r.Rig.Set(r.resting(r.Tracks[r.Pulse.Track]))
 	}
 	more := r.Record(r.point, r.began, r.readings)
 	r.point++
@@ -210,7 +227,7 @@ func (r *run) step() {
 	r.moving = r.moving[:0]
 	for _, track := range r.Tracks {
 		if len(track.Levels) > 1 {
-			r.moving = append(r.moving, r.At(track, r.point))
+			r.moving = append(r.moving, r.resting(track))
 		}
 	}
 	wait := r.StepDelay
