@@ -30,6 +30,7 @@ type Bench struct {
 	epoch   time.Time
 	rig     *rig.Rig
 	adapter *gpib.Adapter
+	network network
 	// instruments has the analyzer first, if there is one.
 	instruments []*instrument
 	faults      faults
@@ -104,8 +105,9 @@ func New(station configs.Station, devices configs.DeviceFile, seed uint64) (*Ben
 	for _, i := range b.instruments {
 		sockets = append(sockets, &i.Socket)
 	}
-	b.adapter = gpib.New(b.clock, settings.Adapter == "ar488", settings.Quirks, sockets,
-		gpib.Hooks{Exchange: b.exchange, Corrupt: b.corruptReply, Operate: b.operate})
+	hooks := gpib.Hooks{Exchange: b.exchange, Corrupt: b.corruptReply, Operate: b.operate}
+	b.network = newNetwork(gpib.NewController(b.clock, sockets, hooks), sockets[0].Address)
+	b.adapter = gpib.New(b.clock, settings.Adapter == "ar488", settings.Quirks, sockets, hooks)
 	b.adapter.Latency = clock.Seconds(settings.Latency)
 	if settings.Realistic && settings.Latency == 0 {
 		b.adapter.Latency = prologixLatency

@@ -181,6 +181,8 @@ func (b *Bench) target(fault configs.Fault) *instrument {
 func (b *Bench) restartAdapter(configs.Fault) func() {
 	b.faults.lineLost = true
 	b.adapter.Restart()
+	b.network.dropAll()
+	b.network.downUntil = b.clock.After(gatewayRestart)
 	return nil
 }
 
@@ -191,6 +193,7 @@ func (b *Bench) unplug(configs.Fault) func() {
 	f.unplugged++
 	b.connection++
 	b.adapter.Unplug()
+	b.network.dropAll()
 	return func() { f.unplugged-- }
 }
 

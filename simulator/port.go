@@ -29,15 +29,19 @@ const (
 func (b *Bench) Dial() (io.ReadWriteCloser, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.catchUp()
-	b.wallOrigin = time.Time{}
-	b.clock.Speed = 1
+	b.useVirtualClock()
 	p, err := b.connect()
 	if err != nil {
 		return nil, err
 	}
 	b.adapter.Open()
 	return p, nil
+}
+
+func (b *Bench) useVirtualClock() {
+	b.catchUp()
+	b.wallOrigin = time.Time{}
+	b.clock.Speed = 1
 }
 
 func (b *Bench) connect() (*port, error) {

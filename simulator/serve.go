@@ -45,16 +45,23 @@ func (b *Bench) Serve(ctx context.Context, stream io.ReadWriteCloser, speed floa
 }
 
 func (b *Bench) useWallClock(speed float64) (*port, error) {
-	if !(speed > 0 && speed <= MaxSpeed) {
-		return nil, fmt.Errorf("the speed must be above 0 and at most %d", int(MaxSpeed))
-	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	if err := b.keepWallTime(speed); err != nil {
+		return nil, err
+	}
+	b.adapter.Discard()
+	return b.connect()
+}
+
+func (b *Bench) keepWallTime(speed float64) error {
+	if !(speed > 0 && speed <= MaxSpeed) {
+		return fmt.Errorf("the speed must be above 0 and at most %d", int(MaxSpeed))
+	}
 	b.catchUp()
 	b.wallOrigin = time.Now().Add(-b.clock.Now())
 	b.clock.Speed = speed
-	b.adapter.Discard()
-	return b.connect()
+	return nil
 }
 
 // catchUp brings a bench that has been served up to the wall clock. If the computer cannot

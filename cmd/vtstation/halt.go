@@ -49,9 +49,11 @@ that order. It exits with 1 if zero is not confirmed.`,
 	return cmd
 }
 
+const portUsage = "a serial `port`, host:port, vxi11://HOST, visa://GPIB0 or a VISA resource, in place of the station's"
+
 func addBenchFlags(cmd *cobra.Command, station, port *string) {
 	cmd.Flags().StringVar(station, "station", "", "the station: a built-in name or a file")
-	cmd.Flags().StringVar(port, "port", "", "the adapter's serial port or host:port, in place of the station's")
+	cmd.Flags().StringVar(port, "port", "", portUsage)
 	_ = cmd.RegisterFlagCompletionFunc("station", completeStations)
 }
 

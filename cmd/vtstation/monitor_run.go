@@ -79,7 +79,7 @@ a failed measurement.`,
 		},
 	}
 	flags.register(cmd, "runs")
-	cmd.Flags().StringVar(&flags.Port, "port", "", "a serial `port` or host:port, in place of the station's")
+	cmd.Flags().StringVar(&flags.Port, "port", "", portUsage)
 	cmd.Flags().StringVar(&metricsFile, "metrics", "",
 		"where to write the Prometheus text `file` (default: monitor.prom in --out)")
 	return cmd

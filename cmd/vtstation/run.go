@@ -92,7 +92,7 @@ type measuringFlags struct {
 }
 
 func (f *measuringFlags) register(cmd *cobra.Command, request *vtstation.Request) {
-	cmd.Flags().StringVar(&request.Port, "port", "", "a serial port or host:port, in place of the station's")
+	cmd.Flags().StringVar(&request.Port, "port", "", portUsage)
 	cmd.Flags().DurationVar(&request.LockWait, "wait", 0, "how long to wait for a bench that another program is using")
 	cmd.Flags().BoolVarP(&f.quiet, "quiet", "q", false, "show no progress")
 	f.output.register(cmd)

@@ -37,7 +37,7 @@ var ErrNotZero = instruments.ErrNotZero
 // Options says which bench to open, and how.
 type Options struct {
 	Station configs.Station
-	Port    string                             // in place of the station's
+	Port    string                             // in place of the station's; with Dial, only the kind of link
 	Dial    func() (io.ReadWriteCloser, error) // a simulated bus in place of every port, with no lock
 	Clock   instruments.Clock                  // nil is the wall clock
 

@@ -19,9 +19,6 @@ import (
 	"github.com/vtstation/vtstation/internal/link"
 )
 
-// simulatorMark ends the identity of the simulator's adapter.
-const simulatorMark = "(vtstation simulator)"
-
 // Link is the way to a station's instruments: its bus, and the links that some have of their own. Each is locked.
 type Link struct {
 	Bus       drivers.Bus // at the station's port
@@ -90,8 +87,8 @@ func (l *Link) openAll(ctx context.Context, options Options) error {
 
 // choosePort settles the station's port, and which instruments are on it.
 func (l *Link) choosePort(options Options) (err error) {
-	if !l.inProcess {
-		text := cmp.Or(options.Port, options.Station.Port)
+	if text := options.Port; !l.inProcess || text != "" {
+		text = cmp.Or(text, options.Station.Port)
 		if text == "" {
 			return codes.NoPort.Wrap(badinput.Errorf("the station %q has no port", options.Station.Name).
 				WithFix("give one with %s, or find it with 'vtstation doctor'", option.Name("port")))
@@ -113,12 +110,10 @@ func (l *Link) choosePort(options Options) (err error) {
 func (l *Link) open(ctx context.Context, port portname.Port, key string, options Options) (drivers.Bus, error) {
 	how := drivers.LinkOptions{
 		Options: link.Options{Clock: l.Clock, Transcript: options.Transcript, Log: options.Log},
-		Port:    port, Baud: options.Station.Baud, Dial: options.Dial,
+		Port:    port, Baud: options.Station.Baud, LockWait: options.LockWait, Dial: options.Dial,
 	}
-	for _, p := range l.Placements {
-		if p.Port == key {
-			how.Line = p.Direct
-		}
+	if i := slices.IndexFunc(l.Placements, func(p drivers.Placement) bool { return p.Port == key }); i >= 0 {
+		how.Main = &l.Placements[i]
 	}
 	if !l.inProcess {
 		lock, err := link.Lock(ctx, port.LockName(), options.LockWait)
@@ -152,7 +147,7 @@ func (l *Link) learnWhetherSimulated() error {
 	return nil
 }
 
-func isSimulated(bus drivers.Bus) bool { return strings.HasSuffix(bus.Identity(), simulatorMark) }
+func isSimulated(bus drivers.Bus) bool { return strings.HasSuffix(bus.Identity(), link.SimulatorMark) }
 
 // identities lists what the adapters and gateways say they are.
 func (l *Link) identities() []Identity {

@@ -39,7 +39,7 @@ func (l *Link) Survey(ctx context.Context, visit func(Occupant)) error {
 			}
 		}
 		switch {
-		case err != nil && place.Port == "":
+		case err != nil && place.Port == "" && !errors.Is(err, ErrBusy):
 			return fmt.Errorf("%s: %w", place.Where(), err)
 		case err != nil:
 			failures = errors.Join(failures, fmt.Errorf("%s: %w", place.Where(), err))

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// CallLimit is how long one call to the system may block. An adapter may hold off its input for readLimit.
+	// CallLimit is how long one call to the system may block. An adapter may hold off its input for ReadLimit.
 	CallLimit = 5 * time.Second
 	// shortCallLimit is for closing, and for a port that has stalled already, so that giving up does not take minutes.
 	shortCallLimit = 300 * time.Millisecond

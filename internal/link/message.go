@@ -13,6 +13,9 @@ const (
 	maxMessage = 1022
 )
 
+// SimulatorMark ends the identity of a link that has the simulator behind it.
+const SimulatorMark = "(vtstation simulator)"
+
 // CheckMessage refuses a message that is not one line of printable ASCII, of a length that every link keeps whole.
 func CheckMessage(text string) error {
 	unprintable := func(r rune) bool { return r < ' ' || r > '~' }

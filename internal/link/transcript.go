@@ -8,8 +8,6 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
-
-	"github.com/vtstation/vtstation/instruments"
 )
 
 // Transcript records the traffic, a line of it to a line: the time, ">" to the adapter or "<" from it,
@@ -26,8 +24,7 @@ type Transcript struct {
 // NewTranscript returns a transcript that cannot hold up a link on the wall clock.
 func NewTranscript(options Options) *Transcript {
 	t := &Transcript{writer: options.Transcript, log: options.Log}
-	_, onWallClock := options.Clock.(instruments.WallClock)
-	if t.writer != nil && (onWallClock || options.Clock == nil) {
+	if t.writer != nil && options.onWallClock() {
 		t.writer = boundedWriter{t.writer, CallLimit}
 	}
 	return t

@@ -32,6 +32,24 @@ type Options struct {
 	Log        zerolog.Logger
 }
 
+// ClockOrWall returns the clock that the link keeps.
+func (o Options) ClockOrWall() instruments.Clock {
+	if o.Clock == nil {
+		return instruments.WallClock{}
+	}
+	return o.Clock
+}
+
+func (o Options) onWallClock() bool {
+	_, is := o.ClockOrWall().(instruments.WallClock)
+	return is
+}
+
+// TransferLimit is how long a reply may have taken once so many of its bytes have come.
+func TransferLimit(startLimit time.Duration, received int) time.Duration {
+	return 2*startLimit + time.Duration(received)*slowestByte
+}
+
 // Wire is a byte stream to an adapter or an instrument, as lines.
 type Wire struct {
 	dial       func() (io.ReadWriteCloser, error)
@@ -46,14 +64,11 @@ type Wire struct {
 
 // NewWire returns a wire that is not yet connected. The ports that dial opens must read as that of [Dial] does.
 func NewWire(dial func() (io.ReadWriteCloser, error), options Options) *Wire {
-	if options.Clock == nil {
-		options.Clock = instruments.WallClock{}
-	}
-	if _, onWallClock := options.Clock.(instruments.WallClock); onWallClock {
+	if options.onWallClock() {
 		// A watchdog cannot keep virtual time, and would slow a simulation.
 		dial = (&watchdog{limit: CallLimit}).bound(dial)
 	}
-	return &Wire{dial: dial, clock: options.Clock, transcript: NewTranscript(options)}
+	return &Wire{dial: dial, clock: options.ClockOrWall(), transcript: NewTranscript(options)}
 }
 
 // Clock is the time that the wire keeps.
@@ -87,6 +102,7 @@ func (w *Wire) Reconnect(ctx context.Context) error {
 	return nil
 }
 
+// Connect opens the port.
 func (w *Wire) Connect() error {
 	port, err := w.dial()
 	if err != nil {
@@ -96,6 +112,7 @@ func (w *Wire) Connect() error {
 	return nil
 }
 
+// Disconnect closes the port until it is opened again.
 func (w *Wire) Disconnect() {
 	w.transcript.flush()
 	if w.port != nil {
@@ -163,7 +180,7 @@ func (w *Wire) ReadUntil(end byte, limit time.Duration) (data []byte, waited tim
 		switch {
 		case searched > MaxReply:
 			err = fmt.Errorf("%w: longer than %d bytes", instruments.ErrMalformed, MaxReply)
-		case now.Sub(lastByte) < limit && now.Sub(start) < 2*limit+time.Duration(searched)*slowestByte:
+		case now.Sub(lastByte) < limit && now.Sub(start) < TransferLimit(limit, searched):
 			err = w.fill()
 		case searched > 0:
 			err = fmt.Errorf("%w: it stopped after %d bytes", instruments.ErrTimeout, searched)

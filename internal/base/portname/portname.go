@@ -95,11 +95,16 @@ func parseURL(scheme, rest string) (Port, bool) {
 			host += ":" + portMapper
 		}
 		return parseVXI11(host, name)
+	case "socket":
+		port, ok := parseSocket(rest)
+		port.Kind = Direct
+		return port, ok
 	case "visa":
 		if match := board.FindStringSubmatch(rest); match != nil {
 			return Port{Kind: VISA, Where: "GPIB" + cmp.Or(match[1], "0")}, true
 		}
-		if match := gpibResource.FindStringSubmatch(rest); match != nil {
+		// A serial port or a socket has no end of message and no device clear, which the library's link needs.
+		if gpibResource.MatchString(rest) || serialResource.MatchString(rest) || socketResource.MatchString(rest) {
 			return parseResource(rest)
 		}
 		return Port{Kind: VISA, Where: rest}, rest != "" && !strings.HasPrefix(strings.ToUpper(rest), "GPIB")
@@ -184,6 +189,10 @@ func (p Port) LockName() string {
 // String writes the port, less its address, in a form that [Parse] reads.
 func (p Port) String() string {
 	switch p.Kind {
+	case Direct:
+		if socket, ok := parseSocket(p.Where); ok && socket.Kind != Direct && !strings.ContainsAny(p.Where, `/\`) {
+			return "socket://" + p.Where
+		}
 	case VXI11:
 		return strings.TrimSuffix("vxi11://"+strings.TrimSuffix(p.Where, ":"+portMapper)+"/"+p.Interface, "/")
 	case VISA:

@@ -11,10 +11,13 @@ import (
 // openDirect connects one instrument on a serial port or a socket. An unknown one is taken to speak IEEE 488.2.
 func openDirect(ctx context.Context, options LinkOptions) (Bus, error) {
 	line := direct.Line{Identify: "*IDN?"}
-	if options.Line != nil {
-		line = *options.Line
+	if options.Main != nil && options.Main.Direct != nil {
+		line = *options.Main.Direct
 	}
-	dial := func() (io.ReadWriteCloser, error) { return link.Dial(options.Port.Where, line.Framing) }
+	dial := options.Dial
+	if dial == nil {
+		dial = func() (io.ReadWriteCloser, error) { return link.Dial(options.Port.Where, line.Framing) }
+	}
 	conn, err := direct.Open(ctx, dial, line, options.Options)
 	if err != nil {
 		return nil, err
@@ -34,5 +37,5 @@ func (b directBus) Device(int) Device { return b.Conn }
 func (directBus) Addresses() []int { return []int{0} }
 
 func (b directBus) Operate(ctx context.Context, action string) (string, error) {
-	return b.Query(ctx, "++operator "+action)
+	return b.Query(ctx, operatorPrefix+action)
 }

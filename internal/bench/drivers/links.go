@@ -2,39 +2,39 @@ package drivers
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
-	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/portname"
 	"github.com/vtstation/vtstation/internal/link"
-	"github.com/vtstation/vtstation/internal/link/direct"
 )
 
 // links is the table of the ways to reach instruments.
 var links = map[portname.Kind]func(context.Context, LinkOptions) (Bus, error){
-	portname.Adapter: openAdapter,
-	portname.Direct:  openDirect,
+	portname.Adapter:   openAdapter,
+	portname.Direct:    openDirect,
+	portname.VXI11:     openVXI11,
+	portname.VISA:      openVISA,
+	portname.LinuxGPIB: openLinuxGPIB,
 }
+
+// operatorPrefix makes a message one for the simulator's operator, on a link that has no adapter.
+const operatorPrefix = "++operator "
 
 // LinkOptions says which port to open, and how.
 type LinkOptions struct {
 	link.Options
-	Port portname.Port
-	Baud int                                // of an adapter
-	Line *direct.Line                       // of the instrument on a direct link, if it is known
-	Dial func() (io.ReadWriteCloser, error) // in place of the port
+	Port     portname.Port
+	Baud     int                                // of an adapter
+	Main     *Placement                         // the first instrument on the link, if any is known
+	LockWait time.Duration                      // for an instrument that another program has locked
+	Dial     func() (io.ReadWriteCloser, error) // in place of the port
 }
 
 // OpenLink connects. It sends an instrument nothing that could change its state.
 func OpenLink(ctx context.Context, options LinkOptions) (Bus, error) {
-	open, known := links[options.Port.Kind]
-	if !known {
-		return nil, codes.UnknownLink.Wrap(fmt.Errorf("there is no link for %s", options.Port))
-	}
-	return open(ctx, options)
+	return links[options.Port.Kind](ctx, options)
 }
 
 // Bus is an open link, with one instrument on it or several.

@@ -19,10 +19,12 @@ import (
 // refresh is how often the bench is looked at while the host says nothing.
 const refresh = 20 * time.Millisecond
 
-// Options say where and how to serve. One of Link and Address is set.
+// Options say where and how to serve. One of the first four is set.
 type Options struct {
 	Link      string // the symlink to make to a pseudo-terminal
-	Address   string // host:port
+	Address   string // host:port, for an adapter
+	VXI11     string // host:port, for a gateway's port mapper
+	Socket    string // host:port, for the first instrument's raw socket
 	Speed     float64
 	StateFile string // empty for none
 	// Ready is called with the link or the address, once clients can connect.
@@ -51,9 +53,14 @@ func Run(parent context.Context, bench *simulator.Bench, options Options) error 
 	ctx, stop := context.WithCancelCause(parent)
 	var watcher sync.WaitGroup
 	watcher.Go(func() { stop(state.follow(ctx)) })
-	if options.Link != "" {
+	switch {
+	case options.Link != "":
 		stop(s.serveTerminal(ctx))
-	} else {
+	case options.VXI11 != "":
+		stop(s.serveLAN(ctx, simulator.VXI11, "vxi11", options.VXI11))
+	case options.Socket != "":
+		stop(s.serveLAN(ctx, simulator.Socket, "socket", options.Socket))
+	default:
 		stop(s.serveNetwork(ctx))
 	}
 	watcher.Wait()
@@ -85,22 +92,31 @@ func (t syncedStream) Write(data []byte) (int, error) {
 	return t.ReadWriteCloser.Write(data)
 }
 
-func (s *server) serveNetwork(ctx context.Context) error {
-	_, port, err := net.SplitHostPort(s.Address)
+// listen opens the address that an option gave, until the context is done, and announces it.
+func (s *server) listen(ctx context.Context, name option.Name, address string) (net.Listener, error) {
+	_, port, err := net.SplitHostPort(address)
 	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
-		return badinput.Errorf("%s is not an address", option.Name("listen").With(strconv.Quote(s.Address))).
+		return nil, badinput.Errorf("%s is not an address", name.With(strconv.Quote(address))).
 			WithFix("write host:port, such as 127.0.0.1:1234")
 	}
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.Address)
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if err != nil {
-		return fmt.Errorf("%w; choose another address with %s", err, option.Name("listen"))
+		return nil, fmt.Errorf("%w; choose another address with %s", err, name)
 	}
-	defer listener.Close()
-	defer context.AfterFunc(ctx, func() { _ = listener.Close() })()
+	context.AfterFunc(ctx, func() { _ = listener.Close() })
 	if bound, ok := listener.Addr().(*net.TCPAddr); ok && !bound.IP.IsLoopback() {
 		s.Note("warning: anyone who can reach this machine can drive the simulated bench")
 	}
 	s.Ready(listener.Addr().String())
+	return listener, nil
+}
+
+func (s *server) serveNetwork(ctx context.Context) error {
+	listener, err := s.listen(ctx, "listen", s.Address)
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
 	for {
 		client, err := listener.Accept()
 		if err != nil {

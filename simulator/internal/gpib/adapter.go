@@ -29,6 +29,13 @@ type Hooks struct {
 	Operate func(request string) error
 }
 
+func (h Hooks) operatorAnswer(request string) string {
+	if err := h.Operate(request); err != nil {
+		return "error: " + strings.Join(strings.Fields(err.Error()), " ")
+	}
+	return "ok"
+}
+
 // Adapter is the controller of the bus, between it and the host's serial port.
 type Adapter struct {
 	// EEPROMWrites counts the times that settings were saved.
@@ -239,11 +246,7 @@ func (a *Adapter) endLine() {
 
 // operate answers the simulator's own channel, which no fault touches.
 func (a *Adapter) operate(request string) {
-	answer := "ok"
-	if err := a.hooks.Operate(request); err != nil {
-		answer = "error: " + strings.Join(strings.Fields(err.Error()), " ")
-	}
-	a.transmit([]byte(answer+"\r\n"), 0)
+	a.transmit([]byte(a.hooks.operatorAnswer(request)+"\r\n"), 0)
 	a.afterTransfers(a.resumeInput)
 }
 

@@ -21,8 +21,8 @@ const (
 
 	interfaceClear = 150 * time.Microsecond
 
-	// simulatorMark ends the answer to ++ver, so that a host can tell that the bench is not real.
-	simulatorMark = " (vtstation simulator)"
+	// SimulatorMark ends the answer to ++ver, so that a host can tell that the bench is not real.
+	SimulatorMark = " (vtstation simulator)"
 )
 
 type settings struct {
@@ -143,7 +143,7 @@ func (a *Adapter) command(name, argument string) {
 func (a *Adapter) runCommand(name, argument string) bool {
 	switch {
 	case name == "ver":
-		a.reply(a.version() + simulatorMark)
+		a.reply(a.version() + SimulatorMark)
 	case name == "srq":
 		a.replyFlag(a.bus.requesting())
 	case name == "clr":
