@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"iter"
 	"math"
 	"strings"
@@ -31,6 +32,9 @@ func must(t testing.TB, err error) {
 	}
 }
 
+// gateway stands in a test's station as its adapter, for a bench behind VXI-11.
+const gateway = "vxi11://gateway"
+
 // rig is a simulated bench, and how to open it.
 type rig struct {
 	*simulator.Bench
@@ -45,6 +49,10 @@ func newRig(t testing.TB, station configs.Station, faults ...configs.Fault) *rig
 	t.Helper()
 	simulation := *station.Simulation
 	simulation.Faults, station.Simulation = faults, &simulation
+	port := ""
+	if strings.Contains(simulation.Adapter, "://") {
+		port, simulation.Adapter = simulation.Adapter, ""
+	}
 	file, err := devices()
 	must(t, err)
 	r := &rig{}
@@ -54,7 +62,20 @@ func newRig(t testing.TB, station configs.Station, faults ...configs.Fault) *rig
 		Station: station, Dial: r.Dial, Clock: r.Bench, Transcript: &r.transcript,
 		OnRetry: func(text string) { r.retries = append(r.retries, text) },
 	}
+	if port != "" {
+		r.reachBy(port)
+	}
 	return r
+}
+
+// reachBy puts a gateway or a raw socket in the adapter's place.
+func (r *rig) reachBy(port string) {
+	protocol := simulator.VXI11
+	if strings.HasPrefix(port, "socket://") {
+		protocol = simulator.Socket
+	}
+	r.options.Port = port
+	r.options.Dial = func() (io.ReadWriteCloser, error) { return r.DialLAN(protocol) }
 }
 
 func (r *rig) open(t testing.TB) *bench.Bench {
@@ -76,11 +97,11 @@ func benches(t testing.TB) iter.Seq2[string, configs.Station] {
 	return func(yield func(string, configs.Station) bool) {
 		for _, name := range []string{"sim", "sim-4145"} {
 			for _, link := range []configs.Simulation{
-				{Adapter: "prologix"}, {Adapter: "ar488"}, {Adapter: "prologix", Latency: 0.016},
+				{Adapter: "prologix"}, {Adapter: "ar488"}, {Adapter: "prologix", Latency: 0.016}, {Adapter: gateway},
 			} {
 				station := loadStation(t, name)
 				station.Simulation.Adapter, station.Simulation.Latency = link.Adapter, link.Latency
-				if !yield(fmt.Sprintf("%s/%s/%gms", name, link.Adapter, link.Latency*1000), station) {
+				if !yield(fmt.Sprintf("%s/%s/%gms", name, strings.TrimSuffix(link.Adapter, "://gateway"), link.Latency*1000), station) {
 					return
 				}
 			}

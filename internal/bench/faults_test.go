@@ -207,11 +207,12 @@ func TestHaltAfterAKillAtAnyByte(t *testing.T) {
 		live := 0
 		for budget, finished := 200, false; !finished; budget += 2**every - 1 {
 			r, left := newRig(t, station), budget
+			next := bench.Options{Port: r.options.Port, Dial: r.options.Dial, Clock: r.Bench}
 			r.options.Dial = func() (io.ReadWriteCloser, error) {
 				if left == 0 {
 					return nil, io.ErrClosedPipe
 				}
-				port, err := r.Dial()
+				port, err := next.Dial()
 				return dyingPort{port, &left}, err
 			}
 			r.options.Clock = stoppingClock{r.Bench, &left}
@@ -221,7 +222,7 @@ func TestHaltAfterAKillAtAnyByte(t *testing.T) {
 				live++
 			}
 
-			link, err := bench.Connect(t.Context(), bench.Options{Dial: r.Dial, Clock: r.Bench})
+			link, err := bench.Connect(t.Context(), next)
 			must(t, err)
 			zeroed := 0
 			report := func(o bench.Outcome) { zeroed, err = zeroed+1, errors.Join(err, o.Err) }
