@@ -116,7 +116,10 @@ func (e *extraction) ofRun(dir string) error {
 	if err != nil {
 		return err
 	}
-	page := report.Page{Document: doc, Record: &run.Record, Events: run.Events}
+	page := report.Page{Document: doc}
+	if e.flags.report != "" {
+		page = report.PageOf(run, doc, false)
+	}
 	if err := errors.Join(e.flags.output.print(e.cmd, doc), e.writeFiles(page)); err != nil {
 		return err
 	}

@@ -44,6 +44,19 @@ func worse(a, b State) State {
 // marks are the letters of Device.Recent.
 var marks = map[State]string{OK: ".", Learning: "b", Missed: "-", Failed: "F", OutOfLimits: "L", Drift: "D"}
 
+// Nights reads the letters of Device.Recent.
+func Nights(recent string) []State {
+	states := make([]State, len(recent))
+	for state, mark := range marks {
+		for i := range states {
+			if recent[i:i+1] == mark {
+				states[i] = state
+			}
+		}
+	}
+	return states
+}
+
 // Format is the version of Status as JSON.
 const Format = 1
 

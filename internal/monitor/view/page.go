@@ -24,7 +24,7 @@ var pageText string
 
 var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{"tone": tone, "label": label,
-		"day": day}).Parse(pageText))
+		"day": day, "nights": history.Nights}).Parse(pageText))
 })
 
 // Page is the status with its control charts, as one HTML file that needs no other.
@@ -37,11 +37,25 @@ type Page struct {
 
 type pageData struct {
 	Page
-	Legend   string
+	Legend   []bar
 	Warnings []string
 	Groups   []group
 	Charts   []seriesCharts
 	LeftOut  int
+}
+
+// bar explains how a night is drawn. Height tells the bars apart as well as colour does.
+type bar struct {
+	States  []history.State
+	Meaning string
+}
+
+var bars = []bar{
+	{[]history.State{history.OK}, "ok"},
+	{[]history.State{history.Learning}, "baseline"},
+	{[]history.State{history.Missed}, "missed"},
+	{[]history.State{history.Failed}, "failed"},
+	{[]history.State{history.Drift}, "drift, or out of limits"},
 }
 
 type seriesCharts struct {
@@ -54,7 +68,7 @@ type seriesCharts struct {
 // Write writes the page.
 func (p Page) Write(ctx context.Context, w io.Writer, h *history.History) error {
 	status := h.Status(p.Now)
-	data := pageData{Page: p, Legend: legend, Warnings: status.Warnings, Groups: groupsOf(status)}
+	data := pageData{Page: p, Legend: bars, Warnings: status.Warnings, Groups: groupsOf(status)}
 	series := chartOrder(status)
 	if p.Device != "" {
 		series = slices.DeleteFunc(series, func(s history.Series) bool { return s.Device != p.Device })

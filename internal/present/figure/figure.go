@@ -42,11 +42,20 @@ var (
 	windowInk = color.NRGBA{0x56, 0xb4, 0xe9, 0x24}
 )
 
-// SVG is the plot as one element, which can stand in a page or be a file. A caption goes under the title.
+// SVG is the plot as a file. A caption goes under the title.
 func SVG(p extract.Plot, caption string) []byte {
 	f := prepare(p, caption)
 	canvas := newSVGCanvas(width, f.height(), clean(p.Title))
 	f.draw(draw.NewCanvas(canvas, width, f.height()))
+	return canvas.finish()
+}
+
+// Inline is the plot for a page, in which each point shows its values under the pointer.
+func Inline(p extract.Plot) []byte {
+	f := prepare(p, "")
+	canvas := newSVGCanvas(width, f.height(), clean(p.Title))
+	f.draw(draw.NewCanvas(canvas, width, f.height()))
+	f.addTips(canvas)
 	return canvas.finish()
 }
 
@@ -67,6 +76,7 @@ type figure struct {
 	marks          []mark
 	traces         []trace
 	legend         legend
+	area           draw.Canvas // inside the axes, once they are drawn
 }
 
 type mark struct {
@@ -156,6 +166,7 @@ func styleAxis(out *plot.Axis, a axis, length vg.Length) {
 
 // Plot implements plot.Plotter: it draws all that is inside the axes.
 func (f *figure) Plot(c draw.Canvas, axes *plot.Plot) {
+	f.area = c
 	drawGrid(c, axes)
 	if w := f.plot.Window; w != nil {
 		if from, to := f.x.fraction(w.From), f.x.fraction(w.To); !math.IsNaN(from + to) {

@@ -37,18 +37,22 @@ func legendStyle() text.Style {
 func legendOf(traces []trace, window bool) legend {
 	var l legend
 	hidden := 0
-	for _, t := range traces {
+	unnamed := unnamedCurves(traces)
+	for i, t := range traces {
 		hidden += t.hidden
 		if t.label == "" && t.style == extract.Excluded {
 			t.label = "excluded"
 		}
 		listed := slices.ContainsFunc(l, func(e legendEntry) bool { return e.label == t.label })
-		if t.label != "" && len(t.points) > 0 && !listed && len(l) <= mostEntries {
+		if t.label != "" && len(t.points) > 0 && !listed && !unnamed[i] && len(l) <= mostEntries {
 			l = append(l, legendEntry{label: t.label, sample: t.drawSample})
 		}
 	}
 	if len(l) > mostEntries {
 		l[mostEntries] = legendEntry{label: "and more"}
+	}
+	if len(unnamed) > 0 {
+		l = append(l, legendEntry{label: fmt.Sprintf("and %d between", len(unnamed))})
 	}
 	if window {
 		l = append(l, legendEntry{label: "fit window", sample: drawWindowSample})
@@ -58,6 +62,28 @@ func legendOf(traces []trace, window bool) legend {
 	}
 	l.flow()
 	return l
+}
+
+// unnamedCurves picks the curves that a long legend leaves out. Their colours run in order, so some stand for all.
+func unnamedCurves(traces []trace) map[int]bool {
+	const mostNamed, fewNamed = 12, 6
+	var curves []int
+	for i, t := range traces {
+		if t.style == extract.Measured && t.label != "" {
+			curves = append(curves, i)
+		}
+	}
+	if len(curves) <= mostNamed {
+		return nil
+	}
+	unnamed := map[int]bool{}
+	for _, i := range curves {
+		unnamed[i] = true
+	}
+	for n := range fewNamed {
+		delete(unnamed, curves[n*(len(curves)-1)/(fewNamed-1)])
+	}
+	return unnamed
 }
 
 func (l legend) flow() {

@@ -93,9 +93,16 @@ func (c *svgCanvas) Fill(path vg.Path) {
 	c.text = append(c.text, `"/>`...)
 }
 
+// longestUnfitted is the length in bytes of a label that is too short to outgrow its room.
+const longestUnfitted = 3
+
 func (c *svgCanvas) FillString(face font.Face, at vg.Point, text string) {
 	c.open("text", "fill")
 	c.printf(` x="%.1f" y="%.1f" font-size="%g"`, at.X, c.height-at.Y, face.Font.Size)
+	// A reader may have only a wider font, whose text would run into its neighbour or off the figure.
+	if len(text) > longestUnfitted {
+		c.printf(` textLength="%.1f" lengthAdjust="spacingAndGlyphs"`, face.Width(text))
+	}
 	if face.Font.Weight > 0 {
 		c.printf(` font-weight="bold"`)
 	}

@@ -39,7 +39,10 @@ type trace struct {
 }
 
 // point is placed from 0 to 1. Its error bar runs from low to high.
-type point struct{ x, y, low, high float64 }
+type point struct {
+	x, y, low, high   float64
+	valueX, valueY, u float64 // as they were given
+}
 
 func (p point) visible() bool { return p.x >= 0 && p.x <= 1 && p.y >= 0 && p.y <= 1 }
 
@@ -104,7 +107,7 @@ func (t *trace) place(s extract.Series, x, y axis) {
 	count := min(len(s.X), len(s.Y))
 	taken := map[[2]int]bool{}
 	for i := range count {
-		p := point{x: x.fraction(s.X[i]), y: y.fraction(s.Y[i])}
+		p := point{x: x.fraction(s.X[i]), y: y.fraction(s.Y[i]), valueX: s.X[i], valueY: s.Y[i]}
 		if !t.isLine() && !p.visible() {
 			t.hidden++
 			continue
@@ -123,6 +126,7 @@ func (t *trace) place(s extract.Series, x, y axis) {
 				}
 				return 0
 			}
+			p.u = s.U[i]
 			p.low, p.high = end(s.Y[i]-s.U[i]), end(s.Y[i]+s.U[i])
 		}
 		t.points = append(t.points, p)

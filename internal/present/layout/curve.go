@@ -80,6 +80,31 @@ func Caption(r extract.Result) string {
 	return r.Method + ": " + labelsOf(r).text(NoBreakSpace)
 }
 
+// Contrast names each result by what tells it from the others, in as few words as it can.
+func Contrast(found []extract.Result) []string {
+	curves := make([]curve, len(found))
+	for i, r := range found {
+		r.Source = baseName(r.Source)
+		if r.Device != "" {
+			r.Conditions.Width, r.Conditions.Length = 0, 0
+		}
+		curves[i].labels = labelsOf(r)
+	}
+	// Read-outs at one stress time are repeats, which need no names of their own.
+	needsSource := !distinctWithoutSource(curves) && found[0].Conditions.StressTime == nil
+	names := make([]string, len(found))
+	for i, c := range curves {
+		for k, text := range c.labels {
+			differs := slices.ContainsFunc(curves, func(other curve) bool { return other.labels[k] != text })
+			if !differs || k == sourceLabel && !needsSource {
+				c.labels[k] = ""
+			}
+		}
+		names[i] = c.labels.text(" ")
+	}
+	return names
+}
+
 // curvesOf pairs the nth result of each method under the same labels, so that repeated scans get a row each.
 func curvesOf(parts []Part) []curve {
 	type use struct {

@@ -18,6 +18,17 @@ type card struct {
 	Lines        []string
 	Doubt        string
 	Lead         bool
+	// The card gives these parameters of one result by this method.
+	method     string
+	parameters extract.Parameters
+}
+
+// gives reports whether a row, which starts with the name of a parameter or a method, has one of the card's values.
+func (c card) gives(row layout.Row) bool {
+	return slices.ContainsFunc(c.parameters, func(p extract.Parameter) bool {
+		named := row.Cells[0].Text == layout.Label(p.Name) || row.Cells[0].Text == c.method
+		return named && slices.ContainsFunc(row.Cells, func(cell layout.Cell) bool { return cell.Text == layout.Estimate(p) })
+	})
 }
 
 const mostCards = 10
@@ -91,12 +102,12 @@ func Gist(doc results.Document) string {
 	if len(cards) == 0 {
 		return ""
 	}
-	return cards[0].Head + ": " + cards[0].Figure
+	return cards[0].Head + ": " + strings.ReplaceAll(cards[0].Figure, " ", layout.NoBreakSpace)
 }
 
 func parameterCards(r extract.Result) []card {
 	const most = 3
-	cards := append([]card{methodCard([]extract.Result{r})}, stressCards(r)...)
+	cards := append(stressCards(r), methodCard([]extract.Result{r}))
 	for _, p := range r.Parameters {
 		if p.Name != layout.Headline(r).Name && p.U > 0 && len(cards) < most {
 			cards = append(cards, parameterCard(r, p))
@@ -106,20 +117,26 @@ func parameterCards(r extract.Result) []card {
 }
 
 func parameterCard(r extract.Result, p extract.Parameter) card {
-	return card{Head: layout.Label(p.Name), Figure: layout.Estimate(p), Lines: []string{layout.Meaning(r.Method, p.Name)}}
+	return card{
+		Head: layout.Label(p.Name), Figure: layout.Estimate(p), parameters: extract.Parameters{p},
+		Lines: []string{layout.Meaning(r.Method, p.Name), layout.Systematic(p)},
+	}
 }
 
 // stressCards give what a stress test is run for. A lifetime never stands without its interval and its reach.
 func stressCards(r extract.Result) (cards []card) {
 	if shift, ok := r.Parameters.Get("shift"); ok {
 		cards = append(cards, parameterCard(r, shift))
+		cards[0].Head = "shift of VT"
 	}
 	lifetime, ok := r.Parameters.Get("time_to_shift")
 	if !ok {
 		return cards
 	}
+	given := extract.Parameters{lifetime}
 	format := func(name string) string {
 		p, _ := r.Parameters.Get(name)
+		given = append(given, p)
 		return quantity.Format(p.Value, p.Unit)
 	}
 	c := card{
@@ -128,7 +145,9 @@ func stressCards(r extract.Result) (cards []card) {
 	}
 	if reach, _ := r.Parameters.Get("extrapolation"); reach.Value > 1 {
 		c.Lines = append(c.Lines, fmt.Sprintf("extrapolated to %.3g times the longest stress", reach.Value))
+		given = append(given, reach)
 	}
+	c.parameters = given
 	return append(cards, c)
 }
 
@@ -142,6 +161,7 @@ func methodCard(group []extract.Result) card {
 	}
 	switch count := layout.Count(len(group), "result"); {
 	case len(group) == 1:
+		c.method, c.parameters = shown.Method, extract.Parameters{value}
 	case typical:
 		bias := extract.Result{Conditions: extract.Conditions{VDS: shown.Conditions.VDS, VBS: shown.Conditions.VBS}}
 		c.Lines = []string{"at " + layout.Describe(bias), valueRange(group) + " over " + count}

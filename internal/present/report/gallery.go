@@ -13,49 +13,69 @@ import (
 
 const (
 	mostUnfolded    = 12 // plots that show without a click
-	mostFigureBytes = 2 << 20
+	mostFigureBytes = 3 << 20
 )
 
 // gallery is the plots of one result.
 type gallery struct {
-	Title   string
-	Folded  bool
-	Figures []template.HTML
+	ID, Title string
+	Figures   []template.HTML
 }
 
-func (p Page) galleries() (galleries []gallery, omitted string) {
-	all, drawn, size := len(p.Raw)+p.Undrawn, 0, 0
-	draw := func(title string, plots []extract.Plot, folded bool) {
-		g := gallery{Title: title, Folded: folded}
-		for _, plot := range plots {
-			g.Figures = append(g.Figures, Figure(plot))
-			size += len(g.Figures[len(g.Figures)-1])
+// plotsView is every plot of a report, by its place on the page.
+type plotsView struct {
+	Lead, Raw     []template.HTML
+	Shown, Folded []gallery
+	Omitted       string
+}
+
+func (p Page) plots() (v plotsView) {
+	order, pressing := byInterest(p.Document)
+	answer := p.answer(order)
+	lead, raw := p.leadingPlots(answer)
+	drawn, size := 0, 0
+	draw := func(plots []extract.Plot) []template.HTML {
+		figures := figuresOf(plots)
+		for _, f := range figures {
+			drawn, size = drawn+1, size+len(f)
 		}
-		drawn += len(plots)
-		galleries = append(galleries, g)
+		return figures
 	}
-	order, leading := byInterest(p.Document)
+	v.Lead, v.Raw = draw(lead), draw(raw)
+	omitted := p.Undrawn
 	for rank, i := range order {
 		r := p.Document.Results[i]
-		all += len(r.Plots)
-		if room := MostPlots - len(p.Raw) - drawn; room > 0 && size < mostFigureBytes {
-			folded := drawn >= mostUnfolded || rank >= leading && len(order) > 4
-			draw(layout.Caption(r), r.Plots[:min(len(r.Plots), room)], folded)
+		if i == answer {
+			continue
 		}
+		if drawn+len(r.Plots) > MostPlots || size > mostFigureBytes {
+			omitted += len(r.Plots)
+			continue
+		}
+		into := &v.Folded
+		if rank < pressing && drawn < mostUnfolded {
+			into = &v.Shown
+		}
+		*into = append(*into, gallery{fmt.Sprint("plots-", i), layout.Caption(r), draw(r.Plots)})
 	}
-	if len(p.Raw) > 0 {
-		draw("Raw data", p.Raw, false)
+	if omitted > 0 {
+		v.Omitted = fmt.Sprintf("This report draws %d of %d plots. Those of every result are saved by %s.",
+			drawn, drawn+omitted, option.Name("plots"))
 	}
-	if drawn < all {
-		omitted = fmt.Sprintf("This report draws %d of %d plots. Those of every result are saved by %s.",
-			drawn, all, option.Name("plots"))
-	}
-	return galleries, omitted
+	return v
 }
 
-// byInterest orders the results that have plots: families, those that failed a limit and the first of each
-// method, which are the leading ones, and then the rest.
-func byInterest(doc results.Document) (order []int, leading int) {
+func figuresOf(plots []extract.Plot) []template.HTML {
+	var figures []template.HTML
+	for _, plot := range plots {
+		figures = append(figures, Figure(plot))
+	}
+	return figures
+}
+
+// byInterest orders the results that have plots: families and those that failed a limit, which are the pressing
+// ones, then the first of each method, and then the rest.
+func byInterest(doc results.Document) (order []int, pressing int) {
 	type subject struct{ source, device, method string }
 	failed := map[subject]bool{}
 	for _, v := range doc.Verdicts {
@@ -73,47 +93,14 @@ func byInterest(doc results.Document) (order []int, leading int) {
 		switch {
 		case !seen[k] && layout.IsFamily(r):
 			families = append(families, i)
-		case !seen[k]:
-			firsts = append(firsts, i)
 		case failed[subject{r.Source, r.Device, r.Method}]:
 			failures = append(failures, i)
+		case !seen[k]:
+			firsts = append(firsts, i)
 		default:
 			rest = append(rest, i)
 		}
 		seen[k] = true
 	}
-	order = slices.Concat(families, firsts, failures, rest)
-	return order, len(order) - len(rest)
-}
-
-// overviewOf draws the thresholds of many files against each file's place, so that an odd one stands out.
-func overviewOf(doc results.Document) template.HTML {
-	const fewestFiles = 8
-	if len(doc.Inputs) < fewestFiles {
-		return ""
-	}
-	plot := extract.Plot{
-		Title: "Threshold of each file, at its least bias", X: extract.Axis{
-			Label: "file, in order"}, Y: extract.Axis{Label: "VT", Unit: "V"},
-	}
-	places := map[kind]int{}
-	for n, part := range layout.Parts(doc) {
-		for _, group := range groupsOf(part.Results, false) {
-			r, _ := leastBiased(group)
-			vt, ok := r.Parameters.Get(layout.Threshold)
-			if !ok || part.Input == nil {
-				continue
-			}
-			if _, known := places[kindOf(r)]; !known {
-				places[kindOf(r)] = len(plot.Series)
-				plot.Series = append(plot.Series, extract.Series{Label: r.Method + " (" + layout.Definition(r.Definition) + ")"})
-			}
-			s := &plot.Series[places[kindOf(r)]]
-			s.X, s.Y, s.U = append(s.X, float64(n+1)), append(s.Y, vt.Value), append(s.U, vt.U)
-		}
-	}
-	if len(plot.Series) == 0 {
-		return ""
-	}
-	return Figure(plot)
+	return slices.Concat(families, failures, firsts, rest), len(families) + len(failures)
 }

@@ -23,7 +23,7 @@ const (
 
 // Figure is a plot to stand in a page.
 func Figure(p extract.Plot) template.HTML {
-	return template.HTML("<figure>" + string(figure.SVG(p, "")) + "</figure>") //nolint:gosec // figure escapes all text
+	return template.HTML("<figure>" + string(figure.Inline(p)) + "</figure>") //nolint:gosec // figure escapes all text
 }
 
 // WritePlots saves each plot of each result as SVG and PNG, and returns how many plots there were.

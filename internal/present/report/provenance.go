@@ -41,11 +41,16 @@ type attachment struct {
 	Text      string
 }
 
+func (p Page) labels() facts {
+	var f facts
+	f.add("Tags", layout.Tags(p.Document.Tags))
+	f.add("Note", p.Document.Note)
+	return f
+}
+
 func (p Page) provenance() facts {
 	var f facts
 	f.add("Run folder", p.Document.Run)
-	f.add("Tags", layout.Tags(p.Document.Tags))
-	f.add("Note", p.Document.Note)
 	if r := p.Record; r != nil {
 		f.add("Started", Timestamp(r.Started))
 		if !r.Ended.IsZero() {
@@ -88,36 +93,30 @@ func describeDevice(d configs.Device) string {
 	return strings.Join(words, ", ")
 }
 
-// details returns the lists that always show, and those that are a click away.
-func (p Page) details() (shown, folded []attachment) {
-	add := func(fold bool, title string, f facts) {
-		a := attachment{ID: layout.Slug(title, "-"), Title: title, Facts: f.abridged()}
-		switch {
-		case len(f) == 0:
-		case fold:
-			folded = append(folded, a)
-		default:
-			shown = append(shown, a)
+// details returns the lists that are a click away.
+func (p Page) details() (folded []attachment) {
+	add := func(title string, f facts) {
+		if len(f) > 0 {
+			folded = append(folded, attachment{ID: layout.Slug(title, "-"), Title: title, Facts: f.abridged()})
 		}
 	}
-	const fewInputs, fewEvents = 3, 12
-	add(len(p.Document.Inputs) > fewInputs, "How the data was read", p.inputFacts())
-	add(false, "Settings", p.settingFacts())
-	add(len(p.Events) > fewEvents, "Events", p.eventFacts())
-	add(false, "Methods", methodFacts(p.Document.Results))
-	add(true, "Steps", p.stepFacts())
+	add("How the data was read", p.inputFacts())
+	add("Settings", p.settingFacts())
+	add("Events", p.eventFacts())
+	add("Methods", methodFacts(p.Document.Results))
+	add("Steps", p.stepFacts())
 	if r := p.Record; r != nil {
 		if _, sole := soleDevice(r, p.Steps); !sole {
 			var devices facts
 			for _, d := range r.Devices {
 				devices.add(d.ID, describeDevice(d), layout.Tags(p.Document.DeviceTags[d.ID]))
 			}
-			add(true, "Devices", devices)
+			add("Devices", devices)
 		}
 		folded = append(folded, fileText("Sequence", r.Sequence), fileText("Station", r.Station),
 			fileText("Device", r.Device))
 	}
-	return shown, folded
+	return folded
 }
 
 func fileText(kind string, input runs.Input) attachment {

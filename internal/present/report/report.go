@@ -6,11 +6,9 @@ import (
 	"fmt"
 	"html/template"
 	"io"
-	"slices"
 
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/internal/base/option"
 	"github.com/vtstation/vtstation/internal/base/textfile"
 	"github.com/vtstation/vtstation/internal/present/layout"
 	"github.com/vtstation/vtstation/internal/runs"
@@ -32,9 +30,10 @@ type Page struct {
 	Events   []runs.Event
 	Steps    []runs.Step
 
-	Active   bool           // a program is still writing the run
-	Arriving []extract.Plot // the step in progress, or the one that was cut short
-	Raw      []extract.Plot // the steps that no result's plots show
+	Active   bool             // a program is still writing the run
+	Arriving []extract.Plot   // the step in progress, or the one that was cut short
+	Raw      [][]extract.Plot // of each measurement, the most relevant first
+	progress []card
 	// Undrawn counts the plots of Raw that were not made.
 	Undrawn int
 	// Damage is why the stored data could not all be read. The page then shows what could.
@@ -61,29 +60,20 @@ func WriteFile(path string, page Page) error {
 
 // view is what assets/report.html prints.
 type view struct {
-	Title, Subtitle string
-	Banners         []banner
-	Cards           []card
-	Arriving        []template.HTML
-	Overview        template.HTML
-	Verdicts        *layout.Table
-	Sections        []section
-	OmittedResults  string
-	Budget          layout.Table
-	Key             string
-	Definitions     []fact
-	Galleries       []gallery
-	OmittedPlots    string
-	Warnings, Notes []string
-	Provenance      []fact
-	Lists           []attachment
-	Attachments     []attachment
-}
-
-type section struct {
-	layout.Section
-	Breakdown []layout.Table
-	Folded    bool
+	Title, Subtitle    string
+	Banners            []banner
+	Progress, Cards    []card
+	Arriving           []template.HTML
+	Plots              plotsView
+	Verdicts           *table
+	Sections           []section
+	OmittedResults     string
+	Budget             layout.Table
+	Key                string
+	Definitions        []fact
+	Warnings, Notes    []string
+	Labels, Provenance []fact
+	Attachments        []attachment
 }
 
 // Frame renders the report, for a caller that adds to the page around it.
@@ -91,72 +81,21 @@ func (p Page) Frame() (Frame, error) {
 	v := view{Banners: p.banners(), Cards: cardsOf(p.Document.Results, p.Record != nil), Provenance: p.provenance()}
 	v.Title, v.Subtitle = p.titles()
 	if verdicts := p.Document.Verdicts; len(verdicts) > 0 {
-		v.Verdicts = new(layout.VerdictTable(verdicts, mostListed))
+		v.Verdicts = &table{Table: layout.VerdictTable(verdicts, mostListed), Folded: p.Document.Passed()}
 	}
-	v.Overview = overviewOf(p.Document)
-	v.Sections, v.OmittedResults = sectionsOf(p.Document)
+	v.Progress, v.Arriving, v.Plots = p.progress, figuresOf(p.Arriving), p.plots()
+	v.Sections, v.OmittedResults = sectionsOf(p.Document, v.Cards)
 	v.Budget, v.Key = layout.BudgetTable(p.Document.Results, mostListed), layout.UncertaintyKey
 	v.Notes = abridge(p.Document.Diagnostics.Messages(diagnostic.Note), mostWarnings, verbatim)
 	v.Definitions = definitionsOf(p.Document.Results)
-	v.Galleries, v.OmittedPlots = p.galleries()
 	v.Warnings = abridge(p.Document.Warnings, mostWarnings, verbatim)
-	v.Lists, v.Attachments = p.details()
-	for _, plot := range p.Arriving {
-		v.Arriving = append(v.Arriving, Figure(plot))
-	}
+	v.Labels, v.Attachments = p.labels(), p.details()
 	body, err := Render(templates().Lookup("report.html"), v)
 	frame := Frame{Title: v.Title, Body: body}
 	if p.Document.Simulated {
 		frame.Title += " (simulated)"
 	}
 	return frame, err
-}
-
-func sectionsOf(doc results.Document) (sections []section, omitted string) {
-	all := len(doc.Results)
-	if all > MostResults {
-		// Analyses of families come last, and sum up the rest.
-		rest := doc.Results[MostResults:]
-		doc.Results = slices.Clone(doc.Results[:MostResults])
-		doc.Inputs = inputsOfFirst(doc.Inputs, MostResults)
-		for _, r := range rest {
-			if layout.IsFamily(r) && len(doc.Results) < MostResults+mostListed {
-				doc.Results = append(doc.Results, r)
-			}
-		}
-		omitted = fmt.Sprintf("The tables show %d of %d results. All are given by %s and %s.",
-			len(doc.Results), all, option.Name("csv"), option.Name("json"))
-	}
-	const mostUnfoldedRows = 40
-	rows := 0
-	for _, s := range layout.Sections(doc) {
-		if len(s.Tables) == 0 {
-			continue
-		}
-		rows += len(s.Tables[0].Rows)
-		shown := section{Section: s, Folded: rows > mostUnfoldedRows && s.Title != "" && len(doc.Inputs) > 1}
-		if len(doc.Inputs) == 1 {
-			shown.Title = "" // the page's own title
-		}
-		if s.Breakdown != nil {
-			shown.Breakdown = s.Breakdown()
-		}
-		sections = append(sections, shown)
-	}
-	return sections, omitted
-}
-
-// inputsOfFirst returns the inputs that gave the first results, as if they had given no others.
-func inputsOfFirst(inputs []results.Input, count int) (kept []results.Input) {
-	for _, input := range inputs {
-		if count == 0 {
-			break
-		}
-		input.Results = min(input.Results, count)
-		count -= input.Results
-		kept = append(kept, input)
-	}
-	return kept
 }
 
 func definitionsOf(found []extract.Result) []fact {

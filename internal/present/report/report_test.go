@@ -51,13 +51,16 @@ func wantInOrder(t *testing.T, text string, wanted ...string) {
 
 func TestReportLeadsWithVerdictAndThreshold(t *testing.T) {
 	text := reportOf(t, reporttest.Completed(t, t.TempDir(), "die 7", runs.Limit{Parameter: "vt", Max: new(0.3)}))
-	wantInOrder(t, text, "gm-id on die 7", "FAIL", "SIMULATED", "VT by gm-id", " mV", extract.DefinitionText("acm"),
-		"<svg", "VT = ", "<svg", "Provenance", "HEWLETT-PACKARD,4156C", "42", "v1.2.3", "name: gm-id")
+	wantInOrder(t, text, "gm-id on die 7", "FAIL", "SIMULATED", "VT by gm-id", " mV",
+		"<svg", "VT = ", "<svg", "ID against VG", "Limits", "Results", extract.DefinitionText("acm"), "Provenance", "HEWLETT-PACKARD,4156C", "42", "v1.2.3", "name: gm-id")
 	if outside := regexp.MustCompile(`(src|href)="[^d#]|url\(|@import|<script`).FindString(text); outside != "" {
 		t.Errorf("the report is not self-contained: %s", outside)
 	}
-	if strings.Contains(text, "Raw data") || len(text) > 60<<10 {
+	if strings.Contains(text, "|ID| against") || len(text) > 90<<10 {
 		t.Errorf("%d bytes, or the sweep is drawn twice", len(text))
+	}
+	if strings.Contains(text, `<td class="word">IS</td>`) || !strings.Contains(text, `<p class="muted">IS</p>`) {
+		t.Error("IS is not on a card alone")
 	}
 }
 
@@ -83,7 +86,7 @@ func TestUnfinishedRunsShowTheirData(t *testing.T) {
 			}
 			c.end(run)
 			text := reportOf(t, run.Dir)
-			wantInOrder(t, text, c.want, "003-transfer.csv", "Raw data", "002-transfer.csv", "retry: a reply was late")
+			wantInOrder(t, text, c.want, "003-transfer.csv: ID against VG", "transfer: ID against VG", "retry: a reply was late")
 			if strings.Contains(text, ">PASS<") {
 				t.Error("an unfinished run passes")
 			}
@@ -134,8 +137,8 @@ func TestCards(t *testing.T) {
 		{Name: "time_to_shift_high", Value: 59, Unit: "s"}, {Name: "extrapolation", Value: 5}, {Name: "target_shift", Value: 0.07, Unit: "V"},
 	}}
 	cards := cardsOf(slices.Concat(curves, []extract.Result{fit}), true)
-	if len(cards) != 4 || !cards[0].Lead || !strings.HasPrefix(cards[0].Head, "exponent") || cards[2].Head != "time to a shift of 70 mV" ||
-		!slices.Equal(cards[2].Lines, []string{"95 % interval: 41 s to 59 s", "extrapolated to 5 times the longest stress"}) {
+	if len(cards) != 4 || !cards[0].Lead || cards[0].Head != "shift of VT" || cards[1].Head != "time to a shift of 70 mV" ||
+		!slices.Equal(cards[1].Lines, []string{"95 % interval: 41 s to 59 s", "extrapolated to 5 times the longest stress"}) {
 		t.Errorf("a stress run has the cards %+v", cards)
 	}
 	if got := cardsOf(append(curves, threshold("c", extract.PChannel, -0.6)), false)[0].Figure; got != "n: 500 to 550 mV\np: -600 mV" {
@@ -152,8 +155,8 @@ func TestLargeReportSaysWhatItLeftOut(t *testing.T) {
 		doc.Verdicts = append(doc.Verdicts, results.Verdict{Source: source, Method: "tcr", Passed: i != 2400})
 	}
 	text := htmlOf(t, doc)
-	wantInOrder(t, text, "1 of 2500 values outside", "Threshold of each file", "die2400.csv", "2495 more, of which 0 fail", "2000 of 2500 results", "of die2400.csv", "60 of 5000 plots")
-	if len(text) > 1<<20 {
+	wantInOrder(t, text, "1 of 2500 values outside", "Threshold of each file", "die2400.csv", "2495 more, of which 0 fail", "2000 of 2500 results", "of die2400.csv", "59 of 5001 plots")
+	if len(text) > 3<<19 {
 		t.Errorf("%d bytes", len(text))
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 // WriteRun writes report.html in a run folder.
@@ -54,82 +55,38 @@ func RunPage(dir string) (Page, error) {
 	if err != nil {
 		return Page{}, err
 	}
-	page := Page{Record: &run.Record, Events: run.Events, Steps: run.Steps, Active: active}
-	page.Document, page.Damage = analysis.Run(run, analysis.Options{Extract: extract.Options{Plots: true}})
-	if page.Damage != nil {
-		page.Document.Error = ""
-		page.Document.Add(codes.Unreadable.Errorf("The stored data cannot all be read: %v", page.Damage))
+	doc, damage := analysis.Run(run, analysis.Options{Extract: extract.Options{Plots: true}})
+	if damage != nil {
+		doc.Error = ""
+		doc.Add(codes.Unreadable.Errorf("The stored data cannot all be read: %v", damage))
 	}
-	if run.Record.Outcome != runs.Completed {
-		curves, err := run.Arriving()
-		if err != nil {
-			page.Document.Add(codes.Unreadable.Warnf("the unfinished step cannot be read: %v", err))
-		} else if len(curves) > 0 {
-			title := "Cut short: "
-			if page.Active {
-				title = "Arriving: "
-			}
-			page.Arriving = []extract.Plot{rawPlot(title+curves[0].Source, curves)}
-		}
-	}
-	page.addRawPlots(run)
+	page := PageOf(run, doc, active)
+	page.Damage = damage
 	return page, nil
 }
 
-// addRawPlots draws the latest steps first, since those are nearest to whatever went wrong.
-func (p *Page) addRawPlots(run *runs.Run) {
-	const most, fewestPoints = 12, 5
-	whole := run.Record.Outcome == runs.Completed && p.Document.Error == ""
-	for _, steps := range slices.Backward(unshownSteps(run, p.Document.Results)) {
-		points := 0
-		for _, step := range steps {
-			points += step.Points
-		}
-		switch {
-		case points < fewestPoints && (whole || steps[len(steps)-1].Number < len(run.Steps)): // a contact check that passed
-		case len(p.Raw) == most:
-			p.Undrawn++
-		default:
-			// A damaged step has been reported, if any result needed it.
-			if curves, err := run.CurvesOf(steps); err == nil && len(curves) > 0 {
-				title := steps[0].File
-				if len(steps) > 1 {
-					title += fmt.Sprintf(" and %d more", len(steps)-1)
-				}
-				p.Raw = append(p.Raw, rawPlot(title+", "+steps[0].Device.ID, curves))
-			}
-		}
+// PageOf shows a run's raw data beside results that have been worked out from it.
+func PageOf(run *runs.Run, doc results.Document, active bool) Page {
+	page := Page{Document: doc, Record: &run.Record, Events: run.Events, Steps: run.Steps, Active: active}
+	if run.Record.Outcome != runs.Completed {
+		page.addArriving(run)
 	}
+	page.addRawPlots(run)
+	return page
 }
 
-// unshownSteps finds the steps that no result has plotted, in groups that repeat one measurement.
-func unshownSteps(run *runs.Run, found []extract.Result) [][]runs.Step {
-	plottedSource, plottedMethod, refused := map[string]bool{}, map[string]bool{}, map[string]bool{}
-	for _, r := range found {
-		if len(r.Plots) > 0 {
-			plottedSource[r.Source], plottedMethod[r.Method] = true, true
-		} else if r.Error != "" {
-			refused[r.Source] = true
+// addArriving shows the step in progress, or the one that was cut short.
+func (p *Page) addArriving(run *runs.Run) {
+	file, table, err := run.ArrivingTable()
+	if err != nil {
+		p.Document.Add(codes.Unreadable.Warnf("the unfinished step cannot be read: %v", err))
+	}
+	state := "Cut short, "
+	if p.Active {
+		state = "Arriving, "
+		if progress, ok := run.Progress(); ok {
+			p.progress = progressCards(progress, table)
 		}
 	}
-	analysed := map[int]bool{}
-	for _, analysis := range run.Analyses {
-		for _, number := range analysis.Steps {
-			analysed[number] = analysed[number] || plottedMethod[analysis.Method]
-		}
-	}
-	var groups [][]runs.Step
-	for _, step := range run.Steps {
-		shown := plottedSource[step.File] || analysed[step.Number] && !refused[step.File]
-		stepped := step.CurvePoints > 0 && step.CurvePoints < step.Points // no result shows its curves together
-		if step.File == "" || shown && !stepped {
-			continue
-		}
-		if n := len(groups); n > 0 && groups[n-1][0].Name == step.Name && groups[n-1][0].Device == step.Device {
-			groups[n-1] = append(groups[n-1], step)
-		} else {
-			groups = append(groups, []runs.Step{step})
-		}
-	}
-	return groups
+	p.Arriving = slices.Concat(rawPlots(state+file+": ", scansOf(runs.Step{}, table))...)
 }

@@ -88,11 +88,15 @@ func TestInChromium(t *testing.T) {
 		b.do(chromedp.EmulateViewport(width, 800))
 		b.awaitSoundPage()
 		b.await(`[...document.querySelectorAll("figure svg")].filter(svg => svg.clientWidth > 300).length >= 2`)
-		b.await(`[...document.querySelectorAll("svg text")].every(text => {
+		b.await(`[...document.querySelectorAll("svg > text")].every(text => {
 			const inner = text.getBoundingClientRect(), outer = text.closest("svg").getBoundingClientRect();
 			return inner.left >= outer.left - 1 && inner.right <= outer.right + 1 && inner.top >= outer.top - 1 && inner.bottom <= outer.bottom + 1;
 		})`)
 	}
+	const tip = `document.querySelector(".tips circle:last-of-type + text")`
+	b.await(tip + `.getBoundingClientRect().width == 0`)
+	b.do(chromedp.Click(".tips circle:last-of-type"))
+	b.await(tip + `.getBoundingClientRect().width > 0 && /^VGS 1.2 V, ID [\d.]+.* µA$/.test(` + tip + `.textContent)`)
 	b.await(`performance.getEntriesByType("resource").length == 0`)
 
 	site := httptest.NewServer(New(Options{Dir: root}))
@@ -103,10 +107,16 @@ func TestInChromium(t *testing.T) {
 	run.Measure(20)
 	b.awaitText("running")
 	b.awaitSoundPage()
+	b.await(`document.querySelector(".scroll").scrollWidth <= document.querySelector(".scroll").clientWidth`)
+	b.await(`document.querySelector("[name=run]").checked = true`)
+	run.Announce(runs.Progress{Step: 1, Text: "sweep transfer", Bias: "drain 13 mV", Remaining: 90 * time.Second})
+	b.awaitText("step 1, about")
+	b.await(`document.querySelector("[name=run]").checked`)
 
 	b.do(chromedp.Navigate(site.URL + urlOf(run.Dir)))
 	const dots = `document.querySelector("#arriving path[stroke-linecap]").getAttribute("d").split("M").length - 1`
 	b.await(dots + " == 20")
+	b.await(`/sweep transfer.*about .*drain 13 mV.*VG.190.mV/s.test(document.querySelector("#progress").innerText)`)
 	b.await(`window.neverReloaded = true`)
 	run.Measure(reporttest.Points - 20)
 	b.await(fmt.Sprint(dots, " == ", reporttest.Points))

@@ -54,6 +54,7 @@ func New(options Options) http.Handler {
 	s := &server{Options: options, routes: http.NewServeMux(), nav: []report.Link{{Label: "Runs", URL: "/"}}}
 	s.rows.capacity, s.pages.capacity = 50_000, 8
 	s.routes.HandleFunc("/{$}", s.showList)
+	s.routes.HandleFunc("/compare", s.showComparison)
 	s.routes.HandleFunc("/runs/{run}/{$}", s.showRun)
 	s.routes.HandleFunc("/runs/{run}/{file}", s.sendFile)
 	for _, mount := range options.Mounts {
@@ -103,7 +104,12 @@ func (s *server) send(w http.ResponseWriter, frame report.Frame, err error) {
 		http.Error(w, err.Error(), http.StatusInternalServerError)
 		return
 	}
+	s.sendWith(w, http.StatusOK, frame)
+}
+
+func (s *server) sendWith(w http.ResponseWriter, status int, frame report.Frame) {
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	w.WriteHeader(status)
 	frame.Nav = s.nav
 	_ = frame.Write(w) // only a browser that has gone can fail it
 }

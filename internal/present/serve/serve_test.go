@@ -17,6 +17,7 @@ import (
 	"github.com/vtstation/vtstation/internal/present/report"
 	"github.com/vtstation/vtstation/internal/present/report/reporttest"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/results"
 )
 
 func request(site http.Handler, method, host, target string) *httptest.ResponseRecorder {
@@ -66,6 +67,43 @@ func TestListTellsEachState(t *testing.T) {
 	wantBody(t, get(New(Options{Dir: root}), urlOf(live.Dir)), "CRASHED")
 	if body := get(site, "/?q=GOOD+pass").Body.String(); strings.Count(body, `href="/runs/`) != 1 {
 		t.Errorf("the search did not find one run:\n%s", body)
+	}
+}
+
+func TestListIsFiltered(t *testing.T) {
+	root := t.TempDir()
+	site := New(Options{Dir: root})
+	good := reporttest.Completed(t, root, "good", runs.Limit{Parameter: "vt", Max: new(1.0)})
+	reporttest.Completed(t, root, "bad", runs.Limit{Parameter: "vt", Max: new(0.1)})
+	get(site, "/") // a tag that is added later must get past the cache
+	run, err := runs.Open(good)
+	check(t, err)
+	check(t, run.SaveLabels(results.Labels{Tags: map[string]string{"lot": "A17"}}))
+	for query, want := range map[string]int{
+		"tag=&device=&sequence=&verdict=&since=&until=": 2, "tag=lot%3DA17": 1, "tag=lot%3DA1": 0, "q=a17": 1,
+		"device=bad": 1, "device=bad&device=good": 2, "sequence=gm-id": 2, "sequence=tcr": 0,
+		"verdict=out-of-limits": 1, "verdict=pass&device=bad": 0, "since=2026-01-07": 0, "until=2026-01-07": 2,
+	} {
+		if got := strings.Count(get(site, "/?"+query).Body.String(), `href="/runs/`); got != want {
+			t.Errorf("%s finds %d runs, want %d", query, got, want)
+		}
+	}
+	for query, want := range map[string]string{"tag=lot": "KEY=VALUE", "since=1/2/26": "year first", "verdict=x": "no verdict"} {
+		if response := get(site, "/?"+query); response.Code != http.StatusBadRequest || !strings.Contains(response.Body.String(), want) {
+			t.Errorf("%s: status %d, or no %q", query, response.Code, want)
+		}
+	}
+}
+
+func TestTickedRunsAreCompared(t *testing.T) {
+	root := copies(t, 2)
+	site := New(Options{Dir: root})
+	wantBody(t, get(site, "/compare?run=run00001&run=run00000"), "run00001 less run00000", "|ID| against VG", "2: run00001")
+	outside := "../" + filepath.Base(root) + "/run00001"
+	for _, query := range []string{"", "run=run00000&run=run00000", "run=run00000&run=gone", "run=run00000&run=" + outside} {
+		if response := get(site, "/compare?"+query); response.Code != http.StatusBadRequest {
+			t.Errorf("%q: status %d", query, response.Code)
+		}
 	}
 }
 

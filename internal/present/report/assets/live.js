@@ -9,11 +9,13 @@ async function refresh() {
   const fresh = page.querySelector("main");
   const current = document.querySelector("main");
   const finished = !fresh.hasAttribute("data-live");
-  const typing = current.contains(document.activeElement) && document.activeElement.matches("input");
+  const typing = current.contains(document.activeElement) && document.activeElement.matches("input:not([type=checkbox]), select");
   if (finished || (fresh.innerHTML !== shown && !typing)) {
     shown = fresh.innerHTML;
-    const opened = [...current.querySelectorAll("details[id][open]")].map((details) => details.id);
-    for (const details of fresh.querySelectorAll("details[id]")) details.open = opened.includes(details.id);
+    for (const old of current.querySelectorAll("details[id], input[id], select[id]")) {
+      const renewed = page.getElementById(old.id);
+      for (const state of ["open", "checked", "value"]) if (renewed && state in old) renewed[state] = old[state];
+    }
     current.replaceWith(fresh);
     document.title = page.title;
   }
