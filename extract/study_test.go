@@ -22,19 +22,16 @@ type tally struct {
 	name          string
 	truth         float64
 	runs, covered int
-	sum, squares  float64
 }
 
 func (s *tally) add(miss, u float64) {
-	s.runs, s.sum, s.squares = s.runs+1, s.sum+miss, s.squares+miss*miss
+	s.runs++
 	if math.Abs(miss) <= 1.96*u {
 		s.covered++
 	}
 }
 
 func (s *tally) coverage() float64 { return float64(s.covered) / float64(s.runs) }
-func (s *tally) bias() float64     { return s.sum / float64(s.runs) }
-func (s *tally) rms() float64      { return math.Sqrt(s.squares / float64(s.runs)) }
 
 // notEstimates are counts, settings and bounds, which have no scatter to cover.
 var notEstimates = []string{"current", "count", "decades", "on_off", "a_vt"}
@@ -73,10 +70,7 @@ func (s scenario) repeat(t testing.TB, runs int) (tallies []tally, refused int) 
 	return tallies, refused
 }
 
-const (
-	benchNoise, benchFloor = 0.0005, 5e-14 // an analyzer at medium integration
-	poorNoise, poorFloor   = 0.005, 1e-12
-)
+const poorNoise, poorFloor = 0.005, 1e-12
 
 // scenarios has every method that gives an estimate from curves, at the given noise.
 func scenarios(noise, floor float64) (all []scenario) {
@@ -109,7 +103,8 @@ func scenarios(noise, floor float64) (all []scenario) {
 	return all
 }
 
-// A sample this small can only show gross faults, so its limits are wide. The full study holds them to 90 and 99 %.
+// TestCoverageSample holds the scatter of every parameter of every method against repeats of an ideal curve. A sample
+// this small can only show gross faults. How far thresholds lie from the truth is the job of internal/dev/study.
 func TestCoverageSample(t *testing.T) {
 	var covered, runs int
 	for _, s := range scenarios(poorNoise, poorFloor) {
@@ -124,46 +119,6 @@ func TestCoverageSample(t *testing.T) {
 	}
 	if share := float64(covered) / float64(runs); share < 0.93 || share > 0.98 {
 		t.Errorf("over all, the coverage is %.3f", share)
-	}
-}
-
-// plainTCR is the criterion on raw central differences, as a short script would apply it.
-func plainTCR(c extract.Curve) float64 {
-	const floor = 1e-10
-	first := slices.IndexFunc(c.ID, func(id float64) bool { return id > floor })
-	var ratios []float64
-	for i := first + 1; i < len(c.ID)-1; i++ {
-		ratios = append(ratios, math.Log(c.ID[i+1]/c.ID[i-1])/(c.VG[i+1]-c.VG[i-1]))
-	}
-	charge := func(v float64) float64 {
-		return bisect(func(q float64) float64 { return 2*q + math.Log(q) + v/phit(300) }, 0, 1)
-	}
-	k := slices.Index(ratios, slices.Max(ratios))
-	target := ratios[k] / (1 + charge(0) + charge(c.VD[0]))
-	for ratios[k+1] > target {
-		k++
-	}
-	i := first + 1 + k
-	return c.VG[i] + (c.VG[i+1]-c.VG[i])*(ratios[k]-target)/(ratios[k]-ratios[k+1])
-}
-
-// againstPlain measures tcr, and the plain criterion, against the model's threshold.
-func againstPlain(t testing.TB, vds float64, runs int) (ours, plain tally) {
-	t.Helper()
-	clean, random := typical.transfer(vds), seeded(1)
-	for range runs {
-		c := noisy(clean, poorNoise, poorFloor, random)
-		ours.add(get(t, last("tcr", one(c), none), "vt").Value-typical.vt, 0)
-		plain.add(plainTCR(c)-typical.vt, 0)
-	}
-	return ours, plain
-}
-
-func TestTCRBeatsThePlainCriterionSixfold(t *testing.T) {
-	for _, vds := range []float64{0.05, 1} {
-		if ours, plain := againstPlain(t, vds, 300); math.Abs(ours.bias()) > 0.5e-3 || ours.rms() > plain.rms()/6 {
-			t.Errorf("at %g V: bias %.2g, RMS %.2g against %.2g", vds, ours.bias(), ours.rms(), plain.rms())
-		}
 	}
 }
 

@@ -18,20 +18,27 @@ type entry struct {
 	truth, share float64
 }
 
-// contests compares on ideal curves and on SPICE's.
+// poorSweep is that of an analyzer at its shortest integration.
+var poorSweep = measurement{step: 0.01, noise: 5e-3, floor: picoamp}
+
+func idealFamily() []device {
+	return []device{chargeBased(0.01, 0), chargeBased(0.05, 0), chargeBased(0.1, 0), chargeBased(1, 0)}
+}
+
+// contests compares on ideal curves and on SPICE's, and then changes one thing about the sweep at a time.
 func (e effort) contests(spice []device) []contest {
-	var ideal []device
-	for _, vds := range []float64{0.01, 0.05, 0.1, 1} {
-		ideal = append(ideal, chargeBased(vds, 0))
-	}
-	var held []contest
+	quiet, coarse, floored := poorSweep, poorSweep, poorSweep
+	quiet.noise = 5e-4
+	coarse.step = 0.05
+	floored.floor = 100 * picoamp
+	held := []contest{e.forIdeal().contest(condition{name: "ideal", devices: idealFamily(), measurement: poorSweep})}
 	for _, c := range []condition{
-		{name: "ideal", devices: ideal, measurement: measurement{step: 0.01, noise: 5e-3, floor: picoamp}},
-		{name: "SPICE", devices: spice, measurement: measurement{step: 0.01, noise: 5e-3, floor: picoamp}},
-		{name: "SPICE, 0.05 % noise", devices: spice, measurement: measurement{step: 0.01, noise: 5e-4, floor: picoamp}},
-		{name: "SPICE, 50 mV steps", devices: spice, measurement: measurement{step: 0.05, noise: 5e-3, floor: picoamp}},
-		{name: "SPICE, 100 pA floor", devices: spice, measurement: measurement{step: 0.01, noise: 5e-3, floor: 1e-10}},
+		{name: "SPICE", measurement: poorSweep},
+		{name: "SPICE, 0.05 % noise", measurement: quiet},
+		{name: "SPICE, 50 mV steps", measurement: coarse},
+		{name: "SPICE, 100 pA floor", measurement: floored},
 	} {
+		c.devices = spice
 		held = append(held, e.contest(c))
 	}
 	return held

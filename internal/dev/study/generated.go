@@ -14,6 +14,13 @@ type effort struct {
 	copies int // noisy sweeps of each device under each condition
 }
 
+// forIdeal sweeps each device more often, since the ideal ones are few.
+func (e effort) forIdeal() effort {
+	const times = 8
+	e.copies *= times
+	return e
+}
+
 // random gives each condition its own stream, so that adding one changes no other.
 func (e effort) random(condition string) *rand.Rand {
 	hash := fnv.New64a()
@@ -66,8 +73,7 @@ func idealConditions() []condition {
 	}
 	bulk = append(bulk, linearLaw(0.1, 0), linearLaw(theta, 0))
 	var conditions []condition
-	for _, m := range []measurement{{noise: 5e-3, floor: picoamp}, {noise: 5e-4, floor: 0.05 * picoamp}} {
-		m.step = 0.01
+	for _, m := range []measurement{poorSweep, {step: 0.01, noise: 5e-4, floor: 0.05 * picoamp}} {
 		conditions = append(conditions, condition{"ideal, " + m.String(), clean, bulk, m})
 		m.step = 0.5
 		conditions = append(conditions, condition{"ideal, " + m.String(), clean, films(0, 0, sharpCorner), m})
@@ -92,9 +98,11 @@ func temperatureConditions(ctx context.Context) ([]condition, error) {
 // modelConditions have devices that the methods do not assume, at room temperature.
 func modelConditions(spice []device) []condition {
 	laws := []device{linearLaw(0.15, 0.01), linearLaw(0.1, 0.06), linearLaw(0.4, -0.015)}
+	edges := []struct{ share, drop float64 }{{0.005, 0.19}, {0.012, 0.1}, {0.035, 0.14}, {0.02, 0.22}}
 	var humped []device
-	for _, d := range spice {
-		humped = append(humped, withHump(d, 0.005, 0.19), withHump(d, 0.012, 0.1), withHump(d, 0.035, 0.14))
+	for i, d := range spice {
+		edge := edges[i%len(edges)]
+		humped = append(humped, withHump(d, edge.share, edge.drop))
 	}
 	hump := condition{"SPICE, hump", misleading, humped, usualSweep(picoamp, nil)}
 	return slices.Concat(bulkConditions("SPICE", spice), bulkConditions("linear law", laws), filmConditions(),

@@ -8,15 +8,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 var (
 	pagePath   = filepath.Join("docs", "accuracy.md")
 	sharedData = filepath.Join("..", "shared", "data")
 )
-
-// idealCopies is how many times more often an ideal device is swept, since there are few of them.
-const idealCopies = 10
 
 func main() {
 	var e effort
@@ -50,23 +48,19 @@ func (e effort) run(ctx context.Context, details string) error {
 	if err != nil {
 		return err
 	}
+	var shown strings.Builder
 	page := string(text)
 	for _, s := range sections {
-		fmt.Printf("%s\n\n%s\n", s.name, s.table)
+		fmt.Fprintf(&shown, "%s\n\n%s\n", s.name, s.table)
 		if page, err = withTable(page, s.name, s.table); err != nil {
 			return err
 		}
 	}
+	defer fmt.Print(shown.String())
 	if details == "" {
 		return os.WriteFile(pagePath, []byte(page), 0o600)
 	}
-	if err := os.MkdirAll(details, 0o750); err != nil {
-		return err
-	}
 	for _, s := range sections {
-		if s.ledger == nil {
-			continue
-		}
 		if err := s.ledger.writeDetails(details, s.name); err != nil {
 			return err
 		}
@@ -95,7 +89,7 @@ func (e effort) sections(ctx context.Context) ([]section, error) {
 	return []section{
 		scored("models", e.try(append(modelConditions(spice), hotAndCold...))),
 		scored("measured", curves.try(e.random("measured"))),
-		scored("ideal", effort{e.seed, idealCopies * e.copies}.try(idealConditions())),
+		scored("ideal", e.forIdeal().try(idealConditions())),
 		{name: "rivals", table: contestTable(e.contests(spice))},
 		{name: "papers", table: repeated},
 	}, nil

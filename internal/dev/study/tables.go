@@ -73,14 +73,17 @@ var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9.]+`)
 // writeDetails writes every figure of every condition to NAME.txt in a folder. Beside it go the sweeps on which each
 // method was furthest wrong with no warning, as files that the program reads.
 func (l ledger) writeDetails(dir, name string) error {
+	if len(l) == 0 {
+		return nil
+	}
+	if err := os.MkdirAll(dir, 0o750); err != nil {
+		return err
+	}
 	var text strings.Builder
 	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(columns, "method\tcondition\tanswers\tbias mV\terror mV\tcovered\twrong\tu/error\twarned\trefused")
 	for _, method := range methods {
-		for _, t := range l {
-			if t.method != method {
-				continue
-			}
+		for _, t := range l.of(method) {
 			whole := *t
 			whole.counts = clean
 			s := ledger{&whole}.score(method)

@@ -117,6 +117,10 @@ func (l *ledger) tally(method, condition string, counts counts) *tally {
 	return t
 }
 
+func (l ledger) of(method string) ledger {
+	return slices.DeleteFunc(slices.Clone(l), func(t *tally) bool { return t.method != method })
+}
+
 // score is how a method did. A figure to which no condition contributes is NaN.
 type score struct {
 	answers                         int
@@ -125,7 +129,7 @@ type score struct {
 }
 
 func (l ledger) score(method string) score {
-	l = slices.DeleteFunc(slices.Clone(l), func(t *tally) bool { return t.method != method })
+	l = l.of(method)
 	answered := func(t *tally) int { return len(t.errors) }
 	asked := func(t *tally) int { return t.asked }
 	share := func(figure counts, part, whole func(*tally) int) float64 {
