@@ -17,25 +17,24 @@ import (
 )
 
 func main() {
-	baseline := flag.String("baseline", "", "a Python `script` that takes a folder of CSV files, to time beside extract")
 	parts := flag.String("parts", "bench,host,batch,job", "which tables to make")
 	flag.Parse()
-	if err := measure(*baseline, strings.Split(*parts, ",")); err != nil {
+	if err := measure(strings.Split(*parts, ",")); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
 }
 
 // workshop is a scratch folder with the program built in it.
-type workshop struct{ dir, program, baseline string }
+type workshop struct{ dir, program string }
 
-func measure(baseline string, parts []string) error {
+func measure(parts []string) error {
 	dir, err := os.MkdirTemp("", "vtstation-performance")
 	if err != nil {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	w := workshop{dir, filepath.Join(dir, "vtstation"), baseline}
+	w := workshop{dir, filepath.Join(dir, "vtstation")}
 	if err := shown(exec.Command("go", "build", "-o", w.program, "./cmd/vtstation")); err != nil {
 		return err
 	}
@@ -65,7 +64,7 @@ func benchTimes() error {
 
 // usage is what one process took.
 type usage struct {
-	wall      time.Duration
+	wall, cpu time.Duration
 	megabytes float64
 }
 
@@ -75,7 +74,7 @@ func timed(program string, args ...string) (usage, error) {
 	if err := cmd.Run(); err != nil {
 		return usage{}, fmt.Errorf("%v: %w", cmd, err)
 	}
-	u := usage{wall: time.Since(began)}
+	u := usage{wall: time.Since(began), cpu: cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()}
 	if resources, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
 		u.megabytes = float64(resources.Maxrss) / 1024
 	}
