@@ -22,16 +22,19 @@ type tally struct {
 	name          string
 	truth         float64
 	runs, covered int
+	sum, squares  float64
 }
 
 func (s *tally) add(miss, u float64) {
-	s.runs++
+	s.runs, s.sum, s.squares = s.runs+1, s.sum+miss, s.squares+miss*miss
 	if math.Abs(miss) <= 1.96*u {
 		s.covered++
 	}
 }
 
 func (s *tally) coverage() float64 { return float64(s.covered) / float64(s.runs) }
+func (s *tally) bias() float64     { return s.sum / float64(s.runs) }
+func (s *tally) rms() float64      { return math.Sqrt(s.squares / float64(s.runs)) }
 
 // notEstimates are counts, settings and bounds, which have no scatter to cover.
 var notEstimates = []string{"current", "count", "decades", "on_off", "a_vt"}

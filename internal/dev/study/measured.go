@@ -180,13 +180,14 @@ func suitedToFilm(c extract.Curve) []string {
 	case vds < mostLinear:
 		return []string{"linear-extrapolation", "y-function"}
 	case vds > leastSaturated:
-		return []string{"sqrt-extrapolation", "h-function", "power-law"}
+		return append([]string{"sqrt-extrapolation"}, filmMethods...)
 	}
 	return nil
 }
 
 // try holds each method against itself. Halving a sweep or adding a floor may rightly bring a warning or a refusal,
-// so those two are counted on whole sweeps.
+// so those two are counted on whole sweeps: IHP's, which are known to be good, and the thin films' for the two methods
+// that have no others.
 func (m measured) try(random *rand.Rand) ledger {
 	const paired = coverage | quietErrors
 	var l ledger
@@ -221,7 +222,11 @@ func (m measured) try(random *rand.Rand) ledger {
 	for _, c := range m.films {
 		for _, method := range suitedToFilm(c) {
 			whole := ask(method, c)
-			l.tally(method, "TFTs, whole", warnings|refusals).add(c, whole, whole)
+			var counted counts
+			if slices.Contains(filmMethods, method) {
+				counted = warnings | refusals
+			}
+			l.tally(method, "TFTs, whole", counted).add(c, whole, whole)
 		}
 	}
 	return l

@@ -10,11 +10,14 @@ import (
 	"github.com/vtstation/vtstation/extract"
 )
 
-// methods are those that find a threshold in one gate sweep with no setting, in the order of the tables.
-var methods = []string{
-	"gm-id", "tcr", "ctcr", "linear-extrapolation", "sqrt-extrapolation", "y-function", "second-derivative",
-	"h-function", "power-law",
-}
+// The methods that find a threshold in one gate sweep with no setting, in the order of the tables.
+var (
+	bulkMethods = []string{
+		"gm-id", "tcr", "ctcr", "linear-extrapolation", "sqrt-extrapolation", "y-function", "second-derivative",
+	}
+	filmMethods = []string{"h-function", "power-law"}
+	methods     = slices.Concat(bulkMethods, filmMethods)
+)
 
 // answer is what a method made of one sweep.
 type answer struct {
