@@ -90,7 +90,10 @@ func (r reader) command(t *testing.T, line string) *exec.Cmd {
 	cmd := exec.Command("sh", "-c", line)
 	cmd.Dir = r.dir
 	// The race detector otherwise waits a second as each process ends.
-	cmd.Env = append(os.Environ(), "GORACE=atexit_sleep_ms=0", "CGO_ENABLED=0", "CLONE="+testenv.Root(t))
+	cmd.Env = append(os.Environ(), "GORACE=atexit_sleep_ms=0", "CLONE="+testenv.Root(t))
+	if os.Getenv("CI") != "" {
+		cmd.Env = append(cmd.Env, "CGO_ENABLED=0") // the Go recipe then uses what CI has compiled for the release
+	}
 	if *installed != "" {
 		cmd.Env = append(cmd.Env, "PATH="+*installed+":"+os.Getenv("PATH"))
 	}

@@ -110,7 +110,9 @@ func (a arranger) curveTable(c curve) Table {
 }
 
 func (a arranger) title(l labels) string {
-	l[sourceLabel] = strings.TrimSpace(strings.TrimPrefix(l[sourceLabel], a.file))
+	if within, found := strings.CutPrefix(l[sourceLabel], a.file); found && a.file != "" {
+		l[sourceLabel] = strings.TrimLeft(within, ` /\`)
+	}
 	return l.text(NoBreakSpace)
 }
 
