@@ -17,7 +17,7 @@ type Station struct {
 	Baud        int         `yaml:"baud" doc:"Serial speed; 115200 if left out."`
 	Analyzer    Analyzer    `yaml:"analyzer" doc:"The parameter analyzer. A station with only an LCR meter leaves it out."`
 	Meter       *Meter      `yaml:"lcr" doc:"The LCR meter, if there is one."`
-	Wiring      Wiring      `yaml:"wiring" doc:"The SMU (SMU1 to SMU4) on each terminal of the device."`
+	Wiring      Wiring      `yaml:"wiring" doc:"The SMU (SMU1 to SMU4) on each terminal of the device. The source and the bulk may be on LO, the analyzer's common."`
 	Monitors    Wiring      `yaml:"monitors" doc:"The voltage monitor (VMU1 or VMU2) on a terminal, where one is wired."`
 	Limits      Limits      `yaml:"limits" doc:"What the fixture and probes can take."`
 	Simulation  *Simulation `yaml:"simulation" doc:"Makes this a simulated station."`
@@ -38,6 +38,9 @@ type Meter struct {
 	BiasOption  bool    `yaml:"option_001" doc:"Whether option 001, the DC bias source, is fitted."`
 	Port        string  `yaml:"port" doc:"A link of its own, where it is not on the station's."`
 }
+
+// Common stands in a [Wiring] for the analyzer's LO terminal. It is at 0 V, and its current is not measured.
+const Common = "LO"
 
 // Wiring names a unit for each terminal. A terminal with none is not connected.
 type Wiring struct {

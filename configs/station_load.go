@@ -86,11 +86,15 @@ func (w Wiring) check(doc *yamlfile.Doc, key string, units []string) error {
 	terminalOf := map[string]string{}
 	for _, c := range w.connections() {
 		at := doc.At(key, c.terminal)
-		if !slices.Contains(units, c.unit) {
-			return at.Errorf("%q cannot be on the %s", c.unit, c.terminal).
-				WithFix("under %s, choose from %s, or leave the terminal out", key, strings.Join(units, ", "))
+		choices := units
+		if key == "wiring" && (c.terminal == "source" || c.terminal == "bulk") {
+			choices = append(slices.Clip(units), Common)
 		}
-		if other, taken := terminalOf[c.unit]; taken {
+		if !slices.Contains(choices, c.unit) {
+			return at.Errorf("%q cannot be on the %s", c.unit, c.terminal).
+				WithFix("under %s, choose from %s, or leave the terminal out", key, strings.Join(choices, ", "))
+		}
+		if other, taken := terminalOf[c.unit]; taken && c.unit != Common {
 			return at.Errorf("%s is on both the %s and the %s", c.unit, other, c.terminal).
 				WithFix("give each terminal its own unit; leave out a bulk that is tied to the source")
 		}
@@ -108,7 +112,7 @@ func (s Station) checkConnected(doc *yamlfile.Doc) error {
 	case !hasAnalyzer && wired+len(s.Monitors.connections()) > 0:
 		return doc.At("wiring").Errorf("units are wired, but the station has no analyzer").
 			WithFix("add analyzer:, or remove wiring and monitors if it has only the LCR meter")
-	case hasAnalyzer && wired < 2:
+	case hasAnalyzer && (wired < 2 || s.Wiring == Wiring{Source: Common, Bulk: Common}):
 		return doc.At("wiring").Errorf("fewer than two terminals are wired").
 			WithFix("write, for example, wiring: {source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4}")
 	}

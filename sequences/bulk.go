@@ -55,6 +55,8 @@ func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 	switch {
 	case r.err != nil:
 		return r.err
+	case w.onCommon(bias.Bulk):
+		return w.checkCommonBulk(ctx, r, s, g, reverse)
 	case g.bias.On(bias.Bulk) == nil:
 		return w.executor.warn(codes.BulkUnchecked.Warnf(
 			"station %q has no SMU on the bulk, so its contact cannot be checked; "+

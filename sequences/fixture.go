@@ -153,8 +153,12 @@ func (f *fixture) describe(units configs.Wiring) string {
 	if units.Bulk != "" {
 		bulk = ", " + units.Bulk + " to the bulk"
 	}
+	text := f.text
+	if units.Source == configs.Common {
+		text = strings.Replace(text, "{source} disconnected", "the source's lead to LO disconnected", 1)
+	}
 	return strings.NewReplacer("{gate}", units.Gate, "{drain}", units.Drain, "{source}", units.Source, "{bulk}", bulk).
-		Replace(f.text)
+		Replace(text)
 }
 
 // unitOn is the unit that a station's file puts on one of the device's four terminals.

@@ -71,7 +71,7 @@ func (w *walker) warnOfJunction(m *measurement) error {
 	text := fmt.Sprintf("line %d forward-biases the junction between the %s and the bulk of %s-channel device %q "+
 		"by %s%s",
 		m.position.Line, j.Terminal, w.wanted.device.Polarity, w.wanted.device.ID, quantity.Format(j.Volts, "V"), when)
-	if m.bias.On(bias.Bulk) == nil {
+	if m.bias.On(bias.Bulk) == nil && !w.onCommon(bias.Bulk) {
 		return w.warnOnce(m.position,
 			codes.ForwardJunction.Notef("%s, if it has a bulk that is tied to the source", text))
 	}

@@ -100,7 +100,7 @@ func (w *walker) checkLocatable(b bias.Set, where position) error {
 		return b.On(bias.Gate).Position.Errorf("the gate's range runs from on to off for this %s-channel device",
 			w.wanted.device.Polarity).
 			WithFix("swap from and to, or add mirror: true if the sequence is written for n-channel")
-	case b.On(bias.Drain).Level == b.On(bias.Source).Level:
+	case b.Level(bias.Drain) == b.Level(bias.Source):
 		return where.Errorf("there is no voltage between drain and source").WithFix("add drain: phit/2")
 	}
 	return nil
@@ -127,7 +127,7 @@ func (p *locateProbe) Read(ctx context.Context, at locate.Place) (locate.Point, 
 	point.bias, point.integration = slices.Clone(p.bias), at.Integration
 	point.bias.On(bias.Gate).Level = at.Gate
 	if at.Stage == locate.ZeroStage {
-		point.bias.On(bias.Drain).Level = point.bias.On(bias.Source).Level
+		point.bias.On(bias.Drain).Level = point.bias.Level(bias.Source)
 	}
 	taken, err := point.take(ctx, p.bench, p.out.run.clock, 0, 0, 0)
 	if err != nil {

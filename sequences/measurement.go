@@ -147,6 +147,9 @@ func (w *walker) resolveReadout(r *reader, where position, b bias.Set, measure [
 		case d != nil && d.Force == instruments.Current:
 			out.add(t.current, levelOf(d.Unit))
 		case !slices.Contains(asked, t.current):
+		case w.onCommon(t.terminal):
+			r.fail(where.Errorf("%s cannot be read: station %q has the %s on LO",
+				strings.ToLower(string(t.current)), w.setup.Station.Name, t.terminal).WithFix("take it out of measure"))
 		case d == nil || d.Unit == "":
 			r.fail(where.Errorf("%s cannot be read: the %s has no SMU of its own in the %s wiring",
 				strings.ToLower(string(t.current)), t.terminal, fixture.name).WithFix("take it out of measure"))
@@ -174,6 +177,10 @@ func (w *walker) addVoltage(out *readout, b bias.Set, t bias.Terminal, name runs
 	switch d := b.On(t); {
 	case fixture.leads[t].kind == amplifier:
 		out.add(name, out.probe(amplifierMonitor, instruments.Voltage))
+	case w.onCommon(t) && monitor != "":
+		out.add(name, out.probe(monitor, instruments.Voltage))
+	case w.onCommon(t):
+		out.add(name, func(sample) float64 { return 0 })
 	case d == nil:
 	case d.Unit == "":
 		out.add(name, func(s sample) float64 { return s.meter.Bias })

@@ -86,8 +86,7 @@ func (l *stressLog) findJump(b bias.Set, table runs.Table) (jump string) {
 // carriesCurrent reports whether a terminal's current says anything. With no voltage across the channel,
 // the drain's is only what the sources' own errors drive.
 func carriesCurrent(b bias.Set, t bias.Terminal) bool {
-	drain, source := b.On(bias.Drain), b.On(bias.Source)
-	return t != bias.Drain || drain == nil || source == nil || drain.Level != source.Level
+	return t != bias.Drain || b.On(bias.Drain) == nil || b.Level(bias.Drain) != b.Level(bias.Source)
 }
 
 func describeJump(t bias.Terminal, before, now float64) string {

@@ -36,6 +36,10 @@ func (w *walker) resolveBias(r *reader, where position, s syntax.Bias) bias.Set 
 	var follower *syntax.Terminal
 	for _, t := range terminals {
 		asked := cmp.Or(t.asked, &syntax.Terminal{Position: where})
+		if w.onCommon(t.name) {
+			w.requireZero(r, t.name, asked)
+			continue
+		}
 		if reason, fix := w.undriven(t.name); reason != "" {
 			if t.asked != nil {
 				r.fail(asked.Position.Errorf("the %s cannot be set: %s", t.name, reason).WithFix("%s", fix))

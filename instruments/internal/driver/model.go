@@ -41,8 +41,10 @@ type Model struct {
 	VoltageRanges []VoltageRange // rising
 	// A forced current has CurrentSteps steps in each decade range, from LeastCurrentRange up.
 	CurrentSteps, LeastCurrentRange float64
-	MaxHold, MaxDelay               time.Duration
-	MaxProbes                       int
+	// LeastCurrentLimit and LeastVoltageLimit are the lowest compliances, where they are above 1 nA and one step.
+	LeastCurrentLimit, LeastVoltageLimit float64
+	MaxHold, MaxDelay                    time.Duration
+	MaxProbes                            int
 	// One run of the instrument takes at most MaxPoints in a leg, MaxSteps outer levels and MaxValues readings in all.
 	MaxPoints, MaxSteps, MaxValues int
 	// SharedCompliance is set if a run has one compliance for the swept source and its follower.
@@ -192,10 +194,10 @@ func (m *Model) checkSource(s instruments.Source) error {
 func (m *Model) checkSMU(s instruments.Source) error {
 	const margin = 1 + 1e-9 // for the error of floating point
 	volts, amps := math.Abs(s.Level), s.Compliance
-	least := leastCompliance
+	least := max(leastCompliance, m.LeastCurrentLimit)
 	if s.Force == instruments.Current {
 		volts, amps = s.Compliance, math.Abs(s.Level)
-		least = 1 / m.VoltageRanges[0].StepsPerVolt
+		least = max(1/m.VoltageRanges[0].StepsPerVolt, m.LeastVoltageLimit)
 	}
 	mostCurrent := m.voltageRange(volts / margin).MostCurrent
 	switch {

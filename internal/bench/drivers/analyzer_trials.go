@@ -112,7 +112,7 @@ func auxiliaryUnits(ctx context.Context, t Trial) error {
 func stressEnds(ctx context.Context, t Trial) error {
 	const duration = 2500 * time.Millisecond
 	start := t.Clock.Now()
-	exposure, err := t.analyzer().Stress(ctx, []instruments.Source{volts(smu1, 0), volts(smu3, 0.1)}, duration)
+	exposure, err := t.analyzer().Stress(ctx, []instruments.Source{volts(smu1, 0), volts(smu2, 0.1)}, duration)
 	if err == nil && (exposure.End.Sub(start)-duration).Abs() > 3*time.Second {
 		err = fmt.Errorf("a stress of %v ended after %v", duration, exposure.End.Sub(start))
 	}
@@ -122,8 +122,8 @@ func stressEnds(ctx context.Context, t Trial) error {
 func stressIsRead(ctx context.Context, t Trial) error {
 	const duration, allowed = time.Second, 300 * time.Millisecond
 	s := instruments.Stress{
-		Sources: []instruments.Source{volts(smu1, 0), volts(smu3, 0.1)}, Duration: duration,
-		Probes: []instruments.Probe{current(smu1), current(smu3)},
+		Sources: []instruments.Source{volts(smu1, 0), volts(smu2, 0.1)}, Duration: duration,
+		Probes: []instruments.Probe{current(smu1), current(smu2)},
 	}
 	// The first stress pays for the set-up, so the second is timed.
 	var start time.Time

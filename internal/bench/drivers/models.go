@@ -164,7 +164,7 @@ func Find(role Role, name string) (*Model, error) {
 func WiringOf(station configs.Station) instruments.Wiring {
 	units := func(names ...string) (wired []instruments.Unit) {
 		for _, name := range names {
-			if name != "" {
+			if name != "" && name != configs.Common {
 				wired = append(wired, instruments.Unit(name))
 			}
 		}

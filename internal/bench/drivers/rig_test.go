@@ -72,6 +72,11 @@ func newRig(t *testing.T, model *drivers.Model, simulation string, devices confi
 		source: instruments.Unit(wiring.Source), drain: instruments.Unit(wiring.Drain),
 		gate: instruments.Unit(wiring.Gate), bulk: instruments.Unit(wiring.Bulk),
 	}
+	for _, unit := range []*instruments.Unit{&r.source, &r.bulk} {
+		if *unit == configs.Common {
+			*unit = ""
+		}
+	}
 	r.spec, _ = bench.Specs(station)
 	r.Bench, err = simulator.New(station, devices, 1)
 	must(t, err)

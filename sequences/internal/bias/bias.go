@@ -78,6 +78,14 @@ func (b Set) Find(matches func(Drive) bool) *Drive {
 func (b Set) On(t Terminal) *Drive { return b.Find(func(d Drive) bool { return d.Terminal == t }) }
 func (b Set) As(r Role) *Drive     { return b.Find(func(d Drive) bool { return d.Role == r }) }
 
+// Level is a terminal's first level. One with no source of its own is at 0 V.
+func (b Set) Level(t Terminal) float64 {
+	if d := b.On(t); d != nil {
+		return d.Level
+	}
+	return 0
+}
+
 // Metered is the terminal that the LCR meter drives, or nil.
 func (b Set) Metered() *Drive { return b.Find(func(d Drive) bool { return d.Unit == "" }) }
 

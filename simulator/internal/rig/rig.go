@@ -92,6 +92,7 @@ type Rig struct {
 	clock       *clock.Clock
 	prober      *physics.Prober
 	terminal    map[Unit]physics.Lead
+	grounded    []physics.Lead // those on the analyzer's common
 	calibration [unitCount]configs.Calibration
 
 	oscillating [physics.TerminalCount]bool
@@ -120,6 +121,8 @@ func New(c *clock.Clock, prober *physics.Prober, station configs.Station, calibr
 		for terminal, name := range names {
 			if unit, ok := UnitNamed(name); ok {
 				r.terminal[unit] = physics.Lead(terminal)
+			} else if name == configs.Common {
+				r.grounded = append(r.grounded, physics.Lead(terminal))
 			}
 		}
 	}
@@ -286,6 +289,9 @@ func (r *Rig) lead(u Unit) (physics.Lead, bool) {
 
 func (r *Rig) drives(noise *[Sources]float64) physics.Drives {
 	var drives physics.Drives
+	for _, lead := range r.grounded {
+		drives[lead] = physics.Drive{Mode: physics.Voltage}
+	}
 	for u, drive := range r.outputs {
 		if drive.Mode == physics.Open {
 			continue
