@@ -94,6 +94,45 @@ func TestUnnamedColumnsMustLookLikeAGateSweep(t *testing.T) {
 	}
 }
 
+func TestForwardDiodeIsNoGateSweep(t *testing.T) {
+	// junction solves for the current behind a resistance, and adds a floor whose sign alternates.
+	junction := func(to, saturation, efold, ohms, floor float64) []byte {
+		return []byte(sweep(0, to, func(k int, v float64) []float64 {
+			lo, hi := 0.0, math.Abs(v)
+			for range 60 {
+				if inner := (lo + hi) / 2; inner+ohms*saturation*math.Expm1(inner/efold) > math.Abs(v) {
+					hi = inner
+				} else {
+					lo = inner
+				}
+			}
+			ripple := math.Cos(2.4 * float64(k))
+			return []float64{v, math.Copysign(saturation*math.Expm1(lo/efold), to)*(1+0.003*ripple) + floor*ripple}
+		}))
+	}
+	for name, text := range map[string][]byte{
+		"signal diode":         junction(1, 3e-9, 0.047, 0.7, 1e-12),
+		"under a floor":        junction(1.2, 1e-15, 0.028, 20, 1e-10),
+		"reversed leads":       junction(-1.5, 1e-14, 0.03, 100, 1e-9),
+		"behind a resistor":    junction(2, 1e-9, 0.05, 1e4, 1e-12),
+		"Schottky under noise": junction(0.6, 1e-7, 0.027, 5, 1e-6),
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, err := Parse("data", text, Options{})
+			wantCode(t, err, codes.NotAGateSweep)
+			parse(t, string(text), columns(t, "vg,id"))
+		})
+	}
+	// In the linear region a channel has the same law, but far less conductance, and no zero at 0 V.
+	parse(t, string(junction(1.5, 1e-14, 0.035, 2e4, 1e-12)), Options{})
+	for _, vds := range []float64{0.05, 3} {
+		wide := sweep(0, 1.8, func(_ int, v float64) []float64 {
+			return []float64{v, 1e3 * channel(v, vds) / (1 + 0.3*v)}
+		})
+		parse(t, wide, Options{})
+	}
+}
+
 func TestTableInRows(t *testing.T) {
 	var gate, current []string
 	for k := range 13 {

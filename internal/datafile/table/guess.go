@@ -38,6 +38,8 @@ func (t *Table) checkGuess() error {
 				reading.ColumnsOption.With("vg,c"), reading.ColumnsOption.With("vg,id"))
 	case risesFromOrigin(gate.Values, current.Values), changesSignAtOrigin(gate.Values, current.Values):
 		evidence = "the current passes through zero at 0 V"
+	case isForwardDiode(gate.Values, current.Values) && !gateSweepInName.MatchString(name):
+		evidence = "the current follows a junction's law"
 	case otherSweepInName.MatchString(name) && !gateSweepInName.MatchString(name):
 		evidence = "the file's name says so"
 	default:
