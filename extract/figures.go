@@ -205,6 +205,9 @@ func reportSwing(s *sweep, r *report) {
 			"start further into the off state", missing)
 		return
 	}
+	if reportThermalSwing(s, r) {
+		return
+	}
 	peak := fit.FindPlateau(&s.Data)
 	swing := peak.Efold
 	if bent-lo < fewestBelow || !(swing.X > 0) || (!peak.Fit.Adequate && swing.U() > swing.X/10) {
@@ -221,6 +224,28 @@ func reportSwing(s *sweep, r *report) {
 			amperes(s.Floor))
 	}
 	r.set("swing", swing.Times(math.Ln10))
+}
+
+// reportThermalSwing gives a bulk MOSFET's swing from the peak that gm/ID nears in weak inversion, as tcr gives n.
+// A floor then does not pass for a poorer swing. It reports false if the readings do not fix that peak.
+func reportThermalSwing(s *sweep, r *report) bool {
+	const (
+		mostShare = 0.25 // of the swing, for its uncertainty
+		farUnseen = 0.02
+	)
+	if s.isCryogenic() || !s.isSteep(s.thermalVoltage()) {
+		return false
+	}
+	limit, found := fit.FindLimit(s.Channel())
+	if !found || !(limit.Efold.U() < mostShare*limit.Efold.X) || limit.Efold.X+2*limit.Efold.U() < s.thermalVoltage() {
+		return false
+	}
+	if limit.Unseen > farUnseen {
+		r.note(codes.PlateauExtrapolated, "the swing at the lowest usable reading is %.0f %% more than this least one, "+
+			"which was extrapolated; lower currents would narrow the uncertainty", 100*limit.Unseen/(1-limit.Unseen))
+	}
+	r.set("swing", limit.Efold.Times(math.Ln10))
+	return true
 }
 
 // reportHysteresis compares the two legs of a loop: their minima if they have no off state, or else their flanks.
