@@ -22,7 +22,7 @@ var gmMaxInfo = ParameterInfo{"gm_max", "S", "peak transconductance", false}
 func linearExtrapolation(s *sweep, r *report) error {
 	const (
 		saturatedShare = 1.2 // VDS over the overdrive at peak gm
-		roughShare     = 0.7
+		roughShare     = 1   // up to here the correction held to a tenth of VDS on BSIM and HiSIM curves
 	)
 	if err := requireLinearSweep(s, r); err != nil {
 		return err

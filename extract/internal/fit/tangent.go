@@ -31,11 +31,26 @@ func rootSlope(here Shape) float64 { return math.Sqrt(here.Current) / (2 * here.
 // on a local fit. It meets zero at x − Efold/power. The data must have their outline, and two allowed points.
 func SteepestTangent(raw *Data, power float64) Tangent {
 	d, change := raw.Mended()
-	t := findTangent(d, power)
+	t := findTangent(new(*d), power)
 	t.Slope = t.Slope.Widen(numeric.Instrument, power*change*t.Slope.X/2)
 	return t
 }
 
+// gainError is the error of gain between current ranges that the readings around a peak show, or cannot rule out.
+// A tangent is a long lever, so a step too small to be seen still moves its intercept.
+func gainError(p *Peak) float64 {
+	const (
+		usualGain    = 1.5e-3 // about what an analyzer's ranges are specified to
+		mostGain     = 4e-3
+		hiddenSigmas = 2 // a step of this size passes for noise
+	)
+	if p.coarse() { // the curve's own bend then hides a step, or passes for one
+		return min(max(p.data.Gain, usualGain), mostGain)
+	}
+	return max(p.data.Gain, min(usualGain, hiddenSigmas*p.data.Sigma(p.centre)))
+}
+
+// findTangent changes the Gain of d.
 func findTangent(d *Data, power float64) Tangent {
 	const (
 		largestStep = 1    // in the logarithm of ID^power, for a fit to be tried
@@ -61,11 +76,16 @@ func findTangent(d *Data, power float64) Tangent {
 	if peak.coarse() {
 		peak.rival = around(d, peak.centre, peak.Lo, peak.Hi, rival)
 	}
+	d.Gain = gainError(peak)
 	top := peak.top(peak.Local)
 	intercept := func(here Shape) float64 { return here.X - here.Efold/power }
 	t := Tangent{
 		Intercept: peak.Read(intercept), Slope: peak.Read(slope), Overdrive: top.Efold / power,
 		Lo: peak.Lo, Hi: peak.Hi, Peak: peak, AtStart: peak.AtStart, AtEnd: peak.AtEnd,
+	}
+	// A fit of few points can turn over in its last steps, where the readings themselves still rise.
+	if peak.coarse() && top.X > d.X[hi-3] && d.chord(hi-2, hi-1, power).slope > d.chord(hi-3, hi-2, power).slope {
+		t.AtEnd = true
 	}
 	// A large device's slope may peak sharply, but only where it turns on.
 	turnOn := d.X[min(d.PastSteepest(strongInversion), len(d.X)-1)]
