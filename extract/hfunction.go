@@ -68,7 +68,7 @@ func compareWithPowerLaw(s *sweep, r *report, fitted fit.Law, direct fit.LawForm
 		chance = 3.3 // standard deviations of the difference, which noise exceeds once in a thousand times
 		apart  = 2   // times the uncertainties of the two
 	)
-	other, ok := findPower(s, direct)
+	other, _, ok := findPower(s, direct)
 	if !ok {
 		return
 	}

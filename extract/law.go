@@ -9,10 +9,15 @@ import (
 var errNoLaw = codes.LawMisfit.Errorf("the curve does not follow this method's law above threshold, " +
 	"or has too few points there; sweep further on, in smaller steps")
 
+// warnOfFewPoints is only advice if the points are enough to show a misfit and the effect of the window.
 func warnOfFewPoints(r *report, fitted fit.Law) {
-	if fitted.FewPoints() {
+	const fewestTested = 6 // twice the parameters
+	switch points := fitted.Hi - fitted.Lo; {
+	case points < fewestTested:
 		r.warn(codes.TooFewPoints, "three parameters rest on only %s, which cannot show that the law holds; "+
-			"use smaller steps", countPoints(fitted.Hi-fitted.Lo))
+			"use smaller steps", countPoints(points))
+	case fitted.FewPoints():
+		r.note(codes.TooFewPoints, "the law rests on only %s; smaller steps would test it better", countPoints(points))
 	}
 }
 

@@ -82,15 +82,17 @@ func powerLawPlot(s *sweep, r *report, fitted fit.Law) Plot {
 }
 
 // findPower fits the law above the tail, and in saturation if that is a fair part of the sweep. Where no power law
-// holds above the tail, it lets the tail in, and then gives up the upper half.
-// It reports false if none holds even then.
-func findPower(s *sweep, form fit.LawForm) (fit.Law, bool) {
+// holds above the tail, it lets the tail in. Failing that the curve bends over, and the fit is partial: it keeps to
+// the steepest stretch, or to the lower half.
+func findPower(s *sweep, form fit.LawForm) (fitted fit.Law, partial, ok bool) {
 	const (
 		leastOverdrive = 8  // thermal voltages; these limits were tuned on generated curves
 		tailWidths     = 11 // an exponential tail is then a thousandth of the overdrive or less
 		leastExponent  = 0.7
 		mostExponent   = 8
 		worstMisfit    = 0.1
+		lastMisfit     = 0.25 // for a partial fit, which is always warned of
+		lastExponent   = 0.5
 	)
 	window := fit.LawWindow{
 		Overdrive: leastOverdrive * s.thermalVoltage(), Share: 0.2, Tails: tailWidths, Tolerance: 0.015,
@@ -102,16 +104,23 @@ func findPower(s *sweep, form fit.LawForm) (fit.Law, bool) {
 	tailed.AdmitTail = true
 	lower := tailed
 	lower.Most = (s.X[len(s.X)-1] - s.X[s.On]) / 2
-	for _, window := range [...]fit.LawWindow{window, tailed, lower} {
-		fitted, ok := fit.FindLaw(window, form)
-		if !ok {
+	steepest := tailed
+	steepest.AtPeak = true
+	for _, window := range [...]fit.LawWindow{window, tailed, steepest, lower} {
+		partial = window == steepest || window == lower
+		if fitted, ok = fit.FindLaw(window, form); !ok {
 			continue
 		}
-		if m := powerOf(fitted).m; m >= leastExponent && m <= mostExponent && fitted.Misfit <= worstMisfit {
-			return fitted, true
+		m := powerOf(fitted).m
+		fits := fitted.Misfit <= worstMisfit && m >= leastExponent
+		if partial {
+			fits = fitted.Misfit <= lastMisfit && m >= lastExponent
+		}
+		if fits && m <= mostExponent {
+			return fitted, partial, true
 		}
 	}
-	return fit.Law{}, false
+	return fit.Law{}, false, false
 }
 
 // fitPower fits the power law in the given form, and judges the fit.
@@ -124,7 +133,7 @@ func fitPower(s *sweep, r *report, form fit.LawForm) (fit.Law, error) {
 	if err := requireStrongInversion(s); err != nil {
 		return fit.Law{}, err
 	}
-	fitted, ok := findPower(s, form)
+	fitted, partial, ok := findPower(s, form)
 	if !ok {
 		return fitted, errNoLaw
 	}
@@ -136,9 +145,9 @@ func fitPower(s *sweep, r *report, form fit.LawForm) (fit.Law, error) {
 			"saturate it, so no power law can be traced back to a threshold; "+
 			"start further into the off state, with a larger VDS", volts(s.VDS))
 	}
-	start := s.X[fitted.Lo] - vt
-	inTail := !s.Window.Given && start+thermalTail*s.thermalVoltage() < clearOfTail*fitted.TailEnd
-	if unsaturated || fitted.Misfit > flatK || inTail {
+	start := s.X[fitted.Lo] - vt + thermalTail*s.thermalVoltage()
+	inTail := !s.Window.Given && !partial && start < clearOfTail*fitted.TailEnd
+	if unsaturated || fitted.Misfit > flatK || inTail || partial {
 		fitted.Distrust()
 	}
 	switch {
@@ -150,7 +159,11 @@ func fitPower(s *sweep, r *report, form fit.LawForm) (fit.Law, error) {
 		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed; give VDS (%s) to have that checked",
 			option.Name("vds"))
 	}
-	if fitted.Misfit > flatK {
+	if partial {
+		r.warn(codes.LawMisfit, "no power law fits the upper part of the sweep, so only the readings up to %s were "+
+			"used, and the answer depends on that; check for contact resistance, and compare a tangent",
+			volts(s.realVoltage(s.X[fitted.Hi-1])))
+	} else if fitted.Misfit > flatK {
 		r.warn(codes.LawMisfit, "K is not flat: the power law misses the readings by %.1f %%, "+
 			"so the answer depends on the window; check for contact resistance or drift", 100*fitted.Misfit)
 	}

@@ -135,3 +135,14 @@ func SteepestPoint(d *Data, power float64) int {
 	}
 	return best
 }
+
+// steepestStretch is the range of points lo..hi-1 around the peak of gm, with enough of them for a law.
+func (d *Data) steepestStretch() (lo, hi int) {
+	const reachShare = 0.5 // of the overdrive, on each side
+	first, end := d.Allowed()
+	x := d.X[SteepestPoint(d, 1)]
+	reach := reachShare * (x - d.kneeVoltage())
+	lo = max(d.Index(x-reach), first)
+	hi = min(max(d.Index(x+reach), lo+FewestPoints), end)
+	return max(min(lo, hi-FewestPoints), first), hi
+}

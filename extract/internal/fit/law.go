@@ -27,6 +27,7 @@ type LawWindow struct {
 	Most      float64 // greatest overdrive, if there is one
 	Slack     float64 // volts by which the correction may move VT without being taken
 	Tolerance float64 // misfit beyond which the top of the window is given up
+	AtPeak    bool    // the window lies around the peak of gm, and does not follow the law's VT
 }
 
 // fewestForLaw is the number of points that it takes to show that a law of three parameters holds.
@@ -52,7 +53,8 @@ type lawSearch struct {
 	*Data
 	LawWindow
 	form       LawForm
-	first, end int // the allowed points
+	first, end int  // the allowed points
+	fixed      bool // they are the window
 	weights    weights
 }
 
@@ -67,6 +69,10 @@ func FindLaw(w LawWindow, form LawForm) (Law, bool) {
 	d := form.data
 	s := lawSearch{Data: d, LawWindow: w, form: form}
 	s.first, s.end = d.Allowed()
+	s.fixed = d.Window.Given || w.AtPeak
+	if w.AtPeak && !d.Window.Given {
+		s.first, s.end = d.steepestStretch()
+	}
 	s.weights.of = make([]float64, s.end-s.first)
 	s.weights.slopes = make([]numeric.Row, s.end-s.first)
 	s.weights.deviations = s.findDeviations()
@@ -74,7 +80,7 @@ func FindLaw(w LawWindow, form LawForm) (Law, bool) {
 	if !ok {
 		return Law{}, false
 	}
-	if law.Misfit > w.Tolerance && !d.Window.Given {
+	if law.Misfit > w.Tolerance && !s.fixed {
 		// The misfit of a smooth bend grows about as the square of the window's length.
 		vt := law.Parameters[Threshold].X
 		cut := max(math.Sqrt(w.Tolerance/law.Misfit), shortestCut)
@@ -112,7 +118,7 @@ func (s *lawSearch) fitBelow(top float64) (Law, bool) {
 	window := s.firstWindow(top)
 	guess := s.form.start(s.Index(window.from), s.Index(window.to-s.stepAt(window.to)/2)+1)
 	// The plain law places the window roughly. A contact raises its VT, which would pass for a tail, so none counts.
-	if !s.Window.Given {
+	if !s.fixed {
 		if plain, ok := s.fitPlain(s.weigh(window), guess); ok {
 			if placed := s.windowFor(new(centresOf(plain)), 0, top); placed.from < placed.to {
 				window, guess = placed, centresOf(plain)
@@ -126,7 +132,7 @@ func (s *lawSearch) fitBelow(top float64) (Law, bool) {
 			break
 		}
 		law = next
-		if s.Window.Given {
+		if s.fixed {
 			break
 		}
 		guess = law.centres()
@@ -157,7 +163,7 @@ func (s *lawSearch) fitBelow(top float64) (Law, bool) {
 func (s *lawSearch) firstWindow(top float64) span {
 	const firstStart = 3 // it starts where gm/ID has fallen by this factor
 	lo := s.first
-	if !s.Window.Given {
+	if !s.fixed {
 		hi := min(s.Index(top)+1, s.end)
 		lo = max(min(s.PastSteepest(firstStart), (s.first+hi)/2, hi-FewestPoints), s.first)
 		if s.Most > 0 {
@@ -172,7 +178,8 @@ func (s *lawSearch) firstWindow(top float64) span {
 func (s *lawSearch) windowFor(p *numeric.Row, tail, top float64) span {
 	const taperShare = 0.4 // of the overdrive at the window's start
 	vt := p[Threshold]
-	if limit := vt + s.Most; s.Most > 0 && s.Index(limit)-s.Index(vt) >= FewestPoints {
+	// A lower window gives a lower VT, so the limit would run away downwards if it followed that VT below the knee.
+	if limit := max(vt, s.kneeVoltage()) + s.Most; s.Most > 0 && s.Index(limit)-s.Index(vt) >= FewestPoints {
 		top = min(top, limit-s.stepAt(limit)/2)
 	}
 	reach := top - vt
@@ -258,8 +265,14 @@ func (s *lawSearch) fitIn(window span, guess numeric.Row) (Law, bool) {
 		}
 	}
 	// What the readings hint at, and was not taken, is an error of the model.
-	if hinted := change.X*change.X - noise*noise - s.Slack*s.Slack; hinted > 0 {
-		left := (1 - law.Corrected) * math.Sqrt(hinted) / change.X
+	hinted := math.Sqrt(max(change.X*change.X-noise*noise-s.Slack*s.Slack, 0))
+	if s.form.usual != nil {
+		perChange := law.corrected[Correction] / change.X
+		hidden := hiddenCorrection(corrected[Correction], s.form.usual(w.hi-1, &law.plain))
+		hinted = max(hinted, hidden/math.Abs(perChange))
+	}
+	if hinted > 0 {
+		left := (1 - law.Corrected) * hinted / change.X
 		for k, p := range law.Parameters {
 			law.Parameters[k] = p.Widen(numeric.Model, left*(law.corrected[k]-law.plain[k]))
 		}
