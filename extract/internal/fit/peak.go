@@ -23,7 +23,12 @@ type Peak struct {
 // The window reaches up to the given number of e-fold voltages on each side.
 func FindPeak(d *Data, centre int, efolds float64, height func(Shape) float64) *Peak {
 	p := findPeak(d, centre, efolds, height, lopsidedBasis, nil)
-	p.rival = around(d, p.centre, p.Lo, p.Hi, kneeBasis)
+	rival := kneeBasis
+	// With few points below the knee, the freer basis can carry the peak off to where they stop.
+	if _, found := p.Located(); !found {
+		p, rival = findPeak(d, centre, efolds, height, kneeBasis, nil), lopsidedBasis
+	}
+	p.rival = around(d, p.centre, p.Lo, p.Hi, rival)
 	return p
 }
 
