@@ -89,8 +89,8 @@ func (c *Comparison) add(first, later Subject) {
 	}
 	if unpaired > 0 {
 		c.Diagnostics = append(c.Diagnostics, codes.NotCompared.Notef(
-			"results of %s and %s with no fellow by the same method, at the same bias and of the same device: %d",
-			first.Name, later.Name, unpaired))
+			"%d of the results of %s and %s were not compared: the other has none of that method, bias and device",
+			unpaired, first.Name, later.Name))
 	}
 }
 

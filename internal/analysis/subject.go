@@ -19,6 +19,7 @@ type Subject struct {
 	results.Labels
 	Document results.Document `json:"-"`
 	Curves   []extract.Curve  `json:"-"`
+	Run      *runs.Run        `json:"-"` // nil for a file
 }
 
 // OpenSubject analyses the run or the data file at a path. Every subject gets the same options, and a run's results
@@ -62,5 +63,7 @@ func runSubject(dir string, o Options) (Subject, error) {
 		return Subject{}, err
 	}
 	set, err := reader.curves(measurements(run))
-	return Subject{Name: dir, Simulated: doc.Simulated, Labels: doc.Labels, Document: doc, Curves: set.curves}, err
+	return Subject{
+		Name: dir, Simulated: doc.Simulated, Labels: doc.Labels, Document: doc, Curves: set.curves, Run: run,
+	}, err
 }

@@ -3,7 +3,9 @@ package report
 import (
 	"html/template"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"time"
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/analysis"
@@ -24,7 +26,18 @@ type comparisonView struct {
 func ComparisonFrame(c analysis.Comparison) (Frame, error) {
 	v := comparisonView{Comparison: c, Tables: layout.ComparisonTables(c), Key: layout.ComparisonKey}
 	for i, s := range c.Subjects {
-		v.Legend.add(subjectLabel(i, s), s.Name, s.Date, layout.Tags(s.Tags), s.Note)
+		var date string
+		if started, err := time.Parse(time.RFC3339, s.Date); err == nil {
+			date = Timestamp(started)
+		}
+		v.Legend.add(strconv.Itoa(i+1), s.Name, date, layout.Tags(s.Tags), s.Note)
+	}
+	for i := range v.Tables {
+		t := &v.Tables[i]
+		t.Columns = answerFirst(t.Columns)
+		for k := range t.Rows {
+			t.Rows[k].Cells = answerFirst(t.Rows[k].Cells)
+		}
 	}
 	v.Figures = figuresOf(overlays(c.Subjects))
 	body, err := Render(templates().Lookup("comparison.html"), v)
@@ -48,10 +61,9 @@ func overlays(subjects []analysis.Subject) []extract.Plot {
 	var scans []scan
 	var labels []string
 	for i, subject := range subjects {
-		for _, c := range evenly(subject.Curves, mostCurves) {
-			if s := scanOfCurve(c); s.swept != runs.Time && len(s.Rows) >= fewestToDraw {
-				scans, labels = append(scans, s), append(labels, subjectLabel(i, subject))
-			}
+		for _, s := range evenly(scansOfSubject(subject), mostCurves) {
+			s.mainOnly = true
+			scans, labels = append(scans, s), append(labels, subjectLabel(i, subject))
 		}
 	}
 	var plots []extract.Plot
@@ -59,4 +71,33 @@ func overlays(subjects []analysis.Subject) []extract.Plot {
 		plots = append(plots, m.plots("")...)
 	}
 	return plots
+}
+
+// scansOfSubject takes a run's curves from its steps, which also have what no method needs, such as times.
+func scansOfSubject(subject analysis.Subject) (scans []scan) {
+	if subject.Run == nil {
+		for _, c := range subject.Curves {
+			if s := scanOfCurve(c); s.swept != runs.Time {
+				scans = append(scans, s)
+			}
+		}
+		return scans
+	}
+	chosen := map[string]bool{}
+	for _, c := range subject.Curves {
+		chosen[filepath.Base(c.Source)] = true
+	}
+	for _, steps := range byRelevance(subject.Run, true) {
+		scans = append(scans, readScans(subject.Run, steps)...)
+	}
+	return slices.DeleteFunc(scans, func(s scan) bool {
+		leftOut := slices.Contains(s.Columns, runs.ID) && !chosen[s.step.File] // by the user's choice of bias
+		return leftOut || len(s.Rows) < fewestToDraw
+	})
+}
+
+// answerFirst moves the two values behind their difference, which then shows on a phone without scrolling.
+func answerFirst[T any](columns []T) []T {
+	const first, difference = 2, 4
+	return slices.Concat(columns[:first], columns[difference:], columns[first:difference])
 }

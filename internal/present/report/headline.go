@@ -134,7 +134,8 @@ func verdictBanner(verdicts []results.Verdict, troubled bool) banner {
 	}
 	switch {
 	case layout.Failures(verdicts) > 0:
-		return banner{"fail", "FAIL", text}
+		first := verdicts[slices.IndexFunc(verdicts, func(v results.Verdict) bool { return !v.Passed })]
+		return banner{"fail", "FAIL", text + " " + layout.Judged(first) + " should be " + layout.Limits(first) + "."}
 	case troubled:
 		return banner{"warn", "SO FAR", text}
 	}

@@ -44,7 +44,7 @@ func (p Page) leadingPlots(answer int) (lead, raw []extract.Plot) {
 	}
 	together := resultsTogether(p.Document.Results)
 	if len(p.Raw) == 0 {
-		return append(lead, together...), nil
+		return withLinearCurrent(append(lead, together...)), nil
 	}
 	unit := p.Raw[0][0].Y.Unit
 	// Where a method only draws the readings again, the raw data has them, with the points that it left out.
@@ -67,40 +67,53 @@ func (p Page) leadingPlots(answer int) (lead, raw []extract.Plot) {
 
 // repeats reports whether a plot of one raw curve shows nothing that a result's plot does not.
 func repeats(raw, other extract.Plot) bool {
-	isCurve := func(s extract.Series) bool { return s.Style == extract.Measured }
 	isOtherCurrent := raw.Y.Unit == "A" && !strings.Contains(raw.Y.Label, string(runs.ID))
 	return raw.X.Unit == other.X.Unit && raw.Y.Unit == other.Y.Unit && raw.Y.Log == other.Y.Log &&
-		!isOtherCurrent && !slices.ContainsFunc(raw.Series[1:], isCurve)
+		!isOtherCurrent && len(measuredOf(raw)) == 1
 }
 
-// resultsTogether lays over each other the plots of the first method that has several results.
+// resultsTogether lays over each other the plots of the method that has drawn the most curves.
 func resultsTogether(found []extract.Result) []extract.Plot {
-	for _, group := range groupsOf(found, true) {
-		group = slices.DeleteFunc(group, func(r extract.Result) bool { return len(r.Plots) == 0 })
-		if len(group) < 2 || len(group) > mostTogether {
-			continue
+	var group []extract.Result
+	for _, other := range groupsOf(found, false) {
+		other = slices.DeleteFunc(other, func(r extract.Result) bool { return len(r.Plots) == 0 })
+		if len(other) > len(group) {
+			group = other
 		}
-		var plots []extract.Plot
-		for i, label := range layout.Contrast(group) {
-			for _, own := range group[i].Plots {
-				title := group[i].Method + ": " + own.Title
-				at := slices.IndexFunc(plots, func(p extract.Plot) bool {
-					return p.Title == title && p.X == own.X && p.Y == own.Y
-				})
-				if at < 0 {
-					at, plots = len(plots), append(plots, extract.Plot{Title: title, X: own.X, Y: own.Y})
-				}
-				for _, s := range own.Series {
-					if s.Style == extract.Measured {
-						into := seriesOf(&plots[at], label)
-						into.X, into.Y = append(into.X, s.X...), append(into.Y, s.Y...)
-					}
-				}
+	}
+	if len(group) < 2 || len(group) > mostTogether {
+		return nil
+	}
+	var plots []extract.Plot
+	for i, label := range layout.Contrast(group) {
+		for _, own := range group[i].Plots {
+			title := group[i].Method + ": " + own.Title
+			at := slices.IndexFunc(plots, func(p extract.Plot) bool { return p.Title == title && p.X == own.X && p.Y == own.Y })
+			if at < 0 {
+				at, plots = len(plots), append(plots, extract.Plot{Title: title, X: own.X, Y: own.Y})
+			}
+			for _, s := range measuredOf(own) {
+				into := seriesOf(&plots[at], label)
+				into.X, into.Y = append(into.X, s.X...), append(into.Y, s.Y...)
 			}
 		}
-		return slices.DeleteFunc(plots, func(p extract.Plot) bool { return len(p.Series) < 2 })
 	}
-	return nil
+	return slices.DeleteFunc(plots, func(p extract.Plot) bool { return len(p.Series) < 2 })
+}
+
+func measuredOf(p extract.Plot) []extract.Series {
+	return slices.DeleteFunc(slices.Clone(p.Series), func(s extract.Series) bool { return s.Style != extract.Measured })
+}
+
+// withLinearCurrent adds the linear scale to plots that have the current only on a logarithmic one.
+func withLinearCurrent(plots []extract.Plot) []extract.Plot {
+	at := slices.IndexFunc(plots, func(p extract.Plot) bool { return p.Y.Unit == "A" && p.Y.Log })
+	if at < 0 || slices.ContainsFunc(plots, func(p extract.Plot) bool { return p.Y.Unit == "A" && !p.Y.Log }) {
+		return plots
+	}
+	linear := plots[at]
+	linear.Title, linear.Y.Log = linear.Title+", on a linear scale", false
+	return append(plots, linear)
 }
 
 var thresholdAxis = extract.Axis{Label: "VT", Unit: "V"}

@@ -26,7 +26,8 @@ func progressCards(progress runs.Progress, arriving runs.Table) []card {
 
 // TimeLeft is the time that a run still needs, as every page shows it.
 func TimeLeft(progress runs.Progress) string {
-	return "about " + layout.Duration(max(math.Ceil(progress.Left(time.Now()).Seconds()), 1))
+	seconds := max(math.Ceil(progress.Left(time.Now()).Seconds()), 1)
+	return "about " + strings.Replace(layout.Duration(seconds), ".0 s", " s", 1)
 }
 
 func latestPoint(table runs.Table) string {

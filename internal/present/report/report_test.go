@@ -97,6 +97,19 @@ func TestUnfinishedRunsShowTheirData(t *testing.T) {
 	}
 }
 
+func TestRefusedRunLeadsWithItsCurveAndNotItsCheck(t *testing.T) {
+	run := reporttest.Start(t, t.TempDir(), "die")
+	run.Measure(20)
+	run.Commit(nil, "gm-id")
+	run.Measure(2)
+	run.Commit(nil)
+	run.End(runs.Completed, "")
+	page, err := RunPage(run.Dir)
+	if err != nil || page.Document.Error == "" || len(page.Raw) != 1 || len(page.Raw[0][0].Series[0].X) != 20 {
+		t.Errorf("error %v, refusal %q, plots %+v", err, page.Document.Error, page.Raw)
+	}
+}
+
 func TestDamagedDataIsReported(t *testing.T) {
 	dir := reporttest.Completed(t, t.TempDir(), "die")
 	if err := os.Remove(filepath.Join(dir, "001-transfer.csv")); err != nil {

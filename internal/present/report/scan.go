@@ -15,6 +15,8 @@ type scan struct {
 	step  runs.Step // its first
 	swept runs.Column
 	leg   string
+	// mainOnly leaves out all readings but the first.
+	mainOnly bool
 }
 
 // terminals pairs each voltage with its current. Of two voltages that move together, the earlier is called swept.
@@ -201,7 +203,11 @@ func (s scan) readings() []runs.Column {
 		}
 	}
 	names = slices.Concat(names, []runs.Column{runs.CDS, runs.GGG, runs.GGC}, currents)
-	return slices.DeleteFunc(names, func(name runs.Column) bool {
+	names = slices.DeleteFunc(names, func(name runs.Column) bool {
 		return name == s.swept || !slices.Contains(s.Columns, name)
 	})
+	if s.mainOnly {
+		return names[:min(len(names), 1)]
+	}
+	return names
 }

@@ -17,7 +17,7 @@ const (
 
 // addRawPlots draws what each step read against what it swept. Steps of one name share their plots.
 func (p *Page) addRawPlots(run *runs.Run) {
-	whole := run.Record.Outcome == runs.Completed && p.Document.Error == ""
+	whole := run.Record.Outcome == runs.Completed
 	for _, steps := range byRelevance(run, whole) {
 		// However few its points, the last step of a run that failed shows why.
 		failedHere := !whole && !p.Active && steps[len(steps)-1].Number == len(run.Steps)
