@@ -37,7 +37,9 @@ func pairAll(first, later []extract.Result) (pairs []pair, unpaired int) {
 	return append(singles, families...), unpairedSingles + unpairedFamilies
 }
 
-func (p pair) biasesDiffer() bool { return len(biasesThatDiffer(p.first.Conditions, p.later.Conditions)) > 0 }
+func (p pair) biasesDiffer() bool {
+	return len(biasesThatDiffer(p.first.Conditions, p.later.Conditions)) > 0
+}
 
 // pairResults finds each later result's fellow: the same method at the same bias and, among several devices,
 // of the same device. Only if no result has one does it settle for another bias, and then for another method.

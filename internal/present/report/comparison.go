@@ -57,11 +57,10 @@ func subjectLabel(place int, s analysis.Subject) string {
 // overlays has the plots of each kind of sweep, with a series for each subject that has that kind.
 // Only the main reading is drawn, which keeps together the subjects that read different things beside it.
 func overlays(subjects []analysis.Subject) []extract.Plot {
-	const mostCurves = 12 // of each subject
 	var scans []scan
 	var labels []string
 	for i, subject := range subjects {
-		for _, s := range evenly(scansOfSubject(subject), mostCurves) {
+		for _, s := range evenly(scansOfSubject(subject), mostTogether) {
 			s.mainOnly = true
 			scans, labels = append(scans, s), append(labels, subjectLabel(i, subject))
 		}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -84,6 +85,33 @@ func TestWhatWasReadIsDrawnAgainstWhatWasSwept(t *testing.T) {
 		if got := outline(slices.Concat(rawPlots("", scansOf(c.step, c.table))...)); got != c.want {
 			t.Errorf("got  %s\nwant %s", got, c.want)
 		}
+	}
+}
+
+func TestAnyStepCanBeDrawn(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4)) //nolint:gosec // test data
+	names := strings.Fields("time VG VG_set VD VS ID IG IB GDS CGG frequency leg stage")
+	awkward := []float64{0, 1, 2, -1, 1e-12, math.NaN(), math.Inf(1)}
+	samplings := []runs.Sampling{"", runs.Swept, runs.Forced, runs.Spots, runs.Sampled, runs.Adaptive}
+	drawn := 0
+	for range 150 {
+		columns := slices.DeleteFunc(slices.Clone(names), func(string) bool { return random.IntN(2) == 0 })
+		table := tableOf(strings.Join(columns, " "), random.IntN(7), func(float64) (values []float64) {
+			for range columns {
+				values = append(values, awkward[random.IntN(len(awkward))])
+			}
+			return values
+		})
+		step := runs.Step{Sampling: samplings[random.IntN(len(samplings))], CurvePoints: random.IntN(5)}
+		for _, figure := range figuresOf(slices.Concat(rawPlots("", scansOf(step, table))...)) {
+			drawn++
+			if strings.Contains(string(figure), `"NaN`) {
+				t.Fatalf("%+v of %+v gives %s", step, table, figure)
+			}
+		}
+	}
+	if drawn == 0 {
+		t.Error("nothing was drawn")
 	}
 }
 

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/runs"
 )
 
@@ -73,7 +72,7 @@ func scanOfCurve(c extract.Curve) scan {
 	}
 	for i, flag := range c.Flags[:min(len(c.Flags), len(s.Rows))] {
 		if flag != 0 {
-			s.Rows[i].Status = instruments.Invalid
+			s.Rows[i].Status = 1 // a plot asks only whether there is any doubt
 		}
 	}
 	if c.Sampling == extract.Forced {

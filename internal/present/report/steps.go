@@ -9,10 +9,9 @@ import (
 )
 
 const (
-	mostRawPlots  = 24
-	mostTogether  = 40 // curves on one plot
-	fewestToDraw  = 3  // points; a check of contacts has two, and a spot reading is printed as a result
-	mostSpotSteps = 2000
+	mostRawPlots = 24
+	mostTogether = 40 // curves on one plot
+	fewestToDraw = 3  // points; a check of contacts has two, and a spot reading is printed as a result
 )
 
 // addRawPlots draws what each step read against what it swept. Steps of one name share their plots.
@@ -96,7 +95,7 @@ func byRelevance(run *runs.Run, whole bool) [][]runs.Step {
 // readScans joins the readings that belong together, and divides the rest into curves.
 func readScans(run *runs.Run, steps []runs.Step) []scan {
 	var joined []scan
-	for _, step := range evenly(steps, mostSpotSteps) {
+	for _, step := range steps {
 		table, err := run.Table(step)
 		if err != nil {
 			continue // a damaged step has been reported, if any result needed it
