@@ -15,6 +15,8 @@ type Capabilities struct {
 // CapabilitySpec is an [AnalyzerSpec] whose analyzer obeys some optional settings. Any other obeys none.
 type CapabilitySpec interface {
 	Capabilities() Capabilities
+	// StepsFromHost reports whether the driver steps this sweep itself, and so hands over its points as it goes.
+	StepsFromHost(s Sweep) bool
 }
 
 // Range says on which ranges a current is read. The zero value leaves that to the driver.

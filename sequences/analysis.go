@@ -8,9 +8,11 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
+	"github.com/vtstation/vtstation/internal/base/yamlfile"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/expr"
 	"github.com/vtstation/vtstation/sequences/internal/syntax"
@@ -27,36 +29,97 @@ type extraction struct {
 	wanted   bool // later steps can use its values
 }
 
+// autoMethod stands for whichever methods suit the curves, so it can give any parameter of any of them.
+var autoMethod = func() extract.Method {
+	auto := extract.Method{Name: analysis.AutoMethod}
+	for _, m := range methods {
+		auto.Parameters = append(auto.Parameters, m.Parameters...)
+	}
+	return auto
+}()
+
 func (w *walker) extract(s *syntax.Extract) error {
 	r := w.reader()
-	known := make([]string, len(methods))
-	for i, m := range methods {
-		known[i] = m.Name
-	}
-	method, _ := extract.Lookup(r.word(s.Method, known[0], known))
-	a := extraction{
-		Analysis: runs.Analysis{
-			Method: method.Name, Main: s.Main, Optional: s.Optional, Options: w.resolveOptions(r, s, method),
-		},
+	chosen := resolveMethods(r, s)
+	asked := extraction{
+		Analysis: runs.Analysis{Main: s.Main, Optional: s.Optional, Options: w.resolveOptions(r, s, chosen)},
 		position: s.Position, quiet: s.Quiet, wanted: written(s.Name),
-		text: fmt.Sprintf("extract %s from %s", method.Name, joinTexts(s.From)),
 	}
-	if a.wanted {
+	if asked.wanted {
 		r.fail(syntax.CheckName(s.Name))
 	}
-	a.Steps = w.resolveSteps(r, s)
-	a.Limits = w.resolveLimits(r, s, method, a.Options.Base)
+	asked.Steps = w.resolveSteps(r, s)
+	limits := w.resolveExtractionLimits(r, s, chosen, asked.Options.Base)
 	if r.err != nil {
 		return r.err
 	}
-	if err := w.warnOfCold(s.Position, method, a.Options); err != nil {
-		return err
+	var fields []field
+	for _, method := range chosen {
+		a := asked
+		a.Method, a.text = method.Name, fmt.Sprintf("extract %s from %s", method.Name, joinTexts(s.From))
+		if !method.Family {
+			a.Options.Base = ""
+		}
+		given := parametersOf(method, a.Options.Base)
+		a.Limits = slices.DeleteFunc(slices.Clone(limits), func(l runs.Limit) bool { return !gives(given, l.Parameter) })
+		if err := w.warnOfCold(s.Position, method, a.Options); err != nil {
+			return err
+		}
+		found, err := w.executor.analyse(a)
+		if err != nil {
+			return err
+		}
+		fields = append(fields, resultFields(method, found)...) // of two with one name, the first counts
 	}
-	found, err := w.executor.analyse(a)
-	if a.wanted {
-		w.names.outcomes[s.Name.Text] = resultFields(method, found)
+	if asked.wanted {
+		w.names.outcomes[s.Name.Text] = fields
 	}
-	return err
+	return nil
+}
+
+// resolveMethods reads a method or a list of them. As on the command line, commas may part them.
+func resolveMethods(r *reader, s *syntax.Extract) (chosen []extract.Method) {
+	all := append(slices.Clip(methods), autoMethod)
+	known := make([]string, len(all))
+	for i, m := range all {
+		known[i] = m.Name
+	}
+	for _, item := range s.Method {
+		for text := range strings.SplitSeq(item.Text, ",") {
+			name := r.word(scalar{Text: text, Position: item.Position}, known[0], known)
+			if !slices.ContainsFunc(chosen, func(m extract.Method) bool { return m.Name == name }) {
+				chosen = append(chosen, all[slices.Index(known, name)])
+			}
+			if name == analysis.AutoMethod && written(s.Name) {
+				r.fail(s.Name.Errorf("auto gives several results, so later steps cannot use it by name").
+					WithFix("name the method whose result they need"))
+			}
+		}
+	}
+	if len(chosen) == 0 {
+		r.fail(s.Position.Errorf("there is no method").WithFix("name one, or write method: auto"))
+	}
+	return chosen
+}
+
+// parametersOf lists what a method can give, with what its base gives for each curve.
+func parametersOf(method extract.Method, base string) []extract.ParameterInfo {
+	each, _ := extract.Lookup(base)
+	return slices.Concat(method.Parameters, each.Parameters)
+}
+
+func gives(parameters []extract.ParameterInfo, name string) bool {
+	return slices.ContainsFunc(parameters, func(p extract.ParameterInfo) bool { return p.Name == name })
+}
+
+func isFamily(m extract.Method) bool { return m.Family }
+
+func namesOf(chosen []extract.Method) string {
+	var names []string
+	for _, m := range chosen {
+		names = append(names, m.Name)
+	}
+	return strings.Join(names, " or ")
 }
 
 // coldest is the temperature at and below which the swing of a real transistor no longer follows kT/q.
@@ -119,28 +182,27 @@ func (w *walker) resolveSteps(r *reader, s *syntax.Extract) []int {
 }
 
 // resolveBase refuses before the measurement a base that the extraction would ignore or refuse after it.
-func resolveBase(r *reader, s *syntax.Extract, method extract.Method) string {
+func resolveBase(r *reader, s *syntax.Extract, chosen []extract.Method) string {
 	if !r.has(s.Base) {
 		return ""
 	}
-	if !method.Family {
-		r.fail(s.Base.Errorf("%s works on single curves, so it has no base", method.Name).WithFix("remove base"))
+	if !slices.ContainsFunc(chosen, isFamily) {
+		r.fail(s.Base.Errorf("%s works on single curves, so it has no base", namesOf(chosen)).WithFix("remove base"))
 	}
 	var bases []string
 	for _, m := range methods {
-		givesVT := slices.ContainsFunc(m.Parameters, func(p extract.ParameterInfo) bool { return p.Name == "vt" })
-		if givesVT && !m.Family && m.Name != "cv" {
+		if gives(m.Parameters, "vt") && !m.Family && m.Name != "cv" {
 			bases = append(bases, m.Name)
 		}
 	}
 	return r.word(s.Base, "", bases)
 }
 
-func (w *walker) resolveOptions(r *reader, s *syntax.Extract, method extract.Method) extract.Options {
+func (w *walker) resolveOptions(r *reader, s *syntax.Extract, chosen []extract.Method) extract.Options {
 	size := func(s scalar, unit string) float64 { return r.positive(s, 0, unit).Number }
 	specific := r.positive(s.SpecificCurrent, 0, "A")
 	options := extract.Options{
-		Base:    resolveBase(r, s, method),
+		Base:    resolveBase(r, s, chosen),
 		Current: size(s.Current, "A"), CurrentPerSquare: size(s.CurrentPerSquare, "A"),
 		SpecificCurrent: specific.Number, SpecificCurrentU: specific.U, SpecificCurrentSystematic: specific.Systematic,
 		SlopeFactor: size(s.SlopeFactor, ""), Theta: size(s.Theta, "1/V"),
@@ -158,26 +220,40 @@ func (w *walker) resolveOptions(r *reader, s *syntax.Extract, method extract.Met
 	return options
 }
 
-func (w *walker) resolveLimits(r *reader, s *syntax.Extract, method extract.Method, base string) []runs.Limit {
+func (w *walker) resolveExtractionLimits(
+	r *reader, s *syntax.Extract, chosen []extract.Method, base string,
+) []runs.Limit {
+	var parameters []extract.ParameterInfo
+	for _, method := range chosen {
+		parameters = append(parameters, parametersOf(method, base)...)
+	}
+	for _, entry := range s.Limits {
+		if entry.Key == "vt" && !gives(parameters, "vt") && slices.ContainsFunc(chosen, isFamily) {
+			r.fail(entry.Position.Errorf("%s gives no %q", namesOf(chosen), entry.Key).
+				WithFix("add base: with the method whose thresholds are to be judged"))
+		}
+		if s.Quiet {
+			r.fail(entry.Position.Errorf("a quiet result has no verdict").WithFix("remove quiet, or the limits"))
+		}
+	}
+	return w.resolveLimits(r, s.Limits, namesOf(chosen), parameters)
+}
+
+// resolveLimits resolves limits on the parameters that the giver has.
+func (w *walker) resolveLimits(
+	r *reader, entries yamlfile.Map[syntax.Limit], giver string, parameters []extract.ParameterInfo,
+) []runs.Limit {
 	w.names.realSigns = true
 	defer func() { w.names.realSigns = false }()
-	parameters := method.Parameters
-	if each, ok := extract.Lookup(base); ok {
-		parameters = slices.Concat(parameters, each.Parameters)
-	}
 	var known []string
 	for _, p := range parameters {
 		known = append(known, p.Name)
 	}
 	var limits []runs.Limit
-	for _, entry := range s.Limits {
+	for _, entry := range entries {
 		at := slices.Index(known, entry.Key)
 		if at < 0 {
-			fix := badinput.Suggest(entry.Key, known)
-			if entry.Key == "vt" && method.Family {
-				fix = "add base: with the method whose thresholds are to be judged"
-			}
-			r.fail(entry.Position.Errorf("%s gives no %q", method.Name, entry.Key).WithFix("%s", fix))
+			r.fail(entry.Position.Errorf("%s gives no %q", giver, entry.Key).WithFix("%s", badinput.Suggest(entry.Key, known)))
 			continue
 		}
 		if !written(entry.Value.Min) && !written(entry.Value.Max) {
@@ -196,9 +272,6 @@ func (w *walker) resolveLimits(r *reader, s *syntax.Extract, method extract.Meth
 		if limit.Min != nil && limit.Max != nil && *limit.Min > *limit.Max && !pending {
 			r.fail(r.origin(entry.Value.Min).Errorf("the least %s is above the greatest", entry.Key).
 				WithFix("swap min and max"))
-		}
-		if s.Quiet {
-			r.fail(entry.Position.Errorf("a quiet result has no verdict").WithFix("remove quiet, or the limits"))
 		}
 		if limit.Min != nil || limit.Max != nil {
 			limits = append(limits, limit)

@@ -25,10 +25,18 @@ type operatingPoint struct {
 
 // remember keeps the middle of a measurement for a bulk check.
 func (w *walker) remember(g reading) {
+	w.rememberAt(g, func(d bias.Drive) float64 { return (d.Ends()[0] + d.Ends()[1]) / 2 })
+}
+
+// rememberAt keeps one point of a measurement, unless it was pulsed: the check would hold that level.
+func (w *walker) rememberAt(g reading, level func(bias.Drive) float64) {
+	if g.bias.Pulsed() != nil {
+		w.lastPoint = nil
+		return
+	}
 	g.bias = slices.Clone(g.bias)
 	for i := range g.bias {
-		d := &g.bias[i]
-		d.HoldAt((d.Level + d.Last()) / 2)
+		g.bias[i].HoldAt(level(g.bias[i]))
 	}
 	g.hold, g.delay = 0, 0
 	w.lastPoint = &operatingPoint{g, w.wanted}
@@ -39,7 +47,7 @@ func (w *walker) remember(g reading) {
 func (w *walker) checkBulk(ctx context.Context, s scalar) error {
 	if w.lastPoint == nil || w.lastPoint.arrangement != w.wanted {
 		return s.Errorf("a bulk check repeats a point of the measurement before it, and there is none").
-			WithFix("put it after a sweep, spot or locate step")
+			WithFix("put it after a sweep that is not pulsed, or a spot, sample or locate step")
 	}
 	if w.wanted.fixture.meterOnGate() {
 		return s.Errorf("a bulk check needs an SMU on the bulk").

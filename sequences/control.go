@@ -97,7 +97,7 @@ func (r *reader) loopValues(s *syntax.For) []expr.Value {
 	case !ranged:
 		return r.list(s.In)
 	case r.has(s.PerDecade):
-		return r.decades(s)
+		return r.decades(s.Position, s.From, s.To, s.PerDecade, r.has(s.Step) || r.has(s.Points))
 	}
 	stairs := r.staircase(s.Position, s.From, s.To, s.Step, s.Points, maxLoopValues)
 	values := make([]expr.Value, stairs.points)
@@ -128,20 +128,21 @@ func (r *reader) list(items []scalar) []expr.Value {
 }
 
 // decades spaces values evenly on a logarithmic scale, from one end exactly to the other.
-func (r *reader) decades(s *syntax.For) []expr.Value {
+// stepped says that the range was also given a step or a number of points.
+func (r *reader) decades(where position, from, to, each scalar, stepped bool) []expr.Value {
 	const mostPerDecade = 100
-	if !r.has(s.From) || !r.has(s.To) || r.has(s.Step) || r.has(s.Points) {
-		r.fail(s.Position.Errorf("per_decade goes with from and to alone").
-			WithFix("write it like {from: 1s, to: 1000s, per_decade: 3}"))
+	if !r.has(from) || !r.has(to) || stepped {
+		r.fail(where.Errorf("per_decade goes with from and to alone").
+			WithFix("give both ends, and neither step nor points"))
 		return nil
 	}
-	first, last := r.ends(s.From, s.To)
-	perDecade := r.count(s.PerDecade, 1, 1, mostPerDecade)
+	first, last := r.ends(from, to)
+	perDecade := r.count(each, 1, 1, mostPerDecade)
 	ratio := last.Number / first.Number
 	steps := math.Ceil(math.Abs(math.Log10(ratio))*float64(perDecade) - 1e-9)
 	if !(ratio > 0 && steps < maxLoopValues) {
 		if !first.Pending {
-			r.fail(r.origin(s.To).Errorf("no logarithmic range runs from %s to %s", first, last).
+			r.fail(r.origin(to).Errorf("no logarithmic range runs from %s to %s", first, last).
 				WithFix("give two ends of one sign, neither zero"))
 		}
 		return []expr.Value{first}

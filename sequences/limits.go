@@ -49,6 +49,9 @@ func (w *walker) guard(m *measurement) error {
 	if err := m.wholeBias().Within(m.limits, w.wanted.device.ID); err != nil {
 		return err
 	}
+	if err := w.requireCapabilities(m.wholeBias()); err != nil {
+		return err
+	}
 	if _, ramps := w.setup.Analyzer.(instruments.SlewSpec); limitsSlew(m.limits) && !ramps && w.hasAnalyzer() {
 		return m.position.Errorf("there is a limit on slew, and this analyzer cannot ramp its sources").
 			WithFix("remove the limit if the device can take a step")
@@ -89,7 +92,7 @@ func (w *walker) warnOfOrder(m *measurement) error {
 	}
 	drain, gate := *m.bias.On(bias.Drain), m.bias.On(bias.Gate)
 	volts := bias.Set{drain}.LargestVoltage()
-	holdsOff := min(gate.Level*w.channelSign(), gate.Last()*w.channelSign()) < 0
+	holdsOff := min(gate.Extent()[0]*w.channelSign(), gate.Extent()[1]*w.channelSign()) < 0
 	if !holdsOff || gate.Pending || volts <= harmless {
 		return nil
 	}
@@ -134,4 +137,27 @@ func (w *walker) rampTime(b bias.Set) time.Duration {
 		}
 	}
 	return seconds(min(travel/w.limits().Slew, 2*maxDuration.Seconds()))
+}
+
+// courseRampTime is what a limit on slew adds to a step whose points the host sets one by one.
+func (w *walker) courseRampTime(m *measurement, place func(n int) (i, j int)) time.Duration {
+	if m.course.total() == 0 || !limitsSlew(w.limits()) {
+		return w.rampTime(m.bias)
+	}
+	// Each step of a ramp also waits for an exchange on the bus, which adds about this share.
+	const exchangeShare = 0.4
+	total := 0.0
+	for _, d := range m.bias {
+		before := 0.0
+		for n := 0; n <= m.points && d.Force == instruments.Voltage; n++ {
+			level := 0.0
+			if n < m.points {
+				level = d.LevelAt(place(n))
+			}
+			// The first step to each point falls due during the reading before it.
+			total += max(math.Abs(level-before)/w.limits().Slew-bias.RampInterval, 0)
+			before = level
+		}
+	}
+	return seconds(min(total*(1+exchangeShare), 2*maxDuration.Seconds()))
 }

@@ -89,7 +89,11 @@ func (l *liveRun) acquire(ctx context.Context, m *measurement) (recorded, error)
 	if err := l.limitSlew(ctx, m.limits); err != nil {
 		return recorded{}, err
 	}
-	out, err := l.begin(m)
+	carried, err := l.carriedOver(ctx, m)
+	if err != nil {
+		return recorded{}, err
+	}
+	out, err := l.begin(m, carried)
 	if err != nil {
 		return recorded{}, fmt.Errorf("storing the next step: %w", err)
 	}

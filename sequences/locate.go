@@ -33,6 +33,8 @@ func (w *walker) locate(ctx context.Context, s *syntax.Locate) error {
 
 	r := w.reader()
 	g := w.resolveReading(r, s.Position, syntax.Reading{Name: s.Name}, terminals)
+	refusePulse(r, g.bias)
+	refuseRange(r, g.bias)
 	task := locate.Task{
 		Uncertainty: r.positive(s.Uncertainty, 0, "V").Number,
 		Timeout:     r.duration(s.Timeout, defaultLocateTimeout),

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/bias"
@@ -36,6 +37,11 @@ type measurement struct {
 	cumulative  bool          // it counts even if it is cut short
 	keepBias    bool          // leave the bias on for the next trial of a search
 
+	course  course          // of a sweep
+	stops   bool            // it ends at its first point in compliance
+	report  *runs.Report    // of a spot reading that is a result
+	remarks diagnostic.List // to be made once it has passed its checks
+
 	// acquire drives the instruments. If it fails the step is not whole.
 	acquire func(ctx context.Context, b Bench, out *acquisition) error
 
@@ -52,10 +58,26 @@ type measurement struct {
 // wholeBias is every source that the measurement switches on.
 func (m *measurement) wholeBias() bias.Set { return slices.Concat(m.bias, m.then) }
 
+// axis is the column of the source that has this role, or nothing.
+func (m *measurement) axis(role bias.Role) runs.Column {
+	d := m.bias.As(role)
+	for _, t := range terminalColumns {
+		switch {
+		case d == nil || d.Terminal != t.terminal:
+		case d.Force == instruments.Current:
+			return t.current
+		default:
+			return t.voltage
+		}
+	}
+	return ""
+}
+
 // sample is everything read at one point.
 type sample struct {
 	instruments.Point
 	meter instruments.Admittance
+	index int // among the points of its step
 }
 
 func (s sample) status() instruments.Status {
@@ -76,10 +98,14 @@ type column struct {
 type readout struct {
 	probes  []instruments.Probe
 	columns []column
+	read    []runs.Column // those of the columns that are the device's answer, and no setting
 }
 
 func (o *readout) probe(unit instruments.Unit, quantity instruments.Quantity) func(sample) float64 {
-	wanted := instruments.Probe{Unit: unit, Quantity: quantity}
+	return o.probeAs(instruments.Probe{Unit: unit, Quantity: quantity})
+}
+
+func (o *readout) probeAs(wanted instruments.Probe) func(sample) float64 {
 	at := slices.Index(o.probes, wanted)
 	if at < 0 {
 		at = len(o.probes)
@@ -90,6 +116,11 @@ func (o *readout) probe(unit instruments.Unit, quantity instruments.Quantity) fu
 
 func (o *readout) add(name runs.Column, from func(sample) float64) {
 	o.columns = append(o.columns, column{name, from})
+}
+
+func (o *readout) addReading(name runs.Column, from func(sample) float64) {
+	o.add(name, from)
+	o.read = append(o.read, name)
 }
 
 // of returns the source of a column that has been added.
@@ -154,12 +185,17 @@ func (w *walker) resolveReadout(r *reader, where position, b bias.Set, measure [
 			r.fail(where.Errorf("%s cannot be read: the %s has no SMU of its own in the %s wiring",
 				strings.ToLower(string(t.current)), t.terminal, fixture.name).WithFix("take it out of measure"))
 		default:
-			out.add(t.current, out.probe(d.Unit, instruments.Current))
+			probe := instruments.Probe{Unit: d.Unit, Quantity: instruments.Current, Range: d.Range}
+			out.addReading(t.current, out.probeAs(probe))
+		}
+		if d := b.On(t.terminal); d != nil && d.HasRange() && !slices.Contains(out.read, t.current) {
+			r.fail(d.Position.Errorf("the %s has a range, but its current is not read", t.terminal).
+				WithFix("force its voltage and add %s to measure, or remove range", strings.ToLower(string(t.current))))
 		}
 	}
 	if fixture.needsMeter() {
-		out.add(fixture.conductance, func(s sample) float64 { return s.meter.Conductance })
-		out.add(fixture.capacitance, func(s sample) float64 { return s.meter.Capacitance })
+		out.addReading(fixture.conductance, func(s sample) float64 { return s.meter.Conductance })
+		out.addReading(fixture.capacitance, func(s sample) float64 { return s.meter.Capacitance })
 		out.add(runs.Frequency, func(s sample) float64 { return s.meter.Frequency })
 	}
 	return out
@@ -174,9 +210,12 @@ func (w *walker) addVoltage(out *readout, b bias.Set, t bias.Terminal, name runs
 	if fixture.hasAmplifier() && monitor == amplifierMonitor {
 		monitor = "" // it has moved to the op-amp's output
 	}
+	if b.Pulsed() != nil {
+		monitor = "" // a second reading would stretch the pulse
+	}
 	switch d := b.On(t); {
 	case fixture.leads[t].kind == amplifier:
-		out.add(name, out.probe(amplifierMonitor, instruments.Voltage))
+		out.addReading(name, out.probe(amplifierMonitor, instruments.Voltage))
 	case w.onCommon(t) && monitor != "":
 		out.add(name, out.probe(monitor, instruments.Voltage))
 	case w.onCommon(t):
@@ -188,9 +227,11 @@ func (w *walker) addVoltage(out *readout, b bias.Set, t bias.Terminal, name runs
 		out.add(name, out.probe(monitor, instruments.Voltage))
 		if d.Force == instruments.Voltage {
 			out.add(name+runs.SetSuffix, levelOf(d.Unit))
+		} else {
+			out.read = append(out.read, name)
 		}
 	case d.Force == instruments.Current:
-		out.add(name, out.probe(d.Unit, instruments.Voltage))
+		out.addReading(name, out.probe(d.Unit, instruments.Voltage))
 	default:
 		out.add(name, levelOf(d.Unit))
 	}

@@ -57,6 +57,9 @@ func (r *recheck) remember(m *measurement, done recorded) {
 		return
 	}
 	step := storedStep{reading: *m.reading, recorded: done, fixture: m.fixture}
+	if done.step.Stopped { // the rest of its range is where the device reached compliance
+		return
+	}
 	if done.step.Stress != nil {
 		step.stressed = done.step.Stress.Stressed
 	}

@@ -77,7 +77,7 @@ func (s storedStep) control() bias.Terminal {
 // controlSpan is the voltages that the step put on that terminal, with 0 V, which it had before and after.
 func (s storedStep) controlSpan() bias.Span {
 	if d := s.bias.On(s.control()); d != nil && d.Force == instruments.Voltage {
-		return bias.Span{Low: min(d.Level, d.Last(), 0), High: max(d.Level, d.Last(), 0)}
+		return bias.Span{Low: min(d.Extent()[0], 0), High: max(d.Extent()[1], 0)}
 	}
 	return bias.Span{}
 }

@@ -58,6 +58,7 @@ func (w *walker) applyStress(ctx context.Context, s *syntax.Stress) error {
 	}
 	st := &stress{position: s.Position, reading: reading{bias: w.resolveBias(r, s.Position, s.Bias)}}
 	requireHeld(r, st.bias)
+	refuseRange(r, st.bias)
 	st.readout = watched(st.bias)
 	st.asked = r.duration(s.Duration, 0)
 	length := st.asked

@@ -3,9 +3,12 @@ package sequences
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/bias"
 	"github.com/vtstation/vtstation/sequences/internal/syntax"
@@ -41,68 +44,85 @@ func (w *walker) resolveReading(r *reader, where position, s syntax.Reading, ter
 func (w *walker) sweep(ctx context.Context, s *syntax.Sweep) error {
 	r := w.reader()
 	g := w.resolveReading(r, s.Position, s.Reading, s.Bias)
-	inner := g.bias.As(bias.Swept)
-	if inner == nil {
+	stops := r.flag(s.StopAtCompliance)
+	store := r.word(s.Store, storePieces, []string{storePieces, storePoints, storeWhole})
+	if g.bias.As(bias.Swept) == nil {
 		r.fail(s.Position.Errorf("the sweep has no terminal to sweep").
 			WithFix("write one like gate: {from: 0V, to: 1.2V, step: 5mV}, or use a spot step"))
+	}
+	if stops && w.wanted.fixture.meterOnGate() {
+		r.fail(s.StopAtCompliance.Errorf("the LCR meter has no compliance").
+			WithFix("remove stop_at_compliance; a gate that breaks down ends this sweep anyway"))
+	}
+	fromHost := g.meter != nil || g.bias.Uneven() != nil || store == storePoints
+	if d := g.bias.Pulsed(); d != nil && fromHost {
+		r.fail(d.Position.Errorf("the computer steps this sweep, and cannot time a pulse").
+			WithFix("give evenly spaced ranges, with no LCR meter and no store: points; or remove pulse"))
 	}
 	if r.err != nil {
 		return r.err
 	}
-	m := &measurement{
-		position: s.Position, name: s.Name.Text, bias: g.bias, columns: g.columns, sampling: runs.Swept,
-		request: fmt.Sprintf("sweep %s: %s; %s integration", s.Name.Text, g.bias, g.integration),
-		points:  inner.Points,
+	if g.bias.Pulsed() != nil && !r.has(s.Integration) {
+		g.integration = instruments.Short
 	}
-	if inner.Double {
-		m.points *= 2
-	}
-	length := m.points
-	if stepped := g.bias.As(bias.Outer); stepped != nil {
-		m.curvePoints = length
-		m.points = length * stepped.Points
-	}
-	if m.points > maxStepPoints {
+	m := newSweep(s, g, stops)
+	switch {
+	case m.points > maxStepPoints:
 		return s.Position.Errorf("the sweep has %d points, and the limit is %d", m.points, maxStepPoints).
 			WithFix("take larger steps")
-	}
-	if g.meter != nil {
-		w.stepFromHost(m, g, func(n int) (i, j int) {
-			i, j = n%length, n/length
-			return min(i, 2*inner.Points-1-i), j
-		})
-	} else {
-		w.stepInAnalyzer(m, g)
+	case fromHost || stops && !w.capabilities().StopAtCompliance:
+		w.stepFromHost(m, g, m.course.at)
+		w.remarkOnCoincidence(m)
+	default:
+		w.stepInAnalyzer(m, g, store == storePieces)
 	}
 	w.remember(g)
-	_, err := w.perform(ctx, m)
+	done, err := w.perform(ctx, m)
+	if done.step.Stopped {
+		// The middle of the range may be beyond what the device could take, so that of what was measured stands in.
+		w.rememberAt(g, func(d bias.Drive) float64 { return d.LevelAt(m.course.at((done.step.Points - 1) / 2)) })
+	}
 	return err
 }
 
-func (w *walker) stepInAnalyzer(m *measurement, g reading) {
-	sweep := instruments.Sweep{Probes: g.probes, Integration: g.integration, Hold: g.hold, Delay: g.delay}
-	for _, d := range g.bias {
-		switch d.Role {
-		case bias.Swept:
-			sweep.Swept, sweep.Step, sweep.Points, sweep.Double = d.Source, d.Step, d.Points, d.Double
-		case bias.Following:
-			sweep.Follower = &d.Source
-		case bias.Outer:
-			sweep.Stepped = &instruments.Stepped{Source: d.Source, Step: d.Step, Count: d.Points}
-		case bias.Held:
-			sweep.Constants = append(sweep.Constants, d.Source)
+// newSweep is a sweep's measurement, before it is known who steps it.
+func newSweep(s *syntax.Sweep, g reading, stops bool) *measurement {
+	c := courseOf(analyzerSweep(g, stops))
+	m := &measurement{
+		position: s.Position, name: s.Name.Text, bias: g.bias, columns: g.columns, sampling: runs.Swept,
+		request: fmt.Sprintf("sweep %s: %s; %s integration", s.Name.Text, g.bias, g.integration),
+		points:  c.total(), course: c, stops: stops,
+	}
+	if stops {
+		m.request += "; stop at compliance"
+	}
+	if g.bias.As(bias.Outer) != nil {
+		m.curvePoints = c.length()
+	}
+	if c.legs > 1 {
+		leg := column{runs.Leg, func(s sample) float64 { return float64(c.leg(s.index)) }}
+		m.columns = append(slices.Clip(m.columns), leg)
+	}
+	return m
+}
+
+// remarkOnCoincidence warns of neighbouring values that a source would set to one level.
+func (w *walker) remarkOnCoincidence(m *measurement) {
+	for _, d := range m.bias {
+		set := func(i int) float64 {
+			source := d.Source
+			source.Level = d.LevelAt(i, i)
+			return w.setup.Analyzer.Settable(source)
 		}
-	}
-	m.unable = w.analyzer().CheckSweep(sweep)
-	m.estimate = w.analyzer().SweepTime(sweep)
-	if fixed, ok := w.analyzer().(instruments.OrderSpec); ok {
-		m.ownOrder = fixed.OwnOrder(sweep)
-	}
-	m.reading = &g
-	m.acquire = func(ctx context.Context, b Bench, out *acquisition) error {
-		return b.Analyzer.Sweep(ctx, sweep, func(points []instruments.Point) error {
-			return out.store(samplesOf(points)...)
-		})
+		for i := 1; i < d.Points && d.Unit != "" && !d.Pending; i++ {
+			if before, asked := d.LevelAt(i-1, i-1), d.LevelAt(i, i); before != asked && set(i-1) == set(i) {
+				show := func(level float64) string { return quantity.Format(level, string(d.Force)) }
+				m.remarks = append(m.remarks, codes.LevelsCoincide.Warnf(
+					"line %d asks for %s and %s on the %s, and the analyzer sets both to %s",
+					m.position.Line, show(before), show(asked), d.Terminal, show(set(i))))
+				return
+			}
+		}
 	}
 }
 
@@ -112,45 +132,6 @@ func samplesOf(points []instruments.Point) []sample {
 		samples[i].Point = point
 	}
 	return samples
-}
-
-func (w *walker) spot(ctx context.Context, s *syntax.Spot) error {
-	m, err := w.resolveSpot(s)
-	if err != nil {
-		return err
-	}
-	w.remember(*m.reading)
-	_, err = w.perform(ctx, m)
-	return err
-}
-
-func (w *walker) resolveSpot(s *syntax.Spot) (*measurement, error) {
-	r := w.reader()
-	g := w.resolveReading(r, s.Position, s.Reading, s.Bias)
-	samples := r.count(s.Samples, 1, 1, maxStepPoints)
-	requireHeld(r, g.bias)
-	if r.err != nil {
-		return nil, r.err
-	}
-	m := &measurement{
-		position: s.Position, name: s.Name.Text, bias: g.bias, columns: g.columns, sampling: runs.Spots,
-		request: fmt.Sprintf("spot %s: %s; %d × %s integration", s.Name.Text, g.bias, samples, g.integration),
-		points:  samples, keepBias: w.searches > 0,
-	}
-	if d := g.bias.On(bias.Drain); d != nil && d.Force == instruments.Current {
-		m.sampling = runs.Forced
-	} else if w.searches > 0 {
-		m.sampling = runs.Searched
-	}
-	w.stepFromHost(m, g, func(int) (int, int) { return 0, 0 })
-	return m, nil
-}
-
-func requireHeld(r *reader, b bias.Set) {
-	if d := b.Find(func(d bias.Drive) bool { return d.Role != bias.Held }); d != nil {
-		r.fail(d.Position.Errorf("this step holds its bias, so the %s cannot move", d.Terminal).
-			WithFix("give one value, or use a sweep step"))
-	}
 }
 
 // stepFromHost makes m set and read its points one by one. place gives point n's index on each staircase.
@@ -169,8 +150,8 @@ func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j
 		each = max(each, w.setup.Meter.MeasureTime(*g.meter))
 	}
 	each += g.delay
-	m.estimate = g.hold + seconds(min(each.Seconds()*float64(m.points), 2*maxDuration.Seconds()))
-	m.estimate += w.rampTime(g.bias)
+	total := each.Seconds()*float64(m.points) + g.hold.Seconds()*float64(max(m.course.curves, 1))
+	m.estimate = seconds(min(total, 2*maxDuration.Seconds())) + w.courseRampTime(m, place)
 	for n := 0; n < m.points && m.unable == nil; n++ {
 		i, j := place(n)
 		m.unable = w.analyzer().CheckBias(g.bias.Sources(i, j), g.probes)
@@ -179,9 +160,10 @@ func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j
 		}
 	}
 	m.acquire = func(ctx context.Context, b Bench, out *acquisition) error {
-		for n := range m.points {
+		first := out.stored()
+		for n := first; n < m.points && !out.mustStop(); n++ {
 			wait := g.delay
-			if n == 0 {
+			if n == first || m.holdsAt(n) {
 				wait += g.hold
 			}
 			i, j := place(n)
@@ -200,6 +182,9 @@ func (w *walker) stepFromHost(m *measurement, g reading, place func(n int) (i, j
 		return nil
 	}
 }
+
+// holdsAt reports whether point n begins a curve of a stepped sweep, each of which has the hold.
+func (m *measurement) holdsAt(n int) bool { return m.curvePoints > 0 && n%m.curvePoints == 0 }
 
 // take sets one point, lets it settle and reads it.
 func (g reading) take(

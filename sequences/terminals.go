@@ -51,6 +51,12 @@ func (w *walker) resolveBias(r *reader, where position, s syntax.Bias) bias.Set 
 			d.Unit = unitOn(w.setup.Station.Wiring, lead.to)
 			resolveCompliance(r, &d, asked.Compliance, t.compliance)
 		}
+		resolveRange(r, &d, asked.Range)
+		w.resolvePulse(r, &d, asked.Pulse)
+		if other := b.Pulsed(); other != nil && d.Pulse != nil {
+			r.fail(d.Position.Errorf("the %s and the %s cannot both be pulsed", other.Terminal, t.name).
+				WithFix("pulse one of them"))
+		}
 		if other := b.As(d.Role); other != nil && d.Role != bias.Held {
 			r.fail(d.Position.Errorf("the %s and the %s cannot both do this", other.Terminal, t.name).
 				WithFix("sweep one terminal; another may have follow:, and another outer: true"))
@@ -107,7 +113,7 @@ func resolveSupply(r *reader, where position, s scalar) bias.Set {
 func (w *walker) resolveDrive(r *reader, t bias.Terminal, s *syntax.Terminal) bias.Drive {
 	d := bias.Drive{Position: s.Position, Terminal: t, Points: 1}
 	d.Force = instruments.Voltage
-	ranged := written(s.From) || written(s.To) || written(s.Step) || written(s.Points) || written(s.Double) || s.Outer
+	ranged := hasRange(s) || s.Values != nil || written(s.Double) || s.Outer
 	follows := s.Follow != "" || written(s.Offset)
 	ways := []bool{written(s.Voltage), written(s.Current), ranged, follows}
 	ways = slices.DeleteFunc(ways, func(used bool) bool { return !used })
@@ -115,27 +121,11 @@ func (w *walker) resolveDrive(r *reader, t bias.Terminal, s *syntax.Terminal) bi
 	switch {
 	case len(ways) > 1:
 		r.fail(s.Position.Errorf("the %s is told to do two things", t).
-			WithFix("give one of: voltage; current; from and to; follow"))
+			WithFix("give one of: voltage; current; from and to; values; follow"))
 	case follows:
 		d.Role = bias.Following
 	case ranged:
-		stairs := r.staircase(s.Position, s.From, s.To, s.Step, s.Points, maxStepPoints)
-		level = stairs.first
-		d.Step, d.Points = stairs.step*w.sign(), stairs.points
-		d.Role, d.Double = bias.Swept, r.flag(s.Double)
-		d.Force = instruments.Quantity(level.Dimension.Unit())
-		if d.Force != instruments.Current {
-			d.Force = instruments.Voltage
-			r.value(s.From, "V")
-			r.value(s.To, "V")
-		}
-		if s.Outer {
-			d.Role = bias.Outer
-		}
-		if s.Outer && d.Double {
-			r.fail(s.Double.Errorf("an outer terminal cannot sweep there and back").
-				WithFix("use a for step around the sweep"))
-		}
+		level = w.resolveLevels(r, &d, s)
 	case r.has(s.Current):
 		level, d.Force = r.value(s.Current, "A"), instruments.Current
 	default:
@@ -181,14 +171,17 @@ func resolveFollower(r *reader, b bias.Set, s *syntax.Terminal, sign float64) {
 	offset := r.valueOr(s.Offset, 0, "V")
 	d.Level = leader.Level + offset.Number*sign
 	d.Step, d.Points = leader.Step, leader.Points
-	d.Pending = leader.Pending || offset.Pending
+	for _, level := range leader.Levels {
+		d.Levels = append(d.Levels, level+offset.Number*sign)
+	}
+	d.Pending = d.Pending || leader.Pending || offset.Pending
 }
 
 // quantize notes how far each source will really go: rounding to the instrument's steps must not pass a limit either.
 func (w *walker) quantize(b bias.Set) {
 	for i := range b {
 		d := &b[i]
-		d.Reach = [2]float64{d.Level, d.Last()}
+		d.Reach = d.Extent()
 		if d.Unit == "" {
 			continue
 		}

@@ -54,7 +54,8 @@ type walker struct {
 	passes    []pass           // those under way, outermost first
 	searches  int              // how many are under way
 
-	warned map[warning]bool
+	warned         map[warning]bool
+	extractedNames map[string]bool // whether an extract step names a measurement, for each that has been looked for
 
 	walked, measured, points, extracted int
 }
@@ -77,6 +78,7 @@ type recorded struct {
 
 func newWalker(file *syntax.File, setup Setup, settings []setting, e executor) *walker {
 	w := &walker{file: file, setup: setup, executor: e, named: map[string][]int{}, warned: map[warning]bool{}}
+	w.extractedNames = map[string]bool{}
 	w.names = names{
 		walker: w, parameters: settings,
 		variables: map[string]expr.Value{}, outcomes: map[string][]field{}, parsed: map[string]*expr.Expr{},
@@ -97,6 +99,8 @@ func (w *walker) step(ctx context.Context, s *syntax.Step) error {
 		return w.sweep(ctx, s.Sweep)
 	case s.Spot != nil:
 		return w.spot(ctx, s.Spot)
+	case s.Sample != nil:
+		return w.sample(ctx, s.Sample)
 	case s.Locate != nil:
 		return w.locate(ctx, s.Locate)
 	case s.ContactCheck != nil:
@@ -188,6 +192,11 @@ func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) 
 	}
 	if m.unable != nil && !m.bias.Pending() {
 		return recorded{}, m.position.Errorf("this station cannot do that: %v", m.unable)
+	}
+	for _, remark := range m.remarks {
+		if err := w.warnOnce(m.position, remark); err != nil {
+			return recorded{}, err
+		}
 	}
 	if err := w.arrange(ctx); err != nil {
 		return recorded{}, err

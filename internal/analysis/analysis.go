@@ -66,7 +66,12 @@ type curveSet struct {
 
 // extract applies one method.
 func (s curveSet) extract(method string, o extract.Options) []extract.Result {
-	found := extract.Run(method, s.curves, o)
+	var found []extract.Result
+	if method == AutoMethod {
+		found = extract.Auto(s.curves, o)
+	} else {
+		found = extract.Run(method, s.curves, o)
+	}
 	s.addOffsetErrors(found, o)
 	addDoubts(found, s.doubts)
 	return found

@@ -27,6 +27,9 @@ func (l Limit) Judge(result extract.Result) (results.Verdict, bool) {
 	if !ok || l.Method != "" && l.Method != result.Method {
 		return results.Verdict{}, false
 	}
+	if l.JudgesSize(result.Method, p) {
+		p.Value = math.Abs(p.Value)
+	}
 	margin := math.Inf(1)
 	if l.Min != nil {
 		margin = p.Value - *l.Min
@@ -107,6 +110,8 @@ func failure(a runs.Analysis, found []extract.Result) diagnostic.List {
 	someAnswer := slices.ContainsFunc(found, func(r extract.Result) bool { return !refused(r) })
 	switch {
 	case len(a.Limits) == 0 && (a.Optional || someAnswer):
+		return nil
+	case a.Method == AutoMethod && someAnswer: // its methods are only tried
 		return nil
 	case len(found) == 0:
 		return diagnostic.List{codes.NoResult.Errorf("%s gave no result", a.Method)}

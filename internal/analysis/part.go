@@ -69,7 +69,7 @@ func (b *Batch) Run(run *runs.Run) Part {
 
 // Unreadable is the part of a source that could not be read.
 func (b *Batch) Unreadable(source string, err error) Part {
-	method := "auto"
+	method := AutoMethod
 	if len(b.options.Methods) > 0 {
 		method = b.options.Methods[0]
 	}

@@ -127,10 +127,13 @@ func (r *runReader) analyse(methods []string) (part Part, err error) {
 		part.Diagnostics = slices.Concat(part.Diagnostics, failure(a, found), unjudged)
 	}
 	part.Results = slices.Concat(main, part.Results)
+	if len(r.options.Methods) == 0 {
+		err = r.addSpots(&part)
+	}
 	if part.Input != nil {
 		part.Input.Results = len(part.Results)
 	}
-	return part, nil
+	return part, err
 }
 
 // describe holds the user's options against all the run's curves together.

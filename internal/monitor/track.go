@@ -9,6 +9,7 @@ import (
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/monitor/chart"
@@ -93,8 +94,9 @@ func parseOptional(key, text, unit string) (*float64, error) {
 
 func unitOf(method, parameter string) (string, error) {
 	var names []string
-	m, known := extract.Lookup(method)
+	m, known := analysis.Lookup(method)
 	if !known {
+		names = append(names, analysis.SpotMethod)
 		for _, m := range extract.Methods() {
 			names = append(names, m.Name)
 		}
@@ -125,7 +127,24 @@ func (t tracked) read(r extract.Result) (logbook.Reading, bool) {
 		},
 		Value: p.Value, U: repeatability(p), Min: t.lowest, Max: t.highest, Worth: t.worth,
 	}
+	if limit := (analysis.Limit{Min: t.lowest, Max: t.highest}); limit.JudgesSize(r.Method, p) {
+		reading.Min, reading.Max = signedBounds(limit, p.Value)
+	}
 	return reading, found && t.wants(r)
+}
+
+// signedBounds turns limits on the size of a value into bounds on the value, which is charted with its sign.
+func signedBounds(size analysis.Limit, value float64) (lowest, highest *float64) {
+	negated := func(bound *float64) *float64 {
+		if bound == nil {
+			return nil
+		}
+		return new(-*bound)
+	}
+	if value < 0 {
+		return negated(size.Max), negated(size.Min)
+	}
+	return size.Min, size.Max
 }
 
 // repeatability is the part of an uncertainty that differs from night to night. The other parts are the same every

@@ -113,6 +113,14 @@ type Step struct {
 	Logarithmic bool   `json:"logarithmic,omitempty"` // the values of Swept are evenly spaced on a logarithmic axis
 	// Stopped marks a sweep that ended at its first point in compliance, so that its last curve may be short.
 	Stopped bool `json:"stopped_at_compliance,omitempty"`
+	// Report is set on a spot reading that is one of the run's results.
+	Report *Report `json:"report,omitempty"`
+}
+
+// Report is which columns of a spot reading make its result, and the limits that judge it.
+type Report struct {
+	Columns []Column `json:"columns"`
+	Limits  []Limit  `json:"limits,omitempty"`
 }
 
 // Offset is what an adaptive step found the analyzer to read on the drain with no current, in amperes.

@@ -32,11 +32,16 @@ type StepWriter struct {
 	unsynced bool
 }
 
+// NextFile is the name of the next step's file.
+func (w *Writer) NextFile(name string) string {
+	return fmt.Sprintf("%03d-%s.csv", len(w.Steps)+1, unsafeInName.ReplaceAllString(name, "-"))
+}
+
 // BeginStep opens the next step's file.
 func (w *Writer) BeginStep(name string, columns []Column) (*StepWriter, error) {
 	s := &StepWriter{
 		Table: Table{Columns: columns}, run: w, sum: sha256.New(),
-		name: fmt.Sprintf("%03d-%s.csv", len(w.Steps)+1, unsafeInName.ReplaceAllString(name, "-")),
+		name: w.NextFile(name),
 	}
 	path := w.path(s.name)
 	if err := errors.Join(w.transcript.err, setAside(path), setAside(path+partialSuffix)); err != nil {

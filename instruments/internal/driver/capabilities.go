@@ -25,6 +25,9 @@ func (m *Model) Capabilities() instruments.Capabilities {
 	}
 }
 
+// StepsFromHost reports whether the instrument cannot run a sweep itself.
+func (m *Model) StepsFromHost(s instruments.Sweep) bool { return m.HostSteps(s) }
+
 // RangeFor is the full scale of the lowest decade range that covers a current.
 func RangeFor(amps float64) float64 { return math.Pow10(int(math.Ceil(math.Log10(amps) - slack))) }
 
@@ -100,8 +103,8 @@ func (m *Model) gridWithBase(grid float64, s instruments.Source, pulse *instrume
 	return min(grid, m.sweepGrid(s, 0, 1))
 }
 
-// InCompliance reports whether any source was at its compliance at a point.
-func InCompliance(point instruments.Point) bool {
+// inCompliance reports whether any source was at its compliance at a point.
+func inCompliance(point instruments.Point) bool {
 	return slices.ContainsFunc(point.Readings, func(r instruments.Reading) bool {
 		return r.Status&(instruments.Compliance|instruments.OtherCompliance) != 0
 	})
@@ -109,5 +112,5 @@ func InCompliance(point instruments.Point) bool {
 
 // endsAt reports whether a sweep that is to stop at compliance goes no further than this point.
 func (c Staircase) endsAt(point instruments.Point) bool {
-	return c.StopAtCompliance && InCompliance(point)
+	return c.StopAtCompliance && inCompliance(point)
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 )
 
@@ -122,7 +123,7 @@ func Headline(r extract.Result) extract.Parameter {
 
 // Meaning says what a method's parameter is.
 func Meaning(methodName, parameter string) string {
-	method, _ := extract.Lookup(methodName)
+	method, _ := analysis.Lookup(methodName)
 	for _, info := range method.Parameters {
 		if info.Name == parameter {
 			return info.Summary

@@ -49,19 +49,27 @@ type Drive struct {
 	Ramped   bool // the host ramps it, though the LCR meter drives it
 	Adaptive bool // its points are chosen during the run, inside its range
 
+	Levels      []float64 // of each point, in place of Step, where they are not evenly spaced
+	Logarithmic bool      // Levels are evenly spaced in ratio
+	Pulse       *instruments.Pulse
+	Range       instruments.Range // on which its current is read
+
 	Ripple            float64    // the peak of the LCR meter's signal
-	Reach             [2]float64 // the first and last level as the instrument will set them
+	Reach             [2]float64 // the lowest and highest level as the instrument will set them
 	Pending           bool       // the level is not known before the run
 	CompliancePending bool
 }
 
-func (d Drive) Last() float64 { return d.Level + float64(d.Points-1)*d.Step }
+func (d Drive) Last() float64 { return d.LevelAt(d.Points-1, d.Points-1) }
+
+func (d Drive) HasRange() bool { return d.Range != instruments.Range{} }
 
 // HoldAt makes d stay at one level.
 func (d *Drive) HoldAt(level float64) {
 	d.Level, d.Step = level, 0
 	d.Role, d.Points = Held, 1
-	d.Double, d.Adaptive = false, false
+	d.Double, d.Adaptive, d.Logarithmic = false, false, false
+	d.Levels, d.Pulse = nil, nil
 }
 
 // Set is every source of a step, in the order that they are switched on:
@@ -110,6 +118,9 @@ func (d Drive) LevelAt(i, j int) float64 {
 	if d.Role == Outer {
 		i = j
 	}
+	if d.Levels != nil {
+		return d.Levels[i]
+	}
 	return d.Level + float64(i)*d.Step
 }
 
@@ -127,7 +138,7 @@ func (b Set) String() string {
 		case d.Adaptive:
 			parts = slices.Insert(parts, 0, fmt.Sprintf("%s within %s to %s", d.Terminal, level, last))
 		case d.Role == Swept:
-			text := fmt.Sprintf("%s %s to %s in %d points", d.Terminal, level, last, d.Points)
+			text := fmt.Sprintf("%s %s to %s in %d points%s", d.Terminal, level, last, d.Points, d.spacing())
 			if d.Double {
 				text += " and back"
 			}
@@ -138,10 +149,13 @@ func (b Set) String() string {
 		case d.Role == Following:
 			parts = append(parts, fmt.Sprintf("%s following", d.Terminal))
 		case d.Role == Outer:
-			parts = append(parts, fmt.Sprintf("%s %s to %s in %d curves", d.Terminal, level, last, d.Points))
+			parts = append(parts, fmt.Sprintf("%s %s to %s in %d curves%s", d.Terminal, level, last, d.Points, d.spacing()))
 		case d.Level != 0 || d.Pending:
 			parts = append(parts, fmt.Sprintf("%s %s", d.Terminal, level))
 		}
+	}
+	if d := b.Pulsed(); d != nil {
+		parts = append(parts, d.pulses())
 	}
 	return cmp.Or(strings.Join(parts, ", "), "all at 0 V")
 }

@@ -39,6 +39,9 @@ func (b Set) WorstJunction(channelSign float64) Junction {
 			}
 		}
 	}
+	if b.Pulsed() != nil {
+		worst = b.betweenPulses().WorstJunction(channelSign)
+	}
 	for _, corner := range [][2]float64{{0, 0}, {0, 1}, {1, 0}, {1, 1}} {
 		consider(b, corner[0], corner[1])
 	}
@@ -60,5 +63,6 @@ func (b Set) voltageOn(t Terminal, inner, outer float64) float64 {
 	case d.Role == Outer:
 		inner = outer
 	}
-	return d.Level + inner*(d.Last()-d.Level)
+	ends := d.Ends()
+	return ends[0] + inner*(ends[1]-ends[0])
 }

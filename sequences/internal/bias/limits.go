@@ -62,7 +62,8 @@ func (b Set) WorstPair() (volts float64, culprit Drive, other Terminal) {
 			}
 			a, c := x.Voltages(), y.Voltages()
 			between := max(a.High-c.Low, c.High-a.Low)
-			if x.Role == Swept && y.Role == Following || x.Role == Following && y.Role == Swept {
+			together := x.Role == Swept && y.Role == Following || x.Role == Following && y.Role == Swept
+			if together && x.Pulse == nil && y.Pulse == nil {
 				// These two keep their offset, but one moves first, and one is on while the other is still off.
 				apart := math.Abs(x.Level-y.Level) + b.longestMove() + x.Ripple + y.Ripple
 				between = max(a.High, -a.Low, c.High, -c.Low, min(between, apart))
@@ -79,9 +80,9 @@ func (b Set) WorstPair() (volts float64, culprit Drive, other Terminal) {
 func (b Set) longestMove() float64 {
 	d := b.As(Swept)
 	if b.As(Outer) != nil && !d.Double {
-		return math.Abs(d.Last() - d.Level)
+		return max(math.Abs(d.Last()-d.Level), d.longestStep())
 	}
-	return math.Abs(d.Step)
+	return d.longestStep()
 }
 
 // Power is the most that the sources can put into the device together, and the source that gives most of it.
@@ -106,13 +107,20 @@ const RampInterval = 20e-3
 
 // checkSlew refuses a source whose voltage cannot be ramped, unless its whole swing is within one step of a ramp.
 func (b Set) checkSlew(slew float64) error {
+	if math.IsInf(slew, 1) {
+		return nil
+	}
 	for _, d := range b {
 		d.Ripple = 0 // the meter's signal is the measurement itself
 		jump := Set{d}.LargestVoltage()
 		cause := "the LCR meter's bias cannot be ramped"
-		if d.Force == instruments.Current {
+		switch {
+		case d.Pulse != nil:
+			return d.Position.Errorf("a pulse cannot be ramped, and the slew limit is %s", quantity.Format(slew, "V/s")).
+				WithFix("remove pulse, or remove the limit if the device can take the jump")
+		case d.Force == instruments.Current:
 			cause = "the voltage of a forced current cannot be ramped"
-		} else if d.Unit != "" || d.Ramped {
+		case d.Unit != "" || d.Ramped:
 			continue
 		}
 		if jump > slew*RampInterval {
@@ -129,7 +137,7 @@ func (b Set) Within(limits configs.Limits, device string) error {
 	const rounding = 1 + 1e-9
 	fix := fmt.Sprintf("lower it, or raise the limits of device %q and of the station if both can take more", device)
 	// NaN is below every limit.
-	if d := b.Find(func(d Drive) bool { return math.IsNaN(d.Level + d.Last() + d.Compliance) }); d != nil {
+	if d := b.Find(func(d Drive) bool { return math.IsNaN(d.Extent()[0] + d.Compliance) }); d != nil {
 		return d.Position.Errorf("the %s's level is not a number", d.Terminal).
 			WithFix("check the values that it is worked out from")
 	}

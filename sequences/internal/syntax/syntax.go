@@ -45,6 +45,7 @@ type Step struct {
 
 	Sweep        *Sweep     `yaml:"sweep" doc:"Step one terminal across a range, and read at each point."`
 	Spot         *Spot      `yaml:"spot" doc:"Hold a bias and read."`
+	Sample       *Sample    `yaml:"sample" doc:"Hold a bias, and read at a fixed interval."`
 	Locate       *Locate    `yaml:"locate" doc:"Find the threshold adaptively, measuring only where it is decided."`
 	ContactCheck *Contact   `yaml:"contact_check" doc:"Stop early on an open, a short or a leaking gate."`
 	GateCheck    *GateCheck `yaml:"gate_check" doc:"Stop if the gate leaks, before the LCR meter's bias goes on it. A station with no analyzer skips this."`
@@ -79,23 +80,41 @@ type Bias struct {
 type Terminal struct {
 	Position position `yaml:"-"`
 
-	Voltage    scalar `yaml:"voltage" shorthand:"true" doc:"Hold this voltage."`
-	Current    scalar `yaml:"current" doc:"Force this current into the terminal."`
-	From       scalar `yaml:"from" doc:"The first voltage or current of a sweep."`
-	To         scalar `yaml:"to" doc:"The last one."`
-	Step       scalar `yaml:"step" doc:"The size of a step, which must divide the range."`
-	Points     scalar `yaml:"points" doc:"The number of points, in place of step."`
-	Double     scalar `yaml:"double" doc:"true sweeps there and back."`
-	Outer      bool   `yaml:"outer" doc:"Repeat the sweep of the other terminal at each of this one's values."`
-	Follow     string `yaml:"follow" enum:"gate,drain,source,bulk" doc:"Move with the swept terminal."`
-	Offset     scalar `yaml:"offset" doc:"How far above the terminal that it follows."`
-	Compliance scalar `yaml:"compliance" doc:"The limit on current, or on voltage where current is forced."`
+	Voltage    scalar   `yaml:"voltage" shorthand:"true" doc:"Hold this voltage."`
+	Current    scalar   `yaml:"current" doc:"Force this current into the terminal."`
+	From       scalar   `yaml:"from" doc:"The first voltage or current of a sweep."`
+	To         scalar   `yaml:"to" doc:"The last one."`
+	Step       scalar   `yaml:"step" doc:"The size of a step, which must divide the range."`
+	Points     scalar   `yaml:"points" doc:"The number of points, in place of step."`
+	PerDecade  scalar   `yaml:"per_decade" doc:"Points in each factor of ten, in place of step: a logarithmic sweep."`
+	Values     []scalar `yaml:"values" doc:"The voltages or currents to sweep through, in place of from and to."`
+	Double     scalar   `yaml:"double" doc:"true sweeps there and back."`
+	Outer      bool     `yaml:"outer" doc:"Repeat the sweep of the other terminal at each of this one's values."`
+	Follow     string   `yaml:"follow" enum:"gate,drain,source,bulk" doc:"Move with the swept terminal."`
+	Offset     scalar   `yaml:"offset" doc:"How far above the terminal that it follows."`
+	Compliance scalar   `yaml:"compliance" doc:"The limit on current, or on voltage where current is forced."`
+
+	Range *Range `yaml:"range" doc:"The range on which this terminal's current is read; automatic if left out."`
+	Pulse *Pulse `yaml:"pulse" doc:"In a sweep: rest at a base, and go to the level only for each reading."`
+}
+
+type Range struct {
+	Position position `yaml:"-"`
+
+	Fixed scalar `yaml:"fixed" shorthand:"true" doc:"Use only the range with this full scale. A larger current overflows."`
+	Min   scalar `yaml:"min" doc:"Range automatically, but no lower than this. Higher is quicker, and lower is finer."`
+}
+
+type Pulse struct {
+	Base   scalar `yaml:"base" doc:"The level between pulses; zero if left out."`
+	Width  scalar `yaml:"width" required:"true" doc:"How long each pulse lasts."`
+	Period scalar `yaml:"period" required:"true" doc:"The time from one pulse to the next."`
 }
 
 type Reading struct {
 	Name        scalar   `yaml:"name" required:"true" doc:"What later steps and the step's file call it."`
 	Measure     []scalar `yaml:"measure" doc:"What to read: id, ig, is, ib, or gds with the LCR meter. The default is id, or gds in the lcr wiring."`
-	Integration scalar   `yaml:"integration" doc:"short, medium or long; medium if left out."`
+	Integration scalar   `yaml:"integration" doc:"short, medium or long; medium if left out, or short for pulses and quick samples."`
 	Hold        scalar   `yaml:"hold" doc:"The wait before the first reading."`
 	Delay       scalar   `yaml:"delay" doc:"The wait before each reading."`
 
@@ -106,6 +125,18 @@ type Sweep struct {
 	Position position `yaml:"-"`
 	Reading  `yaml:",inline"`
 	Bias     `yaml:",inline"`
+
+	StopAtCompliance scalar `yaml:"stop_at_compliance" doc:"true ends the sweep at its first point with any terminal in compliance."`
+	Store            scalar `yaml:"store" doc:"pieces, the default, cuts a sweep of over a minute into runs with 0 V between them. points has the computer step it and store each point. whole does neither."`
+}
+
+type Sample struct {
+	Position position `yaml:"-"`
+	Reading  `yaml:",inline"`
+	Bias     `yaml:",inline"`
+
+	Interval scalar `yaml:"interval" required:"true" doc:"The time from one reading to the next."`
+	Count    scalar `yaml:"count" required:"true" doc:"How many readings to take."`
 }
 
 type Spot struct {
@@ -113,7 +144,8 @@ type Spot struct {
 	Reading  `yaml:",inline"`
 	Bias     `yaml:",inline"`
 
-	Samples scalar `yaml:"samples" doc:"How many readings to take; 1 if left out."`
+	Samples scalar              `yaml:"samples" doc:"How many readings to take; 1 if left out."`
+	Limits  yamlfile.Map[Limit] `yaml:"limits" doc:"The allowed range of each reading, such as id. A current is judged by its size, unless a bound is negative."`
 }
 
 type Locate struct {
@@ -172,7 +204,7 @@ type Recover struct {
 type Extract struct {
 	Position position `yaml:"-"`
 
-	Method   scalar              `yaml:"method" required:"true" doc:"The method, as 'vtstation list methods' names it."`
+	Method   []scalar            `yaml:"method" required:"true" doc:"A method as 'vtstation list methods' names it, or a list of them. auto takes those that suit each curve."`
 	From     []scalar            `yaml:"from" required:"true" doc:"The names of the steps to extract from."`
 	Name     scalar              `yaml:"name" doc:"Lets later steps use the result, as name.vt."`
 	Limits   yamlfile.Map[Limit] `yaml:"limits" doc:"The allowed range of each parameter, with its real sign."`
