@@ -34,7 +34,7 @@ func (w *walker) onCommon(t bias.Terminal) bool {
 // requireZero refuses to do anything with a terminal on LO but hold it at 0 V.
 func (w *walker) requireZero(r *reader, t bias.Terminal, asked *syntax.Terminal) {
 	d := w.resolveDrive(r, t, asked)
-	if d.Role != bias.Held || d.Force != instruments.Voltage || d.Level != 0 || d.Pending {
+	if d.Role != bias.Held || d.Force != instruments.Voltage || d.Level != 0 || d.Pending || asked.Pulse != nil {
 		r.fail(asked.Position.Errorf("the %s can only be at 0 V: station %q has it on LO", t, w.setup.Station.Name).
 			WithFix("use a station that has an SMU on the %s", t))
 	}

@@ -3,14 +3,14 @@
 format: 1
 name: transfer
 description: Drain and gate current against gate voltage at two VDS, with every method that suits
-simulated_device: bulk-350nm
+simulated_device: bulk-180nm
 mirror: true # written for n-channel; every sign changes for p-channel
 
 parameters:
   vg_start: {default: 0V, description: First gate voltage}
-  vg_stop: {default: 1.5V, min: vg_start, description: Last gate voltage}
+  vg_stop: {default: 1.2V, min: vg_start, description: Last gate voltage}
   vg_step: {default: 10mV, description: Gate step}
-  vds: {default: [50mV, 1.5V], min: 1mV, description: Drain voltages}
+  vds: {default: [50mV, 1.2V], min: 1mV, description: Drain voltages}
   double: {default: false, description: "true sweeps there and back, and gives the hysteresis"}
   stop_at_compliance: {default: true, description: "End a sweep once any terminal is in compliance"}
   integration: {default: medium, choices: [short, medium, long], description: Integration time}

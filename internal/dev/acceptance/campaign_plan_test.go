@@ -46,6 +46,8 @@ func campaignJobs() []job {
 		job{sequence: "tft-diode", device: "contact-tft"},
 		job{sequence: "bti", set: []string{"readout=spot"}},
 		job{sequence: "tft-diode", device: "testdata/high-voltage-tft.yaml", set: []string{"vg_stop=60V", "vg_step=1.5V"}},
+		job{sequence: "testdata/every-step.yaml"},
+		job{sequence: "testdata/analyzer-timed.yaml"},
 		job{sequence: "testdata/held-off.yaml", device: "testdata/delicate.yaml", mostCurrent: 1e-3},
 	)
 }

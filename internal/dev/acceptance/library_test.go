@@ -72,6 +72,8 @@ var libraryTargets = []struct {
 	{"extractor-circuit", "pmos-350nm", []target{{"constant-current", "vt", -0.68, 0.005, 1}}},
 	{"tcr", "", []target{{"tcr", "vt", 0.5113, 0.003, 8}}},
 	{"tcr", "pmos-350nm", []target{{"tcr", "vt", -0.6697, 0.003, 8}}},
+	{"transfer", "", []target{{"gm-id", "vt", 0.3875, 0.003, 1}, {"figures", "swing", 0.075, 0.005, 2}}},
+	{"transfer", "pmos-350nm", []target{{"tcr", "vt", -0.6697, 0.003, 2}}},
 	// On-resistances are held against the model by TestOnResistancesAreTheModels.
 	{"tft-diode", "", []target{{"h-function", "vt", 3.25, 0.05, 1}, {"h-function", "m", 3.07, 0.03, 1}}},
 	{"tft-diode", "organic-tft", []target{{"h-function", "vt", -2.5, 0.05, 1}}},
