@@ -48,7 +48,9 @@ func (w workshop) batch() error {
 	if err != nil {
 		return err
 	}
-	row(fmt.Sprintf("NumPy script (%.1f times the CPU time)", theirs.cpu.Seconds()/ours.cpu.Seconds()), small, theirs)
+	longer := theirs.wall.Seconds() / ours.wall.Seconds()
+	costlier := theirs.cpu.Seconds() / ours.cpu.Seconds()
+	row(fmt.Sprintf("NumPy script (%.1f times as long, %.1f times the CPU)", longer, costlier), small, theirs)
 	if err := writeCurves(folder, small, large); err != nil {
 		return err
 	}

@@ -111,7 +111,8 @@ func numbers(text string) ([]float64, error) {
 
 // spiceTruth adds y-function to the criteria. A compact model does not follow that method's law, so no threshold is
 // right for every window, and its own answer on the fine, noise-free curve stands in. That shows only what steps, noise
-// and faults do to the answer; whether it finds a law's threshold is tried on linearLaw.
+// and faults do to the answer; whether it finds a law's threshold is tried on linearLaw. A device whose fine curve it
+// refuses has no truth, and is left out of that method's figures.
 func spiceTruth(d device) map[string]float64 {
 	truth := d.criteria()
 	if d.vds < mostLinear {
