@@ -108,7 +108,8 @@ func writeCurves(folder string, from, to int) error {
 		for i := range 121 {
 			vg := float64(i) / 100
 			pinchOff := (vg - vt) / slopeFactor
-			current := specific*(level(pinchOff)-level(pinchOff-vds))*(1+0.002*random.NormFloat64()) + 1e-12*random.NormFloat64()
+			current := specific * (level(pinchOff) - level(pinchOff-vds))
+			current = current*(1+0.002*random.NormFloat64()) + 1e-12*random.NormFloat64()
 			text = fmt.Appendf(text, "%g,%g,%.8g\n", vg, vds, current)
 		}
 		if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%06d.csv", n)), text, 0o600); err != nil {

@@ -28,7 +28,7 @@ func omega(z float64) float64 {
 	return math.Exp(logarithm)
 }
 
-// charge is the normalised channel charge where the pinch-off voltage is a number of thermal voltages above the channel.
+// charge is the normalised channel charge where pinch-off lies so many thermal voltages above the channel.
 func charge(drive float64) float64 { return omega(math.Ln2+drive) / 2 }
 
 // tcrShare is the share of its peak that gm/ID has at the threshold of Makris and Bucher.

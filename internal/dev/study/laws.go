@@ -24,7 +24,8 @@ func chargeBased(vds, theta float64) device {
 		pinchOff := (vg - idealVT) / slopeFactor
 		source := charge(pinchOff / thermal)
 		drain := charge((pinchOff - vds) / thermal)
-		return specificCurrent * (source - drain) * (1 + source + drain) / (1 + theta*slopeFactor*thermal*(source+drain))
+		reduction := 1 + theta*slopeFactor*thermal*(source+drain)
+		return specificCurrent * (source - drain) * (1 + source + drain) / reduction
 	})
 	d.truth = d.criteria()
 	first := int(math.Round((idealFrom - plateauFrom) / idealStep))

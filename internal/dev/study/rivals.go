@@ -82,8 +82,9 @@ func smoothingSpline(stiffness float64) rival {
 		}
 		// The bends are the second derivatives. They are zero at each end, and are padded with one more zero beyond.
 		bends := make([]float64, len(s.x)+2)
+		unknown := mat.NewVecDense(inner, bends[2:2+inner])
 		var factors mat.BandCholesky
-		if !factors.Factorize(system) || factors.SolveVecTo(mat.NewVecDense(inner, bends[2:2+inner]), differences) != nil {
+		if !factors.Factorize(system) || factors.SolveVecTo(unknown, differences) != nil {
 			return series{}
 		}
 		value := func(i int) float64 { return s.y[i] - give[i]*(bends[i]-2*bends[i+1]+bends[i+2]) }

@@ -39,7 +39,8 @@ func spiceDevices(ctx context.Context, kelvin float64) ([]device, error) {
 			}
 		}
 	}
-	deck := fmt.Sprintf(deckForm, cards, kelvin-celsiusZero, &circuit, spiceFrom, spiceTo+spiceStep/2, spiceStep, &probes)
+	const stop = spiceTo + spiceStep/2 // so that rounding cannot lose the last point
+	deck := fmt.Sprintf(deckForm, cards, kelvin-celsiusZero, &circuit, spiceFrom, stop, spiceStep, &probes)
 	table, err := runSpice(ctx, deck)
 	if err != nil {
 		return nil, err

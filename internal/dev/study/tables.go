@@ -87,8 +87,9 @@ func (l ledger) writeDetails(dir, name string) error {
 			whole := *t
 			whole.counts = clean
 			s := ledger{&whole}.score(method)
-			fmt.Fprintf(columns, "%s\t%s\t%d\t%+.2f\t%.2f\t%.0f\t%.1f\t%.1f\t%.0f\t%.0f\n", method, t.condition, s.answers,
-				1e3*stat.Mean(t.errors, nil), 1e3*s.rms, 100*s.covered, 100*s.wrong, s.width, 100*s.warned, 100*s.refused)
+			fmt.Fprintf(columns, "%s\t%s\t%d\t%+.2f\t%.2f\t%.0f\t%.1f\t%.1f\t%.0f\t%.0f\n",
+				method, t.condition, s.answers, 1e3*stat.Mean(t.errors, nil), 1e3*s.rms,
+				100*s.covered, 100*s.wrong, s.width, 100*s.warned, 100*s.refused)
 			if t.worst.deviations > wrongFactor && t.counts&quietErrors != 0 {
 				file := unsafeInName.ReplaceAllString(method+" "+t.condition, "-") + ".csv"
 				if err := os.WriteFile(filepath.Join(dir, file), t.worst.csv(), 0o600); err != nil {
