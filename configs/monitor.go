@@ -48,7 +48,7 @@ type MonitorDevice struct {
 // MonitorTracked is one charted parameter. Its limits are quantities in the parameter's own unit.
 type MonitorTracked struct {
 	Parameter     string `yaml:"parameter" required:"true" shorthand:"true" doc:"The parameter, such as vt."`
-	Method        string `yaml:"method" doc:"The method that gives it; gm-id if left out."`
+	Method        string `yaml:"method" doc:"The method that gives it, or spot for a spot reading; gm-id if left out."`
 	Source        string `yaml:"source" doc:"Part of the step's name, where the sequence gives several results at one bias."`
 	Min           string `yaml:"min" doc:"The lowest value allowed."`
 	Max           string `yaml:"max" doc:"The highest value allowed."`

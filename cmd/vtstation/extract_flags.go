@@ -278,7 +278,8 @@ func parseLimits(texts, methods []string) (all []analysis.Limit, err error) {
 // unitOfParameter looks among the given methods, or among all if there are none.
 func unitOfParameter(name string, methods []string) (string, error) {
 	var names []string
-	for _, m := range extract.Methods() {
+	spot, _ := analysis.Lookup(analysis.SpotMethod)
+	for _, m := range append(extract.Methods(), spot) {
 		if len(methods) > 0 && !slices.Contains(methods, m.Name) {
 			continue
 		}

@@ -24,6 +24,7 @@ func agilent4156Row(name string) Model {
 		Describe:    describe4156,
 		Assumptions: []Assumption{
 			wholeSteps, compoundSweeps, flaggedCompliance, answeringAuxiliaries, punctualStress, readableStress,
+			stoppingSweep, timedReadings,
 			{"`:PAGE` returns from FLEX to SCPI", returnsToSCPI},
 			{"`:DATA:STAT?` gives one status for each point", statusForEachPoint},
 			{"`CMD?` is answered during a sweep, and `STOP` ends it within 10 s", stopsASweep},
