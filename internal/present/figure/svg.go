@@ -31,8 +31,9 @@ type pen struct {
 
 func newSVGCanvas(width, height vg.Length, title string) *svgCanvas {
 	c := &svgCanvas{height: height, pen: pen{color: color.Black, width: 1}}
-	c.printf(`<svg xmlns="http://www.w3.org/2000/svg" width="%gpt" height="%gpt" viewBox="0 0 %[1]g %[2]g" role="img" aria-label="%s"`+
-		` fill="none" font-family="Liberation Sans,Arial,Helvetica,sans-serif">`, width, height, html.EscapeString(title))
+	c.printf(`<svg xmlns="http://www.w3.org/2000/svg" width="%gpt" height="%gpt" viewBox="0 0 %[1]g %[2]g"`+
+		` role="img" aria-label="%s" fill="none" font-family="Liberation Sans,Arial,Helvetica,sans-serif">`,
+		width, height, html.EscapeString(title))
 	return c
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/analysis"
 )
 
 // valueColumn is one parameter of one method.
@@ -106,7 +107,8 @@ func (a arranger) addLabels(table *Table, curves []curve) labels {
 		common[i] = ""
 		column := Column{Head: head, Kind: Condition}
 		if i == sourceLabel {
-			if !a.merged && distinctWithoutSource(curves) {
+			// A spot reading is known by its step's name, which is in its source.
+			if !a.merged && distinctWithoutSource(curves) && curves[0].results[0].Method != analysis.SpotMethod {
 				continue
 			}
 			common[i] = a.trimFolder(texts)

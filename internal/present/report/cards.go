@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/present/layout"
 	"github.com/vtstation/vtstation/results"
@@ -21,25 +22,36 @@ type card struct {
 	// The card gives these parameters of one result by this method.
 	method     string
 	parameters extract.Parameters
+	spotFile   string // names the row of a spot reading
 }
 
 // gives reports whether a row, which starts with the name of a parameter or a method, has one of the card's values.
 func (c card) gives(row layout.Row) bool {
+	if c.spotFile != "" && row.Cells[0].Text == c.spotFile {
+		return true
+	}
 	return slices.ContainsFunc(c.parameters, func(p extract.Parameter) bool {
 		named := row.Cells[0].Text == layout.Label(p.Name) || row.Cells[0].Text == c.method
 		return named && slices.ContainsFunc(row.Cells, func(cell layout.Cell) bool { return cell.Text == layout.Estimate(p) })
 	})
 }
 
-const mostCards = 10
+// mostCards fill one row, so that the first plot is in view.
+const mostCards = 4
 
 // kind is what results must share to be comparable.
-type kind struct{ method, definition, parameter string }
+type kind struct {
+	method, definition, parameter string
+	spot                          string // the step's name, since an off current and an on current are both a drain current
+}
 
 func kindOf(r extract.Result) kind {
 	k := kind{method: r.Method, definition: r.Definition}
 	if len(r.Parameters) > 0 {
 		k.parameter = layout.Headline(r).Name
+	}
+	if r.Method == analysis.SpotMethod {
+		_, k.spot, _ = strings.Cut(layout.Stem(r.Source), "-") // after the step's number
 	}
 	return k
 }
@@ -49,15 +61,15 @@ func cardsOf(found []extract.Result, ofRun bool) []card {
 	groups := groupsOf(found, ofRun)
 	// A run lists its main result first, unless its curves were measured for an analysis of them all.
 	// A threshold against VDS is still a threshold first.
-	analysis := slices.IndexFunc(groups, func(group []extract.Result) bool {
+	family := slices.IndexFunc(groups, func(group []extract.Result) bool {
 		return ofRun && len(group) == 1 && layout.IsFamily(group[0]) && group[0].Method != "vt-vds"
 	})
-	if analysis > 0 {
-		groups = slices.Concat(groups[analysis:analysis+1], groups[:analysis], groups[analysis+1:])
+	if family > 0 {
+		groups = slices.Concat(groups[family:family+1], groups[:family], groups[family+1:])
 	}
 	var cards []card
 	for i, group := range groups {
-		if i == 0 && len(group) == 1 && (len(groups) == 1 || analysis >= 0) {
+		if i == 0 && len(group) == 1 && (len(groups) == 1 || family >= 0) {
 			cards = parameterCards(group[0])
 		} else {
 			cards = append(cards, methodCard(group))
@@ -158,6 +170,12 @@ func methodCard(group []extract.Result) card {
 	value := layout.Headline(shown)
 	c := card{
 		Head: layout.Label(value.Name) + " by " + shown.Method, Figure: layout.Estimate(value), Doubt: doubtOf(group),
+	}
+	if spot := kindOf(shown).spot; spot != "" {
+		c.Head = spot
+		if len(group) == 1 {
+			c.spotFile = shown.Source
+		}
 	}
 	switch count := layout.Count(len(group), "result"); {
 	case len(group) == 1:

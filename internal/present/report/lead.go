@@ -30,7 +30,7 @@ func (p Page) answer(byInterest []int) int {
 
 // leadingPlots chooses what stands at the top of a report, and returns the plots of raw data that are left.
 func (p Page) leadingPlots(answer int) (lead, raw []extract.Plot) {
-	if len(p.Document.Results) == 0 {
+	if !slices.ContainsFunc(p.Document.Results, func(r extract.Result) bool { return len(r.Plots) > 0 }) {
 		return slices.Concat(p.Raw...), nil
 	}
 	if answer != noAnswer {
@@ -59,7 +59,7 @@ func (p Page) leadingPlots(answer int) (lead, raw []extract.Plot) {
 		}
 	}
 	raw = append(raw, slices.Concat(p.Raw[1:]...)...)
-	if answer == noAnswer {
+	if answer == noAnswer || p.forCurves {
 		return slices.Concat(main, lead, together), raw
 	}
 	return slices.Concat(lead, together[:min(len(together), 1)], main), raw

@@ -34,6 +34,8 @@ type Page struct {
 	Arriving []extract.Plot   // the step in progress, or the one that was cut short
 	Raw      [][]extract.Plot // of each measurement, the most relevant first
 	progress []card
+	// forCurves is set where the sequence named no method, so that its curves are what it was run for.
+	forCurves bool
 	// Undrawn counts the plots of Raw that were not made.
 	Undrawn int
 	// Damage is why the stored data could not all be read. The page then shows what could.

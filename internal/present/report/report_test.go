@@ -159,6 +159,16 @@ func TestCards(t *testing.T) {
 	}
 }
 
+func TestSpotReadingsHaveACardForEachName(t *testing.T) {
+	spot := func(source string, value float64) extract.Result {
+		return extract.Result{Source: source, Method: "spot", Parameters: extract.Parameters{{Name: "id", Value: value, Unit: "A"}}}
+	}
+	cards := cardsOf([]extract.Result{spot("001-off-current.csv", 1e-12), spot("002-idss.csv", 1e-3)}, true)
+	if len(cards) != 2 || cards[0].Head != "off-current" || cards[0].Figure != "1 pA" || cards[1].Head != "idss" {
+		t.Errorf("got %+v", cards)
+	}
+}
+
 func TestLargeReportSaysWhatItLeftOut(t *testing.T) {
 	var doc results.Document
 	for i := range MostResults + 500 {

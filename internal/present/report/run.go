@@ -71,6 +71,9 @@ func PageOf(run *runs.Run, doc results.Document, active bool) Page {
 	if run.Record.Outcome != runs.Completed {
 		page.addArriving(run)
 	}
+	page.forCurves = slices.ContainsFunc(run.Analyses, func(a runs.Analysis) bool {
+		return a.Method == analysis.AutoMethod
+	})
 	page.addRawPlots(run)
 	return page
 }

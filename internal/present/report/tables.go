@@ -65,7 +65,7 @@ func sectionsOf(doc results.Document, cards []card) (sections []section, omitted
 }
 
 // placeTable says nothing twice. A list of parameters loses those that the cards give,
-// and a table of which the cards give most rows is folded away.
+// and a table of which the cards give every row, or all but one, is folded away.
 func placeTable(t layout.Table, id string, cards []card, isDetail bool) table {
 	rest := slices.DeleteFunc(slices.Clone(t.Rows), func(row layout.Row) bool {
 		return slices.ContainsFunc(cards, func(c card) bool { return c.gives(row) })
@@ -74,7 +74,7 @@ func placeTable(t layout.Table, id string, cards []card, isDetail bool) table {
 		t.Rows = rest
 		return table{Table: t}
 	}
-	placed := table{Table: t, ID: id, Folded: isDetail || 2*len(rest) < len(t.Rows)}
+	placed := table{Table: t, ID: id, Folded: isDetail || len(rest) <= 1 && 2*len(rest) < len(t.Rows)}
 	if placed.Folded && !isDetail {
 		placed.Title = strings.TrimSuffix("Every parameter: "+t.Title, ": ")
 	}
