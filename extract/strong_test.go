@@ -80,3 +80,26 @@ func TestSaturatedWindowDoesNotSlideIntoTheKnee(t *testing.T) {
 		want(t, r, "m", 2, 0.7)
 	}
 }
+
+func TestSmallThetaTwoIsInTheBudget(t *testing.T) {
+	for _, theta2 := range []float64{0.012, -0.012} {
+		device := roughChannel{vt: 0.5, theta: 0.2, theta2: theta2}
+		c := noisy(transfer(device, 300, 0.05, steps(0, 2.5, 0.02)), 3e-4, 1e-13, seeded(1))
+		vt := get(t, last("y-function", one(c), none), "vt")
+		if miss := math.Abs(vt.Value - device.vt); miss > 2*vt.U || vt.U > 0.015 {
+			t.Errorf("θ2 of %g moves VT by %.2g: %+v", theta2, miss, vt)
+		}
+	}
+}
+
+func TestStepOfGainIsInAPowerLawsBudget(t *testing.T) {
+	c := withCurrent(diode(paperTFT, 300, steps(0, 20, 0.1)), func(_, id float64) float64 {
+		return id * (1 + 2e-3*math.Cos(math.Pi*math.Floor(math.Log10(id))))
+	})
+	for _, method := range []string{"h-function", "power-law"} {
+		vt := get(t, last(method, one(noisy(c, 3e-4, 1e-13, seeded(1))), none), "vt")
+		if miss := math.Abs(vt.Value - paperTFT.vt); miss > 2*vt.U || vt.Budget.Instrument < vt.Budget.Scatter {
+			t.Errorf("%s is %.2g off: %+v", method, miss, vt)
+		}
+	}
+}

@@ -91,6 +91,9 @@ func FindLaw(w LawWindow, form LawForm) (Law, bool) {
 	}
 	law.search = &s
 	law.allowForWindow(edgeShare, edgeShare)
+	for k, p := range law.Parameters {
+		law.Parameters[k] = p.Widen(numeric.Instrument, s.gainEffect(p))
+	}
 	return law, true
 }
 
@@ -265,7 +268,8 @@ func (s *lawSearch) fitIn(window span, guess numeric.Row) (Law, bool) {
 		}
 	}
 	// What the readings hint at, and was not taken, is an error of the model.
-	hinted := math.Sqrt(max(change.X*change.X-noise*noise-s.Slack*s.Slack, 0))
+	slack := s.slackFor(window, &law.corrected)
+	hinted := math.Sqrt(max(change.X*change.X-noise*noise-slack*slack, 0))
 	if s.form.usual != nil {
 		perChange := law.corrected[Correction] / change.X
 		hidden := hiddenCorrection(corrected[Correction], s.form.usual(w.hi-1, &law.plain))
@@ -329,40 +333,6 @@ func centresOf(parameters []numeric.Value) (p numeric.Row) {
 
 // FewPoints reports whether the window is too short to show that the law holds.
 func (law *Law) FewPoints() bool { return law.Hi-law.Lo < fewestForLaw }
-
-// Distrust widens the uncertainties of a law that is known not to hold, whose window could as well lie elsewhere.
-func (law *Law) Distrust() {
-	const startShare, endShare = 0.6, 0.3
-	law.allowForWindow(startShare, endShare)
-}
-
-// allowForWindow widens each parameter by how far it moves, beyond its noise, when either edge of the window moves
-// inwards by a share of its overdrive. Where the law does not quite hold, that and not the noise limits the answer.
-func (law *Law) allowForWindow(startShare, endShare float64) {
-	s := law.search
-	p := law.centres()
-	later, shorter := law.window, law.window
-	later.from += startShare * (later.from - p[Threshold])
-	later.taper *= 1 + startShare
-	shorter.to -= endShare * (shorter.to - p[Threshold])
-	for _, window := range [...]span{later, shorter} {
-		w := s.weigh(window)
-		other, ok := s.fitPlain(w, p)
-		if !ok {
-			continue
-		}
-		if law.Corrected > 0 {
-			corrected, ok := s.form.fit(w, p, true)
-			if !ok {
-				continue
-			}
-			other = blend(other, corrected, law.Corrected)
-		}
-		for k, found := range law.Parameters {
-			law.Parameters[k] = found.Widen(numeric.Window, Beyond(numeric.Difference(other[k], found), 1))
-		}
-	}
-}
 
 // misfit is the RMS by which the parameters p miss ln ID in the window. The residuals are averaged in bins, and what the
 // noise would leave in each is taken off.

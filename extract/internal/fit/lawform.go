@@ -3,8 +3,6 @@ package fit
 import (
 	"math"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
@@ -177,21 +175,6 @@ func PowerLaw(d *Data) LawForm {
 		return drop * (d.X[i] - p[Threshold]) / d.ID[i]
 	}
 	return form
-}
-
-// hiddenCorrection is the RMS size that a correction may have, given its fitted value. Before the readings are seen it
-// is present one time in three, and is then the magnitude of a normal variable of the usual size.
-func hiddenCorrection(found numeric.Value, usual float64) float64 {
-	const clear = 5 // standard deviations; beyond these the noise hides nothing
-	noise := found.ScatterU()
-	shrink := usual / math.Hypot(usual, noise)
-	z := shrink * found.X / noise
-	if !(math.Abs(z) < clear) {
-		return 0
-	}
-	above, density := distuv.UnitNormal.CDF(z), distuv.UnitNormal.Prob(z)
-	odds := shrink * noise / usual * above * math.Exp(z*z/2)
-	return shrink * noise * math.Sqrt(odds/(1+odds)*(1+z*z+z*density/above))
 }
 
 // ConductanceLaw is g = β·Vov/(1 + θ*·Vov), with Vov = x − VT. Its correction adds θ2·Vov² to the divisor, for the

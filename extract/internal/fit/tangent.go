@@ -36,14 +36,13 @@ func SteepestTangent(raw *Data, power float64) Tangent {
 	return t
 }
 
+// Relative errors of gain between an analyzer's current ranges.
+const usualGain, mostGain = 1.5e-3, 4e-3
+
 // gainError is the error of gain between current ranges that the readings around a peak show, or cannot rule out.
 // A tangent is a long lever, so a step too small to be seen still moves its intercept.
 func gainError(p *Peak) float64 {
-	const (
-		usualGain    = 1.5e-3 // about what an analyzer's ranges are specified to
-		mostGain     = 4e-3
-		hiddenSigmas = 2 // a step of this size passes for noise
-	)
+	const hiddenSigmas = 2 // a step of this size passes for noise
 	if p.coarse() { // the curve's own bend then hides a step, or passes for one
 		return min(max(p.data.Gain, usualGain), mostGain)
 	}
