@@ -12,7 +12,7 @@ import (
 // gainEffect is how far the ranges' errors of gain move a fitted value, whether they show or lie under the noise.
 func (s *lawSearch) gainEffect(v numeric.Value) float64 {
 	readings := s.Readings
-	readings.Gain = min(max(s.Gain, min(usualGain, s.Noise)/2), mostGain)
+	readings.Gain = min(max(s.Gain, min(usualGain, s.Noise)/2), usualGain) // a sharp knee can pass for more
 	var effect noise.GainEffect
 	for k, term := range v.Terms {
 		if i := v.From + k; i >= s.On {

@@ -43,7 +43,7 @@ const usualGain, mostGain = 1.5e-3, 4e-3
 // A tangent is a long lever, so a step too small to be seen still moves its intercept.
 func gainError(p *Peak) float64 {
 	const hiddenSigmas = 2 // a step of this size passes for noise
-	if p.coarse() { // the curve's own bend then hides a step, or passes for one
+	if p.coarse() {        // the curve's own bend then hides a step, or passes for one
 		return min(max(p.data.Gain, usualGain), mostGain)
 	}
 	return max(p.data.Gain, min(usualGain, hiddenSigmas*p.data.Sigma(p.centre)))
