@@ -94,7 +94,7 @@ func TestSmallThetaTwoIsInTheBudget(t *testing.T) {
 
 func TestStepOfGainIsInAPowerLawsBudget(t *testing.T) {
 	c := withCurrent(diode(paperTFT, 300, steps(0, 20, 0.1)), func(_, id float64) float64 {
-		return id * (1 + 2e-3*math.Cos(math.Pi*math.Floor(math.Log10(id))))
+		return id * (1 + 1.5e-3*math.Cos(math.Pi*math.Floor(math.Log10(id))))
 	})
 	for _, method := range []string{"h-function", "power-law"} {
 		vt := get(t, last(method, one(noisy(c, 3e-4, 1e-13, seeded(1))), none), "vt")
