@@ -9,8 +9,6 @@ import (
 	"github.com/vtstation/vtstation/internal/link/controller"
 )
 
-var errShort = fmt.Errorf("%w: the VXI-11 server's answer is too short", instruments.ErrMalformed)
-
 // meanings has the codes with which every result of the core channel starts.
 var meanings = map[uint32]controller.Meaning{
 	1:  {Text: "syntax error"},
@@ -38,7 +36,24 @@ func isRefusal(err error) bool {
 	return refused
 }
 
-// busyError is a lock that is held elsewhere, and also a connection that is worth trying again.
-type busyError struct{ error }
+// unreachableError is a server that could not be connected to.
+type unreachableError struct {
+	mapper string
+	cause  error
+}
 
-func (e busyError) Unwrap() []error { return []error{e.error, instruments.ErrDisconnected} }
+func (e unreachableError) Error() string {
+	return fmt.Sprintf("no VXI-11 server at %s: %v", e.mapper, e.cause)
+}
+
+func (unreachableError) Unwrap() error { return instruments.ErrDisconnected }
+
+// busyError is an instrument that is locked. The lock may be that of our own lost connection, so drivers try again.
+type busyError struct{ mapper, device string }
+
+func (e busyError) Error() string {
+	return fmt.Sprintf("%v: another connection to %s has locked %s; if no computer is using it, restart the gateway",
+		link.ErrBusy, e.mapper, e.device)
+}
+
+func (busyError) Unwrap() []error { return []error{link.ErrBusy, instruments.ErrDisconnected} }

@@ -78,6 +78,14 @@ func (d *decoder) block(most int) []byte {
 	return block
 }
 
+// whole returns the error of a call, or if it has none, that of results which ran out.
+func (d *decoder) whole(err error) error {
+	if err == nil && d.short {
+		return fmt.Errorf("%w: the VXI-11 server's answer is too short", instruments.ErrMalformed)
+	}
+	return err
+}
+
 // cutRecord joins the fragments of the first record in the stream. It uses no bytes until the record is whole.
 func cutRecord(stream []byte) (record []byte, used int, err error) {
 	var fragments [][]byte
@@ -138,9 +146,9 @@ type channel struct {
 	chunk    [32 << 10]byte
 }
 
-// call runs a procedure. If it fails with [link.ErrStalled], the channel can still be used:
+// exchange runs a procedure. If it fails with [link.ErrStalled], the channel can still be used:
 // the late reply bears this call's number, and the next call passes over it.
-func (c *channel) call(procedure uint32, arguments []byte, limit time.Duration) (*decoder, error) {
+func (c *channel) exchange(procedure uint32, arguments []byte, limit time.Duration) (*decoder, error) {
 	const noCredentials, noVerifier, empty = 0, 0, 0
 	c.lastCall++
 	message := words(c.lastCall, callMessage, rpcVersion, c.program.number, c.program.version, procedure,

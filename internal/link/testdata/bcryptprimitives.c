@@ -1,0 +1,6 @@
+/* Go needs ProcessPrng from bcryptprimitives.dll, which Wine 8 lacks. SystemFunction036 is RtlGenRandom. */
+#include <windows.h>
+
+BOOLEAN NTAPI SystemFunction036(PVOID buffer, ULONG size);
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE buffer, SIZE_T size) { return SystemFunction036(buffer, (ULONG)size); }
