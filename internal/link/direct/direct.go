@@ -40,6 +40,7 @@ type Conn struct {
 	line  Line
 
 	identity string
+	owed     int       // identities that have been asked for and have not come
 	trusted  bool      // no old reply is on its way
 	lastUse  time.Time // for the gap
 }
@@ -86,7 +87,6 @@ func (c *Conn) synchronise(ctx context.Context) error {
 			return err
 		}
 	}
-	// Identities that were asked for while the instrument was busy follow the first at once.
 	for end := c.clock.Now().Add(link.ReadLimit); c.clock.Now().Before(end); {
 		data, _, err := c.wire.ReadUntil('\n', quiet+c.line.Gap)
 		if errors.Is(err, instruments.ErrDisconnected) {
@@ -100,17 +100,32 @@ func (c *Conn) synchronise(ctx context.Context) error {
 	return fmt.Errorf("%w: the instrument does not stop sending", instruments.ErrTimeout)
 }
 
+// skipToIdentity discards lines up to the last identity that is owed, since old replies lie between them.
+// An instrument that has restarted owes fewer than were asked for, so silence after any one of them will do.
 func (c *Conn) skipToIdentity() error {
-	for end := c.clock.Now().Add(link.ReadLimit); ; {
+	answered := false
+	for end := c.clock.Now().Add(link.ReadLimit); c.owed > 0; {
 		line, _, err := c.wire.ReadLine(end.Sub(c.clock.Now()))
-		if err != nil {
+		switch {
+		case answered && errors.Is(err, instruments.ErrTimeout):
+			c.owed = 0
+		case err != nil:
 			return err
-		}
-		if identityForm.MatchString(line) {
-			c.identity = line
-			return nil
+		case c.noteIdentity(line):
+			answered = true
+			end = c.clock.Now().Add(link.ReadLimit)
 		}
 	}
+	return nil
+}
+
+func (c *Conn) noteIdentity(line string) bool {
+	if c.owed == 0 || !identityForm.MatchString(line) {
+		return false
+	}
+	c.identity = line
+	c.owed--
+	return true
 }
 
 func (c *Conn) send(ctx context.Context, message string) error {
@@ -118,6 +133,9 @@ func (c *Conn) send(ctx context.Context, message string) error {
 		if err := c.clock.Sleep(ctx, rest); err != nil {
 			return err
 		}
+	}
+	if message == c.line.Identify {
+		c.owed++
 	}
 	if c.line.CRLF {
 		message += "\r"
@@ -172,6 +190,7 @@ func (c *Conn) read(limit time.Duration) (string, error) {
 	reply, _, err := c.wire.ReadLine(limit)
 	c.lastUse = c.clock.Now()
 	c.trusted = err == nil
+	c.noteIdentity(reply)
 	return reply, err
 }
 
