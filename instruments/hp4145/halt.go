@@ -71,8 +71,9 @@ func (d *Dev) haltFromAnyState(ctx context.Context, try int) error {
 	}
 	if len(s.Wiring.Order) > 0 {
 		// Leaving user mode, or a device clear, would drop a held bias in the instrument's own order.
-		// In system mode this line is a harmless syntax error.
-		if err := s.Send(ctx, d.zeroSMUs()); err != nil {
+		// In system mode this line is a harmless syntax error. An instrument that has hung does not take it,
+		// which a gateway reports, and must still get its device clear.
+		if err := s.Send(ctx, d.zeroSMUs()); err != nil && try == 1 {
 			return err
 		}
 	}
