@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [manpages]
+  build-tags: [gpib, manpages]
 
 linters:
   default: standard # errcheck, govet, ineffassign, staticcheck, unused
