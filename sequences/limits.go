@@ -161,3 +161,16 @@ func (w *walker) courseRampTime(m *measurement, place func(n int) (i, j int)) ti
 	}
 	return seconds(min(total*(1+exchangeShare), 2*maxDuration.Seconds()))
 }
+
+// missingUnit refuses a bias that needs a unit which the analyzer lacks. That is known even where the levels are not.
+func (w *walker) missingUnit(b bias.Set) error {
+	const usualCompliance = 1e-6
+	sources := b.Sources(0, 0)
+	if len(sources) == 0 {
+		return nil
+	}
+	for i, s := range sources {
+		sources[i] = instruments.Source{Unit: s.Unit, Force: instruments.Voltage, Compliance: usualCompliance}
+	}
+	return w.analyzer().CheckBias(sources, nil)
+}

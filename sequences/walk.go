@@ -190,7 +190,10 @@ func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) 
 	if err := w.guard(m); err != nil {
 		return recorded{}, err
 	}
-	if m.unable != nil && !m.bias.Pending() {
+	if m.unable != nil && m.bias.Pending() {
+		m.unable = w.missingUnit(m.bias)
+	}
+	if m.unable != nil {
 		return recorded{}, m.position.Errorf("this station cannot do that: %v", m.unable)
 	}
 	for _, remark := range m.remarks {

@@ -43,7 +43,7 @@ func TestTheBiasOrderIsKeptOnEveryWayOnAndOff(t *testing.T) {
 		"a kill and a halt":       func(r *rig, activity func(context.Context) error) { r.interrupt(activity, r.haltAfresh) },
 		"a kill and a connection": func(r *rig, activity func(context.Context) error) { r.interrupt(activity, r.connect) },
 	}
-	for _, model := range drivers.WithRole(drivers.Analyzer) {
+	for _, model := range drivers.Families(drivers.Analyzer) {
 		t.Run(model.Name, func(t *testing.T) {
 			for name := range newRig(t, model, "{}", devices).activities(offGate, highDrain) {
 				for ending, end := range endings {
@@ -62,7 +62,7 @@ func TestTheBiasOrderIsKeptOnEveryWayOnAndOff(t *testing.T) {
 
 func TestALimitOfSlewHoldsForEverything(t *testing.T) {
 	const slew = 2.0
-	onEachAnalyzer(t, func(t *testing.T, r *rig) {
+	onEachDriver(t, func(t *testing.T, r *rig) {
 		need[instruments.SlewLimiter](t, r.Analyzer).LimitSlew(slew)
 		for _, activity := range r.activities(1.5, 1) {
 			must(t, activity(t.Context()))
@@ -88,7 +88,7 @@ func TestALimitOfSlewHoldsForEverything(t *testing.T) {
 }
 
 func TestNoLimitOfSlewHoldsUpAHalt(t *testing.T) {
-	onEachAnalyzer(t, func(t *testing.T, r *rig) {
+	onEachDriver(t, func(t *testing.T, r *rig) {
 		must(t, r.Apply(t.Context(), r.bias(1, 0.05)))
 		need[instruments.SlewLimiter](t, r.Analyzer).LimitSlew(1e-3)
 		start := r.Now()
@@ -113,7 +113,7 @@ func (r *rig) gateMoves() *[]simulator.Change {
 
 func TestAStressIsReadFromStartToEndAndLastsItsTime(t *testing.T) {
 	const compliance = 1e-5
-	onEachAnalyzer(t, func(t *testing.T, r *rig) {
+	onEachDriver(t, func(t *testing.T, r *rig) {
 		moves := r.gateMoves()
 		for _, length := range []time.Duration{500 * time.Millisecond, 10 * time.Second, 3 * time.Hour} {
 			*moves = nil
@@ -227,11 +227,12 @@ func TestAStressLastsWhatTheSpecCallsSettable(t *testing.T) {
 		moves := r.gateMoves()
 		for _, asked := range []time.Duration{time.Microsecond, time.Millisecond, 12345678 * time.Microsecond} {
 			*moves = nil
-			length := need[instruments.StressSpec](t, r.spec).SettableStress(asked, false)
+			spec := need[instruments.StressSpec](t, r.spec)
+			length := spec.SettableStress(asked, false)
 			_, err := r.Stress(t.Context(), r.bias(1, 0), length)
 			must(t, err)
 			allowed := 100 * time.Microsecond
-			if !r.spec.TimesStress(length) {
+			if length == spec.SettableStress(asked, true) {
 				allowed = 20 * time.Millisecond // the exchanges that begin and end it
 			}
 			if really := (*moves)[1].Time.Sub((*moves)[0].Time); (really - length).Abs() > allowed {
@@ -239,4 +240,46 @@ func TestAStressLastsWhatTheSpecCallsSettable(t *testing.T) {
 			}
 		}
 	})
+}
+
+// stillHost stands for a host that has died: its first long sleep under bias outlasts the stress.
+type stillHost struct {
+	*rig
+	absence time.Duration
+	woke    func()
+}
+
+func (c *stillHost) Sleep(ctx context.Context, d time.Duration) error {
+	if woke := c.woke; woke != nil && d >= time.Second && c.State().OutputsLive {
+		c.woke = nil
+		must(c.t, c.Bench.Sleep(ctx, c.absence))
+		woke()
+	}
+	return c.Bench.Sleep(ctx, d)
+}
+
+func TestAStressEndsWithoutTheHostWhereTheSpecSaysSo(t *testing.T) {
+	const late = 3 * time.Second
+	devices, err := configs.ParseDevices(configs.Source{Text: depletionDevice})
+	must(t, err)
+	for _, model := range drivers.Families(drivers.Analyzer) {
+		for _, length := range []time.Duration{time.Minute, 60 * time.Hour} {
+			for _, read := range []bool{false, true} {
+				r := newRig(t, model, "{}", devices)
+				moves := r.gateMoves()
+				r.options.Clock = &stillHost{rig: r, absence: length + late, woke: func() { panic(errKilled) }}
+				r.connect()
+				s := instruments.Stress{Sources: r.bias(offGate, highDrain), Duration: length}
+				if read {
+					s.Probes = currents(r.drain)
+				}
+				start := r.Now()
+				r.untilKilled(func() { _, _, _ = need[instruments.StressMonitor](t, r.Analyzer).MonitorStress(t.Context(), s) })
+				lasted := (*moves)[1].Time.Sub(start)
+				if lasted < length || (lasted < length+late) != r.spec.TimesStress(length) || r.State().PeakCurrent > 1e-6 {
+					t.Errorf("%s: a stress of %v lasted %v, with %g A", model.Name, length, lasted, r.State().PeakCurrent)
+				}
+			}
+		}
+	}
 }

@@ -80,7 +80,7 @@ func (r *rig) interrupt(activity func(context.Context) error, next func()) {
 }
 
 func TestConnectsAndHaltsFromAnyState(t *testing.T) {
-	onEachAnalyzer(t, func(t *testing.T, r *rig) {
+	onEachDriver(t, func(t *testing.T, r *rig) {
 		want := r.spot(r.bias(1, 0.05), currents(r.drain)).Readings[0].Value
 		for name, activity := range r.activities(1, 0.05) {
 			for _, next := range []func(){r.connect, r.haltAfresh} {
@@ -114,7 +114,7 @@ func (r *rig) haltAfresh() {
 }
 
 func TestCancellationEndsAtZeroAndSoon(t *testing.T) {
-	onEachAnalyzer(t, func(t *testing.T, r *rig) {
+	onEachDriver(t, func(t *testing.T, r *rig) {
 		clock := &trippingClock{rig: r}
 		r.options.Clock = clock
 		r.connect()
@@ -185,7 +185,7 @@ func pointsIn(s instruments.Sweep) int {
 
 // A spot reading under the sources that a point reports must repeat it: so they are the levels really set.
 func TestEveryKindOfSweepAgreesWithSpotReadings(t *testing.T) {
-	onEachAnalyzer(t, func(t *testing.T, r *rig) {
+	onEachDriver(t, func(t *testing.T, r *rig) {
 		for name, s := range r.sweeps() {
 			must(t, r.spec.CheckSweep(s))
 			points, err := r.collect(t.Context(), s)

@@ -43,7 +43,16 @@ var transistor = sync.OnceValues(func() (configs.DeviceFile, error) { return con
 // onEachAnalyzer runs a test for each analyzer of the table behind each adapter, and for a sister behind one.
 // A simulated bench has no faults, so a test also fails if anything had to be tried again.
 func onEachAnalyzer(t *testing.T, test func(*testing.T, *rig)) {
-	for _, model := range drivers.WithRole(drivers.Analyzer) {
+	onEach(t, drivers.WithRole(drivers.Analyzer), test)
+}
+
+// onEachDriver leaves out the sisters, for a slow test of what does not depend on a model's figures.
+func onEachDriver(t *testing.T, test func(*testing.T, *rig)) {
+	onEach(t, drivers.Families(drivers.Analyzer), test)
+}
+
+func onEach(t *testing.T, models []*drivers.Model, test func(*testing.T, *rig)) {
+	for _, model := range models {
 		for _, adapter := range []string{"prologix", "ar488"} {
 			if model.Sister && adapter != "prologix" {
 				continue
