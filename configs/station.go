@@ -25,7 +25,7 @@ type Station struct {
 
 // Analyzer is a station's parameter analyzer.
 type Analyzer struct {
-	Model   string `yaml:"model" required:"true" enum:"4156C,4156B,4155C,4155B,4145A,4145B" doc:"The instrument."`
+	Model   string `yaml:"model" required:"true" enum:"4156C,4156B,4155C,4155B,4145A,4145B,2636B,2634B,2612B,2614B,2602B,2604B" doc:"The instrument."`
 	Address int    `yaml:"address" min:"1" max:"30" doc:"Its GPIB address, 1 to 30. One that is alone on a port of its own has none."`
 	Port    string `yaml:"port" doc:"A link of its own, where it is not on the station's."`
 }

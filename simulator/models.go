@@ -10,6 +10,7 @@ import (
 	"github.com/vtstation/vtstation/simulator/internal/chassis"
 	"github.com/vtstation/vtstation/simulator/internal/hp4145"
 	"github.com/vtstation/vtstation/simulator/internal/hp4284"
+	"github.com/vtstation/vtstation/simulator/internal/k2600"
 )
 
 // The roles are the keys under which a station file names its instruments.
@@ -33,6 +34,12 @@ var models = []model{
 	{"4155B", analyzerRole, a4156.Build},
 	{"4145A", analyzerRole, hp4145.Build},
 	{"4145B", analyzerRole, hp4145.Build},
+	{"2636B", analyzerRole, k2600.Build},
+	{"2634B", analyzerRole, k2600.Build},
+	{"2612B", analyzerRole, k2600.Build},
+	{"2614B", analyzerRole, k2600.Build},
+	{"2602B", analyzerRole, k2600.Build},
+	{"2604B", analyzerRole, k2600.Build},
 	{"4284A", meterRole, hp4284.Build},
 }
 

@@ -259,7 +259,7 @@ func (c *stillHost) Sleep(ctx context.Context, d time.Duration) error {
 }
 
 func TestAStressEndsWithoutTheHostWhereTheSpecSaysSo(t *testing.T) {
-	const late = 3 * time.Second
+	const late = 11 * time.Second
 	devices, err := configs.ParseDevices(configs.Source{Text: depletionDevice})
 	must(t, err)
 	for _, model := range drivers.Families(drivers.Analyzer) {

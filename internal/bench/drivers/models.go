@@ -19,6 +19,7 @@ import (
 
 // models is in the order in which an unknown instrument is questioned. Those that cannot name themselves come last.
 var models = slices.Concat(
+	keithley2600Family(),
 	agilent4156Family(),
 	[]*Model{&hp4284A},
 	hp4145Family(),
