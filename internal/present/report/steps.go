@@ -19,7 +19,8 @@ func (p *Page) addRawPlots(run *runs.Run) {
 	whole := run.Record.Outcome == runs.Completed
 	for _, steps := range byRelevance(run, whole) {
 		// However few its points, the last step of a run that failed shows why.
-		failedHere := !whole && !p.Active && steps[len(steps)-1].Number == len(run.Steps)
+		failedHere := run.Record.Outcome == runs.Failed && len(p.Arriving) == 0 &&
+			steps[len(steps)-1].Number == len(run.Steps)
 		scans := readScans(run, steps)
 		if !failedHere {
 			scans = slices.DeleteFunc(scans, func(s scan) bool { return len(s.Rows) < fewestToDraw })
