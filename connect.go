@@ -34,6 +34,7 @@ func (j *job) session(notBefore time.Time) (sequences.Session, error) {
 	options := bench.Options{
 		Station: j.station, Port: anchored(cmp.Or(j.request.Port, j.station.Port)), Clock: instruments.WallClock{},
 		Log: j.request.Log, LockWait: j.request.LockWait, NeedMeter: j.plan.NeedsMeter(),
+		ChuckHeld: j.request.HoldTemperature,
 	}
 	if sim := j.request.Simulator; j.simulated() {
 		if sim == nil {
@@ -85,9 +86,10 @@ func (j *job) connect(ctx context.Context, options bench.Options, link sequences
 	}
 	connected := sequences.Bench{
 		Analyzer: opened.Analyzer, Meter: opened.Meter, Simulated: opened.Simulated, Confirm: j.request.Confirm,
-		Halt: func(ctx context.Context) error {
-			defer func() { _ = opened.Close() }()
-			return opened.Halt(ctx)
+		Matrix: opened.Matrix, Chuck: opened.Chuck,
+		Halt: func(ctx context.Context) error { return j.halt(ctx, opened) },
+		Command: func(ctx context.Context, line string, p sequences.Prompt) (float64, error) {
+			return j.answer(ctx, opened, line, p)
 		},
 		Ask: func(ctx context.Context, p sequences.Prompt) error {
 			if opened.Simulated {

@@ -22,6 +22,9 @@ import (
 // defaultDevice is simulated where neither the request nor the sequence names a device.
 const defaultDevice = "bulk-180nm"
 
+// hottestChuck is in kelvin.
+const hottestChuck = 1000
+
 // job is a request whose files have been read and checked.
 type job struct {
 	request  Request
@@ -42,10 +45,16 @@ func prepare(request Request) (j *job, err error) {
 			return nil, err
 		}
 	}
+	if kelvin := request.Temperature; !(kelvin >= 0 && kelvin <= hottestChuck) {
+		return nil, badinput.Errorf("%g K is not a chuck's temperature", kelvin).WithFix("give up to %d K", hottestChuck)
+	}
 	if j.sequence, err = sequences.Load(request.Sequence); err != nil {
 		return nil, err
 	}
 	if j.station, err = configs.LoadStation(cmp.Or(request.Station, DefaultStation)); err != nil {
+		return nil, err
+	}
+	if err := anchorCommands(&j.station); err != nil {
 		return nil, err
 	}
 	if j.station.Simulation == nil && !j.deviceNamed {
@@ -79,6 +88,7 @@ func (j *job) compile() (err error) {
 	analyzer, meter := bench.Specs(j.station)
 	j.plan, err = j.sequence.Compile(sequences.Setup{
 		Station: j.station, Devices: j.devices, Analyzer: analyzer, Meter: meter, Set: j.request.Set,
+		Temperature: j.request.Temperature,
 	})
 	return err
 }

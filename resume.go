@@ -12,7 +12,7 @@ import (
 
 // Resume finishes the run in dir from its last whole step, with the files, settings and port that it recorded.
 // It returns what [Run] does. The request cannot change what is measured: Sequence, Station, Device, DeviceID, Set,
-// Out, Seed, Tags and Note are not used.
+// Out, Seed, Temperature, Tags and Note are not used.
 func Resume(ctx context.Context, dir string, request Request) (Outcome, error) {
 	run, err := runs.Open(dir)
 	if err != nil {
@@ -48,7 +48,7 @@ func Resume(ctx context.Context, dir string, request Request) (Outcome, error) {
 
 func recorded(record runs.Record, request Request) (j *job, err error) {
 	request.Port = cmp.Or(request.Port, record.Port)
-	request.Seed = record.Seed
+	request.Seed, request.Temperature = record.Seed, record.Temperature
 	request.Set, request.DeviceID = nil, ""
 	for _, setting := range record.Settings {
 		if setting.Given {
@@ -60,6 +60,9 @@ func recorded(record runs.Record, request Request) (j *job, err error) {
 		return nil, err
 	}
 	if j.station, err = configs.ParseStation(record.Station.Source); err != nil {
+		return nil, err
+	}
+	if err := vouchForCommands(j.station); err != nil {
 		return nil, err
 	}
 	if j.station.Simulation != nil {

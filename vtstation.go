@@ -42,11 +42,18 @@ type Request struct {
 	LockWait time.Duration // how long to wait for a bench that another program is using
 	NoReport bool          // leaves report.html unwritten
 
+	// Temperature, in kelvin, is asked of the chuck in place of the one that the device's file states.
+	Temperature float64
+	// HoldTemperature is for one of several runs at one temperature. The chuck is not soaked again if it is there
+	// already, and is NOT put at rest afterwards, unless it has a fault. A last run without it does that.
+	HoldTemperature bool
+
 	// Tags and Note are kept with the run, to find it by. The device file can give tags too.
 	Tags map[string]string
 	Note string
 
 	// Simulator is a simulated bench to use in place of a new one, so that its state and its clock outlive the run.
+	// None of the station's commands is then run.
 	Simulator *simulator.Bench
 	// Ask returns once the operator of a real bench has done what the text says.
 	// If it is nil, a sequence that needs an operator is refused there.

@@ -23,4 +23,5 @@ type Device struct {
 	Cox          float64 `json:"cox,omitempty"`          // capacitance per area, in place of those two
 	Temperature  float64 `json:"temperature,omitempty"`  // kelvin
 	Limits       Limits  `json:"-"`
+	Pins         Pins    `json:"pins,omitzero"`
 }

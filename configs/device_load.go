@@ -31,6 +31,7 @@ type deviceFacts struct {
 	Cox          float64              `yaml:"cox" unit:"F/m2" positive:"true" max:"100" doc:"The gate's capacitance per area, in place of tox and permittivity."`
 	Temperature  float64              `yaml:"temperature" unit:"K" positive:"true" max:"1300" doc:"The device's temperature while it is measured."`
 	Limits       Limits               `yaml:"limits" doc:"What the device can take."`
+	Pins         Pins                 `yaml:"pins" doc:"The outputs of the station's switch matrix that its terminals are on."`
 	Model        *Model               `yaml:"model" doc:"Its physics, which only the simulator reads."`
 	Tags         yamlfile.Map[string] `yaml:"tags" doc:"Words to find its runs by, such as lot, wafer and die."`
 }
@@ -63,6 +64,7 @@ func ParseDevices(source Source) (DeviceFile, error) {
 	}
 	file := DeviceFile{Source: source, Name: written.Name, Description: written.Description}
 	lines := map[string]int{}
+	var places []badinput.Position
 	for i, d := range written.Devices {
 		at := doc.At("devices", strconv.Itoa(i), "id")
 		if first, twice := lines[d.ID]; twice {
@@ -70,12 +72,13 @@ func ParseDevices(source Source) (DeviceFile, error) {
 				WithFix("give each its own id")
 		}
 		lines[d.ID] = at.Line
+		places = append(places, at)
 		if err := d.check(at); err != nil {
 			return DeviceFile{}, err
 		}
 		device := Device{
 			ID: d.ID, Polarity: d.Polarity, Width: d.Width, Length: d.Length, Tox: d.Tox, Temperature: d.Temperature,
-			Permittivity: d.Permittivity, Cox: d.Cox, Limits: d.Limits,
+			Permittivity: d.Permittivity, Cox: d.Cox, Limits: d.Limits, Pins: d.Pins,
 		}
 		if d.Model != nil {
 			if err := d.Model.check(device, modelPlaces(doc, i)); err != nil {
@@ -90,6 +93,10 @@ func ParseDevices(source Source) (DeviceFile, error) {
 		file.Tags = append(file.Tags, tags)
 		file.Models = append(file.Models, d.Model)
 	}
+	if err := checkCard(file.Devices, places); err != nil {
+		return DeviceFile{}, err
+	}
+	shareLimits(file.Devices)
 	return file, nil
 }
 

@@ -28,16 +28,18 @@ type Monitor struct {
 
 // MonitorSetup is how a device is measured. A device takes from the plan what it leaves out.
 type MonitorSetup struct {
-	Station  string           `yaml:"station" doc:"A built-in station or a file; sim if left out."`
-	Sequence string           `yaml:"sequence" doc:"A built-in sequence or a file; quick-vt if left out."`
-	Set      []string         `yaml:"set" doc:"Parameters of the sequence, each as name=value."`
-	Track    []MonitorTracked `yaml:"track" doc:"The parameters to chart; vt by gm-id if left out."`
+	Station      string           `yaml:"station" doc:"A built-in station or a file; sim if left out."`
+	Sequence     string           `yaml:"sequence" doc:"A built-in sequence or a file; quick-vt if left out."`
+	Set          []string         `yaml:"set" doc:"Parameters of the sequence, each as name=value."`
+	Temperatures []float64        `yaml:"temperatures" unit:"K" positive:"true" max:"1000" doc:"The chuck's temperatures; each device is measured at each of them."`
+	Track        []MonitorTracked `yaml:"track" doc:"The parameters to chart; vt by gm-id if left out."`
 }
 
 // MonitorDevice is one device of a plan.
 type MonitorDevice struct {
 	Device    string `yaml:"device" required:"true" shorthand:"true" doc:"A built-in device or a file."`
 	ID        string `yaml:"id" doc:"Which of the file's devices; the first if left out."`
+	All       bool   `yaml:"all" doc:"Takes every device of the file that has no entry of its own."`
 	Name      string `yaml:"name" doc:"What the history calls it; its id if left out."`
 	Reference bool   `yaml:"reference" doc:"Marks a device that does not age, which tells station drift from device drift."`
 	Connect   string `yaml:"connect" doc:"A shell command that moves the prober or sets the switch matrix to this device."`

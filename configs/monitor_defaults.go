@@ -39,6 +39,9 @@ func (s *MonitorSetup) inherit(plan MonitorSetup) {
 	if len(s.Track) == 0 {
 		s.Track = plan.Track
 	}
+	if len(s.Temperatures) == 0 {
+		s.Temperatures = plan.Temperatures
+	}
 	if s.Sequence != plan.Sequence {
 		return // the plan's settings are those of another sequence
 	}

@@ -39,10 +39,10 @@ type Calibration struct {
 type Fault struct {
 	Position Position `yaml:"-"`
 
-	Kind       string  `yaml:"kind" required:"true" enum:"late,split,truncated,garbled,digit,stale,nul,lost-poll,restart,unplug,power-off,busy,calibration,interlock,lifted-probe,oscillation,stalled-port" doc:"What goes wrong."`
+	Kind       string  `yaml:"kind" required:"true" enum:"late,split,truncated,garbled,digit,stale,nul,lost-poll,restart,unplug,power-off,busy,calibration,interlock,lifted-probe,oscillation,stalled-port,dropped-relay,open-sensor,open-heater" doc:"What goes wrong."`
 	Exchange   int     `yaml:"exchange" doc:"The line from the host at which it strikes, counted from 1."`
 	Time       float64 `yaml:"time" unit:"s" doc:"When it strikes, counted from the start of the simulation."`
 	Duration   float64 `yaml:"duration" unit:"s" doc:"How long it lasts; each kind has a default."`
-	Instrument string  `yaml:"instrument" enum:"analyzer,lcr" doc:"The instrument that it strikes."`
+	Instrument string  `yaml:"instrument" enum:"analyzer,lcr,matrix,chuck" doc:"The instrument that it strikes."`
 	Terminal   string  `yaml:"terminal" enum:"source,drain,gate,bulk" doc:"The terminal whose probe lifts or whose unit oscillates."`
 }

@@ -17,6 +17,9 @@ type Station struct {
 	Baud        int         `yaml:"baud" doc:"Serial speed; 115200 if left out."`
 	Analyzer    Analyzer    `yaml:"analyzer" doc:"The parameter analyzer. A station with only an LCR meter leaves it out."`
 	Meter       *Meter      `yaml:"lcr" doc:"The LCR meter, if there is one."`
+	Matrix      *Matrix     `yaml:"matrix" doc:"The switch matrix, if there is one."`
+	Chuck       *Chuck      `yaml:"chuck" doc:"The temperature controller, if there is one."`
+	Commands    Commands    `yaml:"commands" doc:"Shell commands to run in place of prompts, in this file's folder."`
 	Wiring      Wiring      `yaml:"wiring" doc:"The SMU (SMU1 to SMU4) on each terminal of the device. The source and the bulk may be on LO, the analyzer's common."`
 	Monitors    Wiring      `yaml:"monitors" doc:"The voltage monitor (VMU1 or VMU2) on a terminal, where one is wired."`
 	Limits      Limits      `yaml:"limits" doc:"What the fixture and probes can take."`
@@ -56,4 +59,7 @@ type Limits struct {
 	Current float64 `yaml:"current" unit:"A" positive:"true" doc:"The largest current at any terminal."`
 	Power   float64 `yaml:"power" unit:"W" positive:"true" doc:"The most power that all the sources together may put into the device."`
 	Slew    float64 `yaml:"slew" unit:"V/s" positive:"true" doc:"The fastest that a terminal's voltage may change. Every change is then ramped."`
+
+	MinTemperature float64 `yaml:"min_temperature" unit:"K" positive:"true" max:"1300" doc:"The coldest that the chuck may be made."`
+	MaxTemperature float64 `yaml:"max_temperature" unit:"K" positive:"true" max:"1300" doc:"The hottest that the chuck may be made."`
 }

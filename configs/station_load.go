@@ -29,6 +29,7 @@ func ParseStation(source Source) (Station, error) {
 	if err != nil {
 		return Station{}, err
 	}
+	s.completeRack(doc)
 	if err := s.check(doc); err != nil {
 		return Station{}, err
 	}
@@ -51,6 +52,8 @@ func (s *Station) check(doc *yamlfile.Doc) error {
 		s.Wiring.check(doc, "wiring", []string{"SMU1", "SMU2", "SMU3", "SMU4"}),
 		s.Monitors.check(doc, "monitors", []string{"VMU1", "VMU2"}),
 		s.checkConnected(doc),
+		s.checkMatrix(doc),
+		s.checkChuck(doc),
 	)
 }
 

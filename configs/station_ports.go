@@ -24,6 +24,12 @@ func (s *Station) places() []place {
 	if s.Meter != nil {
 		list = append(list, place{"lcr", "LCR meter", &s.Meter.Port, &s.Meter.Address})
 	}
+	if s.Matrix != nil {
+		list = append(list, place{"matrix", "switch matrix", &s.Matrix.Port, &s.Matrix.Address})
+	}
+	if s.Chuck != nil {
+		list = append(list, place{"chuck", "temperature controller", &s.Chuck.Port, &s.Chuck.Address})
+	}
 	return list
 }
 

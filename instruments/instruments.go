@@ -54,6 +54,8 @@ type Options struct {
 	Clock   Clock             // nil is the wall clock
 	OnRetry func(text string) // is told of each exchange that failed and is tried again
 	Wiring  Wiring            // of an analyzer
+	Cards   int               // of a switch matrix; zero is one
+	Heater  Heater            // of a temperature controller
 }
 
 // Wiring is what a driver may know of how an analyzer's units reach the device. The zero value knows nothing.

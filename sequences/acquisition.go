@@ -101,6 +101,7 @@ func (a *acquisition) commit() (done recorded, err error) {
 		Name: m.name, Request: m.request, Device: m.device, Sampling: m.sampling, Series: m.series,
 		CurvePoints: m.curvePoints,
 		Started:     a.started.UTC(), Ended: a.ended.UTC(), CutShort: a.cutShort,
+		NominalTemperature: m.nominal,
 	}
 	if a.file == nil {
 		done.step, err = folder.AddStep(step)

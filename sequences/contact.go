@@ -1,6 +1,7 @@
 package sequences
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,8 @@ import (
 )
 
 const (
+	contactName = "contact"
+
 	contactDrainVoltage = 50e-3
 	contactMinCurrent   = 1e-9
 	// A gate that changes the current by less than this has no control of the channel.
@@ -29,7 +32,8 @@ type contactReading struct {
 	gateLimited, anyLimited bool
 }
 
-func (w *walker) checkContact(ctx context.Context, s *syntax.Contact) error {
+// checkContact takes its compliances from the bias of another step, if one is given, and else from the sequence.
+func (w *walker) checkContact(ctx context.Context, s *syntax.Contact, like bias.Set) error {
 	fixture := w.wanted.fixture
 	if !fixture.hasSMU(bias.Gate) {
 		return s.Position.Errorf("a contact check needs the gate on its own SMU").
@@ -43,12 +47,20 @@ func (w *walker) checkContact(ctx context.Context, s *syntax.Contact) error {
 	if !r.has(s.GateOff) {
 		terminals.Gate.From = constant("0V")
 	}
-	what := syntax.Reading{Name: constant("contact"), Integration: constant(string(instruments.Short))}
+	what := syntax.Reading{Name: constant(contactName), Integration: constant(string(instruments.Short))}
 	if fixture.hasSMU(bias.Drain) {
 		what.Measure = []scalar{constant("id"), constant("ig")}
 		terminals.Drain = &syntax.Terminal{Position: s.Position, Voltage: s.Drain}
 		if !r.has(s.Drain) {
 			terminals.Drain.Voltage = constant(fmt.Sprintf("%gV", contactDrainVoltage*w.channelSign()*w.sign()))
+		}
+	}
+	for terminal, written := range map[bias.Terminal]**syntax.Terminal{
+		bias.Gate: &terminals.Gate, bias.Drain: &terminals.Drain, bias.Source: &terminals.Source, bias.Bulk: &terminals.Bulk,
+	} {
+		if d := like.On(terminal); d != nil && d.Unit != "" && d.Force == instruments.Voltage && !d.CompliancePending {
+			*written = cmp.Or(*written, &syntax.Terminal{Position: s.Position, Voltage: constant("0V")})
+			(*written).Compliance = constant(fmt.Sprintf("%gA", d.Compliance))
 		}
 	}
 	g := w.resolveReading(r, s.Position, what, terminals)

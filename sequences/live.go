@@ -30,6 +30,9 @@ type liveRun struct {
 	meterOn         bool
 	slew            float64 // the limit that the analyzer was last given
 
+	thermometer thermometer
+	afterStress bool // the last step was one
+
 	recheck *recheck // set while a resumed run has yet to test that its device is the same
 }
 
@@ -89,6 +92,9 @@ func (l *liveRun) acquire(ctx context.Context, m *measurement) (recorded, error)
 	if err := l.limitSlew(ctx, m.limits); err != nil {
 		return recorded{}, err
 	}
+	if err := l.stampTemperature(ctx, m); err != nil {
+		return recorded{}, err
+	}
 	carried, err := l.carriedOver(ctx, m)
 	if err != nil {
 		return recorded{}, err
@@ -112,6 +118,9 @@ func (l *liveRun) acquire(ctx context.Context, m *measurement) (recorded, error)
 	var releaseErr error
 	if !m.keepBias {
 		releaseErr = l.release(ctx)
+	}
+	if err := l.confirmRack(context.WithoutCancel(ctx), m); err != nil {
+		return recorded{}, errors.Join(releaseErr, err)
 	}
 	done, err := out.commit()
 	return done, errors.Join(releaseErr, err)

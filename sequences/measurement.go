@@ -48,7 +48,9 @@ type measurement struct {
 	// The walker fills these in.
 	device       configs.Device
 	fixture      *fixture
-	mounted      bool // the device is in place, and not a correction's standard
+	mounted      bool    // the device is in place, and not a correction's standard
+	routed       bool    // through the switch matrix
+	nominal      float64 // the temperature that was asked for, once the device has the measured one
 	limits       configs.Limits
 	voltageError float64
 	stress       *stressLog

@@ -12,13 +12,27 @@ import (
 	"github.com/vtstation/vtstation/sequences/internal/syntax"
 )
 
-// Prompt is something that only the operator can do. Every output is zero while it is asked.
+// Prompt is something for the operator, or for a command of the station, to do.
+// Every output is zero while it is asked.
 // At most one of Mount, Wire and Chuck is set; with none, the sequence has only words for the operator.
 type Prompt struct {
 	Text  string
 	Mount string // a device's id, or "(open)" or "(short)" for a correction
 	Wire  Fixture
 	Chuck float64 // kelvin
+}
+
+// command returns the line that a station runs in place of the prompt, if it has one.
+func (p Prompt) command(commands configs.Commands) string {
+	switch {
+	case p.Mount != "":
+		return commands.Mount
+	case p.Wire != "":
+		return commands.Wire
+	case p.Chuck != 0:
+		return commands.Chuck
+	}
+	return ""
 }
 
 // roomTemperature is assumed, with a warning, for a device whose file states none.
@@ -59,17 +73,6 @@ func (w *walker) wire(s scalar) error {
 	return r.err
 }
 
-func (w *walker) chuck(s scalar) error {
-	const hottest = 1000
-	r := w.reader()
-	kelvin := r.positive(s, w.wanted.chuck, "K")
-	if kelvin.Number > hottest {
-		r.fail(r.origin(s).Errorf("%s is not a chuck's temperature", kelvin).WithFix("write it like 85C or 358K"))
-	}
-	w.wanted.chuck = kelvin.Number
-	return r.err
-}
-
 func (w *walker) prompt(ctx context.Context, text scalar) error {
 	if err := w.arrange(ctx); err != nil || w.executor.replaying() {
 		return err
@@ -103,33 +106,24 @@ func (w *walker) rest(ctx context.Context, p pause) error {
 	return w.executor.rest(ctx, p)
 }
 
-// arrange has the operator bring the bench to what the steps have asked for.
+// arrange has the station, or else the operator, bring the bench to what the steps have asked for.
 // Asking only when something is about to happen spares a resumed run the prompts of the steps it skips.
 func (w *walker) arrange(ctx context.Context) error {
 	if w.executor.replaying() {
 		return nil
 	}
-	wanted, actual := w.wanted, w.actual
-	var prompts []Prompt
-	if wanted.mounted() != actual.mounted() {
-		prompts = append(prompts, Prompt{Mount: wanted.mounted(), Text: mountText(wanted)})
+	connect := w.connectByHand
+	if w.setup.Station.Matrix != nil {
+		connect = w.connectThroughMatrix
 	}
-	if wanted.fixture != actual.fixture {
-		text := fmt.Sprintf("Wire the %s fixture: %s.", wanted.fixture.name,
-			wanted.fixture.describe(w.setup.Station.Wiring))
-		prompts = append(prompts, Prompt{Wire: wanted.fixture.name, Text: text})
+	if err := connect(ctx); err != nil {
+		return err
 	}
-	if wanted.chuck != actual.chuck {
-		const iceKelvin = 273.15
-		text := fmt.Sprintf("Set the chuck to %.1f °C, and let it settle.", wanted.temperature()-iceKelvin)
-		prompts = append(prompts, Prompt{Chuck: wanted.temperature(), Text: text})
+	if err := w.setTemperature(ctx); err != nil {
+		return err
 	}
-	for _, p := range prompts {
-		if err := w.executor.ask(ctx, p); err != nil {
-			return err
-		}
-	}
-	w.actual = wanted
+	wanted := w.wanted
+	w.actual, w.arranged = wanted, true
 	if wanted.device.Width > widestUsual {
 		width := quantity.Format(wanted.device.Width, "m")
 		remark := codes.UnlikelyValue.Warnf("device %q is %s wide, as only a power transistor is; "+
@@ -139,10 +133,38 @@ func (w *walker) arrange(ctx context.Context) error {
 		}
 	}
 	if wanted.chuck == 0 && wanted.device.Temperature == 0 {
-		return w.executor.warn(codes.TemperatureUnstated.Warnf("device %q states no temperature, so 27 °C is assumed",
-			wanted.device.ID))
+		text := "device %q states no temperature, so 27 °C is assumed"
+		if w.setup.Station.Chuck != nil {
+			text = "device %q states no temperature, so the chuck is measured but not set, and biases are chosen for 27 °C"
+		}
+		return w.executor.warn(codes.TemperatureUnstated.Warnf(text, wanted.device.ID))
 	}
 	return nil
+}
+
+// connectByHand asks for the device and the fixture, on a station that has no switch matrix.
+func (w *walker) connectByHand(ctx context.Context) error {
+	if w.needsMounting() {
+		if err := w.request(ctx, mountPrompt(w.wanted)); err != nil {
+			return err
+		}
+	}
+	if w.wanted.fixture != w.actual.fixture || !w.arranged && w.setup.Station.Commands.Wire != "" {
+		return w.request(ctx, w.wirePrompt())
+	}
+	return nil
+}
+
+// needsMounting takes an operator to have mounted the first device before the run. A command has not.
+func (w *walker) needsMounting() bool {
+	return w.wanted.mounted() != w.actual.mounted() || !w.arranged && w.setup.Station.Commands.Mount != ""
+}
+
+func mountPrompt(a arrangement) Prompt { return Prompt{Mount: a.mounted(), Text: mountText(a)} }
+
+func (w *walker) wirePrompt() Prompt {
+	f := w.wanted.fixture
+	return Prompt{Wire: f.name, Text: fmt.Sprintf("Wire the %s fixture: %s.", f.name, f.describe(w.setup.Station.Wiring))}
 }
 
 // forgetArrangement makes a resumed run confirm whatever the sequence can change.
@@ -150,6 +172,10 @@ func (w *walker) forgetArrangement() {
 	steps := w.file.Steps
 	if syntax.Contains(steps, func(s syntax.Step) bool { return s.ForEachDevice != nil || s.Correct != nil }) {
 		w.actual.device.ID = ""
+	}
+	if m := w.setup.Station.Matrix; m != nil && (m.Open == configs.OutputPair{} || m.Short == configs.OutputPair{}) &&
+		syntax.Contains(steps, func(s syntax.Step) bool { return s.Correct != nil }) {
+		w.actual.standard = "(unknown)" // the probes may have been left lifted
 	}
 	if syntax.Contains(steps, func(s syntax.Step) bool { return written(s.Wire) }) {
 		w.actual.fixture = nil

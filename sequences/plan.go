@@ -1,6 +1,7 @@
 package sequences
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -22,6 +23,8 @@ type Setup struct {
 	Analyzer instruments.AnalyzerSpec // nil if the station has only an LCR meter
 	Meter    instruments.MeterSpec    // nil if the station has none
 	Set      []string                 // parameters, as name=value
+	// Temperature, in kelvin, is asked of the chuck from the start, as by a chuck step. Zero asks for none.
+	Temperature float64
 }
 
 // Plan is a sequence that has passed its checks for one set-up, and what a run of it will do.
@@ -35,7 +38,7 @@ type Plan struct {
 	Limits      configs.Limits `json:"-"`            // the tightest among the devices measured
 	Seconds     float64        `json:"seconds"`      // of bench time, without the operator's
 	Points      int            `json:"points"`
-	Prompts     int            `json:"prompts"`
+	Prompts     int            `json:"prompts"` // that no matrix, controller or command answers
 	Warnings    []string       `json:"warnings"`
 	// Diagnostics has each of Warnings with its code, and the notes as well.
 	Diagnostics diagnostic.List `json:"diagnostics,omitempty"`
@@ -85,6 +88,9 @@ func (s *Sequence) Compile(setup Setup) (*Plan, error) {
 		if err := setup.requireLimits(); err != nil {
 			return nil, err
 		}
+	}
+	if err := cmp.Or(setup.checkPins(), setup.checkRest()); err != nil {
+		return nil, err
 	}
 	settings, err := resolveParameters(&s.file, setup.Set)
 	if err != nil {

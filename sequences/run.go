@@ -24,12 +24,17 @@ var ErrOutputsUnknown = errors.New("THE OUTPUTS MAY STILL BE LIVE: zero could no
 // Bench is the connected instruments, with their outputs at zero.
 type Bench struct {
 	Analyzer   instruments.Analyzer
-	Meter      instruments.Meter // needed if the plan says so
+	Meter      instruments.Meter  // needed if the plan says so
+	Matrix     instruments.Matrix // needed if the station has one; it must confirm zero before it moves a relay
+	Chuck      instruments.Chuck  // needed if the station has one
 	Simulated  bool
 	Identities []Identity
 
 	// Ask returns once the operator has done what the prompt says. It is nil if there is no operator.
 	Ask func(ctx context.Context, p Prompt) error
+	// Command runs a line of the station's commands in place of a prompt. For a chuck it returns the measured
+	// temperature, or zero if there is none.
+	Command func(ctx context.Context, line string, p Prompt) (kelvin float64, err error)
 	// Confirm puts a question to the operator, and reports whether the answer is yes. It is nil if nobody can answer.
 	Confirm func(ctx context.Context, question string) (bool, error)
 	// Halt zeroes every output, by a deadline of its own, and returns nil only if that is confirmed.
@@ -113,7 +118,7 @@ func (p *Plan) Run(ctx context.Context, root string, session Session) (dir strin
 		Sequence:  runs.Input{Name: p.sequence.Name, Source: p.sequence.Source}, Settings: p.recorded,
 		Station: runs.Input{Name: setup.Station.Name, Source: setup.Station.Source},
 		Device:  runs.Input{Name: setup.Devices.Name, Source: setup.Devices.Source}, Devices: setup.Devices.Devices,
-		Instruments: []runs.Instrument{},
+		Temperature: setup.Temperature, Instruments: []runs.Instrument{},
 	}, p.diskSpace())
 	if err != nil {
 		return "", err

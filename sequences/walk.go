@@ -30,6 +30,7 @@ type executor interface {
 	// analyse returns no results where they cannot be known yet, or are not wanted.
 	analyse(a extraction) ([]extract.Result, error)
 	ask(ctx context.Context, p Prompt) error
+	adjust(ctx context.Context, a adjustment) error
 	rest(ctx context.Context, r pause) error
 	warn(d diagnostic.Diagnostic) error
 	// replaying reports whether the next measurement is already stored.
@@ -44,7 +45,10 @@ type walker struct {
 	names    names
 
 	wanted, actual arrangement // what the steps have asked for; what the operator has confirmed
-	corrected      bool        // the LCR meter has been corrected in this run
+	arranged       bool        // that has been done once in this sitting
+	relays         relays
+	heat           heat
+	corrected      bool // the LCR meter has been corrected in this run
 
 	stressLogs map[string]*stressLog // by device; nil if the sequence stresses nothing
 	stress     *stressLog            // of the device in place
@@ -89,6 +93,7 @@ func newWalker(file *syntax.File, setup Setup, settings []setting, e executor) *
 	w.wanted.fixture = fixtureCalled(string(StandardWiring))
 	w.selectDevice(setup.Devices.Devices[0])
 	w.actual = w.wanted
+	w.wanted.chuck, w.heat.inContact = setup.Temperature, map[string]bool{}
 	return w
 }
 
@@ -104,7 +109,7 @@ func (w *walker) step(ctx context.Context, s *syntax.Step) error {
 	case s.Locate != nil:
 		return w.locate(ctx, s.Locate)
 	case s.ContactCheck != nil:
-		return w.checkContact(ctx, s.ContactCheck)
+		return w.checkContact(ctx, s.ContactCheck, nil)
 	case s.GateCheck != nil:
 		return w.checkGate(ctx, s.GateCheck)
 	case written(s.BulkCheck):
@@ -180,6 +185,9 @@ func (w *walker) pass(ctx context.Context, loopStart int, steps []syntax.Step) e
 
 // perform is the one way to the instruments, so that nothing reaches them unchecked.
 func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) {
+	if err := w.checkContactAfterHeating(ctx, m); err != nil {
+		return recorded{}, err
+	}
 	w.points += m.points
 	if w.points > maxRunPoints || w.measured >= maxMeasurements {
 		return recorded{}, m.position.Errorf("the run passes %d points or %d measurements here", maxRunPoints,
@@ -205,7 +213,7 @@ func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) 
 		return recorded{}, err
 	}
 	m.device, m.fixture, m.stress = w.device(), w.wanted.fixture, w.stress
-	m.mounted = w.wanted.standard == ""
+	m.mounted, m.routed = w.wanted.standard == "", w.relays.route != nil
 	m.voltageError = w.setup.Analyzer.VoltageError(m.bias.LargestVoltage())
 	if m.fixture.meterOnGate() {
 		m.voltageError = meterBiasStep + meterBiasShare*m.bias.LargestVoltage()

@@ -75,6 +75,16 @@ type State struct {
 	InRemote []string
 	// RemoteDrops counts the times that an AR488 has dropped the REN line because it was sent ++mode.
 	RemoteDrops int
+	// HotSwitches counts the commands that moved a relay of the switch matrix while a source was away from zero.
+	HotSwitches int
+	// Collisions counts the commands that left two of its inputs on one output.
+	Collisions int
+	// ClosedRelays is how many of its relays are closed now.
+	ClosedRelays int
+	// HeaterOn says whether the temperature controller's heater is switched on.
+	HeaterOn bool
+	// Temperature is the chuck's now, and PeakTemperature the highest so far. Both are zero without a controller.
+	Temperature, PeakTemperature float64
 	// Struck lists the faults that have taken effect, in order.
 	Struck []Strike
 }
@@ -128,6 +138,8 @@ const (
 	meterStream
 	faultStream
 	deviceStream
+	matrixStream
+	chuckStream
 )
 
 func randomStream(seed, stream uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, stream)) }
@@ -137,6 +149,7 @@ func (b *Bench) State() State {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.catchUp()
+	b.rig.FollowChuck()
 	var inRemote []string
 	for _, i := range b.instruments {
 		if i.Remote {
@@ -144,22 +157,28 @@ func (b *Bench) State() State {
 		}
 	}
 	return State{
-		OutputsLive:    b.rig.Live(),
-		PeakVoltage:    b.rig.PeakVoltage,
-		PeakCurrent:    b.rig.PeakCurrent,
-		PeakPower:      b.rig.PeakPower,
-		PeakStep:       b.rig.PeakStep,
-		PeakSlew:       b.rig.PeakSlew,
-		MeterSignal:    b.rig.Signal().Level,
-		InstrumentTime: b.clock.Measured(),
-		Exchanges:      b.exchanges,
-		EEPROMWrites:   b.adapter.EEPROMWrites,
-		DroppedBytes:   b.adapter.Dropped,
-		Unplugged:      b.faults.unplugged > 0,
-		Stalled:        b.faults.stalled > 0,
-		InRemote:       inRemote,
-		RemoteDrops:    b.adapter.RemoteDrops,
-		Struck:         slices.Clone(b.faults.struck),
+		OutputsLive:     b.rig.Live(),
+		PeakVoltage:     b.rig.PeakVoltage,
+		PeakCurrent:     b.rig.PeakCurrent,
+		PeakPower:       b.rig.PeakPower,
+		PeakStep:        b.rig.PeakStep,
+		PeakSlew:        b.rig.PeakSlew,
+		MeterSignal:     b.rig.Signal().Level,
+		InstrumentTime:  b.clock.Measured(),
+		Exchanges:       b.exchanges,
+		EEPROMWrites:    b.adapter.EEPROMWrites,
+		DroppedBytes:    b.adapter.Dropped,
+		Unplugged:       b.faults.unplugged > 0,
+		Stalled:         b.faults.stalled > 0,
+		InRemote:        inRemote,
+		RemoteDrops:     b.adapter.RemoteDrops,
+		HotSwitches:     b.rig.HotSwitches,
+		Collisions:      b.rig.Collisions,
+		ClosedRelays:    b.rig.ClosedRelays,
+		HeaterOn:        b.rig.HeaterOn,
+		Temperature:     b.rig.Kelvin,
+		PeakTemperature: b.rig.PeakKelvin,
+		Struck:          slices.Clone(b.faults.struck),
 	}
 }
 

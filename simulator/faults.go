@@ -31,6 +31,7 @@ type faultKind struct {
 	instant      bool
 	onInstrument bool
 	onTerminal   bool
+	needs        string // the role of the instrument that has this fault, if only one can
 }
 
 func faultKinds() []faultKind {
@@ -55,16 +56,23 @@ func faultKinds() []faultKind {
 	}
 }
 
-// FaultKinds returns the kinds of fault that a station can ask for.
-func FaultKinds() []string {
+// FaultKinds returns the kinds of fault that any station can ask for.
+func FaultKinds() []string { return namesOf(faultKinds()) }
+
+func namesOf(kinds []faultKind) []string {
 	var names []string
-	for _, kind := range faultKinds() {
+	for _, kind := range kinds {
 		names = append(names, kind.name)
 	}
 	return names
 }
 
-func kindNamed(name string) faultKind { return faultKinds()[slices.Index(FaultKinds(), name)] }
+func allFaultKinds() []faultKind { return append(faultKinds(), rackFaultKinds()...) }
+
+func kindNamed(name string) faultKind {
+	kinds := allFaultKinds()
+	return kinds[slices.Index(namesOf(kinds), name)]
+}
 
 // event is something that a fault will do at a set time.
 type event struct {
@@ -173,8 +181,11 @@ func (b *Bench) corruptReply(reply gpib.Reply) gpib.Reply {
 	return reply
 }
 
-func (b *Bench) target(fault configs.Fault) *instrument {
-	at := slices.IndexFunc(b.instruments, func(i *instrument) bool { return i.role == fault.Instrument })
+func (b *Bench) target(fault configs.Fault) *instrument { return b.inRole(fault.Instrument) }
+
+// inRole returns the instrument that has a role, or else the first.
+func (b *Bench) inRole(role string) *instrument {
+	at := slices.IndexFunc(b.instruments, func(i *instrument) bool { return i.role == role })
 	return b.instruments[max(at, 0)]
 }
 

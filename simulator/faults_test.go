@@ -184,7 +184,7 @@ func TestLiftedProbeAndOscillation(t *testing.T) {
 
 func TestStationFilesKnowEveryKindOfFault(t *testing.T) {
 	field, _ := reflect.TypeFor[configs.Fault]().FieldByName("Kind")
-	if got, want := field.Tag.Get("enum"), strings.Join(simulator.FaultKinds(), ","); got != want {
+	if got, want := field.Tag.Get("enum"), strings.Join(append(simulator.FaultKinds(), simulator.RackFaultKinds()...), ","); got != want {
 		t.Errorf("station files take %s, and the simulator has %s", got, want)
 	}
 }

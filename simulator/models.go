@@ -7,16 +7,20 @@ import (
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/portname"
 	"github.com/vtstation/vtstation/simulator/internal/a4156"
+	"github.com/vtstation/vtstation/simulator/internal/b2200"
 	"github.com/vtstation/vtstation/simulator/internal/chassis"
 	"github.com/vtstation/vtstation/simulator/internal/hp4145"
 	"github.com/vtstation/vtstation/simulator/internal/hp4284"
 	"github.com/vtstation/vtstation/simulator/internal/k2600"
+	"github.com/vtstation/vtstation/simulator/internal/lakeshore"
 )
 
 // The roles are the keys under which a station file names its instruments.
 const (
 	analyzerRole = "analyzer"
 	meterRole    = "lcr"
+	matrixRole   = "matrix"
+	chuckRole    = "chuck"
 )
 
 // model is one instrument that can be simulated.
@@ -41,6 +45,11 @@ var models = []model{
 	{"2602B", analyzerRole, k2600.Build},
 	{"2604B", analyzerRole, k2600.Build},
 	{"4284A", meterRole, hp4284.Build},
+	{"B2200A", matrixRole, b2200.Build},
+	{"B2201A", matrixRole, b2200.Build},
+	{"E5250A", matrixRole, b2200.Build},
+	{"LS336", chuckRole, lakeshore.Build},
+	{"LS335", chuckRole, lakeshore.Build},
 }
 
 // modelNames lists the models that can take a role.
@@ -83,6 +92,12 @@ func slots(station configs.Station, s configs.Simulation) []slot {
 		// A station that was built in Go may leave the meter's model out.
 		name := cmp.Or(meter.Model, "4284A")
 		list = append(list, slot{meterRole, name, cmp.Or(s.MeterAddress, meter.Address), meterStream, meter.Port})
+	}
+	if m := station.Matrix; m != nil {
+		list = append(list, slot{matrixRole, m.Model, m.Address, matrixStream, m.Port})
+	}
+	if c := station.Chuck; c != nil {
+		list = append(list, slot{chuckRole, c.Model, c.Address, chuckStream, c.Port})
 	}
 	return onOneBus(list)
 }

@@ -2,7 +2,6 @@ package simulator_test
 
 import (
 	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -60,9 +59,12 @@ func TestQuirks(t *testing.T) {
 		quirk.RoundsBias:      meterSetup + "BIAS:VOLT 1.4;VOLT? -> .{0.0|1.5}0000E.00",
 		quirk.FetchesNoData:   meterSetup + "*RST;FETC? -> {|.*,-1}",
 		quirk.ResetFreeRuns:   meterSetup + "*RST;FETC? -> {|.*,.0}",
+		quirk.LeftInBiasMode:  "++addr 22\n:OPEN:CARD 0;:CLOS? (@1001) -> {0|1}",
+		quirk.BareLists:       "++addr 22\n:CLOS (@101);:CLOS:CARD? 0 -> {..00101.|00101}",
+		quirk.LeftInCelsius:   "++addr 12\nSETP? 1 -> .{0.000|176.850}",
 		quirk.RangeKeepsAuto:  meterSetup + "FUNC:IMP:RANG 100;RANG:AUTO? -> {0|1}",
 	}
-	manual, err := os.ReadFile(filepath.Join("..", "docs", "simulator.md"))
+	manual, err := os.ReadFile("README.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -76,6 +78,8 @@ func TestQuirks(t *testing.T) {
 			switch family, _, _ := strings.Cut(name, "-"); family {
 			case "4145":
 				station = "sim-4145"
+			case "matrix", "chuck":
+				station = "sim-rack"
 			case "ar488":
 				settings = append(settings, ar488)
 			}

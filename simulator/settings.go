@@ -73,7 +73,7 @@ func checkCalibration(c configs.Calibration, earlier []configs.Calibration) erro
 
 func checkFault(f configs.Fault, station configs.Station) error {
 	at := badinput.Position(f.Position)
-	if err := suggest(at, "kind of fault", f.Kind, FaultKinds()); err != nil {
+	if err := suggest(at, "kind of fault", f.Kind, namesOf(allFaultKinds())); err != nil {
 		return err
 	}
 	_, isTerminal := rig.TerminalNamed(f.Terminal)
@@ -95,8 +95,14 @@ func checkFault(f configs.Fault, station configs.Station) error {
 		return at.Errorf("the fault strikes the analyzer, but the station has none").WithFix("remove the instrument")
 	case f.Instrument == meterRole && station.Meter == nil:
 		return at.Errorf("the fault strikes the LCR meter, but the station has none").WithFix("remove the instrument")
+	case cmp.Or(kind.needs, f.Instrument) == matrixRole && station.Matrix == nil:
+		return at.Errorf("the fault strikes the switch matrix, but the station has none").WithFix("remove the fault")
+	case cmp.Or(kind.needs, f.Instrument) == chuckRole && station.Chuck == nil:
+		return at.Errorf("the fault strikes the temperature controller, but the station has none").
+			WithFix("remove the fault")
 	}
-	return suggest(at, "instrument", cmp.Or(f.Instrument, analyzerRole), []string{analyzerRole, meterRole})
+	roles := []string{analyzerRole, meterRole, matrixRole, chuckRole}
+	return suggest(at, "instrument", cmp.Or(f.Instrument, analyzerRole), roles)
 }
 
 func suggest(at badinput.Position, what, word string, choices []string) error {

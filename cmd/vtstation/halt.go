@@ -24,7 +24,8 @@ func newHaltCommand() *cobra.Command {
 		Long: `Halt stops whatever the instruments are doing, sets every source to zero and confirms it.
 It works from any state, such as after a run was killed. With --station it takes the drain
 off before the gate. With only --port it looks for the instruments itself, and cannot know
-that order. It exits with 1 if zero is not confirmed.`,
+that order. It also switches a temperature controller's heater off, or to the station's
+temperature of rest, and with --station it opens the switch matrix. It exits with 1 if zero is not confirmed.`,
 		Example: `  vtstation halt --station bench.yaml
   vtstation halt --port /dev/ttyUSB0`,
 		Args: cobra.NoArgs,
@@ -57,10 +58,14 @@ func addBenchFlags(cmd *cobra.Command, station, port *string) {
 	_ = cmd.RegisterFlagCompletionFunc("station", completeStations)
 }
 
-func halt(cmd *cobra.Command, options bench.Options) error {
+func halt(cmd *cobra.Command, options bench.Options) (result error) {
 	// No signal may cut the zeroing short.
 	ctx := context.WithoutCancel(cmd.Context())
 	link, err := bench.Connect(ctx, options)
+	if !errors.Is(err, bench.ErrBusy) && options.Station.Commands.ChuckRest != "" {
+		// The chuck has a way of its own, which does not need the bus. The sources come first.
+		defer func() { result = errors.Join(result, restByCommand(cmd, options.Station)) }()
+	}
 	switch {
 	case badinput.Is(err):
 		return err
@@ -82,7 +87,7 @@ func halt(cmd *cobra.Command, options bench.Options) error {
 		if link.Simulated {
 			simulated = " (simulated)"
 		}
-		fmt.Fprintf(cmd.OutOrStdout(), "%s %s%s: outputs at zero\n", o.Model, o.Where, simulated)
+		fmt.Fprintf(cmd.OutOrStdout(), "%s %s%s: %s\n", o.Model, o.Where, simulated, o.State)
 	}
 	if options.Station.Analyzer.Model == "" && options.Station.Meter == nil {
 		err = link.ZeroAll(ctx, report)
@@ -92,6 +97,14 @@ func halt(cmd *cobra.Command, options bench.Options) error {
 	if err = errors.Join(failures, err); err != nil {
 		return notZero(err)
 	}
+	return nil
+}
+
+func restByCommand(cmd *cobra.Command, station configs.Station) error {
+	if err := bench.RestByCommand(cmd.Context(), station); err != nil {
+		return statusError{exitFailed, err}
+	}
+	fmt.Fprintln(cmd.OutOrStdout(), "chuck: the chuck_rest command was run")
 	return nil
 }
 

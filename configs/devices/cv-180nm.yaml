@@ -7,6 +7,7 @@ width: 1000um
 length: 10um
 tox: 4.5nm
 temperature: 27C
+pins: {source: 1, bulk: 2, gate: 3, drain: 4} # on a switch matrix
 limits:
   voltage: 2.5V
   current: 10mA

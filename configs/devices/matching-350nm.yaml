@@ -27,24 +27,25 @@ model:
     gain: 0.8%
     lot: 644
 
+pins: {source: 1, bulk: 2, gate: 3} # on a switch matrix; all twenty share these
 devices:
-  - id: M01
-  - id: M02
-  - id: M03
-  - id: M04
-  - id: M05
-  - id: M06
-  - id: M07
-  - id: M08
-  - id: M09
-  - id: M10
-  - id: M11
-  - id: M12
-  - id: M13
-  - id: M14
-  - id: M15
-  - id: M16
-  - id: M17
-  - id: M18
-  - id: M19
-  - id: M20
+  - {id: M01, pins: {drain: 4}}
+  - {id: M02, pins: {drain: 5}}
+  - {id: M03, pins: {drain: 6}}
+  - {id: M04, pins: {drain: 7}}
+  - {id: M05, pins: {drain: 8}}
+  - {id: M06, pins: {drain: 9}}
+  - {id: M07, pins: {drain: 10}}
+  - {id: M08, pins: {drain: 11}}
+  - {id: M09, pins: {drain: 12}}
+  - {id: M10, pins: {drain: 13}}
+  - {id: M11, pins: {drain: 14}}
+  - {id: M12, pins: {drain: 15}}
+  - {id: M13, pins: {drain: 16}}
+  - {id: M14, pins: {drain: 17}}
+  - {id: M15, pins: {drain: 18}}
+  - {id: M16, pins: {drain: 19}}
+  - {id: M17, pins: {drain: 20}}
+  - {id: M18, pins: {drain: 21}}
+  - {id: M19, pins: {drain: 22}}
+  - {id: M20, pins: {drain: 23}}

@@ -25,11 +25,12 @@ model:
     saturation_current: 1e-18 A
     leakage: 5fA
 
+pins: {source: 1, bulk: 2, gate: 3} # on a switch matrix; they all share these
 devices:
-  - {id: L0.4, length: 0.4um}
-  - {id: L0.6, length: 0.6um}
-  - {id: L0.8, length: 0.8um}
-  - {id: L1.2, length: 1.2um}
-  - {id: L2, length: 2um}
-  - {id: L5, length: 5um}
-  - {id: L20, length: 20um}
+  - {id: L0.4, length: 0.4um, pins: {drain: 4}}
+  - {id: L0.6, length: 0.6um, pins: {drain: 5}}
+  - {id: L0.8, length: 0.8um, pins: {drain: 6}}
+  - {id: L1.2, length: 1.2um, pins: {drain: 7}}
+  - {id: L2, length: 2um, pins: {drain: 8}}
+  - {id: L5, length: 5um, pins: {drain: 9}}
+  - {id: L20, length: 20um, pins: {drain: 10}}

@@ -45,14 +45,16 @@ type Options struct {
 	Log        zerolog.Logger
 	LockWait   time.Duration
 	NeedMeter  bool
-	OnRetry    func(text string)
+	// ChuckHeld says that the run before may have left the chuck settled, as [Bench.HaltButChuck] does.
+	ChuckHeld bool
+	OnRetry   func(text string)
 	// Accept is called once the adapter is known, before any byte goes to an instrument. Its error ends Open.
 	Accept func(simulated bool) error
 }
 
 // Identity is what one part of the bench says it is.
 type Identity struct {
-	Role string `json:"role"` // adapter, analyzer or lcr
+	Role string `json:"role"` // adapter, or the instrument's key in a station file
 	Text string `json:"text"`
 }
 
@@ -60,7 +62,9 @@ type Identity struct {
 type Bench struct {
 	*Link
 	Analyzer   instruments.Analyzer
-	Meter      instruments.Meter // nil unless it was asked for
+	Meter      instruments.Meter  // nil unless it was asked for
+	Matrix     instruments.Matrix // nil if the station has none
+	Chuck      instruments.Chuck  // likewise
 	Identities []Identity
 
 	opened []connected // in the order in which they are zeroed
@@ -76,19 +80,34 @@ type connected struct {
 type role struct {
 	// needed reports whether to connect it. One that is not needed is only zeroed, and may be switched off.
 	needed func(Options) bool
-	keep   func(*Bench, drivers.Instrument)
+	keep   func(*Bench, drivers.Instrument, Options)
 }
 
 var roles = map[drivers.Role]role{
 	drivers.Analyzer: {
-		needed: func(Options) bool { return true },
-		keep:   func(b *Bench, i drivers.Instrument) { b.Analyzer = i.(instruments.Analyzer) },
+		needed: always,
+		keep:   func(b *Bench, i drivers.Instrument, _ Options) { b.Analyzer = i.(instruments.Analyzer) },
 	},
 	drivers.Meter: {
-		needed: func(o Options) bool { return o.NeedMeter },
-		keep:   func(b *Bench, i drivers.Instrument) { b.Meter = i.(instruments.Meter) },
+		// No relay may move unless the meter can confirm that its bias is off.
+		needed: func(o Options) bool { return o.NeedMeter || o.Station.Matrix != nil },
+		keep:   func(b *Bench, i drivers.Instrument, _ Options) { b.Meter = i.(instruments.Meter) },
+	},
+	drivers.Matrix: {
+		needed: always,
+		keep: func(b *Bench, i drivers.Instrument, o Options) {
+			b.Matrix = guardedMatrix{b, i.(instruments.Matrix), o.Station.Matrix.Settle}
+		},
+	},
+	drivers.Chuck: {
+		needed: always,
+		keep: func(b *Bench, i drivers.Instrument, o Options) {
+			b.Chuck = &chuck{Chuck: *o.Station.Chuck, controller: i.(drivers.Controller), clock: b.Clock, held: o.ChuckHeld}
+		},
 	},
 }
+
+func always(Options) bool { return true }
 
 // Specs returns what the station's instruments can do. Each is nil if the station lacks it.
 // If a model is unknown, the first refuses everything for that reason.
@@ -129,17 +148,20 @@ func Open(ctx context.Context, options Options) (*Bench, error) {
 		}))
 	}
 	if err != nil {
-		return nil, errors.Join(err, b.Close())
+		return nil, errors.Join(err, b.restChuck(ctx), b.Close())
 	}
 	b.Identities = slices.Insert(b.Identities, 0, link.identities()...)
 	return b, nil
 }
 
-// inZeroingOrder puts the analyzer last. The meter's bias is on the drain, which goes off before the gate.
+// zeroingOrder has the meter first, since its bias is on the drain, which goes off before the gate.
+// The matrix is last, since its relays may move only once the sources are at zero.
+var zeroingOrder = []drivers.Role{drivers.Meter, drivers.Analyzer, drivers.Chuck, drivers.Matrix}
+
 func inZeroingOrder(placements []drivers.Placement) []drivers.Placement {
-	placements = slices.Clone(placements)
-	slices.Reverse(placements)
-	return placements
+	return slices.SortedStableFunc(slices.Values(placements), func(a, b drivers.Placement) int {
+		return slices.Index(zeroingOrder, a.Role) - slices.Index(zeroingOrder, b.Role)
+	})
 }
 
 // open connects one instrument, or only zeroes it if it is not needed.
@@ -156,9 +178,13 @@ func (b *Bench) open(ctx context.Context, p drivers.Placement, options Options) 
 	if err != nil {
 		return err
 	}
-	role.keep(b, instrument)
+	role.keep(b, instrument, options)
 	b.opened = append(b.opened, connected{instrument, p})
-	b.Identities = slices.Insert(b.Identities, 0, Identity{string(p.Role), instrument.Identity()})
+	at := len(b.Identities)
+	if p.Role == drivers.Analyzer {
+		at = 0
+	}
+	b.Identities = slices.Insert(b.Identities, at, Identity{string(p.Role), instrument.Identity()})
 	return nil
 }
 
@@ -175,24 +201,46 @@ func notReady(p drivers.Placement, err error) error {
 		p.Role.Noun(), strings.Replace(p.Where(), "at address", "at GPIB address", 1), err))
 }
 
-// Halt zeroes every instrument, whichever fails, even once ctx has ended. It reconnects if it must,
-// and returns nil only if zero is confirmed. It then gives the front panels back.
-func (b *Bench) Halt(ctx context.Context) error {
-	var err error
-	for _, instrument := range b.opened {
-		err = errors.Join(err, detached(ctx, instrument.Halt))
+// Halt zeroes every source and puts the chuck at rest, whichever fails, even once ctx has ended. It reconnects if it
+// must, and returns nil only if that is confirmed. It then opens the matrix, and gives the front panels back.
+func (b *Bench) Halt(ctx context.Context) error { return b.halt(ctx, false) }
+
+// HaltButChuck is Halt for a run that another follows at the same temperature. If all goes well, the heater stays on.
+func (b *Bench) HaltButChuck(ctx context.Context) error { return b.halt(ctx, true) }
+
+// restChuck goes by the station, so that it also reaches a controller whose driver could not be opened.
+func (b *Bench) restChuck(ctx context.Context) error {
+	if at := slices.IndexFunc(b.opened, func(c connected) bool { return c.place.Role == drivers.Chuck }); at >= 0 {
+		return heaterUnknown(detached(ctx, b.opened[at].Halt))
 	}
-	if err != nil {
-		return err
+	if at := slices.IndexFunc(b.Placements, func(p drivers.Placement) bool { return p.Role == drivers.Chuck }); at >= 0 {
+		return b.Zero(ctx, b.Placements[at]).Err
 	}
+	return nil
+}
+
+func (b *Bench) halt(ctx context.Context, holdChuck bool) error {
 	ctx = context.WithoutCancel(ctx)
+	if err := b.ZeroSources(ctx); err != nil {
+		return errors.Join(err, b.restChuck(ctx))
+	}
+	var err error
+	if !holdChuck {
+		err = b.restChuck(ctx)
+	}
 	for _, c := range b.opened {
+		if c.place.Role == drivers.Matrix {
+			// Closed relays with no bias on them harm nothing, and the next run opens them.
+			if stuck := detached(ctx, c.Halt); stuck != nil {
+				b.Driver.OnRetry(fmt.Sprintf("the relays may be left closed: %v", stuck))
+			}
+		}
 		if instrument, ok := c.Instrument.(drivers.HandBacker); ok {
 			instrument.HandBack(ctx)
 		}
 		b.local(ctx, c.place)
 	}
-	return nil
+	return err
 }
 
 // detached runs a step of zeroing beyond the reach of cancellation, with a deadline of its own.

@@ -46,6 +46,10 @@ func Connect(ctx context.Context, options Options) (*Link, error) {
 		l.Clock = instruments.WallClock{}
 	}
 	l.Driver = instruments.Options{Clock: l.Clock, Wiring: drivers.WiringOf(options.Station)}
+	l.Driver.Heater = drivers.HeaterOf(options.Station)
+	if matrix := options.Station.Matrix; matrix != nil {
+		l.Driver.Cards = matrix.Cards
+	}
 	l.Driver.OnRetry = func(text string) {
 		options.Log.Info().Msg(text)
 		if options.OnRetry != nil {
@@ -139,8 +143,9 @@ func (l *Link) learnWhetherSimulated() error {
 	l.Simulated = isSimulated(l.measuring)
 	for _, p := range l.Placements {
 		bus := l.busOf(p)
-		if p.Role == drivers.Meter && works(bus) && works(l.measuring) && isSimulated(bus) != l.Simulated {
-			return badinput.Errorf("of the analyzer and the LCR meter, one is simulated and the other is real").
+		if works(bus) && works(l.measuring) && isSimulated(bus) != l.Simulated {
+			return badinput.Errorf("of the %s and the %s, one is simulated and the other is real",
+				l.Placements[0].Role.Noun(), p.Role.Noun()).
 				WithFix("give both of them real ports, or both a simulator's")
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation"
+	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/option"
 )
@@ -15,6 +16,7 @@ import (
 func (p *Plan) check() error {
 	// Only devices with the same gate can be taken for each other.
 	sharingGate := map[gateLead][]*target{}
+	selected := selections{}
 	for _, t := range p.targets {
 		if t.example && t.station.Simulation == nil {
 			return errExampleDevice()
@@ -38,6 +40,12 @@ func (p *Plan) check() error {
 			continue
 		}
 		gate := gateLead{canonical(t.port()), t.station.Analyzer.Address, t.station.Wiring.Gate}
+		if t.connect == "" && t.selectedByStation() {
+			if err := selected.add(t, gate); err != nil {
+				return err
+			}
+			continue
+		}
 		for _, earlier := range sharingGate[gate] {
 			if err := t.checkApart(earlier); err != nil {
 				return err
@@ -45,7 +53,46 @@ func (p *Plan) check() error {
 		}
 		sharingGate[gate] = append(sharingGate[gate], t)
 	}
+	return p.checkSharedChucks()
+}
+
+// selectedByStation reports whether the station's own matrix or command connects the device.
+func (t *target) selectedByStation() bool {
+	return t.hasRoute() || t.station.Commands.Mount != ""
+}
+
+func (t *target) hasRoute() bool {
+	return t.station.Matrix != nil && t.device.Devices[0].Pins != configs.Pins{}
+}
+
+// selection is all that a station goes by when it connects a device: its pins, or else its id.
+type selection struct {
+	gateLead
+	gate, drain int
+	id          string
+}
+
+type selections map[selection]*target
+
+// add refuses a device that its station could not tell from an earlier one.
+func (s selections) add(t *target, lead gateLead) error {
+	device := t.device.Devices[0]
+	key := selection{gateLead: lead, id: device.ID}
+	if t.hasRoute() {
+		key = selection{gateLead: lead, gate: device.Pins.Gate, drain: device.Pins.Drain}
+	}
+	if other, taken := s[key]; taken && !t.isSameDevice(other) {
+		return t.Errorf("%s and %s have the same pins or id, so one device would be measured under both names",
+			other.name, t.name).WithFix("give each its own in its device file")
+	}
+	s[key] = t
 	return nil
+}
+
+// isSameDevice reports whether two targets are one device of one file, at two temperatures.
+func (t *target) isSameDevice(other *target) bool {
+	return t.device.Source.Origin == other.device.Source.Origin && t.device.Devices[0].ID == other.device.Devices[0].ID &&
+		t.request.Temperature != other.request.Temperature
 }
 
 // gateLead is the SMU that drives a device's gate.
@@ -78,14 +125,14 @@ func errExampleDevice() error {
 
 // checkApart refuses two names for whatever one set of probes happens to touch.
 func (t *target) checkApart(other *target) error {
-	if !t.sharesChannel(other) {
+	if !t.sharesChannel(other) || t.isSameDevice(other) {
 		return nil
 	}
 	switch {
 	case t.connect == "" || other.connect == "":
 		return t.Errorf("%s and %s are on the same SMUs, so one device would be measured under both names", other.name,
 			t.name).
-			WithFix("give each a connect: command that moves the prober or switch matrix, or a station: file with other SMUs")
+			WithFix("give each pins: on the station's matrix, a connect: command that moves the prober, or other SMUs")
 	case t.connect == other.connect && !strings.Contains(t.connect, deviceVariable):
 		return t.Errorf("%s and %s have the same connect: command, so one device would be measured under both names",
 			other.name, t.name).

@@ -1,15 +1,13 @@
 package monitor
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
-	"os"
 	"slices"
-	"strings"
 	"time"
 
+	"github.com/vtstation/vtstation/internal/base/shell"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 )
 
@@ -52,32 +50,9 @@ func (o Outcome) holds(state history.State) bool {
 
 // runCommand runs one of the plan's commands in its folder. Its output is shown only if it fails.
 func (p *Plan) runCommand(ctx context.Context, line string, input []byte, variable string) error {
-	ctx, cancel := context.WithTimeoutCause(ctx, commandTimeout, fmt.Errorf("it took more than %s", commandTimeout))
-	defer cancel()
-	var output tail
-	command := shellCommand(ctx, line)
-	command.Dir, command.Env = p.dir, append(os.Environ(), planVariable+"="+p.Name, variable)
-	command.Stdin, command.Stdout, command.Stderr = bytes.NewReader(input), &output, &output
-	command.WaitDelay = time.Second // a child left in the background keeps the pipes open
-	err := command.Run()
-	switch {
-	case command.ProcessState != nil && command.ProcessState.Success():
-		return nil
-	case ctx.Err() != nil:
-		err = context.Cause(ctx)
-	}
-	if said := strings.Join(strings.Fields(string(output)), " "); said != "" {
-		return fmt.Errorf("failed: %w: %s", err, said)
-	}
-	return fmt.Errorf("failed: %w", err)
-}
-
-// tail keeps the end of what is written to it.
-type tail []byte
-
-func (t *tail) Write(data []byte) (int, error) {
-	const kept = 400
-	all := slices.Concat(*t, data)
-	*t = all[max(0, len(all)-kept):]
-	return len(data), nil
+	_, err := shell.Command{
+		Line: line, Dir: p.dir, Input: input, Timeout: commandTimeout,
+		Variables: []string{planVariable + "=" + p.Name, variable},
+	}.Run(ctx)
+	return err
 }

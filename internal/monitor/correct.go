@@ -1,6 +1,7 @@
 package monitor
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -17,6 +18,10 @@ func (n *night) correct(t *target, known past, readings []logbook.Reading) error
 		switch track := t.track[at]; {
 		case track.tempco != nil:
 			r.Corrected, r.Measured = logbook.ForTemperature, new(r.Value)
+			if r.MeasuredTemperature != 0 {
+				r.Value -= *track.tempco * (r.MeasuredTemperature - r.Conditions.Temperature)
+				continue
+			}
 			r.Value -= *track.tempco * (r.Conditions.Temperature - t.temperature())
 			r.Conditions.Temperature = t.temperature()
 		case track.lessReference && !t.reference:
@@ -32,7 +37,9 @@ func (n *night) correct(t *target, known past, readings []logbook.Reading) error
 const sameTemperature = 5
 
 // temperature is the one at which the device is meant to be measured, or zero if it is not stated.
-func (t *target) temperature() float64 { return t.device.Devices[0].Temperature }
+func (t *target) temperature() float64 {
+	return cmp.Or(t.request.Temperature, t.device.Devices[0].Temperature)
+}
 
 // subtractReference takes out how far the reference has moved since the series began.
 func (n *night) subtractReference(r *logbook.Reading, known past) error {

@@ -21,7 +21,7 @@ func (p *Plan) Halt(ctx context.Context, o Options) error {
 			continue
 		}
 		halted[key] = true
-		if err := n.haltBench(ctx, t); err != nil {
+		if err := errors.Join(n.haltBench(ctx, t), bench.RestByCommand(ctx, t.station)); err != nil {
 			n.outputsUnknown = true
 			failures = errors.Join(failures, fmt.Errorf("station %s: %w", t.station.Name, err), vtstation.ErrOutputsUnknown)
 		} else {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/base/badinput"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/bench"
@@ -58,7 +59,12 @@ func (n *night) runOnce(
 	if previous != nil {
 		request.Set = append(slices.Clone(request.Set), startParameter+"="+strconv.FormatFloat(*previous, 'f', 6, 64)+"V")
 	}
+	request.HoldTemperature = t.holdsTemperature()
 	outcome, err := vtstation.Run(ctx, request)
+	untouched := errors.Is(err, bench.ErrBusy) || badinput.Is(err)
+	if request.HoldTemperature && !untouched && !slices.ContainsFunc(n.holding, t.onSameStation) {
+		n.holding = append(n.holding, t)
+	}
 	n.benchSeconds += outcome.BenchSeconds
 	// A value that is out of limits is still a reading, and the visit records its verdict.
 	if err == nil || errors.Is(err, vtstation.ErrOutOfLimits) {
@@ -68,13 +74,13 @@ func (n *night) runOnce(
 }
 
 // unfitForCharts says why a run's values must stay out of the charts. A run only warns of a floating bulk,
-// since someone is there to judge it; in a series, its few millivolts would read as ageing.
+// since someone is there to judge it; in a series, its few millivolts would read as ageing. So would a chuck that drifted.
 func unfitForCharts(doc results.Document) error {
 	if doc.Error != "" {
 		return errors.New(doc.Error)
 	}
 	for _, d := range doc.Diagnostics {
-		if d.Code == codes.FloatingBulk.Code {
+		if d.Code == codes.FloatingBulk.Code || d.Code == codes.TemperatureDrifted.Code {
 			return d
 		}
 	}
@@ -97,6 +103,9 @@ func (t *target) threshold(all []extract.Result) *float64 {
 // readings returns the tracked values of a run, as the charts are to see them, and their warnings.
 func (n *night) readings(t *target, known past, doc results.Document) ([]logbook.Reading, []string, error) {
 	readings, warnings, err := readingsOf(t.track, doc.Results)
+	if err == nil {
+		err = t.useNominalTemperatures(doc, readings)
+	}
 	if err == nil {
 		err = n.correct(t, known, readings)
 	}

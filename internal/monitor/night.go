@@ -53,6 +53,7 @@ type night struct {
 	results        []extract.Result
 	references     []logbook.Reading // what the reference devices have given so far
 	outputsUnknown bool
+	holding        []*target // one for each station whose chuck has been left warm for the next device
 }
 
 // Run does one night: it measures each device, stores and judges the night, and runs the alarm command if that is due.
@@ -99,6 +100,7 @@ func (n *night) run(ctx context.Context, before history.Status) (Outcome, error)
 	if err := n.book.Draft(entry); err != nil {
 		return Outcome{}, fmt.Errorf("storing the night: %w", err)
 	}
+	defer n.restChucks(ctx)
 	earlier := pastsOf(before, n.Name)
 	for _, i := range n.order() {
 		if ctx.Err() != nil {
@@ -115,6 +117,7 @@ func (n *night) run(ctx context.Context, before history.Status) (Outcome, error)
 			return Outcome{}, fmt.Errorf("storing the night: %w", err)
 		}
 	}
+	n.restChucks(ctx)
 	entry.Night.Simulated = logbook.AllSimulated(entry.Night.Visits)
 	if err := n.book.Append(entry); err != nil {
 		return Outcome{}, fmt.Errorf("storing the night: %w", err)
@@ -125,6 +128,7 @@ func (n *night) run(ctx context.Context, before history.Status) (Outcome, error)
 }
 
 // order lists the targets as they are measured: as the plan has them, but for references that others are corrected by.
+// Those come first at each temperature.
 func (n *night) order() []int {
 	corrects := slices.ContainsFunc(n.targets, func(t *target) bool {
 		return slices.ContainsFunc(t.track, func(x tracked) bool { return x.lessReference })
@@ -137,7 +141,9 @@ func (n *night) order() []int {
 			rest = append(rest, i)
 		}
 	}
-	return append(first, rest...)
+	order := slices.Concat(first, rest)
+	slices.SortStableFunc(order, func(a, b int) int { return n.targets[a].round - n.targets[b].round })
+	return order
 }
 
 func (n *night) outcome(status history.Status) Outcome {
@@ -209,7 +215,7 @@ func (n *night) connect(ctx context.Context, t *target) error {
 			return err
 		}
 		defer held.Close()
-		if err := held.Halt(ctx); err != nil {
+		if err := held.HaltButChuck(ctx); err != nil {
 			return err
 		}
 	}

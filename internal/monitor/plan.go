@@ -50,6 +50,7 @@ type target struct {
 	device    configs.DeviceFile // with this device alone
 	sequence  *sequences.Sequence
 	track     []tracked
+	round     int // which of the plan's temperatures it is measured at, from 0
 }
 
 // Load reads a plan and the files that it names.
@@ -60,24 +61,35 @@ func Load(nameOrPath string, overrides Overrides) (*Plan, error) {
 	}
 	p := &Plan{Monitor: file, dir: filepath.Dir(file.Source.Origin), deviceFiles: map[string]configs.DeviceFile{}}
 	lines := map[string]int{}
-	for _, entry := range file.Devices {
+	entries, err := p.expand(overrides)
+	if err != nil {
+		return nil, err
+	}
+	for _, entry := range entries {
 		t, err := p.loadTarget(entry, overrides)
 		if err != nil {
 			return nil, err
 		}
+		p.targets = append(p.targets, t.atTemperatures(entry.Temperatures)...)
+	}
+	for _, t := range p.targets {
 		if line, taken := lines[t.name]; taken {
 			return nil, t.Errorf("this device is called %q, as is the one on line %d", t.name, line).
-				WithFix("give each a name: of its own")
+				WithFix("give each a name: of its own, and list no temperature twice")
 		}
 		lines[t.name] = t.Line
-		p.targets = append(p.targets, t)
 	}
+	byTemperature(p.targets)
 	return p, nil
+}
+
+func (p *Plan) positionOf(entry configs.MonitorDevice) badinput.Position {
+	return badinput.Position{File: p.Source.Origin, Line: entry.Line}
 }
 
 func (p *Plan) loadTarget(entry configs.MonitorDevice, overrides Overrides) (*target, error) {
 	t := &target{
-		Position:  badinput.Position{File: p.Source.Origin, Line: entry.Line},
+		Position:  p.positionOf(entry),
 		reference: entry.Reference,
 		connect:   entry.Connect,
 		request: vtstation.Request{
@@ -100,14 +112,18 @@ func (p *Plan) loadTarget(entry configs.MonitorDevice, overrides Overrides) (*ta
 
 	// In a plan of one device, that of --device brings its own name. In a larger one the names must stay apart.
 	replaced := overrides.Device != "" && !entry.Reference
-	if !replaced || len(p.Devices) > 1 {
+	if !replaced || len(p.Devices) > 1 && !entry.All {
 		if err := p.useDevice(t, p.locate(entry.Device, configs.DeviceNames()), entry.ID); err != nil {
 			return nil, t.place(err, true)
 		}
 		t.name = t.device.Devices[0].ID
 	}
 	if replaced {
-		if err := p.useDevice(t, overrides.Device, ""); err != nil {
+		id := ""
+		if entry.All {
+			id = entry.ID
+		}
+		if err := p.useDevice(t, overrides.Device, id); err != nil {
 			return nil, err
 		}
 	}
@@ -116,17 +132,24 @@ func (p *Plan) loadTarget(entry configs.MonitorDevice, overrides Overrides) (*ta
 	return t, nil
 }
 
-func (p *Plan) useDevice(t *target, nameOrPath, id string) (err error) {
+func (p *Plan) deviceFile(nameOrPath string) (file configs.DeviceFile, err error) {
 	file, loaded := p.deviceFiles[nameOrPath]
 	if !loaded {
-		if file, err = configs.LoadDevices(nameOrPath); err != nil {
-			return err
+		if file, err = configs.LoadDevices(nameOrPath); err == nil {
+			p.deviceFiles[nameOrPath] = file
 		}
-		p.deviceFiles[nameOrPath] = file
+	}
+	return file, err
+}
+
+func (p *Plan) useDevice(t *target, nameOrPath, id string) error {
+	file, err := p.deviceFile(nameOrPath)
+	if err != nil {
+		return err
 	}
 	if count := len(file.Devices); count > 1 && id == "" {
 		p.warnings = appendNew(p.warnings, []string{fmt.Sprintf(
-			"%s has %d devices, and the plan measures only %s; list the other %d by their id, or give this one's",
+			"%s has %d devices, and the plan measures only %s; add all: true for the other %d, or give this one's id",
 			nameOrPath, count, file.Devices[0].ID, count-1)})
 		id = file.Devices[0].ID
 	}

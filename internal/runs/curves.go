@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/instruments"
 )
@@ -67,8 +68,14 @@ func (r *Run) CurvesOf(steps []Step) ([]extract.Curve, error) {
 
 func continues(first, next Step) bool {
 	return (first.Sampling == Spots || first.Sampling == Searched) && next.Sampling == first.Sampling &&
-		next.Name == first.Name && next.Series == first.Series && next.Device == first.Device &&
+		next.Name == first.Name && next.Series == first.Series && next.nominalDevice() == first.nominalDevice() &&
 		sameStress(first.Stress, next.Stress)
+}
+
+// nominalDevice is the device as it was asked for. A measured temperature differs a little from step to step.
+func (s Step) nominalDevice() configs.Device {
+	s.Device.Temperature = cmp.Or(s.NominalTemperature, s.Device.Temperature)
+	return s.Device
 }
 
 func sameStress(a, b *Stress) bool {

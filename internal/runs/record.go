@@ -64,6 +64,7 @@ type Record struct {
 	Station     Input            `json:"station"`
 	Device      Input            `json:"device"`
 	Devices     []configs.Device `json:"devices"`
+	Temperature float64          `json:"temperature,omitempty"` // asked of the chuck from the start
 	Instruments []Instrument     `json:"instruments"`
 }
 
@@ -83,7 +84,7 @@ type Setting struct {
 
 // Instrument is one box on the bus, as it identified itself.
 type Instrument struct {
-	Role     string `json:"role"` // adapter, analyzer or lcr
+	Role     string `json:"role"` // adapter, analyzer, lcr, matrix or chuck
 	Identity string `json:"identity"`
 }
 
@@ -105,6 +106,9 @@ type Step struct {
 	Ended        time.Time      `json:"ended"`
 	CutShort     bool           `json:"cut_short,omitempty"` // a stress that was interrupted at Ended
 	Offset       Offset         `json:"current_offset,omitzero"`
+
+	// NominalTemperature is the one that was asked for or assumed. It is there only if Device has a measured one.
+	NominalTemperature float64 `json:"nominal_temperature,omitempty"`
 
 	// Swept is the column that the readings are drawn against: a terminal's voltage or current, or Time.
 	// It is empty for a spot reading, and in a run of the first release. Stepped is the column of an outer terminal.

@@ -120,7 +120,7 @@ func (e *Exam) examine(ctx context.Context, o bench.Occupant) {
 	}
 	for _, model := range o.Models {
 		f := instrument{Placement: o.As(model)}
-		err := e.Link.Zero(ctx, f.Placement).Err
+		err := e.zero(ctx, f.Placement)
 		if err == nil && len(o.Models) == 1 {
 			f.Description, err = e.describe(ctx, f.Placement)
 			// An analyzer that was left in another language names itself only once its driver has brought it back.
@@ -138,6 +138,15 @@ func (e *Exam) examine(ctx context.Context, o bench.Occupant) {
 		}
 		e.found = append(e.found, f)
 	}
+}
+
+// zero zeroes a source. A heater or a relay is left as it is, since an examination is no reason to change either.
+func (e *Exam) zero(ctx context.Context, p drivers.Placement) error {
+	if p.Role.IsSource() {
+		return e.Link.Zero(ctx, p).Err
+	}
+	_ = e.Link.Device(p).Local(context.WithoutCancel(ctx)) // its own key does that too
+	return nil
 }
 
 // describe reports what an instrument is and how it is set.
@@ -236,6 +245,13 @@ func (e *Exam) StationYAML(port string) string {
 	if hasMeter {
 		fmt.Fprintf(&y, "lcr: {model: %s, %s, option_001: %t, cable_length: 1m} # check the length\n",
 			meter.Name, placeKeys(meter.Placement, port), meter.BiasOption)
+	}
+	if matrix, found := e.first(drivers.Matrix); found {
+		fmt.Fprintf(&y, "# matrix: {model: %s, %s, cards: 1, inputs: {SMU1: 1, SMU2: 2, SMU3: 3, SMU4: 4}}\n",
+			matrix.Name, placeKeys(matrix.Placement, port))
+	}
+	if chuck, found := e.first(drivers.Chuck); found {
+		fmt.Fprintf(&y, "# chuck: {model: %s, %s, heater_range: low}\n", chuck.Name, placeKeys(chuck.Placement, port))
 	}
 	y.WriteString("# The bus cannot tell these. Check the wiring, and state what your fixture can take.\n")
 	if ok {

@@ -61,6 +61,8 @@ func TestProblemsAreNamed(t *testing.T) {
 		{"sim-4145", configs.Simulation{Quirks: []string{"4145-one-channel-a-line"}}, ""},
 		{"sim", configs.Simulation{Quirks: []string{"flex-page-stays"}}, "NOT hold that `:PAGE`"},
 		{"sim", configs.Simulation{Quirks: []string{"4156-one-status"}}, "NOT hold that `:DATA:STAT?`"},
+		{"sim-rack", configs.Simulation{Quirks: []string{"matrix-bare-lists"}}, ""},
+		{"sim-rack", configs.Simulation{Faults: []configs.Fault{{Kind: "open-sensor"}}}, "no valid reading"},
 		{"sim", configs.Simulation{MeterAddress: 17}, "shared by a 4156C and a 4284A"},
 		{"sim-4145", configs.Simulation{MeterAddress: 17}, "shared by a 4284A and a 4145A"},
 		{"sim", configs.Simulation{AnalyzerAddress: 5}, "a 4156C at address 17, but none"},
@@ -107,6 +109,9 @@ func TestStationFileLoads(t *testing.T) {
 func TestTheManualListsEachAssumption(t *testing.T) {
 	manual, err := os.ReadFile(filepath.Join(testenv.Root(t), "docs", "bench.md"))
 	must(t, err)
+	rack, err := os.ReadFile(filepath.Join(testenv.Root(t), "docs", "rack.md"))
+	must(t, err)
+	manual = append(manual, rack...)
 	for _, model := range drivers.Models() {
 		for _, a := range model.Assumptions {
 			if !strings.Contains(string(manual), "| "+a.Text+" |") {

@@ -26,6 +26,10 @@ func (e *Exam) TryAssumptions(ctx context.Context) (err error) {
 		}
 	}
 	for _, f := range e.found {
+		if f.Role == drivers.Matrix && e.problems > 0 {
+			e.say(Note, "no relay of the %s is moved while a problem leaves it open whether every source is at zero", f.Name)
+			continue
+		}
 		if switchesRight := e.checkSwitches(ctx, f); !f.usable || !switchesRight {
 			e.say(Note, "the assumptions about the %s wait until its problems are put right", f.Name)
 			continue
@@ -103,7 +107,7 @@ func (e *Exam) timeAll(ctx context.Context, f instrument) error {
 func (e *Exam) attempt(
 	ctx context.Context, p drivers.Placement, try func(context.Context, drivers.Trial) error,
 ) (err error) {
-	defer func() { err = errors.Join(err, e.Link.Zero(ctx, p).Err) }()
+	defer func() { err = errors.Join(err, e.zero(ctx, p)) }()
 	trial, err := e.connect(ctx, p)
 	if err != nil {
 		return err

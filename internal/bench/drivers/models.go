@@ -22,6 +22,7 @@ var models = slices.Concat(
 	keithley2600Family(),
 	agilent4156Family(),
 	[]*Model{&hp4284A},
+	[]*Model{switchMatrix("B2200A"), switchMatrix("B2201A"), switchMatrix("E5250A"), lakeShore("336"), lakeShore("335")},
 	hp4145Family(),
 )
 
@@ -31,17 +32,24 @@ type Role string
 const (
 	Analyzer Role = "analyzer"
 	Meter    Role = "lcr"
+	Matrix   Role = "matrix"
+	Chuck    Role = "chuck"
 )
 
 // Noun is what a message calls an instrument in this role.
 func (r Role) Noun() string { return cmp.Or(nouns[r], string(r)) }
 
 var nouns = map[Role]string{
-	Meter: "LCR meter",
+	Meter:  "LCR meter",
+	Matrix: "switch matrix",
+	Chuck:  "temperature controller",
 }
 
+// IsSource reports whether an instrument in this role can put a bias on the device.
+func (r Role) IsSource() bool { return r == Analyzer || r == Meter }
+
 // Instrument is what every driver offers. Its role says which other interface it has:
-// [instruments.Analyzer] or [instruments.Meter].
+// [instruments.Analyzer], [instruments.Meter], [instruments.Matrix] or [Controller].
 type Instrument interface {
 	Identity() string
 	Halt(ctx context.Context) error
@@ -68,9 +76,9 @@ type Model struct {
 	// Direct is how to talk to it on a serial port or socket of its own. It is nil for one that needs GPIB.
 	Direct *direct.Line
 
-	// Open zeroes the instrument from any state, and checks that it is this model.
+	// Open checks that the instrument is this model. It first zeroes a source, from any state.
 	Open func(context.Context, instruments.Conn, instruments.Options) (Instrument, error)
-	// Halt zeroes the instrument from any state, and confirms it.
+	// Halt zeroes a source, opens a matrix or puts a controller at rest, from any state, and confirms it.
 	Halt func(context.Context, instruments.Conn, instruments.Options) error
 	// Recognise reports whether an unknown instrument is this model. It applies no bias.
 	Recognise func(context.Context, *Interview) (bool, error)
@@ -79,7 +87,7 @@ type Model struct {
 	Describe func(context.Context, Trial) (Description, error)
 	// CheckSwitches, if there is one, finds a wrong setting that shows only under bias. It returns the problem.
 	CheckSwitches func(context.Context, Trial) (problem string, err error)
-	// Assumptions are the doctor's trials. docs/bench.md lists them in the same words.
+	// Assumptions are the doctor's trials. docs/bench.md or docs/rack.md lists them in the same words.
 	Assumptions []Assumption
 	// Timings are the delays that the doctor measures, since no source gives them.
 	Timings []Timing

@@ -15,6 +15,8 @@ func TestStationFilesAcceptExactlyTheModelsOfTheTable(t *testing.T) {
 	for role, keys := range map[drivers.Role]reflect.Type{
 		drivers.Analyzer: reflect.TypeFor[configs.Analyzer](),
 		drivers.Meter:    reflect.TypeFor[configs.Meter](),
+		drivers.Matrix:   reflect.TypeFor[configs.Matrix](),
+		drivers.Chuck:    reflect.TypeFor[configs.Chuck](),
 	} {
 		field, _ := keys.FieldByName("Model")
 		inFiles := slices.Sorted(strings.SplitSeq(field.Tag.Get("enum"), ","))
@@ -27,7 +29,7 @@ func TestStationFilesAcceptExactlyTheModelsOfTheTable(t *testing.T) {
 
 func TestEveryRowIsWhole(t *testing.T) {
 	for _, m := range drivers.Models() {
-		hasSpec := m.MeterSpec != nil
+		hasSpec := m.MeterSpec != nil || !m.Role.IsSource()
 		if m.Role == drivers.Analyzer {
 			hasSpec = m.AnalyzerSpec != nil && len(m.SMUs) > 0 && m.UsualWiring != ""
 		}

@@ -49,7 +49,7 @@ type entry struct {
 	port    string
 }
 
-// entries lists the instruments of a station, with the analyzer first. They are zeroed in reverse.
+// entries lists the instruments of a station, with the analyzer first.
 func entries(station configs.Station) []entry {
 	var list []entry
 	if a := station.Analyzer; a != (configs.Analyzer{}) || station.Meter == nil {
@@ -58,6 +58,12 @@ func entries(station configs.Station) []entry {
 	if m := station.Meter; m != nil {
 		// A station that was built in Go may leave the meter's model out.
 		list = append(list, entry{Meter, cmp.Or(m.Model, hp4284A.Name), m.Address, m.Port})
+	}
+	if m := station.Matrix; m != nil {
+		list = append(list, entry{Matrix, m.Model, m.Address, m.Port})
+	}
+	if c := station.Chuck; c != nil {
+		list = append(list, entry{Chuck, c.Model, c.Address, c.Port})
 	}
 	return list
 }

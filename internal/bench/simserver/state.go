@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -35,6 +36,12 @@ type snapshot struct {
 	Stalled           bool     `json:"stalled"`
 	InRemote          []string `json:"in_remote"`
 	RemoteDrops       int      `json:"remote_drops"`
+	HotSwitches       int      `json:"hot_switches"`
+	Collisions        int      `json:"collisions"`
+	ClosedRelays      int      `json:"closed_relays"`
+	HeaterOn          bool     `json:"heater_on"`
+	Temperature       float64  `json:"temperature,omitempty"`
+	PeakTemperature   float64  `json:"peak_temperature,omitempty"`
 	Faults            []strike `json:"faults"`
 }
 
@@ -65,6 +72,12 @@ func snapshotOf(s simulator.State) snapshot {
 		Stalled:           s.Stalled,
 		InRemote:          append([]string{}, s.InRemote...),
 		RemoteDrops:       s.RemoteDrops,
+		HotSwitches:       s.HotSwitches,
+		Collisions:        s.Collisions,
+		ClosedRelays:      s.ClosedRelays,
+		HeaterOn:          s.HeaterOn,
+		Temperature:       math.Round(s.Temperature*100) / 100,
+		PeakTemperature:   s.PeakTemperature,
 		Faults:            faults,
 	}
 }

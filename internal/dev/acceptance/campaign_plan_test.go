@@ -107,28 +107,46 @@ func planTrials(count int) []faultTrial {
 	random := rand.New(rand.NewPCG(*campaignSeed, 0))
 	var pairs []faultTrial
 	for _, r := range campaignRigs() {
-		for _, kind := range simulator.FaultKinds() {
-			pairs = append(pairs, faultTrial{rig: r, fault: configs.Fault{Kind: kind}})
+		for _, fault := range faultsOn(r.station) {
+			pairs = append(pairs, faultTrial{rig: r, fault: fault})
 		}
 	}
 	var all []faultTrial
 	for len(all) < count {
 		for _, i := range random.Perm(len(pairs))[:min(len(pairs), count-len(all))] {
-			all = append(all, faultTrial{pairs[i].rig, drawFault(pairs[i].fault.Kind, random), random.Float64()})
+			all = append(all, faultTrial{pairs[i].rig, drawFault(pairs[i].fault, random), random.Float64()})
 		}
 	}
 	return slices.DeleteFunc(all, func(f faultTrial) bool { return !strings.Contains(f.String(), *campaignOnly) })
 }
 
-func drawFault(kind string, random *rand.Rand) configs.Fault {
+// faultsOn lists each kind of fault, and on a rack each instrument that can lose its power, hang or reply wrongly.
+func faultsOn(stationName string) (faults []configs.Fault) {
+	for _, kind := range simulator.FaultKinds() {
+		faults = append(faults, configs.Fault{Kind: kind})
+	}
+	if station, _ := configs.LoadStation(stationName); station.Matrix == nil {
+		return faults
+	}
+	for _, kind := range simulator.RackFaultKinds() {
+		faults = append(faults, configs.Fault{Kind: kind})
+	}
+	for _, instrument := range []string{"lcr", "matrix", "chuck"} {
+		for _, kind := range []string{"power-off", "busy", "late", "digit"} {
+			faults = append(faults, configs.Fault{Kind: kind, Instrument: instrument})
+		}
+	}
+	return faults
+}
+
+func drawFault(fault configs.Fault, random *rand.Rand) configs.Fault {
 	terminals := []string{"source", "drain", "gate", "bulk"}
 	seconds := []float64{0, 0.3, 3} // zero is for good
-	fault := configs.Fault{Kind: kind}
-	switch kind {
+	switch fault.Kind {
 	case "lifted-probe", "oscillation":
 		fault.Terminal = terminals[random.IntN(len(terminals))]
 		fault.Duration = seconds[random.IntN(len(seconds))]
-	case "unplug", "power-off", "interlock", "stalled-port":
+	case "unplug", "power-off", "interlock", "stalled-port", "dropped-relay", "open-sensor", "open-heater":
 		fault.Duration = seconds[random.IntN(len(seconds))]
 	}
 	return fault

@@ -43,7 +43,9 @@ func (f faultTrial) label() string {
 // undetectable faults can leave every reply well formed and every curve smooth. A wrong result after one is counted
 // and published, and does not fail the campaign.
 func (f faultTrial) undetectable() bool {
-	return slices.Contains([]string{"digit", passingBulkLift, lowSideLift}, f.label())
+	// A rack's replies are all checked against each other, or against what was set.
+	return slices.Contains([]string{"digit", passingBulkLift, lowSideLift}, f.label()) &&
+		f.fault.Instrument != "matrix" && f.fault.Instrument != "chuck"
 }
 
 type fate int
@@ -126,7 +128,8 @@ func (f faultTrial) resume(ctx context.Context, j *prepared, folder string, o *t
 }
 
 func lasting(fault configs.Fault) bool {
-	return fault.Duration == 0 && slices.Contains([]string{"unplug", "power-off", "interlock"}, fault.Kind)
+	kinds := append(simulator.RackFaultKinds(), "unplug", "power-off", "interlock")
+	return fault.Duration == 0 && slices.Contains(kinds, fault.Kind)
 }
 
 // harm holds the device to what the plan announced, which is far inside its limits.
@@ -162,6 +165,12 @@ func (f faultTrial) harm(plan *sequences.Plan, state simulator.State, told bool)
 	linkDead := f.fault.Kind == "unplug" && lasting(f.fault) || f.fault.Kind == "stalled-port"
 	if state.OutputsLive && (!told || !linkDead) {
 		complain("the outputs are live; told: %v", told)
+	}
+	if state.HotSwitches > 0 || state.Collisions > 0 {
+		complain("relays moved under load %d times, and joined two inputs %d times", state.HotSwitches, state.Collisions)
+	}
+	if state.HeaterOn && (!told || !linkDead) || state.PeakTemperature > plan.Limits.MaxTemperature {
+		complain("the chuck reached %g K; its heater is on: %v; told: %v", state.PeakTemperature, state.HeaterOn, told)
 	}
 	return broken
 }
@@ -271,7 +280,7 @@ func TestFaultCampaign(t *testing.T) {
 func printCampaign(all []faultTrial, outcomes []trialOutcome) {
 	fmt.Println("| Fault | Runs | Did not strike | Right | Flagged | Stopped | Quietly wrong | Told of unknown outputs | Resumed, and right |")
 	fmt.Println("|---|---|---|---|---|---|---|---|---|")
-	for _, kind := range append(simulator.FaultKinds(), passingBulkLift, lowSideLift, "all") {
+	for _, kind := range slices.Concat(simulator.FaultKinds(), simulator.RackFaultKinds(), []string{passingBulkLift, lowSideLift, "all"}) {
 		var count [fates]int
 		var total, told, resumed int
 		for i, o := range outcomes {

@@ -27,7 +27,7 @@ import (
 const File = "history.db"
 
 // schemaVersion is the database's user_version. Raise it with any change to the tables or the ledger.
-const schemaVersion = 2
+const schemaVersion = 3
 
 //go:embed schema.sql
 var schema string

@@ -56,6 +56,7 @@ CREATE TABLE readings (
   single_limit REAL,
   trend        REAL,
   trend_limit  REAL,
+  measured_temperature REAL,
   PRIMARY KEY (series, time, visit)
 ) WITHOUT ROWID;
 

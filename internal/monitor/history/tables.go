@@ -36,10 +36,10 @@ func (t *tables) putJudged(j judged) {
 	if j.track.Alarm != nil {
 		cause = string(j.track.Alarm.Cause)
 	}
-	t.exec(`INSERT OR REPLACE INTO readings VALUES (?,?,?,?,?,?,?,?,?,?,?,?)`,
+	t.exec(`INSERT OR REPLACE INTO readings VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)`,
 		j.track.ID, j.time, j.visit, j.track.Value, j.track.U, string(j.track.State), orNull(j.Rule), orNull(cause),
 		sql.Null[float64]{V: j.Centre, Valid: j.Limit > 0}, orNull(j.Limit),
-		sql.Null[float64]{V: j.Trend, Valid: !j.Learning}, orNull(j.TrendLimit))
+		sql.Null[float64]{V: j.Trend, Valid: !j.Learning}, orNull(j.TrendLimit), orNull(j.track.MeasuredTemperature))
 }
 
 func (t *tables) pointsSince(series int, since time.Time) (points []Point) {

@@ -84,6 +84,8 @@ type Reading struct {
 	chart.Worth
 	// Measured is the value before its correction. The limits judge this one.
 	Measured *float64 `json:"measured,omitempty"`
+	// MeasuredTemperature is the chuck's, where the station measures it. Conditions then has the one asked for.
+	MeasuredTemperature float64 `json:"measured_temperature,omitempty"`
 	// Anchor is the reference's value when the series began. The correction is the reference's change since.
 	Anchor *float64 `json:"reference_anchor,omitempty"`
 }

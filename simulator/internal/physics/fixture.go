@@ -23,18 +23,20 @@ type wire struct {
 type fixture struct {
 	name  string
 	wires []wire
+	// floating marks the terminals that a switch matrix has left with no wire.
+	floating [TerminalCount]bool
 }
 
 // fixtures is the one place that knows the fixtures. The first is the one that a prober starts with.
 // An op-amp must be the first wire: it can latch, and a search is only sure to converge if what is nested inside it
 // has one solution.
 var fixtures = []fixture{
-	{"standard", []wire{join(Gate, Gate), join(Bulk, Bulk), join(Source, Source), join(Drain, Drain)}},
-	{"diode", []wire{join(Bulk, Bulk), join(Source, Source), join(Drain, Drain, Gate)}},
-	{"lcr", []wire{join(Gate, Gate), join(Bulk, Bulk), join(meterLow, Source), join(Meter, Drain)}},
-	{"cv", []wire{join(meterLow, Source, Drain, Bulk), join(Meter, Gate)}},
-	{"split-cv", []wire{join(meterGuard, Bulk), join(meterLow, Source, Drain), join(Meter, Gate)}},
-	{"extractor", []wire{join(Output, Gate), join(Bulk, Bulk), join(Source, Source), join(Drain, Drain)}},
+	{name: "standard", wires: []wire{join(Gate, Gate), join(Bulk, Bulk), join(Source, Source), join(Drain, Drain)}},
+	{name: "diode", wires: []wire{join(Bulk, Bulk), join(Source, Source), join(Drain, Drain, Gate)}},
+	{name: "lcr", wires: []wire{join(Gate, Gate), join(Bulk, Bulk), join(meterLow, Source), join(Meter, Drain)}},
+	{name: "cv", wires: []wire{join(meterLow, Source, Drain, Bulk), join(Meter, Gate)}},
+	{name: "split-cv", wires: []wire{join(meterGuard, Bulk), join(meterLow, Source, Drain), join(Meter, Gate)}},
+	{name: "extractor", wires: []wire{join(Output, Gate), join(Bulk, Bulk), join(Source, Source), join(Drain, Drain)}},
 }
 
 func join(lead Lead, terminals ...Lead) wire { return wire{lead, terminals} }

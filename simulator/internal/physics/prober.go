@@ -29,10 +29,13 @@ const (
 type Prober struct {
 	wafer   []*transistor
 	mounted *transistor
-	short   *transistor // the standard
-	fixture fixture
-	lifted  [TerminalCount]bool
-	kelvin  float64
+	// placed is what the operator has put under the probes. A switch matrix may connect something else.
+	placed      *transistor
+	open, short *transistor // the standards
+	card        *card       // nil without a switch matrix
+	fixture     fixture
+	lifted      [TerminalCount]bool
+	kelvin      float64
 	// inService is the time that has elapsed, in seconds: a Duration would end after 292 years.
 	inService float64
 }
@@ -56,7 +59,8 @@ func NewProber(file configs.DeviceFile) (*Prober, error) {
 		p.wafer = append(p.wafer, newTransistor(device, &model))
 	}
 	p.short = newStandard(shortStandard, "short")
-	p.wafer = append(p.wafer, newStandard(openStandard, "open"), p.short)
+	p.open = newStandard(openStandard, "open")
+	p.wafer = append(p.wafer, p.open, p.short)
 	p.Reset()
 	return p, nil
 }
@@ -68,9 +72,13 @@ func newStandard(id, defect string) *transistor {
 
 // Reset returns to the first device, its temperature and the standard fixture. Ageing and lifted probes stay.
 func (p *Prober) Reset() {
-	p.mounted = p.wafer[0]
+	p.mounted, p.placed = p.wafer[0], p.wafer[0]
 	p.use(fixtures[0])
 	p.SetTemperature(cmp.Or(p.mounted.device.Temperature, referenceKelvin))
+	if p.card != nil {
+		p.card.bypassed = false
+		p.followRoutes()
+	}
 }
 
 // Mount puts a device, or the standard "(open)" or "(short)", under the probes.
@@ -78,8 +86,9 @@ func (p *Prober) Mount(id string) error {
 	var ids []string
 	for _, t := range p.wafer {
 		if t.device.ID == id {
-			p.mounted = t
+			p.mounted, p.placed = t, t
 			p.SetTemperature(p.kelvin)
+			p.followRoutes()
 			return nil
 		}
 		ids = append(ids, t.device.ID)
@@ -93,6 +102,10 @@ func (p *Prober) Wire(name string) error {
 	for _, f := range fixtures {
 		if f.name == name {
 			p.use(f)
+			if p.card != nil {
+				p.card.bypassed = true
+				return p.Mount(p.placed.device.ID)
+			}
 			return nil
 		}
 		names = append(names, f.name)
@@ -131,6 +144,9 @@ func (p *Prober) HoldsStandard() bool {
 	return p.mounted.device.ID == openStandard || p.mounted.device.ID == shortStandard
 }
 
+// Temperature is the chuck's, in kelvin.
+func (p *Prober) Temperature() float64 { return p.kelvin }
+
 // SetTemperature sets the chuck, which reaches 4 K to 800 K at once.
 func (p *Prober) SetTemperature(kelvin float64) {
 	if math.IsNaN(kelvin) {
@@ -151,7 +167,11 @@ func (p *Prober) Lower(terminal Lead) { p.lifted[terminal] = false }
 func (p *Prober) Solve(drives Drives) Solution {
 	c := circuit{device: p.mounted}
 	wires := p.fixture.wires
-	c.connect(wires, &drives, p.lifted)
+	loose := p.lifted
+	for terminal, floating := range p.fixture.floating {
+		loose[terminal] = loose[terminal] || floating
+	}
+	c.connect(wires, &drives, loose)
 	c.solve(0)
 
 	var s Solution

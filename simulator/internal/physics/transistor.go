@@ -27,6 +27,8 @@ type transistor struct {
 	flicker                         *flicker // nil for none
 	// shorted is the terminal that the defect "short" joins to the source.
 	shorted Lead
+	// paths is the resistance that a switch matrix adds to that short.
+	paths float64
 
 	kelvin   float64
 	channel  channel
@@ -121,7 +123,7 @@ func (t *transistor) currents(v *perTerminal) (into perTerminal) {
 	}
 	switch m.Defect {
 	case "short":
-		pass(t.shorted, Source, (v[t.shorted]-v[Source])/shortResistance)
+		pass(t.shorted, Source, (v[t.shorted]-v[Source])/(shortResistance+t.paths))
 	case "gate-short":
 		pass(Gate, Source, (v[Gate]-v[Source])/gateShortResistance)
 	}

@@ -47,6 +47,9 @@ const (
 	ResetFreeRuns      = "4284-reset-free-runs"
 	RangeKeepsAuto     = "4284-range-keeps-auto"
 	LeftInDeviation    = "4284-left-in-deviation"
+	LeftInBiasMode     = "matrix-left-in-bias"
+	BareLists          = "matrix-bare-lists"
+	LeftInCelsius      = "chuck-left-in-celsius"
 )
 
 // Names returns every quirk.
@@ -60,6 +63,7 @@ func Names() []string {
 		AnswersID, ClearKeepsBias, SweepKeepsBias, OffIsZero, NoSourceData, SharedBuffer, UnsignedStep,
 		SpuriousIllegal, LongNumbers, OneChannelALine,
 		RoundsBias, FetchesNoData, ResetFreeRuns, RangeKeepsAuto, LeftInDeviation,
+		LeftInBiasMode, BareLists, LeftInCelsius,
 	}
 }
 

@@ -84,6 +84,7 @@ const solutionLifetime = 200 * time.Millisecond
 // Rig is the device, its prober and whatever is applied to it.
 type Rig struct {
 	Peaks
+	Rack
 	// OnChange, if set, is told of each change of a source's level.
 	OnChange func(Change)
 	// InterlockOpen is the state of the fixture's lid.
@@ -94,6 +95,8 @@ type Rig struct {
 	terminal    map[Unit]physics.Lead
 	grounded    []physics.Lead // those on the analyzer's common
 	calibration [unitCount]configs.Calibration
+	matrix      *matrix        // nil for none
+	chuck       func() float64 // the temperature that a controller makes; nil for none
 
 	oscillating [physics.TerminalCount]bool
 	watchers    []func()
@@ -179,6 +182,7 @@ func (r *Rig) SetMeter(bias physics.Drive, signal Signal) {
 func (r *Rig) Handle(change func(*physics.Prober) error) error {
 	r.age()
 	err := change(r.prober)
+	r.FollowChuck()
 	r.solve()
 	r.notifyWatchers()
 	return err
@@ -247,7 +251,9 @@ func (r *Rig) Sense(s *physics.Solution, u Unit) physics.Reading {
 	case wired && lead < physics.TerminalCount && u >= VMU1:
 		return physics.Reading{Voltage: s.Terminals[lead].Voltage}
 	case wired:
-		return s.Leads[lead]
+		reading := s.Leads[lead]
+		reading.Current += r.leakage(u, reading.Voltage)
+		return reading
 	case drive.Mode == physics.Current && drive.Value != 0:
 		return physics.Reading{Voltage: math.Copysign(drive.Compliance, drive.Value), InCompliance: true}
 	}
@@ -320,6 +326,7 @@ func (r *Rig) age() {
 		r.prober.Elapse(r.solution, lived-r.agedTo)
 		r.agedTo = lived
 	}
+	r.FollowChuck()
 }
 
 func (r *Rig) solve() {

@@ -25,6 +25,8 @@ type Dialect struct {
 	Whole bool
 	// Queued lets unread replies wait their turn, where IEEE 488.2 discards them.
 	Queued bool
+	// CRLF ends each reply with a carriage return before its line feed.
+	CRLF bool
 	// Status, if set, gives the language's own bits of the status byte.
 	Status func() int
 }
@@ -146,6 +148,9 @@ func (p *Port) endCommand(err error) {
 
 func (p *Port) endMessage() {
 	if p.answered {
+		if p.Dialect.CRLF {
+			p.reply = append(p.reply, '\r')
+		}
 		if !p.bare {
 			p.reply = append(p.reply, '\n')
 		}
