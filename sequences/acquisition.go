@@ -66,7 +66,7 @@ func (a *acquisition) stored() int { return len(a.file.Table.Rows) }
 
 // mustStop reports whether the step is to stop at compliance, and its last point has reached that.
 func (a *acquisition) mustStop() bool {
-	return a.m.stops && a.stored() > 0 && a.file.Table.Rows[a.stored()-1].Status&anyCompliance != 0
+	return a.m.stops && a.stored() > 0 && a.file.Table.Rows[a.stored()-1].InCompliance()
 }
 
 // store puts points on the disk before the next is measured.

@@ -61,7 +61,8 @@ func (w *walker) extract(s *syntax.Extract) error {
 			a.Options.Base = ""
 		}
 		given := parametersOf(method, a.Options.Base)
-		a.Limits = slices.DeleteFunc(slices.Clone(limits), func(l runs.Limit) bool { return !gives(given, l.Parameter) })
+		notGiven := func(l runs.Limit) bool { return !gives(given, l.Parameter) }
+		a.Limits = slices.DeleteFunc(slices.Clone(limits), notGiven)
 		if err := w.warnOfCold(s.Position, method, a.Options); err != nil {
 			return err
 		}
@@ -253,7 +254,8 @@ func (w *walker) resolveLimits(
 	for _, entry := range entries {
 		at := slices.Index(known, entry.Key)
 		if at < 0 {
-			r.fail(entry.Position.Errorf("%s gives no %q", giver, entry.Key).WithFix("%s", badinput.Suggest(entry.Key, known)))
+			r.fail(entry.Position.Errorf("%s gives no %q", giver, entry.Key).
+				WithFix("%s", badinput.Suggest(entry.Key, known)))
 			continue
 		}
 		if !written(entry.Value.Min) && !written(entry.Value.Max) {

@@ -127,7 +127,8 @@ func (w *walker) capabilities() instruments.Capabilities {
 func (w *walker) requireCapabilities(b bias.Set) error {
 	can, model := w.capabilities(), w.setup.Station.Analyzer.Model
 	if d := b.Find(bias.Drive.HasRange); d != nil && !can.Ranges {
-		return d.Position.Errorf("the %s chooses its ranges itself", model).WithFix("remove range from the %s", d.Terminal)
+		return d.Position.Errorf("the %s chooses its ranges itself", model).
+			WithFix("remove range from the %s", d.Terminal)
 	}
 	if d := b.Pulsed(); d != nil && !can.Pulses {
 		return d.Position.Errorf("there are no pulsed sweeps on the %s", model).

@@ -37,7 +37,8 @@ func (w *walker) sample(ctx context.Context, s *syntax.Sample) error {
 			WithFix("put a step 'wire: standard' first, or use a spot step with samples and a delay"))
 	}
 	if g.interval.Seconds()*float64(g.count) > maxDuration.Seconds() {
-		r.fail(r.origin(s.Interval).Errorf("the samples would take more than a year").WithFix("check the interval's unit"))
+		r.fail(r.origin(s.Interval).Errorf("the samples would take more than a year").
+			WithFix("check the interval's unit"))
 	}
 	if r.err != nil {
 		return r.err

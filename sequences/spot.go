@@ -74,7 +74,8 @@ func (w *walker) isExtracted(name string) bool {
 	extracted, known := w.extractedNames[name]
 	if !known {
 		extracted = syntax.Contains(w.file.Steps, func(s syntax.Step) bool {
-			return s.Extract != nil && slices.ContainsFunc(s.Extract.From, func(from scalar) bool { return from.Text == name })
+			isName := func(from scalar) bool { return from.Text == name }
+			return s.Extract != nil && slices.ContainsFunc(s.Extract.From, isName)
 		})
 		w.extractedNames[name] = extracted
 	}

@@ -47,7 +47,10 @@ func flexRange(r instruments.Range) int {
 
 // lowRanges has what the low ranges cost: an assumed wait beyond that of a high range, and the factor by which
 // a high-resolution SMU lengthens its integration (GUIDE).
-var lowRanges = map[float64]struct{ wait, factor time.Duration }{
+var lowRanges = map[float64]struct {
+	wait   time.Duration
+	factor int
+}{
 	100e-9: {7 * ms, 1}, 10e-9: {27 * ms, 1}, 1e-9: {97 * ms, 5}, 100e-12: {197 * ms, 10}, 10e-12: {297 * ms, 50},
 }
 
@@ -65,7 +68,7 @@ func (m Model) timesOn(r instruments.Range, integration instruments.Integration)
 	cost := lowRanges[driver.RangeFor(r.Lowest)]
 	times.Low = times.High + cost.wait
 	if highResolution := m.figures.LeastReadRange < defaultLowestRange; highResolution && cost.factor > 1 {
-		times.Low = cost.wait + min(cost.factor*apertures[integration], longestIntegration)
+		times.Low = cost.wait + min(time.Duration(cost.factor)*apertures[integration], longestIntegration)
 	}
 	times.Most += times.Low
 	times.Transfer = times.High + (times.Low-times.High)/pointsPerLow

@@ -44,14 +44,17 @@ func (m Model) checkSeries(s instruments.Sampling) error {
 	show := func(d time.Duration) string { return quantity.Format(d.Seconds(), "s") }
 	switch {
 	case len(s.Probes) == 0 || len(s.Probes) >= figures.MaxProbes: // the times take one place in the list
-		return fmt.Errorf("a series of the %s reads 1 to %d quantities, not %d", figures.Name, figures.MaxProbes-1, len(s.Probes))
+		return fmt.Errorf("a series of the %s reads 1 to %d quantities, not %d",
+			figures.Name, figures.MaxProbes-1, len(s.Probes))
 	case s.Interval < least || s.Interval > longestInterval:
 		return fmt.Errorf("the %s times these readings %s to %s apart, not %s",
 			figures.Name, show(least), show(longestInterval), show(s.Interval))
 	case s.Count < 1 || s.Count > figures.MaxValues/len(s.Probes):
-		return fmt.Errorf("the %s holds 1 to %d such samples, not %d", figures.Name, figures.MaxValues/len(s.Probes), s.Count)
+		return fmt.Errorf("the %s holds 1 to %d such samples, not %d",
+			figures.Name, figures.MaxValues/len(s.Probes), s.Count)
 	case s.Hold < 0 || s.Hold > figures.MaxHold:
-		return fmt.Errorf("the hold time of the %s is 0 to %s, not %s", figures.Name, show(figures.MaxHold), show(s.Hold))
+		return fmt.Errorf("the hold time of the %s is 0 to %s, not %s",
+			figures.Name, show(figures.MaxHold), show(s.Hold))
 	}
 	return nil
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
-	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/results"
@@ -21,8 +20,6 @@ const (
 	// AutoMethod asks for the methods that suit each curve. Each result names its own.
 	AutoMethod = "auto"
 )
-
-const anyCompliance = instruments.Compliance | instruments.OtherCompliance
 
 // spotParameters are named after the columns of a step's file.
 var spotParameters = []extract.ParameterInfo{
@@ -45,7 +42,8 @@ var spotParameters = []extract.ParameterInfo{
 // Lookup describes the method that a result names: one of the extract package, or a spot reading.
 func Lookup(name string) (extract.Method, bool) {
 	if name == SpotMethod {
-		return extract.Method{Name: name, Summary: "a reading at one bias", Parameters: slices.Clone(spotParameters)}, true
+		parameters := slices.Clone(spotParameters)
+		return extract.Method{Name: name, Summary: "a reading at one bias", Parameters: parameters}, true
 	}
 	return extract.Lookup(name)
 }
@@ -80,16 +78,16 @@ func (r *runReader) addSpots(part *Part) error {
 // spotResult averages the sound readings. If all were in compliance it averages those, since they show a short.
 func spotResult(step runs.Step, table runs.Table) extract.Result {
 	result := extract.Result{Device: step.Device.ID, Method: SpotMethod, Conditions: spotConditions(step, table)}
-	sound := without(table, ^instruments.Status(0))
+	sound := keep(table, func(row runs.Row) bool { return row.Readable() && !row.InCompliance() })
 	if len(sound.Rows) == 0 {
-		sound = without(table, ^anyCompliance)
+		sound = keep(table, runs.Row.Readable)
 	}
 	switch count := len(sound.Rows); {
 	case count == 0:
 		cause := codes.InvalidPoints.Errorf("no reading is usable; check the range and the contacts")
 		result.Error, result.Diagnostics = cause.Message, diagnostic.List{cause}
 		return result
-	case len(without(table, anyCompliance).Rows) < len(table.Rows):
+	case slices.ContainsFunc(table.Rows, runs.Row.InCompliance):
 		result.Diagnostics = diagnostic.List{codes.PointsInCompliance.Warnf(
 			"a source was in compliance, so the device did not have the bias that was asked for")}
 	case count == 1:
@@ -107,11 +105,8 @@ func spotResult(step runs.Step, table runs.Table) extract.Result {
 	return result
 }
 
-// without returns the rows that have none of these marks, and a value in every column.
-func without(table runs.Table, marks instruments.Status) runs.Table {
-	table.Rows = slices.DeleteFunc(slices.Clone(table.Rows), func(row runs.Row) bool {
-		return row.Status&marks != 0 || marks != anyCompliance && slices.ContainsFunc(row.Values, math.IsNaN)
-	})
+func keep(table runs.Table, wanted func(runs.Row) bool) runs.Table {
+	table.Rows = slices.DeleteFunc(slices.Clone(table.Rows), func(row runs.Row) bool { return !wanted(row) })
 	return table
 }
 

@@ -174,9 +174,8 @@ func curve(step Step, t Table) extract.Curve {
 	case Searched:
 		c.Sampling = extract.Searched
 	}
-	const compliance = instruments.Compliance | instruments.OtherCompliance
 	for i, row := range t.Rows {
-		if row.Status&compliance != 0 {
+		if row.InCompliance() {
 			c.Flags[i] |= extract.InCompliance
 		}
 		if row.Status&compliance == instruments.OtherCompliance {

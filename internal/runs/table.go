@@ -64,6 +64,17 @@ type Row struct {
 	Status instruments.Status
 }
 
+// compliance is the marks of a point at which some source was limited.
+const compliance = instruments.Compliance | instruments.OtherCompliance
+
+// InCompliance reports whether any source was limited at this point.
+func (r Row) InCompliance() bool { return r.Status&compliance != 0 }
+
+// Readable reports whether the point has every value, and no doubt other than compliance.
+func (r Row) Readable() bool {
+	return r.Status&^compliance == 0 && !slices.ContainsFunc(r.Values, math.IsNaN)
+}
+
 // Column returns one column's values, or nil if the table has none of that name.
 func (t Table) Column(name Column) []float64 {
 	at := slices.Index(t.Columns, name)

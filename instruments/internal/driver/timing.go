@@ -25,9 +25,10 @@ func (t ReadingTime) PerPoint(s instruments.Sweep, wiring instruments.Wiring) (t
 
 // Of guesses how long one probe's reading takes at a point of a sweep.
 func (t ReadingTime) Of(probe instruments.Probe, s instruments.Sweep, wiring instruments.Wiring) time.Duration {
-	channel := slices.DeleteFunc(slices.Clone(s.Probes), func(p instruments.Probe) bool { return ReadsLeakage(p, wiring) })
+	leaks := func(p instruments.Probe) bool { return ReadsLeakage(p, wiring) }
+	channel := slices.DeleteFunc(slices.Clone(s.Probes), leaks)
 	switch {
-	case ReadsLeakage(probe, wiring):
+	case leaks(probe):
 		return t.Low
 	case isTransferCurve(s, channel):
 		return t.Transfer

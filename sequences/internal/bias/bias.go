@@ -149,7 +149,8 @@ func (b Set) String() string {
 		case d.Role == Following:
 			parts = append(parts, fmt.Sprintf("%s following", d.Terminal))
 		case d.Role == Outer:
-			parts = append(parts, fmt.Sprintf("%s %s to %s in %d curves%s", d.Terminal, level, last, d.Points, d.spacing()))
+			text := fmt.Sprintf("%s %s to %s in %d curves%s", d.Terminal, level, last, d.Points, d.spacing())
+			parts = append(parts, text)
 		case d.Level != 0 || d.Pending:
 			parts = append(parts, fmt.Sprintf("%s %s", d.Terminal, level))
 		}

@@ -70,6 +70,7 @@ func (d Drive) spacing() string {
 
 // pulses words a pulsed source's base and times.
 func (d Drive) pulses() string {
-	return fmt.Sprintf("%s pulsed from %s for %s in each %s", d.Terminal, quantity.Format(d.Pulse.Base, string(d.Force)),
+	return fmt.Sprintf("%s pulsed from %s for %s in each %s",
+		d.Terminal, quantity.Format(d.Pulse.Base, string(d.Force)),
 		quantity.Format(d.Pulse.Width.Seconds(), "s"), quantity.Format(d.Pulse.Period.Seconds(), "s"))
 }

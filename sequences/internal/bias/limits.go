@@ -116,7 +116,8 @@ func (b Set) checkSlew(slew float64) error {
 		cause := "the LCR meter's bias cannot be ramped"
 		switch {
 		case d.Pulse != nil:
-			return d.Position.Errorf("a pulse cannot be ramped, and the slew limit is %s", quantity.Format(slew, "V/s")).
+			return d.Position.Errorf("a pulse cannot be ramped, and the slew limit is %s",
+				quantity.Format(slew, "V/s")).
 				WithFix("remove pulse, or remove the limit if the device can take the jump")
 		case d.Force == instruments.Current:
 			cause = "the voltage of a forced current cannot be ramped"

@@ -64,6 +64,8 @@ func (a *Analyzer) planPulse(program *analog.Program) error {
 	at := slices.IndexFunc(program.Tracks, func(t analog.Track) bool { return t.Unit == units[0] })
 	track := &program.Tracks[at]
 	track.Range = max(track.Range, math.Abs(p.base))
-	program.Pulse = &analog.Pulse{Track: at, Base: p.base, Width: clock.Seconds(p.width), Period: clock.Seconds(p.period)}
+	program.Pulse = &analog.Pulse{
+		Track: at, Base: p.base, Width: clock.Seconds(p.width), Period: clock.Seconds(p.period),
+	}
 	return a.hardware.Check(track.Source, p.base)
 }
