@@ -26,6 +26,8 @@ func TestMessagesNameTheTrueCause(t *testing.T) {
 			"; the gate (1 µA) reached its compliance, so it leaks",
 		},
 		{lab{sequence: "- spot: {name: a, gate: 3V, drain: 3V}"}, "the drain (1 mA) reached its compliance; lower"},
+		{lab{sequence: "gm-id", set: []string{"max_current=1nA"}}, "reached its compliance"},
+		{lab{sequence: "gm-id", set: []string{"max_current=1nA", "vg_start=0.5V"}}, "too low a compliance"},
 		{lab{sequence: "quick-vt", edits: []string{"27C", "4K"}}, "kT/q do not hold"},
 		{lab{sequence: "tcr", edits: []string{"27C", "20K"}}, "kT/q do not hold"},
 	} {

@@ -125,12 +125,17 @@ func diagnose(off, on contactReading, least float64) error {
 		return fmt.Errorf("the drain current falls from %s to %s as the gate goes from %s to %s; "+
 			"check the polarity in the device's file",
 			amps(off.drain), amps(on.drain), volts(off), volts(on))
-	case on.drain < least:
+	case on.drain < least && !on.anyLimited:
 		return fmt.Errorf("an open: the drain carries only %s with the gate at %s; "+
 			"check the probes, the cables and the device's polarity, "+
 			"and that this turns it on",
 			amps(on.drain), volts(on))
-	case on.drain < leastModulation*off.drain || off.anyLimited:
+	case off.anyLimited:
+		return fmt.Errorf("a short, or too low a compliance: the drain is held at %s even with the gate at %s; "+
+			"check the probes and the compliance, "+
+			"or, if it is a depletion device that is still on, start the gate further into the off state",
+			amps(off.drain), volts(off))
+	case on.drain < leastModulation*off.drain:
 		return fmt.Errorf("a short, or a gate with no contact: "+
 			"the drain carries %s with the gate at %s, and %s at %s; check the probes, "+
 			"or, if it is a depletion device that is still on, start the gate further into the off state",
