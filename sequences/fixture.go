@@ -1,6 +1,7 @@
 package sequences
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -157,7 +158,7 @@ func (f *fixture) describe(units configs.Wiring) string {
 	if units.Source == configs.Common {
 		text = strings.Replace(text, "{source} disconnected", "the source's lead to LO disconnected", 1)
 	}
-	return strings.NewReplacer("{gate}", units.Gate, "{drain}", units.Drain, "{source}", units.Source, "{bulk}", bulk).
+	return strings.NewReplacer("{gate}", units.Gate, "{drain}", units.Drain, "{source}", cmp.Or(units.Source, "nothing"), "{bulk}", bulk).
 		Replace(text)
 }
 

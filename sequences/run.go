@@ -208,10 +208,7 @@ func (a *attempt) run(ctx context.Context) (err error) {
 		Retried: func(text string) { _ = live.event(runs.Event{Kind: runs.RetryEvent, Text: text}) },
 	})
 	if err != nil {
-		if a.accepted {
-			err = errors.Join(err, ErrOutputsUnknown)
-		}
-		return err
+		return a.notConnected(err)
 	}
 	live.bench = bench
 	defer func() {
@@ -245,6 +242,19 @@ func (a *attempt) run(ctx context.Context) (err error) {
 	err = w.walkAll(ctx)
 	// What is blamed on a line of the sequence follows from the stored steps.
 	a.folder.Record.Final = badinput.Is(err)
+	return err
+}
+
+// notConnected takes the outputs to be unknown, unless all that is wrong is that a sister model answered.
+func (a *attempt) notConnected(err error) error {
+	_, sister := errors.AsType[*instruments.ModelError](err)
+	switch {
+	case sister && !errors.Is(err, instruments.ErrNotZero):
+		// A new run has stored the wrong station. A resumed one can go on once its own instrument is back.
+		a.folder.Record.Outputs, a.folder.Record.Final = runs.OutputsZero, !a.resumed
+	case a.accepted:
+		return errors.Join(err, ErrOutputsUnknown)
+	}
 	return err
 }
 

@@ -141,13 +141,21 @@ func Open(ctx context.Context, options Options) (*Bench, error) {
 		return nil, err
 	}
 	b := &Bench{Link: link}
+	var wrongModel error
 	for _, p := range inZeroingOrder(link.Placements) {
 		// Zeroing, once begun, is not for a signal to cut short.
-		err = errors.Join(err, detached(ctx, func(ctx context.Context) error {
-			return notReady(p, b.open(ctx, p, options))
-		}))
+		failure := detached(ctx, func(ctx context.Context) error { return notReady(p, b.open(ctx, p, options)) })
+		if _, sister := errors.AsType[*instruments.ModelError](failure); sister {
+			wrongModel = failure
+		} else {
+			err = errors.Join(err, failure)
+		}
 	}
-	if err != nil {
+	if wrongModel != nil && err != nil {
+		// Alone, a wrong model means that everything was zeroed.
+		err = errors.Join(err, ErrNotZero)
+	}
+	if err = errors.Join(wrongModel, err); err != nil {
 		return nil, errors.Join(err, b.restChuck(ctx), b.Close())
 	}
 	b.Identities = slices.Insert(b.Identities, 0, link.identities()...)
@@ -193,8 +201,8 @@ func notReady(p drivers.Placement, err error) error {
 		return nil
 	}
 	if wrong, ok := errors.AsType[*instruments.ModelError](err); ok {
-		return codes.WrongModel.Wrap(fmt.Errorf("the %s %s: %w; its outputs are at zero; "+
-			"write model: %s in the station file", p.Role.Noun(), p.Where(), wrong, wrong.Found))
+		return codes.WrongModel.Wrap(fmt.Errorf("the %s %s: %w; write model: %s in the station file",
+			p.Role.Noun(), p.Where(), wrong, wrong.Found))
 	}
 	return codes.InstrumentNotReady.Wrap(fmt.Errorf(
 		"the %s %s is not ready: %w ('vtstation doctor' checks power, cables and addresses)",

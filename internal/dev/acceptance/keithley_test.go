@@ -1,12 +1,15 @@
 package acceptance
 
 import (
+	"errors"
 	"math"
 	"strings"
 	"testing"
 
 	"github.com/vtstation/vtstation"
+	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/base/badinput"
+	"github.com/vtstation/vtstation/simulator"
 )
 
 // beyondTwoChannels is why sim-2636 cannot run a sequence. It must run every other.
@@ -47,5 +50,24 @@ func TestTheLibraryRunsOnTwoChannelsOrIsRefused(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestARunOnTheWrongSisterSaysWhetherAllIsAtZero(t *testing.T) {
+	devices, err := configs.LoadDevices("bulk-180nm")
+	must(t, err)
+	for _, faults := range [][]configs.Fault{nil, {{Kind: "power-off", Instrument: "lcr"}}} {
+		actual, err := configs.LoadStation("sim")
+		must(t, err)
+		actual.Analyzer.Model, actual.Simulation.Faults = "4155C", faults
+		sim, err := simulator.New(actual, devices, 1)
+		must(t, err)
+		request := vtstation.Request{Sequence: "small-signal", Simulator: sim, Out: t.TempDir(), NoReport: true}
+		outcome, err := vtstation.Run(t.Context(), request)
+		zeroed := faults == nil
+		if err == nil || !strings.Contains(err.Error(), "a 4155C answered, not a 4156C") ||
+			errors.Is(err, vtstation.ErrOutputsUnknown) == zeroed || outcome.OutputsZero != zeroed {
+			t.Errorf("with the faults %v: %v", faults, err)
+		}
 	}
 }
