@@ -86,7 +86,10 @@ func (l *Link) openAll(ctx context.Context, options Options) error {
 			return notReady(p, err)
 		}
 	}
-	return l.learnWhetherSimulated()
+	if err := l.learnWhetherSimulated(); options.Accept != nil {
+		return err // only a run is refused, since whatever is real must still be zeroed
+	}
+	return nil
 }
 
 // choosePort settles the station's port, and which instruments are on it.
@@ -135,6 +138,7 @@ func (l *Link) open(ctx context.Context, port portname.Port, key string, options
 }
 
 // learnWhetherSimulated goes by the instruments that measure, whose readings are what a run stores.
+// A bench that is real in part is an error, and counts as real.
 func (l *Link) learnWhetherSimulated() error {
 	l.measuring = l.Bus
 	if len(l.Placements) > 0 {
@@ -144,6 +148,7 @@ func (l *Link) learnWhetherSimulated() error {
 	for _, p := range l.Placements {
 		bus := l.busOf(p)
 		if works(bus) && works(l.measuring) && isSimulated(bus) != l.Simulated {
+			l.Simulated = false
 			return badinput.Errorf("of the %s and the %s, one is simulated and the other is real",
 				l.Placements[0].Role.Noun(), p.Role.Noun()).
 				WithFix("give both of them real ports, or both a simulator's")

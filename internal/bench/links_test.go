@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"os"
 	"path/filepath"
@@ -14,6 +15,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/configs"
+	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/internal/bench/simserver"
 	"github.com/vtstation/vtstation/simulator"
@@ -188,6 +190,72 @@ func TestPortsThatCannotWorkAreRefused(t *testing.T) {
 		}
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\ngives %v, want %q", text, err, want)
+		}
+	}
+}
+
+// A real instrument is one whose identity lacks the simulator's mark, as a stranger's does.
+func TestABenchThatIsRealInPartIsZeroedButNotRun(t *testing.T) {
+	r := newRig(t, loadStation(t, "sim"))
+	gatewayAt, _ := serve(t, r.Bench, simserver.Options{VXI11: anyPort})
+	chuck, err := net.Listen("tcp", anyPort)
+	must(t, err)
+	defer chuck.Close()
+	go func() {
+		for conn, err := chuck.Accept(); err == nil; conn, err = chuck.Accept() {
+			_, _ = io.WriteString(conn, "LSCI,MODEL336,1,2.9\r\n")
+			_, _ = io.Copy(io.Discard, conn)
+			_ = conn.Close()
+		}
+	}()
+	station, err := stationOf(t,
+		"port: vxi11://%s\nanalyzer: {model: 4156C, address: 17}\nchuck: {model: LS336, port: '%s', %s}",
+		gatewayAt, chuck.Addr(), "heater_range: low, min: 200K, max: 400K")
+	must(t, err)
+	_, err = bench.Open(t.Context(), bench.Options{Station: station, Accept: func(bool) error { return nil }})
+	if err == nil || !strings.Contains(err.Error(), "one is simulated and the other is real") {
+		t.Errorf("a run gives %v", err)
+	}
+	link, err := bench.Connect(t.Context(), bench.Options{Station: station})
+	must(t, err)
+	defer link.Close()
+	if link.Simulated {
+		t.Error("the bench counts as simulated")
+	}
+}
+
+// The other tests of faults need four SMUs, and so cannot reach the one analyzer that has a socket.
+func TestEachFaultOnARawSocket(t *testing.T) {
+	station := behind(t, "sim-2636", "socket://smu:5025")
+	const gate, drain = instruments.SMU1, instruments.SMU2
+	measure := func(r *rig) (currents []float64, err error) {
+		b, err := bench.Open(t.Context(), r.options)
+		if err != nil {
+			return nil, err
+		}
+		for _, vg := range []float64{0.6, 0.9, 0.7} {
+			var point instruments.Point
+			if point, err = spot(t.Context(), b, []instruments.Source{volts(gate, vg), volts(drain, 0.05)}, drainCurrent); err != nil {
+				break
+			}
+			currents = append(currents, point.Readings[0].Value)
+		}
+		return currents, errors.Join(err, b.Halt(t.Context()), b.Close())
+	}
+	clean := newRig(t, station)
+	want, err := measure(clean)
+	must(t, err)
+	passing := []string{"late", "split", "truncated", "garbled", "stale", "nul", "calibration"}
+	for _, kind := range append(passing, "restart", "unplug", "stalled-port", "power-off") {
+		// The first exchange is the link's own, before anything is switched on.
+		for exchange := 2; exchange <= clean.State().Exchanges; exchange += min(*every, 3) {
+			r := newRig(t, station, configs.Fault{Kind: kind, Exchange: exchange})
+			got, err := measure(r)
+			wrong := !slices.EqualFunc(got, want[:len(got)], agree)
+			if live := r.State().OutputsLive; wrong || live && !errors.Is(err, bench.ErrNotZero) ||
+				err != nil && slices.Contains(passing, kind) {
+				t.Errorf("%s at exchange %d: got %v, %v; live is %v", kind, exchange, got, err, live)
+			}
 		}
 	}
 }

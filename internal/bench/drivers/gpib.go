@@ -2,6 +2,8 @@ package drivers
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"io"
 
 	"github.com/vtstation/vtstation/instruments/gpib"
@@ -16,6 +18,9 @@ func openAdapter(ctx context.Context, options LinkOptions) (Bus, error) {
 	bus, err := gpib.Open(ctx, gpib.Options{
 		Dial: dial, Clock: options.Clock, Transcript: options.Transcript, Log: options.Log,
 	})
+	if errors.Is(err, io.EOF) {
+		err = fmt.Errorf("%w; %s hangs up, and a LAN/GPIB gateway is written vxi11://HOST", err, options.Port)
+	}
 	if err != nil {
 		return nil, err
 	}
