@@ -41,6 +41,18 @@ func TestAHungAnalyzerIsClearedAndZeroedOnEveryLink(t *testing.T) {
 	})
 }
 
+func TestZeroIsConfirmedOnceAnInstrumentHasRestarted(t *testing.T) {
+	onEachBench(t, func(t *testing.T, station configs.Station) {
+		clean := newRig(t, station)
+		clean.open(t)
+		fault := configs.Fault{Kind: "power-off", Exchange: clean.State().Exchanges + 1, Duration: 5}
+		r := newRig(t, station, fault)
+		if err := r.open(t).Halt(t.Context()); err != nil || len(r.State().Struck) != 1 {
+			t.Errorf("got %v, %+v", err, r.State())
+		}
+	})
+}
+
 func TestAGatewayIsSurveyedUnderEachNameOfItsBus(t *testing.T) {
 	for port, want := range map[string][]string{
 		gateway:            {"4156C at address 17", "4284A at address 18"},
@@ -127,7 +139,7 @@ const anyPort = "127.0.0.1:0"
 func stationOf(t *testing.T, format string, args ...any) (configs.Station, error) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "station.yaml")
-	const rest = "\nname: links\nwiring: {source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4}\nlimits: {voltage: 5V, current: 1mA}"
+	const rest = "\nname: links\nwiring: {source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4}\nlimits: {voltage: 5V, current: 1mA, max_temperature: 400K}"
 	must(t, os.WriteFile(path, fmt.Appendf(nil, format+rest, args...), 0o666))
 	return configs.LoadStation(path)
 }
@@ -210,7 +222,7 @@ func TestABenchThatIsRealInPartIsZeroedButNotRun(t *testing.T) {
 	}()
 	station, err := stationOf(t,
 		"port: vxi11://%s\nanalyzer: {model: 4156C, address: 17}\nchuck: {model: LS336, port: '%s', %s}",
-		gatewayAt, chuck.Addr(), "heater_range: low, min: 200K, max: 400K")
+		gatewayAt, chuck.Addr(), "heater_range: low")
 	must(t, err)
 	_, err = bench.Open(t.Context(), bench.Options{Station: station, Accept: func(bool) error { return nil }})
 	if err == nil || !strings.Contains(err.Error(), "one is simulated and the other is real") {

@@ -80,6 +80,7 @@ func (b *Bus) do(ctx context.Context, request Request) (Response, error) {
 	if request.Operation == Write {
 		b.transcript.Record(b.clock.Now(), address+string(Write), request.Data)
 	}
+	start := b.clock.Now()
 	response, err := b.controller.Do(request)
 	b.lost = errors.Is(err, instruments.ErrDisconnected)
 	if request.Operation != Write {
@@ -87,6 +88,10 @@ func (b *Bus) do(ctx context.Context, request Request) (Response, error) {
 	}
 	if err != nil {
 		b.transcript.Record(b.clock.Now(), address+"error", []byte(err.Error()))
+	}
+	if errors.Is(err, ErrAbsent) || errors.Is(err, ErrBus) {
+		// These come at once. Waiting out the limit spreads a driver's few tries over an instrument's restart.
+		_ = b.clock.Sleep(ctx, max(request.Limit-b.clock.Now().Sub(start), 0))
 	}
 	return response, err
 }
