@@ -196,9 +196,11 @@ func compareGravity(a, b diagnostic.Diagnostic) int {
 // such methods. x places member i.
 func appendComparison(plots []Plot, family []threshold, axis Axis, x func(i int) float64) []Plot {
 	p := Plot{Title: "Threshold by several methods against " + axis.Label, X: axis, Y: Axis{Label: "VT", Unit: "V"}}
-	for _, m := range [...]*method{
-		&gmIDMethod, &tcrMethod, &ctcrMethod, &linearExtrapolationMethod, &sqrtExtrapolationMethod, &yFunctionMethod,
-	} {
+	methods := []*method{&hFunctionMethod, &powerLawMethod}
+	if slices.ContainsFunc(sweepsOf(family), isBulk) {
+		methods = []*method{&gmIDMethod, &tcrMethod, &ctcrMethod}
+	}
+	for _, m := range append(methods, &linearExtrapolationMethod, &sqrtExtrapolationMethod, &yFunctionMethod) {
 		series := Series{Label: m.Name}
 		for i, member := range family {
 			s := *member.sweep

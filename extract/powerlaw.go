@@ -97,7 +97,7 @@ func findPower(s *sweep, form fit.LawForm) (fitted fit.Law, partial, ok bool) {
 	window := fit.LawWindow{
 		Overdrive: leastOverdrive * s.thermalVoltage(), Share: 0.2, Tails: tailWidths, Tolerance: 0.015,
 	}
-	if s.HasVDS && s.VDS > s.Span()/4 {
+	if s.HasVDS && s.VDS > s.Span()/8 {
 		window.Most = s.VDS
 	}
 	tailed := window

@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/codes"
 )
 
@@ -101,5 +102,16 @@ func TestStepOfGainIsInAPowerLawsBudget(t *testing.T) {
 		if miss := math.Abs(vt.Value - paperTFT.vt); miss > 2*vt.U || vt.Budget.Instrument < vt.Budget.Scatter {
 			t.Errorf("%s is %.2g off: %+v", method, miss, vt)
 		}
+	}
+}
+
+func TestFamilyOfThinFilmsPlotsTheirOwnMethods(t *testing.T) {
+	var curves []extract.Curve
+	for _, vt := range []float64{1, 1.2, 1.5} {
+		curves = append(curves, diode(softTFT{vt: vt, m: 2.4, tail: 0.4}, 300, steps(-4, 20, 0.25)))
+	}
+	plots := last("matching", curves, extract.Options{Plots: true, Base: "h-function"}).Plots
+	if len(plots) != 2 || plots[1].Series[0].Label != "h-function" || plots[1].Series[1].Label != "power-law" {
+		t.Errorf("%+v", plots)
 	}
 }
