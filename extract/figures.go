@@ -48,6 +48,10 @@ func figures(s *sweep, r *report) error {
 	reportOffState(s, r)
 	peak := fit.SteepestTangent(&s.Data, 1)
 	r.set("gm_max", peak.Slope)
+	if peak.Rough {
+		r.note(codes.RoughSlope, "noise or a glitch hides the peak of gm, so gm_max is the slope of a long stretch "+
+			"of the curve; use a longer integration, and check the contacts")
+	}
 	on := s.Reading(hi - 1).Plus(s.off)
 	off := offCurrent(s)
 	r.set("i_on", on)

@@ -115,3 +115,18 @@ func TestFamilyOfThinFilmsPlotsTheirOwnMethods(t *testing.T) {
 		t.Errorf("%+v", plots)
 	}
 }
+
+func TestRisingSlopeAtTheEndIsNoGlitch(t *testing.T) {
+	for name, clean := range map[string]extract.Curve{
+		"square law": transfer(typical, 300, 1.2, steps(0, 1.2, 0.01)),
+		"thin film":  diode(paperTFT, 300, steps(0, 20, 0.25)),
+	} {
+		truth := get(t, last("figures", one(clean), none), "gm_max").Value
+		if n := len(clean.ID); truth < (clean.ID[n-1]-clean.ID[n-3])/(clean.VG[n-1]-clean.VG[n-3]) {
+			t.Errorf("%s: gm_max is only %g", name, truth)
+		}
+		for seed := range uint64(20) {
+			want(t, last("figures", one(noisy(clean, 1e-3, 1e-12, seeded(seed))), none), "gm_max", truth, 0.05*truth)
+		}
+	}
+}

@@ -148,7 +148,11 @@ func drainTrend(family []threshold, r *report) error {
 	inSaturation := count(upper) >= 2
 	if !inSaturation {
 		upper = family
-		r.warn(codes.NotSaturated, "fewer than two curves are saturated, "+
+		say := r.warn
+		if count(family) == 2 && highest.VDS >= 2*edge { // one linear and one saturated curve is how DIBL is quoted
+			say = r.note
+		}
+		say(codes.NotSaturated, "fewer than two curves are saturated, "+
 			"so dibl is the slope over all of them and includes any halo rise; add curves above %s", volts(edge))
 	}
 	line, ok := fitThresholds(upper, drainVaries.of)

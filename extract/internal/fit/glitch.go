@@ -97,11 +97,19 @@ func (d *Data) chord(a, b int, power float64) chord {
 	return chord{a, b, (math.Pow(d.ID[b], power) - math.Pow(d.ID[a], power)) / (d.X[b] - d.X[a])}
 }
 
-// steadyChord is the chord of median slope among five in a row around point i, which together span most of the
-// overdrive. A glitch spoils one or two of them at most. Where the points are too few, there are three, or one.
+// steadyChord is the chord of median slope among those around point i. A glitch spoils one or two of them at most.
 func (d *Data) steadyChord(i int, knee, power float64) chord {
+	chords := d.chordsAround(new(chordRow), i, knee, power)
+	slices.SortFunc(chords, func(a, b chord) int { return cmp.Compare(a.slope, b.slope) })
+	return chords[len(chords)/2]
+}
+
+type chordRow [5]chord
+
+// chordsAround fills store with chords in a row around point i, which together span most of the overdrive.
+// Where the points are too few for five, there are three, or one.
+func (d *Data) chordsAround(store *chordRow, i int, knee, power float64) []chord {
 	const lengthShare = 0.15 // of the overdrive, for each chord
-	var store [5]chord
 	lo, hi := d.Allowed()
 	steps := lengthShare * (d.X[i] - knee) / d.stepAt(d.X[i])
 	count := len(store)
@@ -114,8 +122,7 @@ func (d *Data) steadyChord(i int, knee, power float64) chord {
 	for k := range chords {
 		chords[k] = d.chord(first+k*length, first+(k+1)*length, power)
 	}
-	slices.SortFunc(chords, func(a, b chord) int { return cmp.Compare(a.slope, b.slope) })
-	return chords[count/2]
+	return chords
 }
 
 // SteepestPoint is about where the slope of ID^power is greatest, judged so that neither a glitch nor noise can take
@@ -132,6 +139,15 @@ func SteepestPoint(d *Data, power float64) int {
 			best, greatest = i, assured
 		}
 		i += max((c.b-c.a)/2, 1)
+	}
+	// A median cannot follow a slope that rises to the end of the sweep, so such a rise is climbed chord by chord.
+	chords := d.chordsAround(new(chordRow), best, knee, power)
+	top := 0
+	for top+1 < len(chords) && chords[top+1].slope > chords[top].slope {
+		top++
+	}
+	if top > len(chords)/2 {
+		best = max(best, (chords[top].a+chords[top].b)/2)
 	}
 	return best
 }

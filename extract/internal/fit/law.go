@@ -182,7 +182,9 @@ func (s *lawSearch) windowFor(p *numeric.Row, tail, top float64) span {
 	const taperShare = 0.4 // of the overdrive at the window's start
 	vt := p[Threshold]
 	// A lower window gives a lower VT, so the limit would run away downwards if it followed that VT below the knee.
-	if limit := max(vt, s.kneeVoltage()) + s.Most; s.Most > 0 && s.Index(limit)-s.Index(vt) >= FewestPoints {
+	knee := s.kneeVoltage()
+	knee -= 2 * max(s.stepAt(knee)-s.Efold[s.Steepest], 0) // steps that are large against the turn-on place it late
+	if limit := max(vt, knee) + s.Most; s.Most > 0 && s.Index(limit)-s.Index(vt) >= FewestPoints {
 		top = min(top, limit-s.stepAt(limit)/2)
 	}
 	reach := top - vt

@@ -35,7 +35,7 @@ func FindPeak(d *Data, centre int, efolds float64, height func(Shape) float64) *
 // findPeak fits the full basis, or a lean one of fewer terms, which is less noisy where it is adequate.
 func findPeak(d *Data, centre int, efolds float64, height func(Shape) float64, full basis, lean []basis) *Peak {
 	const (
-		mostMoves  = 6
+		mostMoves  = 20   // a quiet curve has narrow windows, and so takes short moves
 		leanReach  = 0.75 // of the full basis's reach
 		leanWindow = 0.6  // a lean fit is preferred if it is adequate over this much of the window
 	)

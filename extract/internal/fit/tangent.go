@@ -132,9 +132,17 @@ func (t *Tangent) onGlitch(d *Data, turnOn, knee, power float64) bool {
 	if t.Intercept.X < turnOn && x-turnOn < 2*(turnOn-knee) {
 		return false
 	}
-	steadyAt := func(x float64) float64 { return d.steadyChord(min(d.Index(x), len(d.X)-1), knee, power).slope }
-	steady := steadyAt(x)
-	trend := math.Abs(steady - steadyAt(knee+earlierShare*(x-knee)))
+	steadyAt := func(x float64) (slope, overdrive float64) {
+		c := d.steadyChord(min(d.Index(x), len(d.X)-1), knee, power)
+		return c.slope, (d.X[c.a]+d.X[c.b])/2 - knee
+	}
+	steady, at := steadyAt(x)
+	earlier, earlierAt := steadyAt(knee + earlierShare*(x-knee))
+	trend := math.Abs(steady - earlier)
+	// Near the end of a sweep the steady chord lies well before the peak, so a rising slope is carried on to it.
+	if steady > earlier && earlierAt < at && at < x-knee {
+		steady += trend * min((x-knee-at)/(at-earlierAt), perTrend)
+	}
 	return t.Slope.X-steady > leastExcess*steady+perTrend*trend+sigmas*t.Slope.ScatterU()
 }
 
@@ -180,7 +188,8 @@ func steadyLine(d *Data, i int, knee, power float64) Tangent {
 	lo = max(min(lo, hi-FewestForTangent), first)
 	t := Tangent{Lo: lo, Hi: hi, Straight: true}
 	t.Intercept, t.Slope = medianLine(d, lo, hi, power)
-	upper, _ := medianLine(d, lo+(hi-lo)/3, hi, power)
+	upper, upperSlope := medianLine(d, lo+(hi-lo)/3, hi, power)
+	t.Slope = t.Slope.Widen(numeric.Window, (upperSlope.X-t.Slope.X)/2)
 	t.Intercept = t.Intercept.Widen(numeric.Window, (upper.X-t.Intercept.X)/2)
 	t.Overdrive = (d.X[lo]+d.X[hi-1])/2 - t.Intercept.X
 	return t
