@@ -79,11 +79,11 @@ func (law *Law) allowForWindow(startShare, endShare float64) {
 // hiddenCorrection is the RMS size that a correction may have, given its fitted value. Before the readings are seen it
 // is present one time in three, and is then the magnitude of a normal variable of the usual size.
 func hiddenCorrection(found numeric.Value, usual float64) float64 {
-	const clear = 5 // standard deviations; beyond these the noise hides nothing
+	const plain = 5 // standard deviations; beyond these the noise hides nothing
 	noise := found.ScatterU()
 	shrink := usual / math.Hypot(usual, noise)
 	z := shrink * found.X / noise
-	if !(math.Abs(z) < clear) {
+	if !(math.Abs(z) < plain) {
 		return 0
 	}
 	above, density := distuv.UnitNormal.CDF(z), distuv.UnitNormal.Prob(z)

@@ -35,7 +35,8 @@ func FindPeak(d *Data, centre int, efolds float64, height func(Shape) float64) *
 // findPeak fits the full basis, or a lean one of fewer terms, which is less noisy where it is adequate.
 func findPeak(d *Data, centre int, efolds float64, height func(Shape) float64, full basis, lean []basis) *Peak {
 	const (
-		mostMoves  = 20   // a quiet curve has narrow windows, and so takes short moves
+		mostMoves  = 10   // a quiet curve has narrow windows, and so takes short moves
+		nearEdge   = 0.1  // of a step; a peak this near the end of the search lies beyond it
 		leanReach  = 0.75 // of the full basis's reach
 		leanWindow = 0.6  // a lean fit is preferred if it is adequate over this much of the window
 	)
@@ -58,7 +59,8 @@ func findPeak(d *Data, centre int, efolds float64, height func(Shape) float64, f
 		next := min(max(d.Index(x), a), b)
 		p.AtStart = next <= lo+1 && x < d.X[lo]+(d.X[lo+1]-d.X[lo])/2
 		p.AtEnd = next >= hi-2 && x > d.X[hi-1]-(d.X[hi-1]-d.X[hi-2])/2
-		centred := next == centre || (next > a+(centre-a)/2 && next <= b-(b-centre)/2)
+		rising := x > d.X[b]-nearEdge*d.stepAt(d.X[b])
+		centred := next == centre || (next > a+(centre-a)/2 && next <= b-(b-centre)/2 && !rising)
 		if centred || p.AtStart || p.AtEnd {
 			break
 		}
