@@ -30,7 +30,8 @@ func TestThe2600BFollowsItsManual(t *testing.T) {
 	for name, script := range map[string]string{
 		"identity": `*IDN? -> Keithley Instruments Inc., Model 2636B, \d+, .*
 			print(localnode.model, 142, true, nil) -> 2636B\t1.42000e.02\ttrue\tnil`,
-		"defaults": `print(smua.source.limiti, smua.source.limitv, smub.measure.delay) -> 1.00000e-01\t2.00000e.01\t-1.00000e.00`,
+		"defaults": "print(smua.source.limiti, smua.source.limitv, smub.measure.delay) -> " +
+			`1.00000e-01\t2.00000e.01\t-1.00000e.00`,
 		"a reading": bias2600 + `order gate drain
 			print(smub.measure.iv()) -> \d.\d{5}e-0[56]\t[45].\d{5}e-02
 			smub.source.limiti = 1e-7

@@ -5,7 +5,7 @@
 //
 // The instrument starts with a limit of up to 1 A, and goes on with a line after refusing a part of it. So a limit is
 // sent alone and read back before the level that needs it. The driver needs no serial poll and no device clear,
-// and so works on a socket or a serial port too. It leaves four Lua globals behind: vta, vtb, vtshow and vtend.
+// and so works on a socket or a serial port too. It leaves a few Lua globals behind, whose names start with vt.
 //
 // # Sources
 //

@@ -20,7 +20,7 @@ import (
 var greeting = []string{
 	"localnode.prompts=0 localnode.showerrors=0 format.asciiprecision=7 vta=smua.source vtb=smub.source",
 	"function vtshow(x) print(x,vta.compliance,vtb.compliance,vta.output,vtb.output,errorqueue.count) end",
-	defineEnd,
+	defineOff, defineEnd,
 	"errorqueue.clear()",
 }
 
@@ -77,13 +77,20 @@ func (d *Dev) ask(ctx context.Context, expression string) (state, error) {
 	if err := d.stopTimer(ctx); err != nil {
 		return state{}, err
 	}
-	script := d.timer.script(d.session.Clock.Now(), d.offOrder())
+	script, due := d.timer.script(d.session.Clock.Now(), d.offOrder())
 	d.timer.running = script != ""
-	return driver.Ask(ctx, d.session, "vtshow("+expression+")"+script, parseState)
+	s, err := driver.Ask(ctx, d.session, "vtshow("+expression+")"+script, parseState)
+	if err == nil {
+		d.timer.due = due
+	}
+	return s, err
 }
 
 // show is ask, and fails if anything was refused or an output has gone off.
 func (d *Dev) show(ctx context.Context, expression string) (state, error) {
+	if d.timer.mayHaveRamped(d.session.Clock.Now()) {
+		return state{}, errors.New("it was out of reach for so long that it may have ended the stress by itself")
+	}
 	s, err := d.ask(ctx, expression)
 	if err == nil && s.errors > 0 {
 		err = d.readErrors(ctx, s.errors)

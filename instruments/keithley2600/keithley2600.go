@@ -91,7 +91,7 @@ func (d *Dev) MonitorStress(
 		if s, err = d.bias.Model.CheckStress(s); err != nil {
 			return err
 		}
-		d.timer.begin(s)
+		d.timer.begin(s, d.bias.Slew)
 		d.moments = moments{}
 		defer d.timer.finish()
 		exposure, points, err = d.bias.Stress(ctx, s, check)

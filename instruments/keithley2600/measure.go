@@ -34,7 +34,8 @@ func (d *Dev) measure(
 	ctx context.Context, probe instruments.Probe, integration instruments.Integration,
 ) (instruments.Reading, error) {
 	own, smu := index(probe.Unit), smuOf(probe.Unit)
-	setUp := readingSetUp{lineCycles[integration], cmp.Or(probe.Range, instruments.Range{Lowest: d.lowest[integration].top})}
+	ranges := cmp.Or(probe.Range, instruments.Range{Lowest: d.lowest[integration].top})
+	setUp := readingSetUp{lineCycles[integration], ranges}
 	if c := &d.channels[own]; c.reading != setUp {
 		if err := d.send(ctx, setUp.statements(smu)...); err != nil {
 			return instruments.Reading{}, err

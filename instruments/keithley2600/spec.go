@@ -49,7 +49,9 @@ var (
 
 // lineCycles is how long each integration lasts. Three of the longest, which an autozero takes, and the settling of
 // every range still fit into the 3 s within which a reply must start.
-var lineCycles = map[instruments.Integration]float64{instruments.Short: 0.1, instruments.Medium: 1, instruments.Long: 10}
+var lineCycles = map[instruments.Integration]float64{
+	instruments.Short: 0.1, instruments.Medium: 1, instruments.Long: 10,
+}
 
 // Model is one member of the series, as [Models] returns it.
 type Model struct {
@@ -144,7 +146,8 @@ func (s spec) ReadTime(probes []instruments.Probe, integration instruments.Integ
 	return max(total, exchangeTime)
 }
 
-// TimesStress goes by the [stressTimer]. A limit of slew rules it out, since that cannot ramp down.
+// TimesStress goes by the [stressTimer].
+// Under a limit of slew it is not promised, since the last ramp is not covered.
 func (s spec) TimesStress(d time.Duration) bool { return s.slew == 0 && d >= driver.LeastReadStress }
 
 func (spec) SettableStress(d time.Duration, _ bool) time.Duration { return driver.HostStress(d) }

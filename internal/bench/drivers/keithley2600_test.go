@@ -142,3 +142,15 @@ func checkTruth(t *testing.T, fault string, gate []simulator.Change, exposure in
 		t.Errorf("%s: the stress lasted %v, and is said to have lasted %v", fault, really, said)
 	}
 }
+
+func TestA2600BThatIsCutOffEndsItsStressWithinTheLimitOfSlew(t *testing.T) {
+	const slew = 10
+	r := newKeithley(t, "{faults: [{kind: unplug, time: 8s}]}")
+	need[instruments.SlewLimiter](t, r.Analyzer).LimitSlew(slew)
+	_, err := r.Stress(t.Context(), r.bias(offGate, highDrain), 20*time.Second)
+	must(t, r.Sleep(t.Context(), time.Minute))
+	state := r.State()
+	if err == nil || state.OutputsLive || state.PeakSlew > 1.05*slew || state.PeakVoltage < highDrain || state.PeakCurrent > 1e-6 {
+		t.Errorf("got %v, with %+v", err, state)
+	}
+}

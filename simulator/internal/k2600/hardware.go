@@ -131,9 +131,9 @@ const (
 
 // settling is the automatic delay of a current range ("Measurement settling time considerations").
 func settling(full float64) time.Duration {
-	byDecade := []time.Duration{360_000, 90_000, 15_000, 2500, 500, 150, 100} // microseconds, from 1 nA up
+	byDecade := []int{360_000, 90_000, 15_000, 2500, 500, 150, 100} // microseconds, from 1 nA up
 	decade := int(math.Round(math.Log10(full / 1e-9)))
-	return byDecade[min(max(decade, 0), len(byDecade)-1)] * time.Microsecond
+	return time.Duration(byDecade[min(max(decade, 0), len(byDecade)-1)]) * time.Microsecond
 }
 
 // convert takes a reading on the probe's range. A change of range is assumed to cost one more conversion.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"sync"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -72,8 +73,12 @@ func (b *budget) Done() <-chan struct{} {
 
 func (b *budget) Err() error { return b.spent }
 
+// boundTables keeps one assignment to a large index from making the interpreter allocate every element below it.
+var boundTables = sync.OnceFunc(func() { lua.MaxArrayIndex = 2 * bufferCapacity })
+
 // startLua makes an interpreter that can reach nothing but the instrument.
 func (n *node) startLua() {
+	boundTables()
 	n.lua = lua.NewState(lua.Options{
 		SkipOpenLibs: true, CallStackSize: deepestCall, RegistrySize: smallestRegistry, RegistryMaxSize: largestRegistry,
 	})

@@ -25,7 +25,7 @@ func (n *node) newObject() object {
 	o := object{n, n.lua.CreateTable(0, 0), map[string]attribute{}}
 	events := n.lua.CreateTable(0, 2)
 	events.RawSetString("__index", n.lua.NewFunction(func(l *lua.LState) int {
-		var value lua.LValue = lua.LNil
+		value := lua.LNil
 		if a, known := o.attributes[l.Get(2).String()]; known {
 			value = a.get()
 		}
