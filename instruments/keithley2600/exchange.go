@@ -89,7 +89,9 @@ func (d *Dev) ask(ctx context.Context, expression string) (state, error) {
 // show is ask, and fails if anything was refused or an output has gone off.
 func (d *Dev) show(ctx context.Context, expression string) (state, error) {
 	if d.timer.mayHaveRamped(d.session.Clock.Now()) {
-		return state{}, errors.New("it was out of reach for so long that it may have ended the stress by itself")
+		if err := d.checkNotRamped(ctx); err != nil {
+			return state{}, err
+		}
 	}
 	s, err := d.ask(ctx, expression)
 	if err == nil && s.errors > 0 {

@@ -44,13 +44,18 @@ func (m *moments) real(noted time.Time) time.Time {
 
 // askWhetherArrived forgets the unconfirmed levels, unless the last of them is found in force.
 func (d *Dev) askWhetherArrived(ctx context.Context, last instruments.Source) error {
-	const tolerance = 1e-5
 	if d.moments.sent.IsZero() {
 		return nil
 	}
 	got, err := d.show(ctx, levelName(last))
-	if err == nil && !(got.on[index(last.Unit)] && math.Abs(got.value-last.Level) <= tolerance*math.Abs(last.Level)) {
+	if err == nil && (!got.on[index(last.Unit)] || !sameLevel(got.value, last.Level)) {
 		d.moments.sent = time.Time{}
 	}
 	return err
+}
+
+// sameLevel allows for the digits of a reply.
+func sameLevel(read, sent float64) bool {
+	const tolerance = 1e-5
+	return math.Abs(read-sent) <= tolerance*math.Abs(sent)
 }

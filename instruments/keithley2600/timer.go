@@ -1,6 +1,8 @@
 package keithley2600
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -74,4 +76,24 @@ func (t *stressTimer) script(now time.Time, offOrder []instruments.Unit) (lua st
 	wait := max(t.end.Sub(now), 0) + grace
 	first, second := sourceOf(offOrder[0]), sourceOf(offOrder[1])
 	return fmt.Sprintf(" vtend(%.1f,%s,%s,%d)", wait.Seconds(), first, second, t.rampSteps), now.Add(wait)
+}
+
+// checkNotRamped reads the levels back. If the instrument has lowered one, it notes how far, so that a halt
+// ramps on from there, and fails.
+func (d *Dev) checkNotRamped(ctx context.Context) (ramped error) {
+	due := d.timer.due
+	for i, held := range d.bias.Held {
+		got, err := d.ask(ctx, levelName(held))
+		if err != nil {
+			d.timer.due = due // so that the next try checks again
+			return err
+		}
+		// The level last confirmed differs from the held one while a step of the host's own ramp is on its way.
+		confirmed := &d.channels[index(held.Unit)].source
+		if !sameLevel(got.value, held.Level) && !sameLevel(got.value, confirmed.Level) {
+			d.bias.Held[i].Level, confirmed.Level = got.value, got.value
+			ramped = errors.New("it was out of reach for so long that it has ended the stress by itself")
+		}
+	}
+	return ramped
 }

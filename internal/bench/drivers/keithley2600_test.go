@@ -145,12 +145,20 @@ func checkTruth(t *testing.T, fault string, gate []simulator.Change, exposure in
 
 func TestA2600BThatIsCutOffEndsItsStressWithinTheLimitOfSlew(t *testing.T) {
 	const slew = 10
-	r := newKeithley(t, "{faults: [{kind: unplug, time: 8s}]}")
-	need[instruments.SlewLimiter](t, r.Analyzer).LimitSlew(slew)
-	_, err := r.Stress(t.Context(), r.bias(offGate, highDrain), 20*time.Second)
-	must(t, r.Sleep(t.Context(), time.Minute))
-	state := r.State()
-	if err == nil || state.OutputsLive || state.PeakSlew > 1.05*slew || state.PeakVoltage < highDrain || state.PeakCurrent > 1e-6 {
-		t.Errorf("got %v, with %+v", err, state)
+	// The instrument's own ramp is from about 32 s to 34 s.
+	for fault, fails := range map[string]bool{
+		"kind: unplug, time: 8s":                         true,
+		"kind: stalled-port, time: 20s, duration: 12.5s": true,
+		"kind: calibration, time: 8s":                    false,
+	} {
+		r := newKeithley(t, "{faults: [{"+fault+"}]}")
+		need[instruments.SlewLimiter](t, r.Analyzer).LimitSlew(slew)
+		_, err := r.Stress(t.Context(), r.bias(offGate, highDrain), 20*time.Second)
+		must(t, r.Sleep(t.Context(), time.Minute))
+		state := r.State()
+		gentle := state.PeakStep < 0.021*slew && state.PeakCurrent < 1e-6
+		if (err != nil) != fails || state.OutputsLive || !gentle || state.PeakVoltage < highDrain {
+			t.Errorf("%s: got %v, with %+v", fault, err, state)
+		}
 	}
 }
