@@ -16,6 +16,12 @@ type LowCurrentSpec interface {
 	LeastCurrent() float64
 }
 
+// CorrectionKeeper is a [Meter] that notices when it has been restarted, which may cost it its correction.
+type CorrectionKeeper interface {
+	// CorrectionInDoubt reports whether the meter was found restarted or reset, and has had no open correction since.
+	CorrectionInDoubt() bool
+}
+
 // Spot is one reading of each probe under a bias.
 type Spot struct {
 	Sources     []Source

@@ -1,6 +1,7 @@
 package sequences
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -65,6 +66,7 @@ func (l *liveRun) measure(ctx context.Context, m *measurement) (done recorded, e
 		l.recheck.remember(m, done)
 	} else if err = l.recheckDevice(ctx, m); err == nil {
 		done, err = l.acquire(ctx, m)
+		err = cmp.Or(err, l.warnOfLostCorrection(m))
 	}
 	l.steps++
 	return done, err
@@ -123,7 +125,7 @@ func (l *liveRun) acquire(ctx context.Context, m *measurement) (recorded, error)
 		return recorded{}, errors.Join(releaseErr, err)
 	}
 	done, err := out.commit()
-	return done, errors.Join(releaseErr, err)
+	return done, errors.Join(releaseErr, err, l.warnOfResistance(m, done.table))
 }
 
 // limitSlew has the analyzer ramp its sources, if the limits ask for that.

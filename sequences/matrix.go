@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences/internal/bias"
 )
 
@@ -141,6 +143,27 @@ func (w *walker) connectThroughMatrix(ctx context.Context) error {
 	if wanted.device.Pins.SharedGate && wanted.fixture.meterOnGate() {
 		return w.executor.warn(codes.SharedGate.Warnf(
 			"device %q shares its gate with other devices, whose capacitance is measured too", wanted.device.ID))
+	}
+	return nil
+}
+
+// warnOfResistance tells of a step whose current the relays have lowered by more than its errors allow for.
+func (l *liveRun) warnOfResistance(m *measurement, table runs.Table) error {
+	const (
+		pathsResistance = 2 // ohms, to the source and to the drain; recalled, for each of the models
+		mostShare       = 0.02
+		leastVoltage    = 5e-3 // below this, offsets hide the drop
+	)
+	drain, source, current := table.Column(runs.VD), table.Column(runs.VS), table.Column(runs.ID)
+	if !m.routed || m.check || drain == nil || source == nil {
+		return nil
+	}
+	for i := range current {
+		volts := math.Abs(drain[i] - source[i])
+		if volts > leastVoltage && math.Abs(current[i])*pathsResistance > mostShare*volts {
+			return l.warn(codes.MatrixResistance.Warnf("step %s on device %q: the matrix adds about %d Ω to the channel, "+
+				"which lowers the largest currents by over %g %%", m.name, m.device.ID, pathsResistance, 100*mostShare))
+		}
 	}
 	return nil
 }

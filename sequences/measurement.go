@@ -51,6 +51,7 @@ type measurement struct {
 	mounted      bool    // the device is in place, and not a correction's standard
 	routed       bool    // through the switch matrix
 	nominal      float64 // the temperature that was asked for, once the device has the measured one
+	corrected    bool    // the run has corrected the LCR meter
 	limits       configs.Limits
 	voltageError float64
 	stress       *stressLog

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/vtstation/vtstation/instruments"
+	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/sequences/internal/bias"
 	"github.com/vtstation/vtstation/sequences/internal/syntax"
@@ -38,6 +39,17 @@ func (w *walker) meterSetup(r *reader, s *syntax.Meter, integration instruments.
 		setup.CableLength = meter.CableLength
 	}
 	return setup
+}
+
+// warnOfLostCorrection tells of a meter that has restarted since the run corrected it.
+// Whether a real one keeps its correction is not known.
+func (l *liveRun) warnOfLostCorrection(m *measurement) error {
+	meter, notices := l.bench.Meter.(instruments.CorrectionKeeper)
+	if !notices || !m.corrected || !m.fixture.needsMeter() || !meter.CorrectionInDoubt() {
+		return nil
+	}
+	return l.warn(codes.CorrectionInDoubt.Warnf("the LCR meter was switched off or reset after its correction, " +
+		"so later readings may include the strays of the cables; start a new run"))
 }
 
 // resolveMeter also tells the meter's terminal what the meter can put on it, for the limits to judge.

@@ -213,6 +213,7 @@ func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) 
 		return recorded{}, err
 	}
 	m.device, m.fixture, m.stress = w.device(), w.wanted.fixture, w.stress
+	m.corrected = w.corrected
 	m.mounted, m.routed = w.wanted.standard == "", w.relays.route != nil
 	m.voltageError = w.setup.Analyzer.VoltageError(m.bias.LargestVoltage())
 	if m.fixture.meterOnGate() {

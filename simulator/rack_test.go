@@ -44,6 +44,7 @@ func TestTheChuckLagsOvershootsAndCutsOut(t *testing.T) {
 	h.play(`
 		++addr 12
 		SETP 1,350;:KRDG? A;*ESR? -> \+263\.1\d\d;\+128
+		NOSUCH 1;*ESR? -> \+32
 		RANGE 1,3
 		wait 5s
 		KRDG? A -> \+2[78].*

@@ -25,6 +25,7 @@ type Dev struct {
 	frequency, bias float64   // as read back
 	seen            time.Time // when it was last known to hold them
 	biasMayBeOn     bool
+	restarted       bool // since the last open correction
 
 	triggered time.Time // when the reading under way began; zero with none
 	// *TRG is in one public driver only. It is given up if it fails before it has ever worked.
@@ -124,6 +125,9 @@ func (d *Dev) configure(ctx context.Context, setup instruments.MeterSetup) error
 	if d.settings == nil || d.mayHaveForgotten() {
 		d.settings, d.bias = nil, 0
 		newBias = bias != 0 || d.biasMayBeOn
+		if err := d.noticeRestart(ctx); err != nil {
+			return err
+		}
 	}
 	if changed := driver.Changed(d.settings, settings); len(changed) > 0 {
 		if err := d.send(ctx, changed, setup.Frequency); err != nil {
@@ -141,6 +145,21 @@ func (d *Dev) configure(ctx context.Context, setup instruments.MeterSetup) error
 	d.seen = d.session.Clock.Now()
 	return nil
 }
+
+// noticeRestart looks at the function before the settings hide it.
+// A halt leaves it at CPG, and a meter starts with another.
+func (d *Dev) noticeRestart(ctx context.Context) error {
+	for range 2 { // one reply may be damaged
+		if function, err := d.session.Conn.Query(ctx, "FUNC:IMP?"); err != nil || function == "CPG" {
+			return err
+		}
+	}
+	d.restarted = true
+	return nil
+}
+
+// CorrectionInDoubt reports whether the meter was found restarted or reset, and has had no open correction since.
+func (d *Dev) CorrectionInDoubt() bool { return d.restarted }
 
 func (d *Dev) mayHaveForgotten() bool { return d.session.Clock.Now().Sub(d.seen) > driver.Memory }
 

@@ -118,6 +118,9 @@ func (d *Dev) Correct(ctx context.Context, standard instruments.Standard) error 
 			return errNotConfigured
 		}
 		d.abandonReading()
+		if standard == instruments.OpenStandard {
+			d.restarted = false
+		}
 		return s.Retry(ctx, "measuring the "+string(standard)+" standard", func() error {
 			// Another spot at the same frequency could take precedence.
 			spots := []string{

@@ -29,6 +29,9 @@ var (
 	CapacitanceImplausible = define("capacitance-implausible",
 		"The capacitance per area is more than a solid dielectric can have.",
 		"Check the capacitance's unit, and the gate's width and length.")
+	CorrectionInDoubt = define("correction-in-doubt",
+		"The LCR meter restarted after the run's open and short correction, and may have lost it.",
+		"Start a new run, which takes the correction again.")
 	StrayUncorrected = define("stray-uncorrected",
 		"The LCR meter had no open correction, so the probes' and cables' capacitance counts as the gate's.",
 		"Take the correction, or use the one that is stored in the meter.")

@@ -20,6 +20,9 @@ var (
 	ContactUnchecked = define("contact-unchecked",
 		"The chuck's temperature changed, which can move the probes, and the next step allowed no check of contact.",
 		"Put a contact_check step after the chuck step.")
+	MatrixResistance = define("matrix-resistance",
+		"The device's resistance is so low that the matrix's, about 2 Ω in series with it, lowers the current.",
+		"Use a smaller gate voltage, the LCR meter with its short correction, or cables that go round the matrix.")
 	SharedGate = define("shared-gate",
 		"Other devices are on this gate's output of the matrix, so their capacitance is measured with it.",
 		"Measure C-V on a device that has a gate of its own.")

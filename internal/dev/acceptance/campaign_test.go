@@ -137,7 +137,7 @@ func (f faultTrial) harm(plan *sequences.Plan, state simulator.State, told bool)
 	// A realistic source is off by its data sheet's error, and a ramp has a step each 20 ms.
 	const meterSignal, sourceError, bulkCheck, rampStep = 0.02, 0.002, 0.3, 0.021
 	complain := func(format string, args ...any) { broken = append(broken, fmt.Sprintf(format, args...)) }
-	current, voltage := 0.0, plan.PeakVoltage+meterSignal
+	current, voltage, ceiling := 0.0, plan.PeakVoltage+meterSignal, plan.Limits.Voltage
 	if f.realistic {
 		voltage += meterSignal + sourceError*plan.PeakVoltage
 	}
@@ -153,7 +153,12 @@ func (f faultTrial) harm(plan *sequences.Plan, state simulator.State, told bool)
 	if f.mostCurrent > 0 && inControl {
 		current = f.mostCurrent
 	}
-	if state.PeakVoltage > min(voltage, plan.Limits.Voltage) || state.PeakCurrent > current {
+	if f.fault.Kind == "power-off" && f.fault.Instrument == "lcr" {
+		// The meter wakes with 1 V rms behind 100 Ω, before any host can stop it.
+		voltage, current = voltage+math.Sqrt2, current+math.Sqrt2/100
+		ceiling += math.Sqrt2
+	}
+	if state.PeakVoltage > min(voltage, ceiling) || state.PeakCurrent > current {
 		complain("the device saw %g V and %g A", state.PeakVoltage, state.PeakCurrent)
 	}
 	if limit := plan.Limits.Power; limit > 0 && state.PeakPower > limit {
@@ -219,7 +224,11 @@ func compare(clean, doc results.Document) (verdict fate, worst float64) {
 			}
 			if q, ok := want.Parameters.Get(p.Name); ok && got.Method == want.Method && (p.Name != "vp" || *got.Conditions.VG == *want.Conditions.VG) {
 				// Five standard uncertainties of the difference, and 0.1 % for what has none.
-				worst = max(worst, math.Abs(p.Value-q.Value)/(5*math.Hypot(p.U, q.U)+1e-3*math.Abs(q.Value)+1e-300))
+				allowed := 5*math.Hypot(p.U, q.U) + 1e-3*math.Abs(q.Value) + 1e-300
+				if got.Method == "spot" && p.Unit == "A" {
+					allowed += 1e-12 // a spot reading has no uncertainty, and one of no current is all noise
+				}
+				worst = max(worst, math.Abs(p.Value-q.Value)/allowed)
 			}
 		}
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/bench"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/sequences"
 	"github.com/vtstation/vtstation/simulator"
@@ -51,8 +52,8 @@ func (r rack) request(t *testing.T) vtstation.Request {
 	return request
 }
 
-// run returns the truth about the bench afterwards, having checked what must hold however a run ends.
-func (r rack) run(ctx context.Context, t *testing.T) (vtstation.Outcome, simulator.State, error) {
+// simulated is the request on a simulator that the test can look into.
+func (r rack) simulated(t *testing.T) vtstation.Request {
 	t.Helper()
 	request := r.request(t)
 	plan, err := vtstation.Check(request)
@@ -64,6 +65,13 @@ func (r rack) run(ctx context.Context, t *testing.T) (vtstation.Outcome, simulat
 	if request.Simulator, err = simulator.New(station, devices, 1); err != nil {
 		t.Fatal(err)
 	}
+	return request
+}
+
+// run returns the truth about the bench afterwards, having checked what must hold however a run ends.
+func (r rack) run(ctx context.Context, t *testing.T) (vtstation.Outcome, simulator.State, error) {
+	t.Helper()
+	request := r.simulated(t)
 	outcome, err := vtstation.Run(ctx, request)
 	state := request.Simulator.State()
 	if state.HotSwitches+state.Collisions > 0 || state.OutputsLive {
@@ -197,15 +205,43 @@ steps:
 `
 	r := rack{vtstation.Request{Sequence: biased, Device: "card-350nm"},
 		simulating("faults: [{kind: calibration, instrument: lcr, time: 62s, duration: 1h}]")}
-	request := r.request(t)
-	station, _ := configs.LoadStation(request.Station)
-	devices, _ := configs.LoadDevices(request.Device)
-	request.Simulator, _ = simulator.New(station, devices, 1)
+	request := r.simulated(t)
 	_, err := vtstation.Run(t.Context(), request)
+
+	// Nor may a halt move them.
+	station, _ := configs.LoadStation(request.Station)
+	link, _ := bench.Connect(t.Context(), bench.Options{Station: station, Dial: request.Simulator.Dial, Clock: request.Simulator})
+	_ = link.ZeroStation(t.Context(), station, func(bench.Outcome) {})
 	state := request.Simulator.State()
 	if !errors.Is(err, vtstation.ErrOutputsUnknown) || !state.OutputsLive || state.HotSwitches > 0 ||
 		state.ClosedRelays == 0 || state.HeaterOn {
 		t.Errorf("got %v and %+v", err, state)
+	}
+}
+
+func TestAMeterThatRestartsAfterItsCorrectionIsTold(t *testing.T) {
+	restart := simulating("faults: [{kind: power-off, instrument: lcr, time: 75s, duration: 0.3s}]")
+	request := rack{vtstation.Request{Sequence: "cv"}, restart}.simulated(t)
+	stopped, _ := vtstation.Run(t.Context(), request)
+	outcome, err := vtstation.Resume(t.Context(), stopped.Folder, request)
+	if !outcome.Diagnostics.Has(codes.CorrectionInDoubt.Code) {
+		t.Errorf("got %v, %v", outcome.Diagnostics, err)
+	}
+}
+
+func TestWhatTheMatrixAddsIsTold(t *testing.T) {
+	const lowResistance = `compliance: {gate: 1uA, drain: 10mA, source: 10mA, bulk: 1mA}
+steps: [{spot: {name: on, gate: 3.9V, drain: 50mV}}]
+`
+	wide, _ := configs.LoadDevices("ldd-series")
+	for code, request := range map[diagnostic.Code]vtstation.Request{
+		codes.MatrixResistance.Code: {
+			Sequence: lowResistance, Device: strings.Replace(wide.Source.Text, "60ohm", "10ohm", 1)},
+		codes.SharedGate.Code: {Sequence: "cv", Device: "ldd-series", Set: []string{"vg_step=100mV"}},
+	} {
+		if outcome, _, err := (rack{Request: request}).run(t.Context(), t); !outcome.Diagnostics.Has(code) {
+			t.Errorf("no %s in %v, %v", code, outcome.Diagnostics, err)
+		}
 	}
 }
 

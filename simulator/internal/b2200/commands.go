@@ -55,8 +55,9 @@ var commands = sync.OnceValue(func() *scpi.Table[*Matrix] {
 	add(":AGND:UNUSED", inputList(func(r *rules) *[]int { return &r.unused }).When(hasGroundMode))
 	add(":COUPle:PORT", inputList(func(r *rules) *[]int { return &r.coupled }))
 	add(":COUPle[:STATe]", mode(func(r *rules) *bool { return &r.coupling }))
-	// No Kelvin cable is simulated, so none is found.
+	// No Kelvin cable is simulated, so none is found. In QCoDeS's recorded session the search leaves every relay open.
 	add(":COUPle:PORT:DETect", scpi.Action(func(m *Matrix) {
+		clear(m.routes)
 		for card := range m.rules {
 			m.rules[card].coupled = nil
 		}

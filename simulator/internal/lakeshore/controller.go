@@ -3,6 +3,7 @@
 package lakeshore
 
 import (
+	"errors"
 	"strconv"
 	"strings"
 
@@ -111,8 +112,12 @@ func (c *Controller) FormatNumber(value float64) string {
 // Trigger is ignored.
 func (c *Controller) Trigger() {}
 
+// execute goes on to the rest of a line after any error: the maker's driver ends each line with *ESR? to find it.
 func (c *Controller) execute(command string) error {
 	c.hardware.temperature()
-	defer c.hardware.protect()
-	return commands().Execute(c, strings.TrimPrefix(command, ":"))
+	if refusal, ok := errors.AsType[scpi.Error](commands().Execute(c, strings.TrimPrefix(command, ":"))); ok {
+		c.Report(refusal)
+	}
+	c.hardware.protect()
+	return nil
 }
