@@ -80,7 +80,8 @@ func checkTemperature(at position, what string, kelvin, band float64, limits con
 	}
 	cause := fmt.Sprintf("%s of %s is past", what, quantity.Temperature(kelvin))
 	if math.Abs(kelvin-limit) < band {
-		cause = fmt.Sprintf("%s of %s, with the chuck's band of %g K, could pass", what, quantity.Temperature(kelvin), band)
+		cause = fmt.Sprintf("%s of %s, with the chuck's band of %g K, could pass",
+			what, quantity.Temperature(kelvin), band)
 	}
 	return codes.TemperatureLimit.Wrap(
 		at.Errorf("%s the %s of the station or a device, %s", cause, key, quantity.Temperature(limit)).

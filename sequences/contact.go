@@ -56,7 +56,8 @@ func (w *walker) checkContact(ctx context.Context, s *syntax.Contact, like bias.
 		}
 	}
 	for terminal, written := range map[bias.Terminal]**syntax.Terminal{
-		bias.Gate: &terminals.Gate, bias.Drain: &terminals.Drain, bias.Source: &terminals.Source, bias.Bulk: &terminals.Bulk,
+		bias.Gate: &terminals.Gate, bias.Drain: &terminals.Drain,
+		bias.Source: &terminals.Source, bias.Bulk: &terminals.Bulk,
 	} {
 		if d := like.On(terminal); d != nil && d.Unit != "" && d.Force == instruments.Voltage && !d.CompliancePending {
 			*written = cmp.Or(*written, &syntax.Terminal{Position: s.Position, Voltage: constant("0V")})

@@ -31,7 +31,8 @@ func tighter(a, b configs.Limits) configs.Limits {
 	return configs.Limits{
 		Voltage: lower(a.Voltage, b.Voltage), Current: lower(a.Current, b.Current),
 		Power: lower(a.Power, b.Power), Slew: lower(a.Slew, b.Slew),
-		MinTemperature: max(a.MinTemperature, b.MinTemperature), MaxTemperature: lower(a.MaxTemperature, b.MaxTemperature),
+		MinTemperature: max(a.MinTemperature, b.MinTemperature),
+		MaxTemperature: lower(a.MaxTemperature, b.MaxTemperature),
 	}
 }
 

@@ -180,7 +180,8 @@ func (d *Dev) Read(ctx context.Context) (r Reading, err error) {
 		if err != nil {
 			return err
 		}
-		sensor, heater, kelvin, celsius, level, ramping, setPoint := got[0], got[1], got[2], got[3], got[4], got[5], got[6]
+		sensor, heater, kelvin, celsius := got[0], got[1], got[2], got[3]
+		level, ramping, setPoint := got[4], got[5], got[6]
 		switch {
 		case sensor != 0:
 			return &instruments.Error{Code: int(sensor), Text: "no valid reading from sensor" + in}

@@ -161,9 +161,9 @@ func (c *chuck) judge(now lakeshore33x.Reading, allowed span) error {
 			quantity.Temperature(now.Temperature), quantity.Temperature(c.setPoint))
 	case c.setPoint == 0:
 	case now.SetPoint == 0:
-		return codes.ChuckFault.Wrap(errors.New("the heater has been switched off, by a fault, a power cut or by hand"))
+		return codes.ChuckFault.Errorf("the heater has been switched off, by a fault, a power cut or by hand")
 	case !now.Ramping && math.Abs(now.SetPoint-c.setPoint) > sameSetPoint:
-		return codes.ChuckFault.Wrap(fmt.Errorf("the set point has been changed to %s", quantity.Temperature(now.SetPoint)))
+		return codes.ChuckFault.Errorf("the set point has been changed to %s", quantity.Temperature(now.SetPoint))
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -219,7 +220,8 @@ func (n *night) connect(ctx context.Context, t *target) error {
 			return err
 		}
 	}
-	if err := n.runCommand(ctx, t.connect, nil, deviceVariable+"="+t.name); err != nil {
+	device := strings.TrimSuffix(t.name, t.suffix)
+	if err := n.runCommand(ctx, t.connect, nil, deviceVariable+"="+device); err != nil {
 		return fmt.Errorf("the connect command %w", err)
 	}
 	return nil

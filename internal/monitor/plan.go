@@ -42,6 +42,7 @@ type Overrides struct {
 type target struct {
 	badinput.Position
 	name      string
+	suffix    string // the end of the name that gives its temperature, if any
 	reference bool
 	example   bool // the device is a built-in plan's, and so its limits are not the user's
 	connect   string

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/bench"
@@ -62,7 +61,8 @@ func (t *target) atTemperatures(temperatures []float64) []*target {
 		warmed := *t
 		warmed.request.Temperature = kelvin
 		if math.Abs(kelvin-t.temperature()) > sameKelvin {
-			warmed.name += "@" + strconv.FormatFloat(quantity.Celsius(kelvin), 'f', -1, 64) + "C"
+			warmed.suffix = "@" + strconv.FormatFloat(quantity.Celsius(kelvin), 'f', -1, 64) + "C"
+			warmed.name += warmed.suffix
 		}
 		targets = append(targets, &warmed)
 	}
@@ -129,7 +129,7 @@ func (n *night) restChucks(ctx context.Context) {
 		err := bench.RestChuck(ctx, bench.Options{Station: t.station, Port: t.port(), LockWait: n.waitLeft, Log: n.Log})
 		if err != nil {
 			n.outputsUnknown = true
-			n.warnings = append(n.warnings, fmt.Sprintf("station %s: %v; %v", t.station.Name, err, vtstation.ErrOutputsUnknown))
+			n.warnings = append(n.warnings, fmt.Sprintf("station %s: %v", t.station.Name, err))
 		}
 	}
 	n.holding = nil

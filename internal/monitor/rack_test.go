@@ -5,6 +5,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -61,6 +62,19 @@ func TestAPlansTemperaturesAreChecked(t *testing.T) {
 	text := twoOfTheCard(t) + "  - {device: bulk-350nm, temperatures: 160C}\n"
 	if err := planFrom(t, text, Overrides{}).check(); err == nil || !strings.Contains(err.Error(), "a limit of M1") {
 		t.Errorf("too hot for a neighbour: got %v", err)
+	}
+}
+
+func TestConnectIsToldTheDeviceAndNotItsTemperature(t *testing.T) {
+	command := "echo $VTSTATION_DEVICE >> log"
+	if runtime.GOOS == "windows" {
+		command = "echo %VTSTATION_DEVICE% >> log"
+	}
+	plan := planFrom(t, "name: p\ntemperatures: 85C\ndevices: {device: bulk-350nm, connect: "+command+"}", Overrides{})
+	night := must(plan.Run(t.Context(), optionsIn(t.TempDir(), 1)))
+	log := must(os.ReadFile(filepath.Join(plan.dir, "log")))
+	if strings.TrimSpace(string(log)) != "bulk-350nm" || night.Series[0].Conditions.Temperature != 358.15 {
+		t.Errorf("got %q and %+v", log, night.Series)
 	}
 }
 

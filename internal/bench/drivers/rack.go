@@ -99,7 +99,8 @@ func describeLakeShore(ctx context.Context, t Trial) (Description, error) {
 	if controller.Limit() != 0 {
 		limit = fmt.Sprintf("cuts its heater above %g K", controller.Limit())
 	}
-	return Description{Text: fmt.Sprintf("%s; at %.2f K; %s; %s", controller.Identity(), now.Temperature, heater, limit)}, err
+	text := fmt.Sprintf("%s; at %.2f K; %s; %s", controller.Identity(), now.Temperature, heater, limit)
+	return Description{Text: text}, err
 }
 
 // lakeShoreRefuses asks for the range of an output that no model has, which can change nothing.

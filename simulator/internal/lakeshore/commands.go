@@ -21,7 +21,9 @@ const (
 var commands = sync.OnceValue(func() *scpi.Table[*Controller] {
 	t := &scpi.Table[*Controller]{}
 	t.AddCommon()
-	t.Add("*IDN", scpi.Answer(func(c *Controller) string { return "LSCI,MODEL" + c.hardware.model + ",SIM0001/#######,2.9" }))
+	t.Add("*IDN", scpi.Answer(func(c *Controller) string {
+		return "LSCI,MODEL" + c.hardware.model + ",SIM0001/#######,2.9"
+	}))
 	t.Add("*RST", scpi.Action(func(c *Controller) { c.hardware.switchOff() }))
 	// The maker's driver has a 335 stop emulating older models. None of those is imitated.
 	t.Add("EMUL", command{Set: scpi.Single(func(c *Controller, arg scpi.Arg) error {

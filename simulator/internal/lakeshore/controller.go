@@ -38,11 +38,14 @@ type Hardware struct {
 // Build makes the station's controller.
 func Build(parts chassis.Parts) (chassis.Instrument, error) {
 	settings := parts.Station.Chuck
-	h := &Hardware{Parts: parts, model: strings.TrimPrefix(settings.Model, "LS"), heater: min(max(settings.Output, 1), 2) - 1}
+	h := &Hardware{Parts: parts, model: strings.TrimPrefix(settings.Model, "LS")}
+	h.heater = min(max(settings.Output, 1), 2) - 1
 	channels := map[string]int{"335": 2, "336": 4}[h.model]
 	for range channels {
 		const closedLoop, inputA, diode = 1, 1, 1
-		h.outputs = append(h.outputs, output{rate: 10, mode: [3]float64{closedLoop, inputA, 0}, gains: [3]float64{50, 20, 0}})
+		h.outputs = append(h.outputs, output{
+			rate: 10, mode: [3]float64{closedLoop, inputA, 0}, gains: [3]float64{50, 20, 0},
+		})
 		h.sensors = append(h.sensors, [5]float64{diode, 0, 0, 0, inKelvin})
 	}
 	h.limits = make([]float64, channels)
