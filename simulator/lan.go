@@ -109,7 +109,7 @@ func (b *Bench) ServeLAN(ctx context.Context, protocol Protocol, conn net.Conn, 
 		return err
 	}
 	defer p.Close()
-	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+	defer context.AfterFunc(ctx, func() { _, _ = conn.Close(), p.Close() })()
 	tasks.Go(func() {
 		_, _ = io.Copy(p, conn) // however the input ends, what came is still answered
 		p.finish()

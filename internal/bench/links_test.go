@@ -139,7 +139,8 @@ const anyPort = "127.0.0.1:0"
 func stationOf(t *testing.T, format string, args ...any) (configs.Station, error) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "station.yaml")
-	const rest = "\nname: links\nwiring: {source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4}\nlimits: {voltage: 5V, current: 1mA, max_temperature: 400K}"
+	const rest = "\nname: links\nwiring: {source: SMU1, drain: SMU2, gate: SMU3, bulk: SMU4}" +
+		"\nlimits: {voltage: 5V, current: 1mA, max_temperature: 400K}"
 	must(t, os.WriteFile(path, fmt.Appendf(nil, format+rest, args...), 0o666))
 	return configs.LoadStation(path)
 }
@@ -159,7 +160,8 @@ func TestInstrumentsOnLinksOfTheirOwn(t *testing.T) {
 	must(t, err)
 	must(t, b.Analyzer.Apply(t.Context(), bias(1)))
 	if !b.Simulated || !analyzers.State().OutputsLive || meters.State().MeterSignal > 0.01 {
-		t.Errorf("simulated is %v; the analyzer's bench is %+v, and the meter's %+v", b.Simulated, analyzers.State(), meters.State())
+		t.Errorf("simulated is %v; the analyzer's bench is %+v, and the meter's %+v",
+			b.Simulated, analyzers.State(), meters.State())
 	}
 	if _, err := bench.Connect(t.Context(), bench.Options{Port: adapterAt}); !errors.Is(err, bench.ErrBusy) {
 		t.Errorf("the meter's link is not locked: %v", err)
@@ -247,7 +249,8 @@ func TestEachFaultOnARawSocket(t *testing.T) {
 		}
 		for _, vg := range []float64{0.6, 0.9, 0.7} {
 			var point instruments.Point
-			if point, err = spot(t.Context(), b, []instruments.Source{volts(gate, vg), volts(drain, 0.05)}, drainCurrent); err != nil {
+			sources := []instruments.Source{volts(gate, vg), volts(drain, 0.05)}
+			if point, err = spot(t.Context(), b, sources, drainCurrent); err != nil {
 				break
 			}
 			currents = append(currents, point.Readings[0].Value)

@@ -11,6 +11,7 @@ import (
 // A host may be followed by a comma and the port of its port mapper, as in PyVISA-py.
 const (
 	lanHost    = `^(?i)TCPIP\d*::([\w.-]+|\[[\w:.%]+\])`
+	usbDevice  = `USB\d*::[^:]+::[^:]+::[^:]+(::\d+)?`
 	instrument = `(?:::INSTR)?$`
 )
 
@@ -19,7 +20,7 @@ var (
 	serialResource   = regexp.MustCompile(`^(?i)ASRL(.+)::INSTR$`)
 	socketResource   = regexp.MustCompile(lanHost + `::(\d+)::SOCKET$`)
 	vxi11Resource    = regexp.MustCompile(lanHost + `(?:,(\d+))?(?:::([^:]+))??` + instrument)
-	libraryResource  = regexp.MustCompile(`^(?i)(USB\d*::[^:]+::[^:]+::[^:]+(::\d+)?|TCPIP\d*::.+::hislip\d[^:]*)` + instrument)
+	libraryResource  = regexp.MustCompile(`^(?i)(` + usbDevice + `|TCPIP\d*::.+::hislip\d[^:]*)` + instrument)
 	secondaryAddress = regexp.MustCompile(`^(?i)(GPIB\d*::\d+::\d+|TCPIP.*::\w+,\d+,\d+)` + instrument)
 )
 

@@ -48,7 +48,9 @@ type Conn struct {
 var _ instruments.Conn = (*Conn)(nil)
 
 // Open connects. An instrument that does not answer is no error yet, since a busy one must still be told to stop.
-func Open(ctx context.Context, dial func() (io.ReadWriteCloser, error), line Line, options link.Options) (*Conn, error) {
+func Open(
+	ctx context.Context, dial func() (io.ReadWriteCloser, error), line Line, options link.Options,
+) (*Conn, error) {
 	wire := link.NewWire(dial, options)
 	c := &Conn{wire: wire, clock: wire.Clock(), line: line}
 	if err := wire.Connect(); err != nil {

@@ -40,7 +40,9 @@ func readReply(call, code, reason uint32, data string) []byte {
 func connect(t testing.TB, transcript io.Writer) (controller.Device, *server) {
 	t.Helper()
 	s := &server{calls: map[uint32][][]byte{}, answers: map[uint32]func(uint32){}}
-	usual := map[uint32][]uint32{getPort: {1024}, createLink: {0, 7, 0, 1024}, deviceWrite: {0, 1024}, deviceReadSTB: {0, 16}}
+	usual := map[uint32][]uint32{
+		getPort: {1024}, createLink: {0, 7, 0, 1024}, deviceWrite: {0, 1024}, deviceReadSTB: {0, 16},
+	}
 	s.Answer = func(written []byte) {
 		call, procedure := binary.BigEndian.Uint32(written[4:]), binary.BigEndian.Uint32(written[24:])
 		s.calls[procedure] = append(s.calls[procedure], written)
@@ -76,11 +78,12 @@ func TestTheBytesAreThoseOfTheSpecification(t *testing.T) {
 	}
 	const coreHeader = "00000000 00000002 000607af 00000001"
 	const noCredentials = "00000000 00000000 00000000 00000000"
+	const block = "00000005 434d443f 0a000000"
 	for procedure, want := range map[uint32]string{
 		getPort:       "00000000 00000002 000186a0 00000002 00000003" + noCredentials + "000607af 00000001 00000006 00000000",
 		createLink:    coreHeader + "0000000a" + noCredentials + "00000000 00000000 00000000 00000008 67706962 302c3137",
 		deviceLock:    coreHeader + "00000012" + noCredentials + "00000007 00000001 000003e8",
-		deviceWrite:   coreHeader + "0000000b" + noCredentials + "00000007 00000bb8 00000000 00000008 00000005 434d443f 0a000000",
+		deviceWrite:   coreHeader + "0000000b" + noCredentials + "00000007 00000bb8 00000000 00000008" + block,
 		deviceRead:    coreHeader + "0000000c" + noCredentials + "00000007 00020000 00000bb8 00000000 00000000 00000000",
 		deviceReadSTB: coreHeader + "0000000d" + noCredentials + "00000007 00000000 00000000 00000bb8",
 	} {
@@ -104,6 +107,7 @@ func TestReplies(t *testing.T) {
 		data         string
 	}
 	const sizeReached, timedOut = 1, 15
+	full := strings.Repeat("1", controller.ReadSize)
 	for name, c := range map[string]struct {
 		parts []part // the last is repeated
 		want  error
@@ -116,8 +120,8 @@ func TestReplies(t *testing.T) {
 		"silence in the middle":     {[]part{{timedOut, 0, "1,"}, {timedOut, 0, ""}}, instruments.ErrTimeout},
 		"nothing, for ever":         {[]part{{0, 0, ""}}, instruments.ErrTimeout},
 		"a trickle, for ever":       {[]part{{0, 0, "1"}}, instruments.ErrTimeout},
-		"a flood":                   {[]part{{0, 0, strings.Repeat("1", controller.ReadSize)}}, instruments.ErrMalformed},
-		"more than was asked for":   {[]part{{0, reasonEnd, strings.Repeat("1", controller.ReadSize) + "\n"}}, instruments.ErrMalformed},
+		"a flood":                   {[]part{{0, 0, full}}, instruments.ErrMalformed},
+		"more than was asked for":   {[]part{{0, reasonEnd, full + "\n"}}, instruments.ErrMalformed},
 		"cut short":                 {[]part{{0, reasonEnd, "1,2"}}, instruments.ErrMalformed},
 		"two lines":                 {[]part{{0, reasonEnd, "1\r\n2\r\n"}}, instruments.ErrMalformed},
 		"an error with data":        {[]part{{17, reasonEnd, "1,2\n"}}, instruments.ErrMalformed},
@@ -189,7 +193,8 @@ func TestASilentServerKeepsItsConnectionOnceAndIsThenDialledAgain(t *testing.T) 
 func TestAWriteThatIsPartlyTakenIsFinished(t *testing.T) {
 	device, s := connect(t, nil)
 	s.answers[deviceWrite] = func(call uint32) { s.Send(0, record(reply(call, 0, 4))) }
-	if err := device.Write(t.Context(), "DV1,0,0"); err != nil || !bytes.HasSuffix(s.calls[deviceWrite][1], []byte("\x040,0\n")) {
+	err := device.Write(t.Context(), "DV1,0,0")
+	if err != nil || !bytes.HasSuffix(s.calls[deviceWrite][1], []byte("\x040,0\n")) {
 		t.Errorf("it sent %q: %v", s.calls[deviceWrite], err)
 	}
 	s.answers[deviceWrite] = func(call uint32) { s.Send(0, record(reply(call, 0, 0))) }

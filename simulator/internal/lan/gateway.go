@@ -97,14 +97,13 @@ func (c *Client) Serve(input []byte) (used int, reply gpib.Reply, err error) {
 		return 0, reply, err
 	}
 	a := &arguments{data: record}
-	id := a.number()
-	isCall := a.number() == call && a.number() == rpcVersion
+	id, kind, rpc := a.number(), a.number(), a.number()
 	program, version, procedure := a.number(), a.number(), a.number()
 	for range 2 { // the credentials and the verifier
 		a.number()
 		a.opaque()
 	}
-	if !isCall || a.exhausted {
+	if kind != call || rpc != rpcVersion || a.exhausted {
 		return 0, reply, ErrHangUp
 	}
 	c.pause = 0
@@ -126,7 +125,8 @@ func (c *Client) dispatch(program, version, procedure uint32, a *arguments) (sta
 		return c.core(procedure, a)
 	case procedure != getPort:
 		return noSuchProcedure, nil, nil
-	case a.number() == coreProgram && a.number() == coreVersion && a.number() == tcp:
+	}
+	if wanted := [...]uint32{a.number(), a.number(), a.number()}; wanted == [...]uint32{coreProgram, coreVersion, tcp} {
 		return success, numbers(c.port), nil
 	}
 	return success, numbers(0), nil
