@@ -163,7 +163,7 @@ func (c *Client) corePort() (int, error) {
 	}
 	defer port.Close()
 	mapper := channel{port: port, clock: c.clock, program: portMapper}
-	results, err := mapper.exchange(getPort, words(core.number, core.version, protocolTCP, 0), link.CallLimit)
+	results, err := mapper.exchange(getPort, words(core.number, core.version, protocolTCP, 0), link.ReadLimit)
 	if err != nil {
 		return 0, errors.New("what is there does not answer as a port mapper")
 	}
