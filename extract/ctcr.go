@@ -48,12 +48,13 @@ func ctcr(s *sweep, r *report) error {
 			"sweep from further off, in smaller steps")
 	}
 	if max(s.ID[first], noise.AboveFloor*s.Floor) > top.Current/enoughDepth {
-		code := codes.FloorHidesPlateau
 		if first == 0 || first > s.On {
-			code = codes.StartHidesPlateau
+			r.warn(codes.StartHidesPlateau, "a late start hides most of the weak-inversion plateau, "+
+				"so the peak may be misplaced; start further into the off state")
+		} else {
+			r.note(codes.FloorHidesPlateau, "the floor hides most of the weak-inversion plateau, "+
+				"which widens the uncertainty; use a lower current range or a longer integration")
 		}
-		r.warn(code, "the floor or a late start hides most of the weak-inversion plateau, "+
-			"so the peak may be misplaced; start further off, on a lower current range")
 	}
 	r.setThreshold(s, allowForHump(s, r, peak.Voltage()), 0)
 	warnOfCoarseSteps(s, r, top.X, least)

@@ -240,7 +240,7 @@ func reportThermalSwing(s *sweep, r *report) bool {
 	if s.isCryogenic() || !s.isSteep(s.thermalVoltage()) {
 		return false
 	}
-	limit, found := fit.FindLimit(s.Channel())
+	limit, found := fit.FindLimit(s.Channel(), s.vdsAtThreshold()/s.thermalVoltage())
 	if !found || !(limit.Efold.U() < mostShare*limit.Efold.X) || limit.Efold.X+2*limit.Efold.U() < s.thermalVoltage() {
 		return false
 	}

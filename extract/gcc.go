@@ -1,8 +1,6 @@
 package extract
 
 import (
-	"math"
-
 	"github.com/vtstation/vtstation/extract/internal/clean"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/base/option"
@@ -33,10 +31,8 @@ func gcc(s *sweep, r *report) error {
 	if s.options.SpecificCurrent == 0 {
 		return gccFromCurve(s, r)
 	}
-	vds := math.Inf(1)
-	if s.HasVDS {
-		vds = s.VDS
-	} else if s.Kind != clean.Diode {
+	vds := s.vdsAtThreshold()
+	if !s.HasVDS && s.Kind != clean.Diode {
 		r.warn(codes.VDSUnknown, "VDS is unknown, and saturation was assumed")
 	}
 	return thresholdAtCurrent(s, r, s.options.targetFromIS(ispecOverIS*ekvCriterion(vds/s.thermalVoltage()).current))

@@ -26,7 +26,7 @@ func gmID(s *sweep, r *report) error {
 	r.setBounded("is", t.specific, t.specificErr)
 	r.set("n", t.n)
 	reportClassical(s, r, t.Voltage, t.n)
-	reportTechnology(s, r, t.specific, t.n, t.specificErr)
+	reportTechnology(s, r, t, ispecOverIS)
 	if s.options.Plots {
 		r.Plots = ratioPlots(s, r, t)
 	}

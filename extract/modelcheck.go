@@ -32,64 +32,95 @@ func (m chargeModel) logCurrent(x float64) float64 {
 	return math.Log((qs - qd) * (1 + qs + qd))
 }
 
-// departure is how far the measured gm/ID lies from the model's over a stretch of the curve, as a share of the peak.
-type departure struct {
-	x     float64 // the middle of the stretch
-	share float64 // positive if the measured one is higher
-	clear float64 // the size of the share, less what noise and the peak's uncertainty may explain
+// stretch compares the measured gm/ID with the model's over a part of the curve. Both are shares of the peak.
+type stretch struct {
+	x               float64 // its middle
+	measured, model float64
+	margin          float64 // what noise and the peak's uncertainty may explain
 }
 
-// findDeparture compares the model with the curve in stretches of two e-fold voltages, on both sides of the threshold.
-// It returns the stretch that is most clearly off.
-func findDeparture(t *ratioThreshold) departure {
-	const (
-		reach   = 6 // e-fold voltages on each side
-		stretch = 2
-		sigmas  = 2
-	)
+// departure is how far the curve clearly lies from the model.
+func (s stretch) departure() float64 { return math.Abs(s.measured-s.model) - s.margin }
+
+// stretchEnds are in e-fold voltages from the threshold. They reach far above it, since if the threshold is that of
+// an edge transistor, the main one turns on there.
+var stretchEnds = [...]float64{-6, -4, -2, 0, 2, 4, 6, 8, 11, 14, 18}
+
+// appendStretches divides the curve around the threshold. A stretch is longer where the steps are large.
+func appendStretches(all []stretch, t *ratioThreshold) []stretch {
+	const sigmas = 2
 	d, m := t.channel, t.model
 	lo, hi := d.Allowed()
-	var worst departure
-	previous, previousGap := -1, 0.0
-	for efolds := -reach; efolds <= reach; efolds += stretch {
-		i := min(max(d.Index(m.pinchOff+float64(efolds)*m.efold), lo), hi-1)
+	peakU := t.n.U() / t.n.X
+	previous, previousModel := -1, 0.0
+	for _, efolds := range stretchEnds {
+		i := min(max(d.Index(m.pinchOff+efolds*m.efold), lo), hi-1)
 		if previous >= 0 && d.X[i]-d.X[previous] < m.efold {
 			continue
 		}
-		gap := d.LogID[i] - m.logCurrent(d.X[i])
+		model := m.logCurrent(d.X[i])
 		if previous >= 0 {
 			run := (d.X[i] - d.X[previous]) / m.efold
-			share := (gap - previousGap) / run
-			u := math.Hypot(math.Hypot(d.Sigma(i), d.Sigma(previous))/run, t.n.U()/t.n.X)
-			if clear := math.Abs(share) - sigmas*u; clear > worst.clear {
-				worst = departure{x: (d.X[i] + d.X[previous]) / 2, share: share, clear: clear}
-			}
+			noise := (d.Variance(i, d.Floor) + d.Variance(previous, d.Floor)) / (run * run)
+			all = append(all, stretch{
+				x:        (d.X[i] + d.X[previous]) / 2,
+				measured: (d.LogID[i] - d.LogID[previous]) / run,
+				model:    (model - previousModel) / run,
+				margin:   sigmas * math.Sqrt(noise+peakU*peakU),
+			})
 		}
-		previous, previousGap = i, gap
+		previous, previousModel = i, model
 	}
-	return worst
+	return all
 }
 
-// checkModel warns if the model and the curve part by more than a single transistor's do. A smaller departure is no
-// fault in itself: BSIM's devices lie up to a tenth of the peak below the model. But if no regular law of approach
-// follows the curve either, a weak edge transistor may be the cause, and the threshold is widened for that.
+// findRebound finds where gm/ID rises again after it has begun to fall, which one transistor's does not.
+func findRebound(stretches []stretch) (x float64, found bool) {
+	const (
+		fallen = 0.97 // the model's gm/ID; where it is higher, the peak may be yet to come
+		least  = 0.01
+	)
+	lowest := math.Inf(1)
+	for _, s := range stretches {
+		if s.measured-s.margin > lowest+least {
+			return s.x, true
+		}
+		if s.model < fallen {
+			lowest = min(lowest, s.measured+s.margin)
+		}
+	}
+	return 0, false
+}
+
+// checkModel warns if the model and the curve part by more than a single transistor's do. BSIM's devices depart by up
+// to a sixth of the peak, but a regular law of approach follows them. If none follows this curve, a weak edge
+// transistor may be the cause: less is then allowed, and the threshold is widened for what is.
 func checkModel(s *sweep, r *report, t *ratioThreshold) {
 	const (
-		largest     = 0.11
-		atThreshold = 0.45 // the share of its departure that an edge transistor leaves in gm/ID at the threshold
+		regularLimit   = 0.18
+		irregularLimit = 0.11
+		atThreshold    = 0.9 // the share of its departure that an edge transistor leaves in gm/ID at the threshold
+		consequence    = "so the threshold may be that of an edge transistor's hump or a trap's step; " +
+			"look at the plot of gm/ID, and compare with linear-extrapolation"
 	)
-	d := findDeparture(t)
-	if d.clear > largest {
+	stretches := appendStretches(make([]stretch, 0, len(stretchEnds)), t)
+	var worst stretch
+	for _, next := range stretches {
+		if next.departure() > worst.departure() {
+			worst = next
+		}
+	}
+	if worst.departure() > regularLimit+(irregularLimit-regularLimit)*t.limit.Irregular {
 		side := "below"
-		if d.share > 0 {
+		if worst.measured > worst.model {
 			side = "above"
 		}
-		r.warn(codes.RatioMisfit, "near %s gm/ID lies %.0f %% of its peak %s the model that this VT and n give, "+
-			"so the threshold may be that of an edge transistor's hump or a trap's step; "+
-			"look at the plot of gm/ID, and compare with linear-extrapolation",
-			volts(s.realVoltage(d.x)), 100*math.Abs(d.share), side)
+		r.warn(codes.RatioMisfit, "near %s gm/ID lies %.0f %% of its peak %s the model that this VT and n give, %s",
+			volts(s.realVoltage(worst.x)), 100*math.Abs(worst.measured-worst.model), side, consequence)
+	} else if x, found := findRebound(stretches); found {
+		r.warn(codes.RatioMisfit, "gm/ID rises again near %s, %s", volts(s.realVoltage(x)), consequence)
 	}
-	shift := atThreshold * d.clear * t.limit.Irregular * t.Efold / t.Bend // in ln ID
+	shift := atThreshold * worst.departure() * t.limit.Irregular * t.Efold / t.Bend // in ln ID
 	t.Voltage = t.Voltage.Widen(numeric.Model, shift*t.Efold)
 	t.specific = t.specific.Widen(numeric.Model, shift*t.specific.X)
 }

@@ -25,16 +25,14 @@ type ratioThreshold struct {
 // findRatioThreshold applies a model's criterion to the measured curve.
 func findRatioThreshold(s *sweep, r *report, model func(vdsOverPhit float64) criterion) (*ratioThreshold, error) {
 	phit := s.thermalVoltage()
-	vds := s.VDS
-	if s.Kind == clean.Diode {
-		vds = math.Inf(1)
-	} else if !s.HasVDS {
+	vds := s.vdsAtThreshold()
+	if !s.HasVDS && s.Kind != clean.Diode {
 		return nil, errNoVDS()
 	}
 	channel := s.Channel()
 	t := &ratioThreshold{channel: channel, criterion: model(vds / phit)}
 	var found bool
-	if t.limit, found = fit.FindLimit(channel); !found {
+	if t.limit, found = fit.FindLimit(channel, vds/phit); !found {
 		return nil, errNoPlateau(s)
 	}
 	t.Crossing, found = fit.FindCrossing(channel, channel.Steepest, t.limit.Efold.Times(1/t.criterion.ratio))
@@ -59,8 +57,20 @@ func findRatioThreshold(s *sweep, r *report, model func(vdsOverPhit float64) cri
 	warnOfVDSOffset(s, r, "the specific current and, less, to VT")
 	warnOfSlopeFactor(r, t.n)
 	warnOfCoarseSteps(s, r, t.X, t.limit.Efold.X)
-	r.recordWindow(s, min(t.limit.Lo, t.Fit.Lo), max(t.limit.Hi, t.Fit.Hi))
+	recordRatioWindow(s, r, t)
 	return t, nil
+}
+
+// recordRatioWindow records the points of both fits. It checks the gate current only in the top three decades of weak
+// inversion, since the fit of the peak allows for a stray current that matters only below those.
+func recordRatioWindow(s *sweep, r *report, t *ratioThreshold) {
+	const depth = 1e-3 // of the current at threshold
+	lo, hi := min(t.limit.Lo, t.Fit.Lo), max(t.limit.Hi, t.Fit.Hi)
+	r.recordFit(s, lo, hi)
+	for lo < hi && s.ID[lo] < depth*t.Current {
+		lo++
+	}
+	warnOfGateCurrent(s, r, lo, hi)
 }
 
 // offsetEffects are the threshold's slope against an error in VDS, and the error in the specific current,
@@ -88,15 +98,17 @@ func errNoPlateau(s *sweep) error {
 		"gm/ID shows no weak-inversion plateau; start the sweep further into the off state, in smaller steps")
 }
 
-// checkPlateau judges whether enough of weak inversion was seen. The peak of gm/ID is extrapolated where it was not,
-// which is worth a note. If that is far, or if even a charge-based device would be short of its peak, the
-// extrapolation has little to go on and is warned of, or refused.
+// checkPlateau judges whether enough of weak inversion was seen. The peak of gm/ID is extrapolated where it was not.
+// The uncertainty holds that, so it is a note, until even a charge-based device would be far short of its peak.
+// Leakage that could not be taken off is warned of sooner, since nothing shows how it changes along the curve.
 func checkPlateau(s *sweep, r *report, t *ratioThreshold) error {
 	const (
-		negligible   = 0.012 // shortfalls of gm/ID from its peak
-		farUnseen    = 0.018
-		hopeless     = 0.2
-		fewestBelow  = 3   // points below the threshold
+		// These are shortfalls of gm/ID from its peak. The uncertainty held up to 0.2 on SPICE and measured curves.
+		negligible = 0.012
+		far        = 0.15
+		hopeless   = 0.3
+
+		fewestBelow  = 2   // points below the threshold
 		wellBelow    = 0.1 // of the threshold current
 		clearOfNoise = 40  // a slope needs readings this far above the floor
 	)
@@ -106,28 +118,27 @@ func checkPlateau(s *sweep, r *report, t *ratioThreshold) error {
 		return codes.TooFewPoints.Errorf("too few points lie between the noise floor and the threshold to show the " +
 			"weak-inversion plateau; use smaller steps")
 	}
-	// A charge-based device falls short in proportion to the current. Leakage that could not be taken off takes its
-	// share from the other side.
+	// A charge-based device falls short in proportion to the current. Leakage takes its share from the other side.
 	perCurrent := (1/t.criterion.ratio - 1) / t.Current
 	leak := 0.0
 	if !d.OffStateSeen {
 		leak = max(d.Leak, t.limit.Leak)
 	}
 	atStart, underLeak := perCurrent*d.ID[first], 2*math.Sqrt(perCurrent*leak)
-	shortfall := max(atStart, underLeak)
 	underNoise := perCurrent * clearOfNoise * d.Floor
-	if max(shortfall, underNoise) < negligible && t.limit.Unseen < farUnseen {
-		if t.limit.Unseen > negligible/2 {
-			r.note(codes.PlateauExtrapolated, "gm/ID is still %.1f %% short of its peak at the lowest usable reading, "+
-				"so the peak was extrapolated; lower currents would narrow the uncertainty", 100*t.limit.Unseen)
-		}
+	if max(atStart, underLeak, underNoise, t.limit.Unseen) < negligible {
 		return nil
 	}
-	code, cause, remedy := whatHidesPlateau(s, max(underNoise, underLeak) > max(atStart, negligible), min(leak, d.ID[first]))
-	if shortfall > hopeless {
+	byFloor := max(underNoise, underLeak) > max(atStart, negligible)
+	code, cause, remedy := whatHidesPlateau(s, byFloor, min(leak, d.ID[first]))
+	switch {
+	case max(atStart, underLeak) > hopeless:
 		return code.Errorf("%s; %s", cause, remedy)
+	case atStart > far || underLeak > negligible:
+		r.warn(code, "%s, so its peak was extrapolated and VT may be further off than its uncertainty; %s", cause, remedy)
+	default:
+		r.note(code, "%s, so its peak was extrapolated, which the uncertainty holds; to narrow that, %s", cause, remedy)
 	}
-	r.warn(code, "%s, so its peak was extrapolated and VT may be further off than its uncertainty; %s", cause, remedy)
 	return nil
 }
 

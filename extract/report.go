@@ -93,8 +93,12 @@ func (r *report) note(code codes.Entry, format string, args ...any) {
 
 // recordWindow records the points lo..hi-1 as the window, and checks the gate current there.
 func (r *report) recordWindow(s *sweep, lo, hi int) {
-	r.Fit = Fit{Window: s.window(lo, hi), Points: hi - lo, Excluded: len(s.excluded), Noise: s.Noise, Floor: s.Floor}
+	r.recordFit(s, lo, hi)
 	warnOfGateCurrent(s, r, lo, hi)
+}
+
+func (r *report) recordFit(s *sweep, lo, hi int) {
+	r.Fit = Fit{Window: s.window(lo, hi), Points: hi - lo, Excluded: len(s.excluded), Noise: s.Noise, Floor: s.Floor}
 }
 
 var errNotFinite = codes.NoFiniteAnswer.Errorf(

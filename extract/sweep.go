@@ -1,6 +1,8 @@
 package extract
 
 import (
+	"math"
+
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract/internal/clean"
 	"github.com/vtstation/vtstation/extract/internal/fit"
@@ -61,6 +63,14 @@ func (s *sweep) thermalVoltage() float64 {
 		return boltzmann * defaultTemperature
 	}
 	return boltzmann * s.curve.Temperature
+}
+
+// vdsAtThreshold is VDS for a criterion. It is infinite if the gate is tied to the drain, or if VDS is unknown.
+func (s *sweep) vdsAtThreshold() float64 {
+	if !s.HasVDS || s.Kind == clean.Diode {
+		return math.Inf(1)
+	}
+	return s.VDS
 }
 
 func (s *sweep) warn(code codes.Entry, format string, args ...any) {

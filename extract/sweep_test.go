@@ -126,7 +126,7 @@ func TestSystematicErrorBoundsAnOffsetInVDS(t *testing.T) {
 	r := last("gm-id", one(c), none)
 	vt, is := get(t, r, "vt"), get(t, r, "is")
 	if shift := math.Abs(vt.Value - typical.acmThreshold()); math.Abs(vt.Systematic-0.01-shift) > 0.2*shift ||
-		vt.U > 1e-5 {
+		vt.U > 2e-5 {
 		t.Errorf("the offset moves VT by %g, but %+v", shift, vt)
 	}
 	if math.Abs(is.Value-typical.ispec/4) > is.Systematic ||

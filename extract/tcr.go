@@ -23,7 +23,7 @@ func tcr(s *sweep, r *report) error {
 	r.setThreshold(s, t.Voltage, t.perVDS)
 	r.set("n", t.n)
 	r.setBounded("ispec", t.specific, t.specificErr)
-	reportTechnology(s, r, t.specific.Times(1.0/ispecOverIS), t.n, t.specificErr/ispecOverIS)
+	reportTechnology(s, r, t, 1)
 	if s.options.Plots {
 		r.Plots = ratioPlots(s, r, t)
 	}

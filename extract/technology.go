@@ -17,18 +17,19 @@ var (
 const ispecOverIS = 4
 
 // reportTechnology adds what the size and the oxide allow of the technology current I0 = 4·IS·L/W and the mobility in
-// IS = μ0·n·Cox·φt²/2·W/L. The systematic error of IS passes into both.
-func reportTechnology(s *sweep, r *report, is, n numeric.Value, systematic float64) {
+// IS = μ0·n·Cox·φt²/2·W/L. toIspec turns the threshold's specific current into Ispec = 4·IS.
+func reportTechnology(s *sweep, r *report, t *ratioThreshold, toIspec float64) {
 	c := s.curve
 	if c.Width == 0 || c.Length == 0 {
 		return
 	}
-	squares := c.Width / c.Length
-	r.setBounded("i0", is.Times(ispecOverIS/squares), ispecOverIS*systematic/squares)
+	i0 := t.specific.Times(toIspec * c.Length / c.Width)
+	systematic := t.specificErr / t.specific.X // relative
+	r.setBounded("i0", i0, systematic*i0.X)
 	if gate := c.capacitancePerArea(); gate > 0 {
 		phit := s.thermalVoltage()
-		mobility := numeric.Ratio(is, n).Times(2 / (gate * phit * phit * squares))
-		r.setBounded("mu0", mobility, mobility.X*systematic/is.X)
+		mobility := numeric.Ratio(i0, t.n).Times(1 / (2 * gate * phit * phit))
+		r.setBounded("mu0", mobility, systematic*mobility.X)
 	}
 }
 

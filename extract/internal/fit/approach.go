@@ -2,6 +2,8 @@ package fit
 
 import (
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
@@ -14,8 +16,8 @@ type approachLaw struct {
 	// power is that of the current in the law's variable. With 0 the variable is √(1 + ID/IS) − 1, the charge.
 	power  float64
 	rise   [risePowers]prior
+	linear [2]float64 // what the first two means gain at a small VDS
 	tilt   prior
-	misfit float64 // how far ln ID may be from the law at the top of the fit
 	// These are the logarithms of the law's odds before the readings are seen.
 	flatOdds, tiltedOdds float64
 	// irregular is how strongly the law suggests a second transistor beside the first, from 0 to 1.
@@ -23,54 +25,89 @@ type approachLaw struct {
 }
 
 // approachLaws hold what is known of transistors before a curve is seen. The charge-based law's rise is from theory:
-// its first two terms are 1 and 0 in saturation, and 0.36 and 0.18 at a small VDS. The rest was tuned on BSIM3, BSIM4,
-// HiSIM2 and half of a foundry's measured curves, and confirmed on other model cards and the other half.
+// its first two terms are 1 and 0 in saturation, and 0.36 and 0.18 at a small VDS. The rest was tuned, for the least error
+// and the likeliest uncertainty, on ideal curves, on nine cards each of BSIM3, BSIM4 and HiSIM2, and on half of a
+// foundry's measured curves. It was confirmed on other cards and on the other half.
 var approachLaws = [...]approachLaw{
 	{ // charge-based and surface-potential models, in which the shortfall of gm/ID goes as the current
-		rise: [...]prior{{0.7, 0.6}, {0.05, 0.1}, {0, 0.03}, {0, 0.001}},
-		tilt: prior{-0.006, 0.003}, misfit: 0.001, flatOdds: -1.5, tiltedOdds: 0,
+		rise:   [...]prior{{1, 0.78}, {0, 0.047}, {0, 0.045}, {0, 0.001}},
+		linear: [...]float64{-0.64, 0.18}, tilt: prior{-0.006, 0.0035}, flatOdds: -0.5, tiltedOdds: -1.5,
 	},
-	{ // BSIM, in which it goes as the root of the current, and may have a shoulder
-		power: 0.5, rise: [...]prior{{1.2, 0.3}, {-0.2, 1.2}, {0.2, 0.35}, {0, 0.05}},
-		tilt: slowTilt, misfit: slowMisfit, flatOdds: 0, tiltedOdds: -5,
+	{ // BSIM, in which it goes as the root of the current
+		power: 0.5, rise: [...]prior{{1.2, 0.2}, {0.2, 0.8}, {0.067, 0.44}, {0, 0.081}},
+		linear: [...]float64{-0.3, 0.72}, tilt: slowTilt, flatOdds: 1, tiltedOdds: -3.6,
+	},
+	{ // the same, with the shoulder that a long device has in saturation
+		power: 0.5, rise: [...]prior{{1.8, 0.2}, {-2.7, 1}, {1.7, 1}, {-0.85, 0.6}},
+		linear: [...]float64{-0.66, -1.5}, tilt: slowTilt, flatOdds: 0, tiltedOdds: -3,
 	},
 	{ // the same, with a softer moderate inversion
-		power: 0.42, rise: [...]prior{{1.5, 0.4}, {-0.2, 0.3}, {0.3, 0.2}, {0, 0.08}},
-		tilt: slowTilt, misfit: slowMisfit, flatOdds: -2.5, tiltedOdds: -6, irregular: 0.3,
+		power: 0.4, rise: [...]prior{{1.6, 0.31}, {-0.65, 0.67}, {0.33, 0.25}, {0, 0.15}},
+		linear: [...]float64{-0.068, 0}, tilt: slowTilt, flatOdds: -2.9, tiltedOdds: -8, irregular: 0.1,
+	},
+	{ // and with the softest that BSIM4's cards commonly have
+		power: 0.33, rise: [...]prior{{1.8, 0.2}, {-0.55, 0.15}, {0.18, 0.06}, {0, 0.02}},
+		linear: [...]float64{-0.7, 0.45}, tilt: slowTilt, flatOdds: -5.5, tiltedOdds: -12, irregular: 0.1,
 	},
 	{ // a plain power of the current, as many measured devices show
-		power: 0.55, rise: [...]prior{{1.2, 0.1}, {0, 0.1}, {0, 0.03}, {0, 0.01}},
-		tilt: slowTilt, misfit: slowMisfit, flatOdds: -3, tiltedOdds: -5,
+		power: 0.56, rise: [...]prior{{0.89, 0.1}, {0.12, 0.087}, {0.012, 0.0083}, {0, 0.0045}},
+		linear: [...]float64{0.18, 0.043}, tilt: slowTilt, flatOdds: -1, tiltedOdds: -4,
 	},
 	{ // slower still, as when the knees of two transistors overlap
-		power: 0.35, rise: [...]prior{{1.2, 3}, {0, 1}, {0, 0.1}, {0, 0.02}},
-		tilt: slowTilt, misfit: slowMisfit, flatOdds: -5, tiltedOdds: -8, irregular: 1,
+		power: 0.35, rise: [...]prior{{2.7, 1.1}, {0, 0.79}, {-0.1, 0.33}, {0, 0.045}},
+		linear: [...]float64{-1.5, -0.5}, tilt: slowTilt, flatOdds: -3.4, tiltedOdds: -8, irregular: 0.4,
 	},
 }
 
 var slowTilt = prior{-0.0017, 0.001}
 
-const slowMisfit = 0.003
+// The charge-based law is of the first kind, and every other of the second.
+const (
+	fastKind = iota
+	slowKind
+)
+
+// misfits is how far ln ID may be from a law of each kind, at the top of the fit.
+var misfits = [...]float64{fastKind: 0.0074, slowKind: 0.003}
+
+func (l *approachLaw) kind() int {
+	if l.power == 0 {
+		return fastKind
+	}
+	return slowKind
+}
 
 // approach is weak inversion, from the floor to the knee, ready to be fitted by each law.
 type approach struct {
-	data   *Data
-	lo, hi int
-	efold  float64 // roughly the least
-	top    float64 // ln ID where gm/ID has fallen by plateauEnd
-	knee   float64 // the specific current that this implies
-	offset float64 // how large a steady current under the readings may be
-	points []approachPoint
+	data      *Data
+	lo, hi    int
+	efold     float64 // roughly the least
+	top       float64 // ln ID where gm/ID has fallen by plateauEnd
+	knee      float64 // the specific current that this implies
+	offset    float64 // how large a steady current under the readings may be
+	linearity float64 // 1 at a small VDS, and 0 in saturation
+	// widening is the logarithm of how far the misfit of each kind of law widens the readings' variances, in all.
+	widening [len(misfits)]float64
+
+	points  []approachPoint
+	streams [len(approachLaws)]numeric.Stream
+	fits    [2 * len(approachLaws)]approachFit
 }
 
-// approachPoint holds what every law needs to know of a reading. The variances are of ln ID.
+// approaches saves a batch from allocating an approach, which is large, for every curve.
+var approaches = sync.Pool{New: func() any { return new(approach) }}
+
+// approachPoint holds what the laws need to know of a reading.
 type approachPoint struct {
-	scatter  float64 // the variance that a repeat would show
-	variance float64 // that, and what the offset may change along the curve
-	nearTop  float64 // the share of a law's squared misfit that applies here
+	y, x      float64                    // ln ID from the top, and the voltage less the rough slope's part of it
+	offset    float64                    // the share of the current that the expected offset is
+	scatter   float64                    // of ln ID, as a repeat would show it
+	weights   [len(misfits)]float64      // one over the variance as a voltage, for each kind of law
+	variables [len(approachLaws)]float64 // each law's own
 }
 
-func newApproach(d *Data) *approach {
+// newApproach takes an approach from the pool, to which the caller returns it.
+func newApproach(d *Data, linearity float64) *approach {
 	const (
 		depth        = 1e-6 // of the knee's current; the fit goes no lower
 		currentAtTop = 2.24 // times the specific current, in saturation
@@ -84,7 +121,9 @@ func newApproach(d *Data) *approach {
 	for !d.Window.Given && lo < end-approachTerms && d.ID[lo] < depth*d.Knee {
 		lo++
 	}
-	a := &approach{data: d, lo: lo, hi: end, efold: d.Efold[d.Steepest], top: d.LogID[end-1], offset: d.Leak}
+	a, _ := approaches.Get().(*approach)
+	a.data, a.lo, a.hi, a.linearity = d, lo, end, linearity
+	a.efold, a.top, a.offset = d.Efold[d.Steepest], d.LogID[end-1], d.Leak
 	if end < limit {
 		share := (plateauEnd*a.efold - d.Efold[end-1]) / (d.Efold[end] - d.Efold[end-1])
 		if share > 0 {
@@ -104,21 +143,38 @@ func newApproach(d *Data) *approach {
 // describePoints sets points, for the present offset.
 func (a *approach) describePoints() {
 	const (
-		offsetChange  = 0.3  // of the offset, along the curve
+		seenChange    = 0.1  // of the offset, along the curve, if the off state shows it
+		unseenChange  = 0.3  // and if it does not
+		misfitPower   = 1.3  // of the current, by which a law's squared misfit falls below the top
 		leastNoise    = 1e-4 // no law is truer than this
-		misfitPower   = 1.7  // of the current, by which a law's squared misfit falls below the top
 		typicalDegree = 3    // of the terms that decide the peak, for the flicker
 	)
 	d := a.data
-	floor := math.Hypot(d.White, offsetChange*a.offset)
-	a.points = make([]approachPoint, a.hi-a.lo)
+	change := unseenChange
+	if d.OffStateSeen {
+		change = seenChange
+	}
+	floor := math.Hypot(d.White, change*a.offset)
+	origin := d.X[min(d.Steepest, a.hi-1)] - a.efold*(d.LogID[min(d.Steepest, a.hi-1)]-a.top)
+	a.points = slices.Grow(a.points[:0], a.hi-a.lo)[:a.hi-a.lo]
+	var widening [len(misfits)]numeric.LogSum
 	for i := a.lo; i < a.hi; i++ {
+		p := &a.points[i-a.lo]
+		p.y = d.LogID[i] - a.top
+		p.x = d.X[i] - origin - a.efold*p.y
+		p.offset = a.offset / d.ID[i]
 		flicker := d.Flicker(i, a.hi-a.lo, typicalDegree)
-		a.points[i-a.lo] = approachPoint{
-			scatter:  d.Variance(i, d.White) * flicker,
-			variance: d.Variance(i, floor)*flicker + leastNoise*leastNoise,
-			nearTop:  math.Exp(misfitPower * (d.LogID[i] - a.top)),
+		p.scatter = math.Sqrt(d.Variance(i, d.White) * flicker)
+		variance := d.Variance(i, floor)*flicker + leastNoise*leastNoise
+		nearTop := math.Exp(misfitPower * p.y)
+		for kind, misfit := range misfits {
+			widened := variance + misfit*misfit*nearTop
+			p.weights[kind] = 1 / (d.Efold[i] * d.Efold[i] * widened)
+			widening[kind].Add(widened / variance)
 		}
+	}
+	for kind := range widening {
+		a.widening[kind] = widening[kind].Sum()
 	}
 }
 
@@ -129,11 +185,9 @@ func (a *approach) fitAll() (fits []approachFit, best *approachFit) {
 		mostRounds = 3
 		unexpected = 3 // times the expected offset
 	)
-	streams := make([]numeric.Stream, len(approachLaws))
-	fits = make([]approachFit, 0, 2*len(approachLaws))
 	for round := 1; ; round++ {
 		a.describePoints()
-		fits = a.fitLikely(fits[:0], streams)
+		fits = a.fitLikely()
 		best = likeliest(fits)
 		found := math.Abs(best.steadyCurrent())
 		if round == mostRounds || !(found > unexpected*a.offset) {
@@ -143,25 +197,33 @@ func (a *approach) fitAll() (fits []approachFit, best *approachFit) {
 	}
 }
 
-// fitLikely appends the fits of each law, without its tilt and with it. The slow laws are much alike, so if the first
-// of them loses by far to a charge-based law that explains the readings, it saves the time of the others.
-func (a *approach) fitLikely(fits []approachFit, streams []numeric.Stream) []approachFit {
+// fitLikely gives the fits of each law, without its tilt and with it. The slow laws are much alike, so if the first
+// two lose by far to a charge-based law that explains the readings, it saves the time of the others.
+func (a *approach) fitLikely() []approachFit {
 	const (
-		firstSlow = 1
+		firstSlow = 2
 		byFar     = 4 // in the logarithm of the odds
 	)
+	var normal numeric.Normal
 	for k := range approachLaws {
-		flat, tilted := a.fit(&approachLaws[k], &streams[k])
-		fits = append(fits, flat, tilted)
+		if k > 0 && approachLaws[k].power == approachLaws[k-1].power {
+			for i := range a.points {
+				a.points[i].variables[k] = a.points[i].variables[k-1]
+			}
+		} else {
+			a.sum(k, &normal)
+		}
+		a.fit(k, &normal)
 		if k != firstSlow {
 			continue
 		}
+		fits := a.fits[:2*(k+1)]
 		charge, slow := likeliest(fits[:2]), likeliest(fits[2:])
 		if charge.logOdds()-slow.logOdds() > byFar && charge.unexplained() == 0 {
-			break
+			return fits
 		}
 	}
-	return fits
+	return a.fits[:]
 }
 
 func likeliest(fits []approachFit) *approachFit {

@@ -3,7 +3,6 @@ package fit
 import (
 	"math"
 
-	"github.com/vtstation/vtstation/extract/internal/noise"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
@@ -18,99 +17,107 @@ const (
 	risePowers    = 4
 )
 
-// approachFit is one law fitted to an approach, with or without its tilt.
-type approachFit struct {
-	*approach
+// lawCurve is a law of approach with its coefficients.
+type lawCurve struct {
 	*approachLaw
-	stream       *numeric.Stream
-	used         int
+	top, knee    float64 // as in approach
 	coefficients numeric.Row
-	squares      float64 // of the residuals and of the departures from the priors
-	evidence     float64 // the logarithm of the readings' probability under the law, but for a constant
-	odds         float64 // the logarithm of the law's odds before the readings are seen
-	peakAt       float64 // ln ID
-	peak         float64 // the e-fold voltage there
+	share        float64 // the law's probability, once the readings are seen
 }
 
-// variable is the law's own, which is 0 far below threshold and about 1 at the top, and its slope against y.
-func (l *approachFit) variable(y, current float64) (s, slope float64) {
+// slopes are the terms of the channel's e-fold voltage at y = ln ID.
+func (l *lawCurve) slopes(y float64) numeric.Row {
+	var s, slope float64
 	if l.power == 0 {
-		s = numeric.Warp(current, l.knee)
-		return s, s * (s + 2) / (2 * (s + 1))
+		s = numeric.Warp(math.Exp(y), l.knee)
+		slope = s * (s + 2) / (2 * (s + 1))
+	} else {
+		s = math.Exp(l.power * (y - l.top))
+		slope = l.power * s
 	}
-	s = math.Exp(l.power * (y - l.top))
-	return s, l.power * s
-}
-
-// row is the terms at point i.
-func (l *approachFit) row(i int) numeric.Row {
-	d := l.data
-	y := d.LogID[i] - l.top
-	s, _ := l.variable(d.LogID[i], d.ID[i])
-	return numeric.Row{1, y, s, s * s, s * s * s, s * s * s * s, -l.offset / d.ID[i], y * y / 2}
-}
-
-// weight is one over the variance of point i, as a voltage.
-func (l *approachFit) weight(i int) float64 {
-	p := &l.points[i-l.lo]
-	efold := l.data.Efold[i]
-	return 1 / (efold * efold * (p.variance + l.misfit*l.misfit*p.nearTop))
-}
-
-// slopes are the terms of the channel's e-fold voltage at y.
-func (l *approachFit) slopes(y float64) numeric.Row {
-	s, slope := l.variable(y, math.Exp(y))
 	return numeric.Row{0, 1, slope, 2 * s * slope, 3 * s * s * slope, 4 * s * s * s * slope, 0, y - l.top}
 }
 
-func (l *approachFit) efoldAt(y float64) float64 {
+func (l *lawCurve) efoldAt(y float64) float64 {
 	slopes := l.slopes(y)
 	return slopes.Dot(&l.coefficients)
 }
 
-// steadyCurrent is what the fit finds under the readings.
-func (l *approachFit) steadyCurrent() float64 { return l.coefficients[termOffset] / l.efold * l.offset }
+// approachFit is one law fitted to an approach, with or without its tilt.
+type approachFit struct {
+	lawCurve
+	approach *approach
+	law      int // its place in approachLaws
+	used     int
+	squares  float64 // of the residuals and of the departures from the priors
+	evidence float64 // the logarithm of the readings' probability under the law, but for a constant
+	odds     float64 // the logarithm of the law's odds before the readings are seen
+	peakAt   float64 // ln ID
+	peak     float64 // the e-fold voltage there
+}
 
-// fit is weighted least squares in which each prior counts as one more reading.
-func (a *approach) fit(law *approachLaw, stream *numeric.Stream) (flat, tilted approachFit) {
-	d := a.data
-	*stream = numeric.Stream{Terms: approachTerms}
-	l := approachFit{approach: a, approachLaw: law, stream: stream}
+// terms are those of a law at this point.
+func (p *approachPoint) terms(row *numeric.Row, law int) {
+	s := p.variables[law]
+	row[termOrigin], row[termEfold] = 1, p.y
+	row[termRise], row[termRise+1], row[termRise+2], row[termRise+3] = s, s*s, s*s*s, s*s*s*s
+	row[termOffset], row[termTilt] = -p.offset, p.y*p.y/2
+}
+
+// steadyCurrent is what the fit finds under the readings.
+func (l *approachFit) steadyCurrent() float64 {
+	return l.coefficients[termOffset] / l.approach.efold * l.approach.offset
+}
+
+// sum finds a law's variable at each point, and its normal equations.
+// The variable is 0 far below threshold, and about 1 at the top.
+func (a *approach) sum(law int, normal *numeric.Normal) {
+	power, kind := approachLaws[law].power, approachLaws[law].kind()
+	for i := range a.points {
+		if p := &a.points[i]; kind == fastKind {
+			p.variables[law] = numeric.Warp(a.data.ID[a.lo+i], a.knee)
+		} else {
+			p.variables[law] = math.Exp(power * p.y)
+		}
+	}
+	*normal = numeric.Normal{}
+	var row numeric.Row
+	for i := range a.points {
+		p := &a.points[i]
+		p.terms(&row, law)
+		normal.Add(&row, p.x, p.weights[kind])
+	}
+}
+
+// fit is weighted least squares in which each prior counts as one more reading. It sets the law's two fits.
+func (a *approach) fit(k int, normal *numeric.Normal) {
+	law, stream := &approachLaws[k], &a.streams[k]
 	priors := [approachTerms]prior{termOffset: {0, 1}, termTilt: law.tilt}
 	copy(priors[termRise:], law.rise[:])
-	var priorWeight numeric.Row
-	for k := termRise; k < approachTerms; k++ {
-		priorWeight[k] = 1 / (priors[k].spread * a.efold * priors[k].spread * a.efold)
-		stream.Weight[k] = priorWeight[k]
-		stream.Z[k] = priors[k].mean * a.efold
+	for j, gain := range law.linear {
+		priors[termRise+j].mean += a.linearity * gain
 	}
+	var mean, weight numeric.Row
+	for j := termRise; j < approachTerms; j++ {
+		mean[j] = priors[j].mean * a.efold
+		weight[j] = 1 / (priors[j].spread * a.efold * priors[j].spread * a.efold)
+	}
+	normal.Solve(stream, &mean, &weight)
 	// The volume is how far the readings narrow the coefficients, and how wide the law's own misfit is.
 	// A law that can follow anything pays for it here.
-	logVolume := 0.0
-	for i := a.lo; i < a.hi; i++ {
-		row := l.row(i)
-		stream.Add(&row, d.X[i]-d.X[a.lo], l.weight(i))
-		p := &a.points[i-a.lo]
-		const slight = 0.01 // below this a logarithm is not worth its time
-		widening := law.misfit * law.misfit * p.nearTop / p.variance
-		if widening > slight {
-			widening = math.Log1p(widening)
-		}
-		logVolume += widening
-	}
 	volume := stream.Weight[termOrigin] * stream.Weight[termEfold]
-	for k := termRise; k < termTilt; k++ {
-		volume *= stream.Weight[k] / priorWeight[k]
+	for j := termRise; j < termTilt; j++ {
+		volume *= stream.Weight[j] / weight[j]
 	}
-	logVolume += math.Log(volume)
 
-	flat, tilted = l, l
+	flat, tilted := &a.fits[2*k], &a.fits[2*k+1]
+	*flat = approachFit{lawCurve: lawCurve{approachLaw: law, top: a.top, knee: a.knee}, approach: a, law: k}
+	*tilted = *flat
 	flat.used, flat.odds = termTilt, law.flatOdds
 	noTilt := law.tilt.mean / law.tilt.spread // its prior's part of the squares, which a flat law does not have
-	flat.solve(stream.RSS+stream.Explained(termTilt, approachTerms)-noTilt*noTilt, logVolume)
+	flat.solve(stream.RSS+stream.Explained(termTilt, approachTerms)-noTilt*noTilt, volume)
 	tilted.used, tilted.odds = approachTerms, law.tiltedOdds
-	tilted.solve(stream.RSS, logVolume+math.Log(stream.Weight[termTilt]/priorWeight[termTilt]))
-	return flat, tilted
+	tilted.solve(stream.RSS, volume*stream.Weight[termTilt]/weight[termTilt])
 }
 
 // freedom is the weight of the whole curve's noise against the fit's own residuals, and that of the residuals.
@@ -119,11 +126,14 @@ func (a *approach) freedom() (known, residual float64) {
 }
 
 // solve finds the coefficients and the evidence. The size of the noise is not well known, so that is Student's.
-func (l *approachFit) solve(squares, logVolume float64) {
-	l.coefficients = l.stream.Coefficients(l.stream.Z, l.used)
+func (l *approachFit) solve(squares, volume float64) {
+	a := l.approach
+	stream := &a.streams[l.law]
+	l.coefficients = stream.Coefficients(stream.Z, l.used)
+	l.coefficients[termEfold] += a.efold
 	l.squares = max(squares, 0)
-	known, residual := l.freedom()
-	l.evidence = -((known+residual)*math.Log(known+l.squares) + logVolume) / 2
+	known, residual := a.freedom()
+	l.evidence = -((known+residual)*math.Log(known+l.squares) + math.Log(volume) + a.widening[l.kind()]) / 2
 	if l.used > termTilt && !(l.coefficients[termTilt] < 0) || !numeric.Finite(l.evidence) {
 		l.evidence = math.Inf(-1) // gm/ID would grow without end
 	}
@@ -140,46 +150,48 @@ func (l *approachFit) irregularity() float64 {
 	return l.irregular
 }
 
-// findPeak sets peakAt and peak. A law with no tilt has its peak where the current is nil.
+// findPeak sets peakAt and peak. A law with no tilt has its peak where the current is nil,
+// unless its first term has turned out to make one.
 func (l *approachFit) findPeak() {
 	const (
 		deepest = 20 // in ln ID
 		rounds  = 2
 	)
 	l.peakAt = l.top - 2*deepest
-	if l.used > termTilt {
+	if l.used > termTilt || l.coefficients[termRise] < 0 {
 		l.peakAt = numeric.Maximise(func(y float64) float64 { return -l.efoldAt(y) }, l.top-deepest, l.top, rounds)
 	}
 	l.peak = l.efoldAt(l.peakAt)
 }
 
-// estimate is the e-fold voltage at the peak. What the readings leave to the priors is its floor part.
-// The readings also move the law's odds, and pull is how far an answer moves with the logarithm of those.
-func (l *approachFit) estimate(pull float64) numeric.Value {
-	d := l.data
+// addResponse adds the law's share of how far the peak moves with the logarithm of each reading. The readings also
+// move the law's odds, and pull is how far the answer moves with the logarithm of those.
+// It returns the variance of the law's peak that the readings leave to the priors.
+func (l *approachFit) addResponse(perLog []float64, pull float64) (open float64) {
+	a := l.approach
+	stream := &a.streams[l.law]
 	gradient := l.slopes(l.peakAt)
-	unexplained := l.stream.Variance(gradient, l.used)
-	l.stream.Orthogonal(&gradient)
+	stream.Orthogonal(&gradient)
 	for k := range l.used {
-		gradient[k] /= l.stream.Weight[k]
+		open += gradient[k] * gradient[k] / stream.Weight[k]
+		gradient[k] /= stream.Weight[k]
 	}
-	response := l.stream.Coefficients(gradient, l.used)
-	known, residual := l.freedom()
+	response := stream.Coefficients(gradient, l.used)
+	known, residual := a.freedom()
 	variance := (known + l.squares) / (known + residual)
 	scale := math.Sqrt(variance) * numeric.Student(known+residual)
-	v := numeric.Value{X: l.peak, From: l.lo, Terms: make([]float64, l.hi-l.lo)}
-	var gain noise.GainEffect
-	for i := l.lo; i < l.hi; i++ {
-		row := l.row(i)
-		weight := l.weight(i) * d.Efold[i]
-		perLog := row.Dot(&response) * weight
-		miss := d.X[i] - d.X[l.lo] - row.Dot(&l.coefficients)
-		withOdds := perLog - pull*miss*weight/variance
-		scatter := l.points[i-l.lo].scatter
-		v.Terms[i-l.lo] = scale * withOdds * math.Sqrt(scatter)
-		gain.Add(&d.Readings, i, withOdds)
-		unexplained -= perLog * perLog * scatter
+	pull /= variance
+	fitted := l.coefficients
+	fitted[termEfold] -= a.efold
+	var row numeric.Row
+	for i := range a.points {
+		p := &a.points[i]
+		p.terms(&row, l.law)
+		weight := p.weights[l.kind()] * a.data.Efold[a.lo+i]
+		own := row.Dot(&response) * weight
+		miss := p.x - row.Dot(&fitted)
+		perLog[i] += l.share * scale * (own - pull*miss*weight)
+		open -= own * own * p.scatter * p.scatter
 	}
-	v = v.Widen(numeric.Instrument, gain.U())
-	return v.Widen(numeric.Floor, max(scale, 1)*math.Sqrt(max(unexplained, 0)))
+	return max(scale*scale, 1) * max(open, 0)
 }

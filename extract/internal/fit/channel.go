@@ -7,15 +7,16 @@ import (
 	"github.com/vtstation/vtstation/extract/internal/noise"
 )
 
-// Channel is the data less the baseline that the off state shows. Its Leak is how much of that may be left.
-// The points keep their numbers, and those under On are not corrected.
+// Channel is the data less the baseline that the off state shows, and less the steps between current ranges.
+// Its Leak is how much of the baseline may be left. The points keep their numbers, and those under On are not corrected.
 func (d *Data) Channel() *Data {
 	const large = 5 // times the noise; such a baseline flattens the curve from which the channel's tail was judged
 	leak := max(d.Leak, 0)
 	channel := d.lessBaseline(noise.Tail{X: d.X[d.On], Current: d.ID[d.On] - leak, Efold: d.Efold[d.Steepest]})
 	if c := channel; math.Abs(c.Removed) > large*d.White {
-		return d.lessBaseline(noise.Tail{X: c.X[c.On], Current: c.ID[c.On], Efold: c.Efold[c.Steepest]})
+		channel = d.lessBaseline(noise.Tail{X: c.X[c.On], Current: c.ID[c.On], Efold: c.Efold[c.Steepest]})
 	}
+	channel.JoinRanges(d.ID)
 	return channel
 }
 

@@ -3,6 +3,7 @@ package fit
 import (
 	"math"
 
+	"github.com/vtstation/vtstation/extract/internal/noise"
 	"github.com/vtstation/vtstation/extract/internal/numeric"
 )
 
@@ -14,17 +15,17 @@ type Limit struct {
 	Leak      float64       // the size of the steady current that the fit finds under them
 	Irregular float64       // how strongly the curve suggests a second transistor beside the first, from 0 to 1
 
-	laws   []approachFit
-	shares []float64 // the probability of each law
+	laws []lawCurve
 }
 
 // FindLimit fits weak inversion by each law of approach, and averages their peaks by how probable each law is, given
 // the readings. Where the readings show the peak, the laws that fit agree on it. Where they do not, the shape of the
 // knee still tells a fast approach from a slow one, and what stays open is the floor part of the uncertainty.
 // The data must come from Channel. It reports false if there is no peak to be found.
-func FindLimit(d *Data) (Limit, bool) {
-	const sharedPoints = 6 // the parts of a window between which an error that differences did not see is independent
-	a := newApproach(d)
+func FindLimit(d *Data, vdsOverPhit float64) (Limit, bool) {
+	const sharedPoints = 30 // the parts of a window between which an error that differences did not see is independent
+	a := newApproach(d, 1-math.Tanh(vdsOverPhit/2))
+	defer approaches.Put(a)
 	if a.hi-a.lo < termRise {
 		return Limit{}, false
 	}
@@ -36,11 +37,11 @@ func FindLimit(d *Data) (Limit, bool) {
 	trust := 1 / (1 + shared)
 
 	limit := Limit{Lo: a.lo, Hi: a.hi, Leak: math.Abs(best.steadyCurrent())}
-	limit.weigh(fits, trust)
-	if len(limit.laws) == 0 {
+	fits = keepProbable(fits, trust)
+	if len(fits) == 0 {
 		return Limit{}, false
 	}
-	limit.average(trust)
+	limit.average(a, fits, trust)
 	limit.Efold = limit.Efold.Widen(numeric.Instrument, limit.Efold.ScatterU()*math.Sqrt(shared))
 	limit.Irregular = max(limit.Irregular, unexplained)
 	return limit, true
@@ -48,68 +49,77 @@ func FindLimit(d *Data) (Limit, bool) {
 
 // unexplained is the share of the fit's squared residuals that noise and chance do not account for.
 func (l *approachFit) unexplained() float64 {
-	_, freedom := l.freedom()
+	_, freedom := l.approach.freedom()
 	freedom = max(freedom, 1)
-	chance := math.Sqrt(2/freedom + 2/l.data.Freedom)
+	chance := math.Sqrt(2/freedom + 2/l.approach.data.Freedom)
 	return 1 - 1/max(l.squares/freedom-chance, 1)
 }
 
-// weigh keeps the fits that are probable enough to matter, with their probabilities. It overwrites fits.
-func (l *Limit) weigh(fits []approachFit, trust float64) {
-	const leastShare = 0.005 // against the likeliest
+// keepProbable keeps the fits that are probable enough to matter, with their peaks and their probabilities.
+// It overwrites fits.
+func keepProbable(fits []approachFit, trust float64) []approachFit {
+	const leastOdds = -4.5 // in the logarithm, against the likeliest
 	best := math.Inf(-1)
 	for k := range fits {
 		best = max(best, fits[k].odds+trust*fits[k].evidence)
 	}
-	l.laws = fits[:0]
-	l.shares = make([]float64, 0, len(fits))
+	kept := fits[:0]
 	total := 0.0
 	for k := range fits {
 		f := &fits[k]
-		share := math.Exp(f.odds + trust*f.evidence - best)
-		if !(share > leastShare) {
+		odds := f.odds + trust*f.evidence - best
+		if !(odds > leastOdds) {
 			continue
 		}
 		f.findPeak()
 		if f.peak > 0 {
-			total += share
-			l.laws = append(l.laws, *f)
-			l.shares = append(l.shares, share)
+			f.share = math.Exp(odds)
+			total += f.share
+			kept = append(kept, *f)
 		}
 	}
-	for k := range l.shares {
-		l.shares[k] /= total
+	for k := range kept {
+		kept[k].share /= total
 	}
+	return kept
 }
 
 // average sets Efold, Unseen and Irregular from the laws and their probabilities.
-func (l *Limit) average(trust float64) {
-	const unseenError = 0.7 // of the rise that no reading shows, since the device may follow none of the laws
+func (l *Limit) average(a *approach, fits []approachFit, trust float64) {
+	const unseenError = 0.8 // of the rise that no reading shows, since the device may follow none of the laws
+	d := a.data
 	mean := 0.0
-	for k := range l.laws {
-		mean += l.shares[k] * l.laws[k].peak
+	for k := range fits {
+		mean += fits[k].share * fits[k].peak
 	}
-	values := make([]numeric.Value, len(l.laws))
-	var spread, seen float64
-	for k, share := range l.shares {
-		f := &l.laws[k]
-		values[k] = f.estimate(trust * (f.peak - mean))
-		// The mean takes each law's floor part as independent, and so lacks the second term of this variance.
-		own := values[k].PartU(numeric.Floor)
-		spread += share * ((f.peak-mean)*(f.peak-mean) + (1-share)*own*own)
-		seen += share * f.efoldAt(max(f.peakAt, f.data.LogID[f.lo]))
-		l.Irregular += share * f.irregularity()
+	perLog := make([]float64, len(a.points))
+	l.laws = make([]lawCurve, len(fits))
+	var open, seen float64
+	for k := range fits {
+		f := &fits[k]
+		apart := f.peak - mean
+		open += f.share * (apart*apart + f.addResponse(perLog, trust*apart))
+		seen += f.share * f.efoldAt(max(f.peakAt, d.LogID[a.lo]))
+		l.Irregular += f.share * f.irregularity()
+		l.laws[k] = f.lawCurve
+	}
+	var gain noise.GainEffect
+	for i := range perLog {
+		gain.Add(&d.Readings, a.lo+i, perLog[i])
+		perLog[i] *= a.points[i].scatter
 	}
 	l.Unseen = 1 - mean/seen
-	l.Efold = numeric.Linear(mean, l.shares, values...).
-		Widen(numeric.Floor, math.Hypot(math.Sqrt(spread), unseenError*(seen-mean)))
+	unseen := unseenError * (seen - mean)
+	l.Efold = numeric.Value{X: mean, From: a.lo, Terms: perLog}.
+		Widen(numeric.Instrument, gain.U()).
+		Widen(numeric.Floor, math.Sqrt(open+unseen*unseen))
 }
 
 // EfoldAt is the fitted ID/gm at y = ln ID.
 func (l *Limit) EfoldAt(y float64) float64 {
 	efold := 0.0
 	for k := range l.laws {
-		efold += l.shares[k] * l.laws[k].efoldAt(y)
+		efold += l.laws[k].share * l.laws[k].efoldAt(y)
 	}
 	return efold
 }

@@ -25,6 +25,8 @@ func (b *Baseline) At(x float64) float64 {
 // Tail is the channel's current at one voltage, and the e-fold voltage with which it falls from there.
 type Tail struct{ X, Current, Efold float64 }
 
+func (t Tail) at(x float64) float64 { return t.Current * math.Exp((x-t.X)/t.Efold) }
+
 // FindBaseline fits the end of the off state, less the channel's own tail. It needs the Outline, and reports false
 // if the sweep has no off state, or one that rises with the gate and so may be the channel's.
 func FindBaseline(r *Readings, t Tail) (Baseline, bool) {
@@ -36,68 +38,79 @@ func FindBaseline(r *Readings, t Tail) (Baseline, bool) {
 		fewest    = 3
 		sloping   = 9    // χ² of a slope that is no chance
 		leastU    = 0.03 // of the baseline, which is never quite steady
-		dyingU    = 0.3  // of what dies away beyond the off state
+		dyingU    = 0.1  // of what dies away beyond the off state
 	)
-	efold := t.Efold
-	tail := func(i int) float64 { return t.Current * math.Exp((r.X[i]-t.X)/efold) }
 	hi := r.On
-	for hi > 0 && tail(hi-1) > tailShare*r.Floor {
+	for hi > 0 && t.at(r.X[hi-1]) > tailShare*r.Floor {
 		hi--
 	}
 	if hi < fewest {
 		return Baseline{}, false
 	}
 	last := r.X[hi-1]
-	lo := min(r.Index(last-length*efold), hi-fewest)
-	var store [64]offReading
-	off := store[:0]
+	lo := min(r.Index(last-length*t.Efold), hi-fewest)
+	line := numeric.Stream{Terms: 2}
 	for i := lo; i < hi; i++ {
-		channel := tail(i)
+		channel := t.at(r.X[i])
 		relative := math.Hypot(r.Noise, unsteady) * r.ID[i]
 		variance := r.White*r.White + relative*relative + tailError*channel*tailError*channel
-		off = append(off, offReading{below: last - r.X[i], current: r.ID[i] - channel, weight: 1 / variance})
+		line.Add(&numeric.Row{1, last - r.X[i]}, r.ID[i]-channel, 1/variance)
 	}
-	line := fitOffState(off, func(below float64) float64 { return below })
-	variance := max(line.RSS/float64(len(off)-2), 1)
+	variance := max(line.RSS/float64(hi-lo-2), 1)
 	b := Baseline{steady: line.Z[0], U: math.Sqrt(variance / line.Weight[0])}
 	if line.Explained(1, 2) > sloping*variance {
 		if line.Z[1] < 0 {
 			return Baseline{}, false
 		}
-		b = fitDying(off, last, efold, r.X[r.On])
+		b = fitDying(r, t, lo)
 		b.U = math.Hypot(b.U, dyingU*(b.At(last)-b.At(r.X[r.On])))
 	}
 	b.U = math.Hypot(b.U, leastU*b.At(r.X[r.On]))
 	return b, numeric.Finite(b.U)
 }
 
-// offReading is a reading of the off state, some volts below its end.
-type offReading struct{ below, current, weight float64 }
+// fitDying fits a constant and an exponential to the points from lo to the first usable one. Leakage that dies away
+// is told from the channel's tail only where the two meet, so the tail's size and slope are fitted too. The rate is the
+// best of a few, and U holds how far the others that fit would move the baseline where the curve leaves the floor.
+func fitDying(r *Readings, t Tail, lo int) Baseline {
+	const (
+		termSteady, termDying, termSize, termSlope = 0, 1, 2, 3
 
-// fitOffState fits a constant and one further term.
-func fitOffState(off []offReading, term func(below float64) float64) numeric.Stream {
-	stream := numeric.Stream{Terms: 2}
-	for _, o := range off {
-		stream.Add(&numeric.Row{1, term(o.below)}, o.current, o.weight)
-	}
-	return stream
-}
-
-// fitDying fits a constant and an exponential, whose rate is the best of a few. Its U is that at the voltage x.
-func fitDying(off []offReading, last, efold, x float64) Baseline {
-	var best Baseline
-	least := math.Inf(1)
-	for _, efolds := range [...]float64{1.5, 2.2, 3.2, 4.6, 7, 12, 30} {
-		decay := efolds * efold
-		stream := fitOffState(off, func(below float64) float64 { return math.Exp(below / decay) })
-		if !(stream.RSS < least) {
-			continue
+		tailSpread = 0.1  // of the tail's size and slope
+		misfit     = 0.01 // of each reading
+	)
+	rates := [...]float64{1.2, 1.6, 2.1, 2.7, 3.5, 4.6, 7, 12, 30} // in e-fold voltages
+	var fits [len(rates)]Baseline
+	var squares [len(rates)]float64
+	best, on := 0, r.X[r.On]
+	freedom := float64(r.On - lo - termSize)
+	for k, efolds := range rates {
+		decay := efolds * t.Efold
+		stream := numeric.Stream{Terms: termSlope + 1}
+		stream.Weight[termSize] = 1 / (tailSpread * tailSpread)
+		stream.Weight[termSlope] = stream.Weight[termSize]
+		for i := lo; i < r.On; i++ {
+			tail := t.at(r.X[i])
+			row := numeric.Row{1, math.Exp((on - r.X[i]) / decay), tail, tail * (r.X[i] - t.X) / t.Efold}
+			relative := math.Hypot(r.Noise, misfit) * r.ID[i]
+			stream.Add(&row, r.ID[i]-tail, 1/(r.White*r.White+relative*relative))
 		}
-		least = stream.RSS
-		c := stream.Coefficients(stream.Z, 2)
-		gradient := numeric.Row{1, math.Exp((last - x) / decay)}
-		variance := stream.Variance(gradient, 2) * max(stream.RSS/float64(len(off)-2), 1)
-		best = Baseline{steady: c[0], dying: c[1], from: last, decay: decay, U: math.Sqrt(variance)}
+		c := stream.Coefficients(stream.Z, stream.Terms)
+		variance := stream.Variance(numeric.Row{1, 1}, stream.Terms) * max(stream.RSS/freedom, 1)
+		fits[k] = Baseline{steady: c[termSteady], dying: c[termDying], from: on, decay: decay, U: math.Sqrt(variance)}
+		squares[k] = stream.RSS
+		if squares[k] < squares[best] {
+			best = k
+		}
 	}
-	return best
+	b := fits[best]
+	var spread, total float64
+	for k := range fits {
+		odds := math.Exp((squares[best] - squares[k]) / (2 * max(squares[best]/freedom, 1)))
+		apart := fits[k].At(on) - b.At(on)
+		spread += odds * apart * apart
+		total += odds
+	}
+	b.U = math.Sqrt(b.U*b.U + spread/total)
+	return b
 }

@@ -39,7 +39,7 @@ type Difference struct {
 	middle                    int     // the point at the stencil's middle
 }
 
-func (m *Model) variance(d Difference) float64 {
+func (m *Model) variance(d *Difference) float64 {
 	return m.Noise*m.Noise*d.perNoise + m.Floor*m.Floor*d.perFloor + m.Wander*m.Wander*d.perWander
 }
 
@@ -74,24 +74,25 @@ func AppendDifferences(all []Difference, r *Readings) []Difference {
 			uneven = newStencil(r.X[first:])
 			weights = &uneven
 		}
-		d := Difference{middle: first + stencilPoints/2}
+		all = append(all, Difference{middle: first + stencilPoints/2})
+		d := &all[len(all)-1]
+		var value, squares float64
 		id := (*stencil)(r.ID[first:])
 		if first >= start {
 			logID := (*stencil)(r.LogID[first:])
 			for j, w := range weights {
 				relative := w / id[j]
-				d.value += w * logID[j]
-				d.perFloor += relative * relative
+				value += w * logID[j]
+				squares += relative * relative
 			}
-			d.perNoise = 1
+			d.value, d.perNoise, d.perFloor = value, 1, squares
 		} else {
 			for j, w := range weights {
-				d.value += w * id[j]
-				d.perNoise += w * id[j] * w * id[j]
+				value += w * id[j]
+				squares += w * id[j] * w * id[j]
 			}
-			d.perFloor = 1
+			d.value, d.perNoise, d.perFloor = value, squares, 1
 		}
-		all = append(all, d)
 	}
 	return all
 }

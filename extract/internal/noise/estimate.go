@@ -82,15 +82,16 @@ func startingFloor(off, rising []Difference) float64 {
 // It returns the degrees of freedom behind the floor.
 func (m *Model) refine(s Sample) (floorFreedom float64) {
 	var relative, floor, wander excess
+	noise2, floor2, wander2 := m.Noise*m.Noise, m.Floor*m.Floor, m.Wander*m.Wander
 	for _, part := range [...][]Difference{s.off, s.rising} {
-		for _, d := range part {
-			inverse := 1 / m.variance(d)
+		for k := range part {
+			d := &part[k]
+			ofNoise, ofFloor, ofWander := noise2*d.perNoise, floor2*d.perFloor, wander2*d.perWander
+			inverse := 1 / (ofNoise + ofFloor + ofWander)
 			if ratio := d.value * d.value * inverse; ratio < outlier {
-				relative.add(m.Noise*m.Noise*d.perNoise*inverse, ratio)
-				floor.add(m.Floor*m.Floor*d.perFloor*inverse, ratio)
-				if m.Wander > 0 {
-					wander.add(m.Wander*m.Wander*d.perWander*inverse, ratio)
-				}
+				relative = relative.with(ofNoise*inverse, ratio)
+				floor = floor.with(ofFloor*inverse, ratio)
+				wander = wander.with(ofWander*inverse, ratio)
 			}
 		}
 	}
@@ -107,13 +108,12 @@ func (m *Model) refine(s Sample) (floorFreedom float64) {
 // excess is the weighted mean of squared differences over their variances, for one source of noise.
 type excess struct{ sum, count float64 }
 
-func (e *excess) add(share, ratio float64) {
-	e.sum += share * share * ratio
-	e.count += share * share
+func (e excess) with(share, ratio float64) excess {
+	return excess{e.sum + share*share*ratio, e.count + share*share}
 }
 
 // factor is by how much the source is larger than was thought.
-func (e *excess) factor() float64 {
+func (e excess) factor() float64 {
 	if e.count == 0 {
 		return 1
 	}

@@ -13,7 +13,7 @@ func FindSpike(r *Readings, all []Difference, besideGap func(i int) bool) int {
 	)
 	spike, largest := -1, 0.0
 	for first := r.clearOfFoot(); first < len(all); first++ {
-		if d := all[first]; math.Abs(d.value) < leastSpike/2 || d.value*d.value < suspicious*r.variance(d) {
+		if d := &all[first]; math.Abs(d.value) < leastSpike/2 || d.value*d.value < suspicious*r.variance(d) {
 			continue
 		}
 		// The two middle points of a stencil have its largest weights.
@@ -43,7 +43,7 @@ func spikeAt(r *Readings, all []Difference, i int) float64 {
 	var along, norm, total, expected float64
 	for first := from; first < to; first++ {
 		weight := newStencil(r.X[first:])[i-first]
-		d := all[first]
+		d := &all[first]
 		along += weight * d.value
 		norm += weight * weight
 		total += d.value * d.value

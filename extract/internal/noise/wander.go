@@ -30,7 +30,7 @@ func FindWander(r *Readings, bare Model, s Sample) (Model, bool) {
 		d.perWander = d.perNoise / (efold * efold)
 		if k%stride == 0 && efold < steep*r.Efold[r.Steepest] && r.ID[d.middle] > aboveFloor*r.Floor {
 			squares = append(squares, d.value*d.value/d.perWander)
-			excess += min(d.value*d.value/bare.variance(*d), outlier)
+			excess += min(d.value*d.value/bare.variance(d), outlier)
 		}
 	}
 	if len(squares) < fewest || excess < leastExcess*float64(len(squares)) {
@@ -55,7 +55,8 @@ func FindWander(r *Readings, bare Model, s Sample) (Model, bool) {
 // gainOver is twice the logarithm of how much likelier the differences are under the second model than the first.
 func gainOver(first, second *Model, differences []Difference) float64 {
 	gain := 0.0
-	for _, d := range differences {
+	for k := range differences {
+		d := &differences[k]
 		before, after := first.variance(d), second.variance(d)
 		square := d.value * d.value
 		gain += math.Log(before/after) + min(square/before, outlier) - min(square/after, outlier)

@@ -18,18 +18,44 @@ const (
 	partCount
 )
 
-// parts holds each part's uncertainty as a Value with no parts of its own. Values share it, so it is never changed
-// once one of them holds it.
-type parts [partCount]Value
+// parts holds each part's uncertainty. Values share it, so it is never changed once one of them holds it.
+// Only a family's values have correlated parts, so those are kept apart, and the usual ones are quick to copy.
+type parts struct {
+	independent [partCount]float64
+	correlated  *[partCount]Value // only their From and Terms count; nil if none has any
+}
+
+// get is one part, as a Value with no parts of its own.
+func (ps *parts) get(p Part) Value {
+	var v Value
+	if ps.correlated != nil {
+		v = ps.correlated[p]
+	}
+	v.Scatter = ps.independent[p]
+	return v
+}
+
+// newParts makes parts from a function that gives each.
+func newParts(part func(Part) Value) *parts {
+	made := new(parts)
+	for p := range partCount {
+		v := part(p)
+		made.independent[p] = v.Scatter
+		if len(v.Terms) == 0 {
+			continue
+		}
+		if made.correlated == nil {
+			made.correlated = new([partCount]Value)
+		}
+		made.correlated[p] = v
+	}
+	return made
+}
 
 // withParts returns the value after applying a change to a copy of each part.
 func (v Value) withParts(change func(Value) Value) Value {
 	if v.parts != nil {
-		changed := *v.parts
-		for p := range changed {
-			changed[p] = change(changed[p])
-		}
-		v.parts = &changed
+		v.parts = newParts(func(p Part) Value { return change(v.parts.get(p)) })
 	}
 	return v
 }
@@ -43,7 +69,7 @@ func (v Value) Widen(part Part, u float64) Value {
 	if v.parts != nil {
 		widened = *v.parts
 	}
-	widened[part].Scatter = math.Hypot(widened[part].Scatter, u)
+	widened.independent[part] = math.Hypot(widened.independent[part], u)
 	v.parts = &widened
 	return v
 }
@@ -56,7 +82,7 @@ func (v Value) PartU(part Part) float64 {
 	if v.parts == nil {
 		return 0
 	}
-	return v.parts[part].ScatterU()
+	return v.parts.get(part).ScatterU()
 }
 
 // Detached has the same budget, but is independent of every other value.
@@ -76,28 +102,36 @@ func (v Value) AsReading(index int) Value {
 
 // combineParts is Linear for the parts. It gives nil if no input has any.
 func combineParts(slopes []float64, inputs []Value) *parts {
-	var combined *parts
+	var variance [partCount]float64
+	var present, correlated bool
 	for k := range inputs {
-		if inputs[k].parts != nil {
-			combined = new(parts)
-			break
+		from := inputs[k].parts
+		if from == nil {
+			continue
+		}
+		present = true
+		correlated = correlated || from.correlated != nil
+		for p, u := range from.independent {
+			variance[p] += slopes[k] * u * slopes[k] * u
 		}
 	}
-	if combined == nil {
+	if !present {
 		return nil
 	}
+	if !correlated {
+		combined := new(parts)
+		for p := range variance {
+			combined.independent[p] = math.Sqrt(variance[p])
+		}
+		return combined
+	}
 	column := make([]Value, len(inputs))
-	for p := range combined {
-		present := false
+	return newParts(func(p Part) Value {
 		for k := range inputs {
 			if from := inputs[k].parts; from != nil {
-				column[k] = from[p]
-				present = present || from[p].Scatter != 0 || len(from[p].Terms) > 0
+				column[k] = from.get(p)
 			}
 		}
-		if present {
-			combined[p] = combineScatter(slopes, column)
-		}
-	}
-	return combined
+		return combineScatter(slopes, column)
+	})
 }

@@ -17,13 +17,12 @@ func (v Value) Sharing() Value {
 	if v.parts == nil {
 		return v
 	}
-	changed := *v.parts
-	for p := range changed {
+	v.parts = newParts(func(p Part) Value {
 		if shared[p] {
-			changed[p] = Reading(0, changed[p].ScatterU(), 0)
+			return Reading(0, v.PartU(p), 0)
 		}
-	}
-	v.parts = &changed
+		return v.parts.get(p)
+	})
 	return v
 }
 

@@ -5,23 +5,27 @@ import "math"
 // NormalQuartile is the median size of a standard normal deviate. It turns a median deviation into a standard one.
 const NormalQuartile = 0.6745
 
-// LambertWExp is W(eᵗ): the w that solves w + ln w = t, by Newton's method.
+// LambertWExp is W(eᵗ): the w that solves w + ln w = t, by the iteration of Fritsch, Shafer and Crowley,
+// which has four times the digits after each step.
 func LambertWExp(t float64) float64 {
 	const (
-		tiny  = -36 // below this W(z) is z, to rounding
-		large = 30  // above this ln(1 + eᵗ), the first guess, is t
+		tiny  = -9 // below this four terms of the series give W to rounding
+		large = 30 // above this ln(1 + eᵗ), the first guess, is t
 	)
 	if t < tiny {
-		return math.Exp(t)
+		z := math.Exp(t)
+		return z * (1 - z*(1-z*(1.5-z*8/3)))
 	}
 	w := t
 	if t < large {
 		w = math.Log1p(math.Exp(t))
 	}
 	for range 20 {
-		step := w * (t - w - math.Log(w)) / (1 + w)
+		miss := t - w - math.Log(w)
+		q := 2 * (1 + w) * (1 + w + 2*miss/3)
+		step := w * miss / (1 + w) * (q - miss) / (q - 2*miss)
 		w += step
-		if math.Abs(step) < 1e-8*w { // Newton's next step would be below rounding
+		if math.Abs(step) < 1e-4*w { // the next step would be below rounding
 			break
 		}
 	}
@@ -135,3 +139,19 @@ func At(column []float64, i int) float64 {
 func Warp(current, knee float64) float64 {
 	return current / (knee + math.Sqrt(knee*(knee+current)))
 }
+
+// LogSum adds up the logarithms of numbers from 1 up, and takes few logarithms to do so.
+type LogSum struct{ sum, product float64 }
+
+// Add takes in one number.
+func (s *LogSum) Add(x float64) {
+	const large = 1e150 // well short of overflow
+	s.product = max(s.product, 1) * x
+	if s.product > large {
+		s.sum += math.Log(s.product)
+		s.product = 1
+	}
+}
+
+// Sum is the total so far.
+func (s *LogSum) Sum() float64 { return s.sum + math.Log(max(s.product, 1)) }

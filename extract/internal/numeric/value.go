@@ -23,8 +23,8 @@ func Reading(x, u float64, index int) Value {
 func (v Value) U() float64 {
 	variance := v.scatterVariance()
 	if v.parts != nil {
-		for p := range v.parts {
-			variance += v.parts[p].scatterVariance()
+		for p := range partCount {
+			variance += v.parts.get(p).scatterVariance()
 		}
 	}
 	return math.Sqrt(variance)
@@ -85,8 +85,11 @@ func combineScatter(slopes []float64, inputs []Value) Value {
 	variance := 0.0
 	for k := range inputs {
 		in := &inputs[k]
-		for i, term := range in.Terms {
-			out.Terms[in.From-from+i] += slopes[k] * term
+		if len(in.Terms) > 0 {
+			slope, sums := slopes[k], out.Terms[in.From-from:][:len(in.Terms)]
+			for i, term := range in.Terms {
+				sums[i] += slope * term
+			}
 		}
 		variance += slopes[k] * in.Scatter * slopes[k] * in.Scatter
 	}

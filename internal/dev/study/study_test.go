@@ -19,7 +19,6 @@ var sampled = score{covered: 0.86, wrong: 0.04, warned: 0.12, refused: 0.05, wid
 
 // shortfalls ease one limit for each method that docs/accuracy.md shows to miss its target, so that it gets no worse.
 var shortfalls = map[string]func(*score){
-	"gm-id": func(s *score) { s.warned = 0.25 },
 	// On SPICE curves its truth is its own noise-free answer, which hides the effect of the window and of θ2.
 	"y-function": func(s *score) { s.width = 7 },
 }
