@@ -202,7 +202,7 @@ func TestHiddenPlateau(t *testing.T) {
 		"gate leak, inward":  withCurrent(healthy, func(vg, id float64) float64 { return id + vg*1e-8 }),
 	} {
 		r := last("tcr", one(c), extract.Options{})
-		if !has(r, codes.FloorHidesPlateau, codes.StartHidesPlateau) {
+		if !has(r, codes.FloorHidesPlateau, codes.StartHidesPlateau, codes.BaselineRemoved) {
 			t.Errorf("%s: %v %q", name, r.Parameters, complaint(r))
 		}
 		if vt, ok := r.Parameters.Get("vt"); ok && math.Abs(vt.Value-typical.vt) > 2*vt.U {

@@ -41,9 +41,14 @@ func findACMThreshold(s *sweep, r *report) (*ratioThreshold, error) {
 		return nil, codes.NotLinearRegion.Errorf("the gate is tied to the drain, " +
 			"and this method needs the linear region; hold VDS at φt/2, or use constant-current")
 	}
-	if s.VDS > saturatedVDS*s.thermalVoltage() {
-		r.warn(codes.NotLinearRegion, "at VDS = %s the device is saturated, "+
-			"where DIBL and velocity saturation move this threshold; hold VDS at φt/2, or use tcr", volts(s.VDS))
+	// Just into saturation, as at 100 mV on a cold chuck, VDS is still too small to move the threshold much.
+	const message = "at VDS = %s the device is saturated, " +
+		"where DIBL and velocity saturation move this threshold; hold VDS at φt/2, or use tcr"
+	switch saturated := saturatedVDS * s.thermalVoltage(); {
+	case s.VDS > 2*saturated:
+		r.warn(codes.NotLinearRegion, message, volts(s.VDS))
+	case s.VDS > saturated:
+		r.note(codes.NotLinearRegion, message, volts(s.VDS))
 	}
 	return findRatioThreshold(s, r, acmCriterion)
 }

@@ -92,6 +92,9 @@ func findRebound(stretches []stretch) (x float64, found bool) {
 	return 0, false
 }
 
+const misfitAdvice = "so the threshold may be that of an edge transistor's hump or a trap's step; " +
+	"look at the plot of gm/ID, and compare with linear-extrapolation"
+
 // checkModel warns if the model and the curve part by more than a single transistor's do. BSIM's devices depart by up
 // to a sixth of the peak, but a regular law of approach follows them. If none follows this curve, a weak edge
 // transistor may be the cause: less is then allowed, and the threshold is widened for what is.
@@ -99,9 +102,7 @@ func checkModel(s *sweep, r *report, t *ratioThreshold) {
 	const (
 		regularLimit   = 0.18
 		irregularLimit = 0.11
-		atThreshold    = 0.9 // the share of its departure that an edge transistor leaves in gm/ID at the threshold
-		consequence    = "so the threshold may be that of an edge transistor's hump or a trap's step; " +
-			"look at the plot of gm/ID, and compare with linear-extrapolation"
+		atThreshold    = 1 // the share of its departure that an edge transistor leaves in gm/ID at the threshold
 	)
 	stretches := appendStretches(make([]stretch, 0, len(stretchEnds)), t)
 	var worst stretch
@@ -116,9 +117,9 @@ func checkModel(s *sweep, r *report, t *ratioThreshold) {
 			side = "above"
 		}
 		r.warn(codes.RatioMisfit, "near %s gm/ID lies %.0f %% of its peak %s the model that this VT and n give, %s",
-			volts(s.realVoltage(worst.x)), 100*math.Abs(worst.measured-worst.model), side, consequence)
+			volts(s.realVoltage(worst.x)), 100*math.Abs(worst.measured-worst.model), side, misfitAdvice)
 	} else if x, found := findRebound(stretches); found {
-		r.warn(codes.RatioMisfit, "gm/ID rises again near %s, %s", volts(s.realVoltage(x)), consequence)
+		r.warn(codes.RatioMisfit, "gm/ID rises again near %s, %s", volts(s.realVoltage(x)), misfitAdvice)
 	}
 	shift := atThreshold * worst.departure() * t.limit.Irregular * t.Efold / t.Bend // in ln ID
 	t.Voltage = t.Voltage.Widen(numeric.Model, shift*t.Efold)

@@ -108,9 +108,10 @@ func checkPlateau(s *sweep, r *report, t *ratioThreshold) error {
 		far        = 0.15
 		hopeless   = 0.3
 
-		fewestBelow  = 2   // points below the threshold
-		wellBelow    = 0.1 // of the threshold current
-		clearOfNoise = 40  // a slope needs readings this far above the floor
+		wideOpen     = 0.05 // of the peak, for its uncertainty
+		fewestBelow  = 2    // points below the threshold
+		wellBelow    = 0.1  // of the threshold current
+		clearOfNoise = 40   // a slope needs readings this far above the floor
 	)
 	d := t.channel
 	first, _ := d.Allowed()
@@ -126,6 +127,12 @@ func checkPlateau(s *sweep, r *report, t *ratioThreshold) error {
 	}
 	atStart, underLeak := perCurrent*d.ID[first], 2*math.Sqrt(perCurrent*leak)
 	underNoise := perCurrent * clearOfNoise * d.Floor
+	// Even the slowest approach falls short as the cube root of that, so a peak that is less certain has another cause.
+	if open := t.n.U() / t.n.X; open > max(math.Cbrt(max(atStart, underLeak, underNoise)), wideOpen) {
+		r.warn(codes.RatioMisfit, "gm/ID does not level off, which leaves its peak uncertain by %.0f %%, %s",
+			100*open, misfitAdvice)
+		return nil
+	}
 	if max(atStart, underLeak, underNoise, t.limit.Unseen) < negligible {
 		return nil
 	}

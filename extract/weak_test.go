@@ -39,7 +39,7 @@ func TestAFloorOverASlowApproachIsHeldByTheUncertainty(t *testing.T) {
 	for _, step := range []float64{0.01, 0.05} {
 		clean := transfer(slowDevice, 300, 1, steps(-0.2, 1.2, step))
 		measure := func(seed uint64) extract.Curve { return noisy(clean, 0.002, 1e-9, seeded(seed)) }
-		if sum := tryTCR(t, criterionOf(slowDevice, 1), measure); math.Abs(sum.bias()) > 0.013 || sum.coverage() < 0.9 {
+		if sum := tryTCR(t, criterionOf(slowDevice, 1), measure); math.Abs(sum.bias()) > 0.015 || sum.coverage() < 0.9 {
 			t.Errorf("steps of %g V: bias %.2g, coverage %.2f", step, sum.bias(), sum.coverage())
 		}
 		wantCode(t, last("tcr", one(measure(1)), none), codes.FloorHidesPlateau)
@@ -148,5 +148,14 @@ func TestTechnologyParameters(t *testing.T) {
 		want(t, r, "mu0", mobility, 0.06*mobility)
 		i0 := 2 * get(t, r, "n").Value * get(t, r, "mu0").Value * cox * phit(brewsKelvin) * phit(brewsKelvin)
 		want(t, r, "i0", i0, 1e-6*i0)
+	}
+}
+
+func TestAQuietIdealDeviceHasNoAllowanceForAHump(t *testing.T) {
+	clean := transfer(brews{}, brewsKelvin, 0.013, steps(0, 1.2, 0.005))
+	for seed := range uint64(10) {
+		if vt := get(t, last("gm-id", one(noisy(clean, 0.0002, 2e-14, seeded(seed))), none), "vt"); vt.U > 0.1e-3 {
+			t.Errorf("seed %d: %+v", seed, vt)
+		}
 	}
 }

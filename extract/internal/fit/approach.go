@@ -14,14 +14,20 @@ type prior struct{ mean, spread float64 }
 // approachLaw is one way in which gm/ID nears its peak as the current falls.
 type approachLaw struct {
 	// power is that of the current in the law's variable. With 0 the variable is √(1 + ID/IS) − 1, the charge.
-	power  float64
-	rise   [risePowers]prior
-	linear [2]float64 // what the first two means gain at a small VDS
-	tilt   prior
+	power     float64
+	rise      [risePowers]prior
+	linear    [2]float64 // what the first two means gain at a small VDS
+	tilt      prior
+	closeness closeness
 	// These are the logarithms of the law's odds before the readings are seen.
 	flatOdds, tiltedOdds float64
 	// irregular is how strongly the law suggests a second transistor beside the first, from 0 to 1.
 	irregular float64
+}
+
+// sharesSums reports whether two laws differ only in their priors.
+func (l *approachLaw) sharesSums(other *approachLaw) bool {
+	return l.power == other.power && l.closeness == other.closeness
 }
 
 // approachLaws hold what is known of transistors before a curve is seen. The charge-based law's rise is from theory:
@@ -30,8 +36,14 @@ type approachLaw struct {
 // foundry's measured curves. It was confirmed on other cards and on the other half.
 var approachLaws = [...]approachLaw{
 	{ // charge-based and surface-potential models, in which the shortfall of gm/ID goes as the current
+		rise:   [...]prior{{1, 0.5}, {0, 0.035}, {0, 0.015}, {0, 0.001}},
+		linear: [...]float64{-0.64, 0.18}, tilt: prior{-0.006, 0.003}, flatOdds: -0.8, tiltedOdds: -1,
+		closeness: tight,
+	},
+	{ // the same, in a device whose knee is not quite theirs
 		rise:   [...]prior{{1, 0.78}, {0, 0.047}, {0, 0.045}, {0, 0.001}},
-		linear: [...]float64{-0.64, 0.18}, tilt: prior{-0.006, 0.0035}, flatOdds: -0.5, tiltedOdds: -1.5,
+		linear: [...]float64{-0.64, 0.18}, tilt: prior{-0.006, 0.0035}, flatOdds: -3, tiltedOdds: -2.5,
+		closeness: loose,
 	},
 	{ // BSIM, in which it goes as the root of the current
 		power: 0.5, rise: [...]prior{{1.2, 0.2}, {0.2, 0.8}, {0.067, 0.44}, {0, 0.081}},
@@ -43,11 +55,11 @@ var approachLaws = [...]approachLaw{
 	},
 	{ // the same, with a softer moderate inversion
 		power: 0.4, rise: [...]prior{{1.6, 0.31}, {-0.65, 0.67}, {0.33, 0.25}, {0, 0.15}},
-		linear: [...]float64{-0.068, 0}, tilt: slowTilt, flatOdds: -2.9, tiltedOdds: -8, irregular: 0.1,
+		linear: [...]float64{-0.068, 0}, tilt: slowTilt, flatOdds: -2.9, tiltedOdds: -8, irregular: 0.2,
 	},
 	{ // and with the softest that BSIM4's cards commonly have
 		power: 0.33, rise: [...]prior{{1.8, 0.2}, {-0.55, 0.15}, {0.18, 0.06}, {0, 0.02}},
-		linear: [...]float64{-0.7, 0.45}, tilt: slowTilt, flatOdds: -5.5, tiltedOdds: -12, irregular: 0.1,
+		linear: [...]float64{-0.7, 0.45}, tilt: slowTilt, flatOdds: -5.5, tiltedOdds: -12, irregular: 0.2,
 	},
 	{ // a plain power of the current, as many measured devices show
 		power: 0.56, rise: [...]prior{{0.89, 0.1}, {0.12, 0.087}, {0.012, 0.0083}, {0, 0.0045}},
@@ -55,27 +67,23 @@ var approachLaws = [...]approachLaw{
 	},
 	{ // slower still, as when the knees of two transistors overlap
 		power: 0.35, rise: [...]prior{{2.7, 1.1}, {0, 0.79}, {-0.1, 0.33}, {0, 0.045}},
-		linear: [...]float64{-1.5, -0.5}, tilt: slowTilt, flatOdds: -3.4, tiltedOdds: -8, irregular: 0.4,
+		linear: [...]float64{-1.5, -0.5}, tilt: slowTilt, flatOdds: -3.4, tiltedOdds: -8, irregular: 0.7,
 	},
 }
 
 var slowTilt = prior{-0.0017, 0.001}
 
-// The charge-based law is of the first kind, and every other of the second.
+// closeness is how well a law is expected to follow a device.
+type closeness int
+
 const (
-	fastKind = iota
-	slowKind
+	fair closeness = iota
+	tight
+	loose
 )
 
-// misfits is how far ln ID may be from a law of each kind, at the top of the fit.
-var misfits = [...]float64{fastKind: 0.0074, slowKind: 0.003}
-
-func (l *approachLaw) kind() int {
-	if l.power == 0 {
-		return fastKind
-	}
-	return slowKind
-}
+// misfits is how far ln ID may be from a law of each closeness, at the top of the fit.
+var misfits = [...]float64{fair: 0.003, tight: 0.001, loose: 0.007}
 
 // approach is weak inversion, from the floor to the knee, ready to be fitted by each law.
 type approach struct {
@@ -86,7 +94,7 @@ type approach struct {
 	knee      float64 // the specific current that this implies
 	offset    float64 // how large a steady current under the readings may be
 	linearity float64 // 1 at a small VDS, and 0 in saturation
-	// widening is the logarithm of how far the misfit of each kind of law widens the readings' variances, in all.
+	// widening is the logarithm of how far the misfit of each closeness widens the readings' variances, in all.
 	widening [len(misfits)]float64
 
 	points  []approachPoint
@@ -102,7 +110,7 @@ type approachPoint struct {
 	y, x      float64                    // ln ID from the top, and the voltage less the rough slope's part of it
 	offset    float64                    // the share of the current that the expected offset is
 	scatter   float64                    // of ln ID, as a repeat would show it
-	weights   [len(misfits)]float64      // one over the variance as a voltage, for each kind of law
+	weights   [len(misfits)]float64      // one over the variance as a voltage, for each closeness
 	variables [len(approachLaws)]float64 // each law's own
 }
 
@@ -167,14 +175,14 @@ func (a *approach) describePoints() {
 		p.scatter = math.Sqrt(d.Variance(i, d.White) * flicker)
 		variance := d.Variance(i, floor)*flicker + leastNoise*leastNoise
 		nearTop := math.Exp(misfitPower * p.y)
-		for kind, misfit := range misfits {
+		for c, misfit := range misfits {
 			widened := variance + misfit*misfit*nearTop
-			p.weights[kind] = 1 / (d.Efold[i] * d.Efold[i] * widened)
-			widening[kind].Add(widened / variance)
+			p.weights[c] = 1 / (d.Efold[i] * d.Efold[i] * widened)
+			widening[c].Add(widened / variance)
 		}
 	}
-	for kind := range widening {
-		a.widening[kind] = widening[kind].Sum()
+	for c := range widening {
+		a.widening[c] = widening[c].Sum()
 	}
 }
 
@@ -201,12 +209,13 @@ func (a *approach) fitAll() (fits []approachFit, best *approachFit) {
 // two lose by far to a charge-based law that explains the readings, it saves the time of the others.
 func (a *approach) fitLikely() []approachFit {
 	const (
-		firstSlow = 2
-		byFar     = 4 // in the logarithm of the odds
+		chargeLaws = 2
+		firstLaws  = chargeLaws + 2
+		byFar      = 4 // in the logarithm of the odds
 	)
 	var normal numeric.Normal
 	for k := range approachLaws {
-		if k > 0 && approachLaws[k].power == approachLaws[k-1].power {
+		if k > 0 && approachLaws[k].sharesSums(&approachLaws[k-1]) {
 			for i := range a.points {
 				a.points[i].variables[k] = a.points[i].variables[k-1]
 			}
@@ -214,11 +223,11 @@ func (a *approach) fitLikely() []approachFit {
 			a.sum(k, &normal)
 		}
 		a.fit(k, &normal)
-		if k != firstSlow {
+		if k+1 != firstLaws {
 			continue
 		}
-		fits := a.fits[:2*(k+1)]
-		charge, slow := likeliest(fits[:2]), likeliest(fits[2:])
+		fits := a.fits[:2*firstLaws]
+		charge, slow := likeliest(fits[:2*chargeLaws]), likeliest(fits[2*chargeLaws:])
 		if charge.logOdds()-slow.logOdds() > byFar && charge.unexplained() == 0 {
 			return fits
 		}

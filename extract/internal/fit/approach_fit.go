@@ -72,9 +72,9 @@ func (l *approachFit) steadyCurrent() float64 {
 // sum finds a law's variable at each point, and its normal equations.
 // The variable is 0 far below threshold, and about 1 at the top.
 func (a *approach) sum(law int, normal *numeric.Normal) {
-	power, kind := approachLaws[law].power, approachLaws[law].kind()
+	power, closeness := approachLaws[law].power, approachLaws[law].closeness
 	for i := range a.points {
-		if p := &a.points[i]; kind == fastKind {
+		if p := &a.points[i]; power == 0 {
 			p.variables[law] = numeric.Warp(a.data.ID[a.lo+i], a.knee)
 		} else {
 			p.variables[law] = math.Exp(power * p.y)
@@ -85,7 +85,7 @@ func (a *approach) sum(law int, normal *numeric.Normal) {
 	for i := range a.points {
 		p := &a.points[i]
 		p.terms(&row, law)
-		normal.Add(&row, p.x, p.weights[kind])
+		normal.Add(&row, p.x, p.weights[closeness])
 	}
 }
 
@@ -133,7 +133,7 @@ func (l *approachFit) solve(squares, volume float64) {
 	l.coefficients[termEfold] += a.efold
 	l.squares = max(squares, 0)
 	known, residual := a.freedom()
-	l.evidence = -((known+residual)*math.Log(known+l.squares) + math.Log(volume) + a.widening[l.kind()]) / 2
+	l.evidence = -((known+residual)*math.Log(known+l.squares) + math.Log(volume) + a.widening[l.closeness]) / 2
 	if l.used > termTilt && !(l.coefficients[termTilt] < 0) || !numeric.Finite(l.evidence) {
 		l.evidence = math.Inf(-1) // gm/ID would grow without end
 	}
@@ -187,7 +187,7 @@ func (l *approachFit) addResponse(perLog []float64, pull float64) (open float64)
 	for i := range a.points {
 		p := &a.points[i]
 		p.terms(&row, l.law)
-		weight := p.weights[l.kind()] * a.data.Efold[a.lo+i]
+		weight := p.weights[l.closeness] * a.data.Efold[a.lo+i]
 		own := row.Dot(&response) * weight
 		miss := p.x - row.Dot(&fitted)
 		perLog[i] += l.share * scale * (own - pull*miss*weight)
