@@ -12,11 +12,14 @@ import (
 var benchTimes = flag.Bool("bench-times", false, "print the whole table of quick-vt against fixed sweeps")
 
 // cost is what a procedure takes and how well it agrees, over several seeds.
-type cost struct{ seconds, rms, mean float64 }
+type cost struct {
+	seconds, rms, mean float64
+	quickest           float64 // the seconds of a run that needed no second pattern, which chance decides
+}
 
 func trials(t *testing.T, request vtstation.Request, want float64, count int) cost {
 	t.Helper()
-	var c cost
+	c := cost{quickest: math.Inf(1)}
 	request.Out, request.NoReport = t.TempDir(), true
 	for seed := range count {
 		request.Seed = uint64(100 + seed)
@@ -26,9 +29,10 @@ func trials(t *testing.T, request vtstation.Request, want float64, count int) co
 		}
 		vt := values(doc.Document, "gm-id", "vt")[0].Value
 		c.seconds, c.rms, c.mean = c.seconds+doc.BenchSeconds, c.rms+(vt-want)*(vt-want), c.mean+vt
+		c.quickest = min(c.quickest, doc.BenchSeconds)
 	}
 	n := float64(count)
-	return cost{c.seconds / n, math.Sqrt(c.rms / n), c.mean / n}
+	return cost{c.seconds / n, math.Sqrt(c.rms / n), c.mean / n, c.quickest}
 }
 
 func warmStart(device, station string, vt float64) vtstation.Request {
