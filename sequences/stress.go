@@ -94,6 +94,8 @@ type stress struct {
 	position position
 	asked    time.Duration // its duration, or the total that it runs until
 	spot     *measurement  // the read-out that follows it directly, or nil
+	ramps    time.Duration // what a limit on slew adds before and after it
+	byHost   bool          // the computer times it
 	early    []sample      // that read-out's points, from when they are read until they are stored
 }
 
@@ -182,6 +184,7 @@ func (w *walker) timeStress(st *stress, wanted time.Duration) (time.Duration, er
 	case w.analyzer().TimesStress(length):
 		return length, err
 	}
+	st.byHost, st.ramps = true, w.rampTime(st.bias)
 	return length, errors.Join(err, w.executor.warn(codes.HostTimedStress.Warnf(
 		"%s: if the computer dies, the bias stays on until 'vtstation halt'", cause)))
 }
@@ -198,6 +201,7 @@ func (st *stress) acquire(ctx context.Context, b Bench, out *acquisition, length
 	if st.spot != nil {
 		order.Then = st.spot.bias.Sources(0, 0)
 	}
+	began := out.run.clock.Now()
 	exposure, points, err := monitor.MonitorStress(ctx, order)
 	out.started, out.ended = exposure.Start, exposure.End
 	if err == nil && st.spot != nil {
@@ -206,7 +210,10 @@ func (st *stress) acquire(ctx context.Context, b Bench, out *acquisition, length
 	if len(points) > 0 {
 		err = errors.Join(err, out.store(samplesOf(points)...))
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return st.judgeStart(out.run, exposure.Start.Sub(began))
 }
 
 // readEarly takes the read-out under the bias that the stress has left on.

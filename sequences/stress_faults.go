@@ -34,8 +34,21 @@ func (w *walker) judgeLength(st *stress, length, had time.Duration) error {
 		return nil
 	}
 	return w.executor.warn(codes.StressOverran.Warnf(
-		"the stress of line %d stayed on for %s in place of %s; the true time is what is stored and fitted",
+		"the stress of line %d is stored as lasting %s in place of %s, since its end was confirmed that late",
 		st.position.Line, quantity.Format(had.Seconds(), "s"), quantity.Format(length.Seconds(), "s")))
+}
+
+// judgeStart tells of a stress whose start was confirmed late. The computer counts from the confirmation,
+// and cannot know whether a lost reply came before or after the bias went on.
+func (st *stress) judgeStart(run *liveRun, confirmedAfter time.Duration) error {
+	const lostReply = 2 * time.Second // a link waits longer than this before it tries again
+	late := confirmedAfter - st.ramps
+	if !st.byHost || late < lostReply || late.Seconds() < nearEnough*st.asked.Seconds() {
+		return nil
+	}
+	return run.warn(codes.StressOverran.Warnf(
+		"the start of the stress of line %d was confirmed %s late, so it may have lasted that much longer than is stored",
+		st.position.Line, quantity.Format(late.Seconds(), "s")))
 }
 
 // judgeStress reads a stress's stored currents for signs that the device did not get what was asked for.

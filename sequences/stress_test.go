@@ -2,17 +2,20 @@ package sequences_test
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/internal/base/codes"
 	"github.com/vtstation/vtstation/internal/runs"
+	"github.com/vtstation/vtstation/simulator"
 )
 
 var shortStress = []string{"duration=100s", "per_decade=2"}
@@ -135,14 +138,47 @@ func TestAReadoutThatIsSlowAgainstItsStressIsWarnedOf(t *testing.T) {
 	}
 }
 
+// The computer times a 4145A's stress. Whichever reply comes late, the stored length is right or the run says so.
 func TestAStressThatOutlastsItsTimeIsReported(t *testing.T) {
-	for fault, want := range map[string]bool{"faults: [{kind: restart, time: 4s}]": true, "": false} {
-		l := lab{sequence: "- stress: {gate: 1V, duration: 4s}", station: "sim-4145", device: "bulk-350nm"}
-		l.simulation = fault
-		outcome, err := l.run(t)
+	const asked = 4.0
+	l := lab{sequence: "- stress: {gate: 1V, duration: 4s}", station: "sim-4145", device: "bulk-350nm"}
+	warned := 0
+	for exchange, last := 0, 0; exchange <= last; exchange += 2 {
+		if exchange > 0 {
+			l.simulation = fmt.Sprintf("faults: [{kind: late, exchange: %d}]", exchange)
+		}
+		request := l.request(t)
+		seconds := timeBiased(request.Simulator)
+		outcome, err := vtstation.Run(t.Context(), request)
 		must(t, err)
-		if outcome.Diagnostics.Has(codes.StressOverran.Code) != want {
-			t.Errorf("with %q: %v", fault, outcome.Diagnostics)
+		overran := outcome.Diagnostics.Has(codes.StressOverran.Code)
+		if exchange == 0 {
+			last = request.Simulator.State().Exchanges
+		}
+		if overran {
+			warned++
+		}
+		if !overran && math.Abs(*seconds-asked) > 0.3 || overran && exchange == 0 {
+			t.Errorf("with %q the bias was on for %g s: %v", l.simulation, *seconds, outcome.Diagnostics)
 		}
 	}
+	if warned == 0 {
+		t.Error("no fault lengthened the stress")
+	}
+}
+
+// timeBiased adds up how long the gate is away from 0 V.
+func timeBiased(bench *simulator.Bench) *float64 {
+	var seconds float64
+	var since time.Time
+	bench.Observe(func(c simulator.Change) {
+		if c.Terminal != "gate" {
+			return
+		}
+		if c.From != 0 {
+			seconds += c.Time.Sub(since).Seconds()
+		}
+		since = c.Time
+	})
+	return &seconds
 }

@@ -36,7 +36,7 @@ var (
 		"The station cannot time a stress as short or as finely as was asked. The length applied is what is stored.",
 		"Ask for a length that the station can time, or use an analyzer that times the stress itself.")
 	StressOverran = define("stress-overran",
-		"A stress that the computer timed could not be ended when it should, usually because the link was down.",
+		"A stress that the computer timed was not confirmed on or off in time, usually because the link was down.",
 		"See the journal for the link's fault. A stress that the analyzer times ends whatever the link does.")
 	ReadoutSlow = define("readout-slow",
 		"A read-out began later after its stress than that stress had lasted, so much of the shift may have healed.",

@@ -24,10 +24,11 @@ import (
 	"github.com/vtstation/vtstation/simulator"
 )
 
-// Two kinds of lifted probe have rows of their own.
+// The faults that nothing watches for have rows of their own.
 const (
-	passingBulkLift = "lifted-probe, on the bulk for a while"
-	lowSideLift     = "lifted-probe, on one of the terminals that C-V joins"
+	passingBulkLift    = "lifted-probe, on the bulk for a while"
+	lowSideLift        = "lifted-probe, on one of the terminals that C-V joins"
+	passingHeaterFault = "open-heater, for a while" // the chuck's temperature is read only between steps
 )
 
 func (f faultTrial) label() string {
@@ -36,6 +37,8 @@ func (f faultTrial) label() string {
 		return lowSideLift
 	case lifted && f.fault.Terminal == "bulk" && f.fault.Duration > 0:
 		return passingBulkLift
+	case f.fault.Kind == "open-heater" && f.fault.Duration > 0:
+		return passingHeaterFault
 	}
 	return f.fault.Kind
 }
@@ -43,9 +46,11 @@ func (f faultTrial) label() string {
 // undetectable faults can leave every reply well formed and every curve smooth. A wrong result after one is counted
 // and published, and does not fail the campaign.
 func (f faultTrial) undetectable() bool {
-	// A rack's replies are all checked against each other, or against what was set.
-	return slices.Contains([]string{"digit", passingBulkLift, lowSideLift}, f.label()) &&
-		f.fault.Instrument != "matrix" && f.fault.Instrument != "chuck"
+	if f.label() == "digit" {
+		// A rack's replies are all checked against each other, or against what was set.
+		return f.fault.Instrument != "matrix" && f.fault.Instrument != "chuck"
+	}
+	return f.label() != f.fault.Kind
 }
 
 type fate int
@@ -102,7 +107,7 @@ func (f faultTrial) run(ctx context.Context, out string) (o trialOutcome) {
 	if o.fate == wrong && !f.undetectable() {
 		complain("a result is wrong by %.1f times what is allowed, with no warning", o.worst)
 	}
-	physical := f.fault.Terminal != "" || f.undetectable()
+	physical := f.fault.Terminal != "" || f.undetectable() && f.label() != passingHeaterFault
 	if o.fate == stopped && doc.Run != "" && !physical && !lasting(f.fault) {
 		f.resume(ctx, j, doc.Run, &o)
 	}
@@ -289,7 +294,8 @@ func TestFaultCampaign(t *testing.T) {
 func printCampaign(all []faultTrial, outcomes []trialOutcome) {
 	fmt.Println("| Fault | Runs | Did not strike | Right | Flagged | Stopped | Quietly wrong | Told of unknown outputs | Resumed, and right |")
 	fmt.Println("|---|---|---|---|---|---|---|---|---|")
-	for _, kind := range slices.Concat(simulator.FaultKinds(), simulator.RackFaultKinds(), []string{passingBulkLift, lowSideLift, "all"}) {
+	ownRows := []string{passingBulkLift, lowSideLift, passingHeaterFault, "all"}
+	for _, kind := range slices.Concat(simulator.FaultKinds(), simulator.RackFaultKinds(), ownRows) {
 		var count [fates]int
 		var total, told, resumed int
 		for i, o := range outcomes {
