@@ -223,11 +223,15 @@ func compare(clean, doc results.Document) (verdict fate, worst float64) {
 		}
 		want := clean.Results[len(clean.Results)-1-i]
 		warned = warned || len(got.Warnings) > len(want.Warnings)
+		_, isTrial := got.Parameters.Get("vp")
+		if isTrial && got.Method == want.Method && *got.Conditions.VG != *want.Conditions.VG {
+			continue // the two searches tried different gate voltages
+		}
 		for _, p := range got.Parameters {
 			if strings.HasPrefix(p.Name, "time_to_shift_") {
 				continue // an interval's ends have no uncertainty to be judged by, and its centre is judged
 			}
-			if q, ok := want.Parameters.Get(p.Name); ok && got.Method == want.Method && (p.Name != "vp" || *got.Conditions.VG == *want.Conditions.VG) {
+			if q, ok := want.Parameters.Get(p.Name); ok && got.Method == want.Method {
 				// Five standard uncertainties of the difference, and 0.1 % for what has none.
 				allowed := 5*math.Hypot(p.U, q.U) + 1e-3*math.Abs(q.Value) + 1e-300
 				if got.Method == "spot" && p.Unit == "A" {
