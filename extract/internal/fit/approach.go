@@ -31,9 +31,12 @@ func (l *approachLaw) sharesSums(other *approachLaw) bool {
 }
 
 // approachLaws hold what is known of transistors before a curve is seen. The charge-based law's rise is from theory:
-// its first two terms are 1 and 0 in saturation, and 0.36 and 0.18 at a small VDS. The rest was tuned, for the least error
-// and the likeliest uncertainty, on ideal curves, on nine cards each of BSIM3, BSIM4 and HiSIM2, and on half of a
-// foundry's measured curves. It was confirmed on other cards and on the other half.
+// its first two terms are 1 and 0 in saturation, and 0.36 and 0.18 at a small VDS. The rest was tuned, for the least
+// error and the likeliest uncertainty, on ideal curves, on nine cards each of BSIM3, BSIM4 and HiSIM2, and on half of
+// a foundry's measured curves. It was confirmed on other cards and on the other half.
+//
+// The first law's odds are a compromise. Favouring the tilt adds error on noisy curves of a constant slope factor, and
+// favouring the flat law adds it on the few points that an adaptive measurement takes of a bulk device.
 var approachLaws = [...]approachLaw{
 	{ // charge-based and surface-potential models, in which the shortfall of gm/ID goes as the current
 		rise:   [...]prior{{1, 0.5}, {0, 0.035}, {0, 0.015}, {0, 0.001}},
