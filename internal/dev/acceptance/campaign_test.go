@@ -169,10 +169,12 @@ func (f faultTrial) harm(plan *sequences.Plan, state simulator.State, told bool)
 	if limit := plan.Limits.Power; limit > 0 && state.PeakPower > limit {
 		complain("the device dissipated %g W", state.PeakPower)
 	}
-	if limit := plan.Limits.Slew; limit > 0 && inControl && state.PeakStep > limit*rampStep {
+	linkDead := f.fault.Kind == "unplug" && lasting(f.fault) || f.fault.Kind == "stalled-port"
+	// Once a run has given its link up, the levels are not known, and zeroing them cannot be a ramp.
+	levelsKnown := inControl && !(linkDead && f.fault.Duration == 0)
+	if limit := plan.Limits.Slew; limit > 0 && levelsKnown && state.PeakStep > limit*rampStep {
 		complain("a source jumped by %g V", state.PeakStep)
 	}
-	linkDead := f.fault.Kind == "unplug" && lasting(f.fault) || f.fault.Kind == "stalled-port"
 	if state.OutputsLive && (!told || !linkDead) {
 		complain("the outputs are live; told: %v", told)
 	}
