@@ -18,11 +18,11 @@ import (
 	"github.com/vtstation/vtstation/sequences"
 )
 
-// hostOverhead runs the library's fixed sweeps in real time, each on one device: those for several only repeat
-// the same steps. The two stations go side by side, since each mostly waits.
+// hostOverhead runs the library's fixed sweeps in real time on a realistic bench.
+// The two stations go side by side, since each mostly waits.
 func (w workshop) hostOverhead() error {
-	names := []string{"gm-id", "gch-id", "tcr", "output", "tft-diode", "temperature", "constant-current"}
-	withMeter := []string{"small-signal", "drain-offset"}
+	names := []string{"gm-id", "tcr", "output", "constant-current", "tft-diode"}
+	withMeter := []string{"small-signal"}
 	names = append(names, withMeter...)
 	cells, errs := make([]string, 2*len(names)), make([]error, 2*len(names))
 	var running sync.WaitGroup
@@ -57,7 +57,15 @@ func (w workshop) overheadOf(name, station string) (string, error) {
 		return "", err
 	}
 	link := filepath.Join(w.dir, name+"-"+station)
-	simulator := exec.Command(w.program, "simulate", "--station", station, "--device", sequence.SimulatedDevice,
+	ideal, err := configs.LoadStation(station)
+	if err != nil {
+		return "", err
+	}
+	// The station's last key is its simulation.
+	if err := os.WriteFile(link+".yaml", []byte(ideal.Source.Text+"  realistic: true\n"), 0o600); err != nil {
+		return "", err
+	}
+	simulator := exec.Command(w.program, "simulate", "--station", link+".yaml", "--device", sequence.SimulatedDevice,
 		"--speed", "1", "--pty", link, "--state", link+".json")
 	ready, err := simulator.StdoutPipe()
 	if err == nil {

@@ -243,7 +243,11 @@ func (l *locator) lengthen(more float64, spent time.Duration) bool {
 // A floor part of about the scatter's size is what the noise leaves open about the plateau, and falls with it.
 func reducible(b extract.Budget) float64 {
 	const ofScatter = 3
-	return math.Hypot(math.Hypot(b.Scatter, b.Interpolation), min(b.Floor, ofScatter*b.Scatter))
+	u := math.Hypot(b.Scatter, b.Interpolation)
+	if b.Floor > ofScatter*b.Scatter {
+		return u
+	}
+	return math.Hypot(u, b.Floor)
 }
 
 // meets reports whether there is no more to do for this uncertainty. A hidden plateau counts in full,
