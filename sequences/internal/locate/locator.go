@@ -158,6 +158,8 @@ func (l *locator) run(ctx context.Context) (err error) {
 			return err
 		}
 		switch found := l.estimate(); {
+		case l.integration == instruments.Short && (found.ok || surveyed) && found.isPoor(l.Uncertainty):
+			l.integration = instruments.Medium
 		case !found.ok && surveyed:
 			return nil // the extraction that follows gives the reason
 		case !found.ok:
@@ -257,6 +259,13 @@ func (e estimate) meets(uncertainty float64) bool {
 		return e.whole <= uncertainty
 	}
 	return e.u <= uncertainty
+}
+
+// isPoor reports whether a pattern is far from the uncertainty asked for, in any part of its budget.
+// After short readings the cause may be their noise or the unread offset, both of which medium readings remove.
+func (e estimate) isPoor(uncertainty float64) bool {
+	const far = 1.5
+	return !e.ok || e.hidden || e.whole > far*uncertainty
 }
 
 // estimate is what gm-id makes of a stage's points.
