@@ -139,16 +139,15 @@ func (w *walker) checkContactAfterHeating(ctx context.Context, m *measurement) e
 	if m.check || m.sampling == runs.Adaptive { // an adaptive step names an open or a short itself
 		return nil
 	}
-	gate := m.bias.On(bias.Gate)
-	if !fixture.hasSMU(bias.Gate) || gate == nil || gate.Role != bias.Swept || gate.Force != instruments.Voltage {
+	if obstacle := m.obstacleToContactCheck(fixture); obstacle != "" {
 		return w.executor.warn(codes.ContactUnchecked.Notef(
-			"line %d sweeps no gate voltage with an SMU, so contact was not checked after the change of temperature",
-			m.position.Line))
+			"line %d %s, so contact was not checked after the change of temperature", m.position.Line, obstacle))
 	}
+	gate := m.bias.On(bias.Gate)
 	if gate.Pending {
 		return nil
 	}
-	off, on := gate.Level, gate.Last()
+	off, on := gate.Ends()[0], gate.Ends()[1]
 	if (on-off)*w.channelSign() < 0 {
 		off, on = on, off
 	}
@@ -156,6 +155,24 @@ func (w *walker) checkContactAfterHeating(ctx context.Context, m *measurement) e
 		return scalar{Text: fmt.Sprintf("%gV", level*w.sign()), Position: m.position}
 	}
 	return w.checkContact(ctx, &syntax.Contact{Position: m.position, GateOff: volts(off), GateOn: volts(on)}, m.bias)
+}
+
+// obstacleToContactCheck says why the ends of a step's gate sweep cannot serve for a contact check, if they cannot.
+// The check holds each end steadily against a grounded source, which must be nothing that the step itself avoids.
+func (m *measurement) obstacleToContactCheck(f *fixture) string {
+	gate, source := m.bias.On(bias.Gate), m.bias.On(bias.Source)
+	switch {
+	case !f.hasSMU(bias.Gate) || gate == nil || gate.Role != bias.Swept || gate.Force != instruments.Voltage,
+		!gate.Pending && gate.Ends()[0] == gate.Ends()[1]:
+		return "sweeps no gate voltage with an SMU"
+	case m.bias.Pulsed() != nil:
+		return "is pulsed, and the device may not take its levels steadily"
+	case m.stops:
+		return "stops at compliance, and the device may not take the end of its range"
+	case source != nil && source.Force == instruments.Voltage && source.Ends() != [2]float64{}:
+		return "has the source away from 0 V"
+	}
+	return ""
 }
 
 // thermometer is what a live run knows of the chuck, in kelvin.

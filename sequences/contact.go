@@ -81,6 +81,11 @@ func (w *walker) checkContact(ctx context.Context, s *syntax.Contact, like bias.
 		}
 		// A failed check stays unfinished, so that a resumed run checks again.
 		if err := diagnose(g.contactAt(out.samples[0]), g.contactAt(out.samples[1]), least); err != nil {
+			if like != nil {
+				err = fmt.Errorf("%w; this check was added after the change of temperature, "+
+					"so if line %d is not meant to switch the device on and off, put a contact_check before it",
+					err, s.Position.Line)
+			}
 			return fmt.Errorf("device %q failed the contact check: %w", m.device.ID, err)
 		}
 		return nil
