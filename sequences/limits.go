@@ -130,6 +130,9 @@ func (s Setup) requireLimits() error {
 	return nil
 }
 
+// exchangeShare is about what is added to a ramp by each of its steps waiting for an exchange on the bus.
+const exchangeShare = 0.4
+
 // rampTime is what a limit on slew adds to a bias that the host holds: each source goes out and comes back.
 func (w *walker) rampTime(b bias.Set) time.Duration {
 	travel := 0.0
@@ -138,7 +141,7 @@ func (w *walker) rampTime(b bias.Set) time.Duration {
 			travel += 2 * (span.High - span.Low)
 		}
 	}
-	return seconds(min(travel/w.limits().Slew, 2*maxDuration.Seconds()))
+	return seconds(min(travel/w.limits().Slew*(1+exchangeShare), 2*maxDuration.Seconds()))
 }
 
 // courseRampTime is what a limit on slew adds to a step whose points the host sets one by one.
@@ -146,8 +149,6 @@ func (w *walker) courseRampTime(m *measurement, place func(n int) (i, j int)) ti
 	if m.course.total() == 0 || !limitsSlew(w.limits()) {
 		return w.rampTime(m.bias)
 	}
-	// Each step of a ramp also waits for an exchange on the bus, which adds about this share.
-	const exchangeShare = 0.4
 	total := 0.0
 	for _, d := range m.bias {
 		before := 0.0

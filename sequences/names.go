@@ -95,9 +95,9 @@ func (n *names) Lookup(name string) (expr.Value, error) {
 	switch name {
 	case "phit":
 		return expr.Of(quantity.ThermalVoltage(n.walker.wanted.temperature()), "V"), nil
-	case "true":
+	case "true", "True", "TRUE": // as YAML spells it
 		return expr.Of(1, ""), nil
-	case "false":
+	case "false", "False", "FALSE":
 		return expr.Of(0, ""), nil
 	}
 	s := n.parameter(name)

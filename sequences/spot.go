@@ -54,9 +54,9 @@ func (w *walker) resolveSpot(s *syntax.Spot) (*measurement, error) {
 	}
 	// A spot that only feeds a method or a search is no result of its own.
 	if limits != nil || w.searches == 0 && !w.isExtracted(s.Name.Text) {
-		m.report = &runs.Report{Columns: g.read, Limits: limits}
+		m.report = &runs.Report{Columns: g.read, Limits: limits, Offsets: w.currentOffsets(g)}
+		m.remarkOnTightLimits()
 	}
-	w.remarkOnTightLimits(m, g, limits)
 	w.stepFromHost(m, g, func(int) (int, int) { return 0, 0 })
 	return m, nil
 }
@@ -82,21 +82,36 @@ func (w *walker) isExtracted(name string) bool {
 	return extracted
 }
 
-// remarkOnTightLimits warns of a limit on a current that the analyzer's own offset could decide.
-func (w *walker) remarkOnTightLimits(m *measurement, g reading, limits []runs.Limit) {
-	const offsets = 3 // a limit needs this many of the specified offset
-	spec, ok := w.setup.Analyzer.(instruments.LowCurrentSpec)
-	if !ok {
-		return
+// currentOffsets bounds the analyzer's offset in each current that is read, on the lowest range that it may use.
+func (w *walker) currentOffsets(g reading) map[runs.Column]float64 {
+	// These two cover the data sheets of the analyzers that take a range.
+	const shareOfRange, leastOffset = 1e-3, 0.1e-12
+	offsets := map[runs.Column]float64{}
+	spec, specified := w.setup.Analyzer.(instruments.LowCurrentSpec)
+	for _, t := range terminalColumns {
+		switch d := g.bias.On(t.terminal); {
+		case !slices.Contains(g.read, t.current):
+		case d.HasRange():
+			offsets[t.current] = max(shareOfRange*d.Range.Lowest, leastOffset)
+		case specified:
+			offsets[t.current] = spec.CurrentOffset(g.integration)
+		}
 	}
-	offset := spec.CurrentOffset(g.integration)
-	for _, limit := range limits {
-		unit, _ := columnUnit(runs.Column(strings.ToUpper(limit.Parameter)))
-		tight := limit.Max != nil && math.Abs(*limit.Max) < offsets*offset
-		if unit == "A" && tight && g.bias.Find(bias.Drive.HasRange) == nil {
-			m.remarks = append(m.remarks, codes.LimitNearOffset.Warnf(
-				"line %d limits %s to %s, and the analyzer's offset alone may be %s",
-				m.position.Line, limit.Parameter, quantity.Format(*limit.Max, "A"), quantity.Format(offset, "A")))
+	return offsets
+}
+
+// remarkOnTightLimits warns of a limit on a current that the analyzer's own offset could decide.
+func (m *measurement) remarkOnTightLimits() {
+	const offsets = 3 // a limit needs this many of the specified offset
+	for _, limit := range m.report.Limits {
+		offset := m.report.Offsets[runs.Column(strings.ToUpper(limit.Parameter))]
+		for _, bound := range []*float64{limit.Max, limit.Min} {
+			if bound != nil && *bound != 0 && math.Abs(*bound) < offsets*offset {
+				m.remarks = append(m.remarks, codes.LimitNearOffset.Warnf(
+					"line %d limits %s to %s, and the analyzer's offset alone may be %s",
+					m.position.Line, limit.Parameter, quantity.Format(*bound, "A"), quantity.Format(offset, "A")))
+				break
+			}
 		}
 	}
 }

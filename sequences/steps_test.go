@@ -275,12 +275,45 @@ func TestCheckWarnsOfTheNewerSteps(t *testing.T) {
 		"sweep: {name: a, drain: {values: [0V, -1V, 1V]}}":                                    codes.ForwardJunction,
 		"sweep: {name: a, drain: {" + ramp + ", pulse: {base: -1V, width: 1ms, period: 1s}}}": codes.ForwardJunction,
 		"sweep: {name: a, drain: {from: 10uV, to: 1V, per_decade: 5}}":                        codes.LevelsCoincide,
+		"spot: {name: a, drain: {voltage: 1V, range: 1mA}, limits: {id: {max: 1nA}}}":         codes.LimitNearOffset,
+		"spot: {name: a, limits: {id: {min: 1pA}}}":                                           codes.LimitNearOffset,
 		"spot: {name: a, limits: {id: {max: 1pA}}}":                                           codes.LimitNearOffset,
 	} {
 		plan, err := compile(setupOf(t, "sim", "bulk-350nm"), header+"- "+steps)
 		must(t, err)
 		if !plan.Diagnostics.Has(want.Code) {
 			t.Errorf("%s: %v", steps, plan.Diagnostics)
+		}
+	}
+}
+
+func TestASpotSaysHowMuchOfItMayBeOffset(t *testing.T) {
+	for drain, want := range map[string]bool{"1V": true, "{voltage: 1V, range: 1mA}": true, "1V, gate: 1V": false} {
+		outcome, err := lab{device: "bulk-350nm", simulation: "realistic: true", seed: 1,
+			sequence: "- spot: {name: a, samples: 4, drain: " + drain + "}"}.run(t)
+		must(t, err)
+		const leakage = 1e-12 // more than the device's own
+		id, noted := parameter(t, outcome, "id"), outcome.Results[0].Diagnostics.Has(codes.ReadingNearOffset.Code)
+		if noted != want || want && math.Abs(id.Value) > id.Systematic+leakage {
+			t.Errorf("%s: %+v", drain, outcome.Results[0])
+		}
+	}
+}
+
+func TestTheCheckAfterHeatingGoesNoFurtherThanItsStep(t *testing.T) {
+	const ramp = "from: 0V, to: 3V, step: 0.1V"
+	for sweep, checked := range map[string]bool{
+		"gate: {values: [0V, 1V, 0V]}, drain: 1V":                                  true,
+		"gate: {" + ramp + ", pulse: {width: 1ms, period: 10ms}}, drain: 50mV":     false,
+		"gate: {" + ramp + "}, drain: 3V, stop_at_compliance: TRUE":                false,
+		"gate: {from: -1V, to: 0V, step: 0.1V}, source: -1V, bulk: -1V, drain: 0V": false,
+	} {
+		outcome, err := lab{station: "sim-rack", device: "card-350nm",
+			sequence: "- chuck: 30C\n- sweep: {name: a, " + sweep + "}"}.run(t)
+		must(t, err)
+		step, _ := firstStep(t, outcome.Folder)
+		if (step.Name == "contact") != checked || outcome.Diagnostics.Has(codes.ContactUnchecked.Code) == checked {
+			t.Errorf("%s: began with %s, and said %v", sweep, step.Name, outcome.Diagnostics)
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
+	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/analysis/batch"
 	"github.com/vtstation/vtstation/internal/base/badinput"
@@ -86,6 +88,8 @@ type extraction struct {
 
 	// kept has the results and inputs of a batch, if a file needs them.
 	kept results.Document
+	// raw has the plots of the first few files that every method refused.
+	raw []extract.Plot
 }
 
 func newExtraction(cmd *cobra.Command, flags *extractFlags, paths []string) (e *extraction, err error) {
@@ -170,11 +174,15 @@ func (e *extraction) stream() error {
 }
 
 func (e *extraction) keep(part *analysis.Part) {
+	const mostRefusedDrawn = 12 // plots
 	for _, result := range part.Results {
 		if len(e.kept.Results) >= report.MostResults && !e.flags.output.needsPlots() && part.Input != nil {
 			result.Plots = nil // the report would not draw them
 		}
 		e.kept.Results = append(e.kept.Results, result)
+	}
+	if len(e.raw) < mostRefusedDrawn && len(part.Undrawn) > 0 {
+		e.raw = append(e.raw, report.CurvePlots(filepath.Base(part.Input.Source), part.Undrawn)...)
 	}
 	if part.Input != nil {
 		e.kept.Inputs = append(e.kept.Inputs, *part.Input)
@@ -185,7 +193,7 @@ func (e *extraction) keep(part *analysis.Part) {
 func (e *extraction) page(done *analysis.Batch) report.Page {
 	doc := done.Document
 	doc.Results, doc.Inputs = e.kept.Results, e.kept.Inputs
-	return report.Page{Document: doc}
+	return report.Page{Document: doc, Refused: e.raw}
 }
 
 func (e *extraction) writeFiles(page report.Page) error {

@@ -91,8 +91,9 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "vtstation",
 		Short: "Measure a transistor's threshold voltage, or extract it from data files",
-		Long: `vtstation drives an Agilent 4156C or HP 4145A analyzer and an HP 4284A LCR meter over
-GPIB, runs YAML sequences on a transistor, and extracts its threshold voltage.
+		Long: `vtstation drives an Agilent 4155 or 4156, an HP 4145 or a Keithley 2600B, with an HP 4284A
+LCR meter, a switch matrix and a heated chuck if there are any, over GPIB or a network.
+It runs YAML sequences on a transistor, and extracts its threshold voltage.
 With no station set it uses a simulated bench.`,
 		Example: `  vtstation run gm-id              measure on the simulator
   vtstation extract transfer.csv   extract from your own data

@@ -104,6 +104,8 @@ when a night did not end by itself. It exits with 1 if zero is not confirmed.`,
 		},
 	}
 	addBenchFlags(cmd, &overrides.Station, &overrides.Port)
+	// Whoever recalls the night's command and changes run to halt must get a halt, and no complaint about a flag.
+	cmd.Flags().String("out", "", "the night's `folder`, which a halt does not use")
 	return cmd
 }
 

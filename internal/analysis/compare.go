@@ -30,7 +30,8 @@ type Difference struct {
 	Subject    string             `json:"subject"`
 	Device     string             `json:"device,omitempty"`
 	Method     string             `json:"method"`
-	Conditions extract.Conditions `json:"conditions,omitzero"` // of the later result
+	Definition string             `json:"definition,omitempty"` // of the later result
+	Conditions extract.Conditions `json:"conditions,omitzero"`  // of the later result
 	Parameter  string             `json:"parameter"`
 	Value      float64            `json:"value"`
 	U          float64            `json:"u"`
@@ -58,6 +59,11 @@ func Compare(subjects []Subject) Comparison {
 			c.Diagnostics = append(c.Diagnostics,
 				codes.MixedSimulated.Warnf("one of %s and %s is simulated, and the other is not", first.Name, subject.Name))
 		}
+		if a, b := first.bench(), subject.bench(); a != "" && b != "" && a != b {
+			c.Diagnostics = append(c.Diagnostics, codes.StationsDiffer.Warnf(
+				"%s is from %s and %s from %s, so a significant difference may be only that of their instruments",
+				first.Name, a, subject.Name, b))
+		}
 		if i > 0 {
 			c.add(first, subject)
 		}
@@ -77,7 +83,8 @@ func (c *Comparison) add(first, later Subject) {
 			}
 			d := Difference{
 				Subject: later.Name, Device: p.later.Device, Method: p.later.Method, Conditions: p.later.Conditions,
-				Parameter: after.Name, Value: after.Value - before.Value, Unit: after.Unit, First: before, Later: after,
+				Definition: p.later.Definition,
+				Parameter:  after.Name, Value: after.Value - before.Value, Unit: after.Unit, First: before, Later: after,
 				U:        differenceU(before, after, p.repeats()),
 				Warnings: remarks.Messages(diagnostic.Warning), Diagnostics: remarks,
 			}
@@ -130,14 +137,14 @@ func (p pair) temperaturesDiffer() bool {
 // remarks names whatever else would make the two results differ.
 func (p pair) remarks() (list diagnostic.List) {
 	a, b := p.first, p.later
-	if a.Definition != b.Definition {
+	if a.Definition != b.Definition && a.Method != SpotMethod {
 		list = append(list, codes.DefinitionsDiffer.Warnf(
 			"%s (%s) is held against %s (%s), and thresholds of different definitions differ on one device",
 			b.Method, extract.DefinitionText(b.Definition), a.Method, extract.DefinitionText(a.Definition)))
 	} else if a.Method != b.Method {
 		list = append(list, codes.MethodsDiffer.Warnf("%s is held against %s", b.Method, a.Method))
 	}
-	if differing := biasesThatDiffer(a.Conditions, b.Conditions); len(differing) > 0 {
+	if differing := p.differingBiases(); len(differing) > 0 {
 		list = append(list, codes.BiasesDiffer.Warnf("the biases differ: %s", strings.Join(differing, "; ")))
 	}
 	if p.otherCurves {

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -37,8 +38,16 @@ func pairAll(first, later []extract.Result) (pairs []pair, unpaired int) {
 	return append(singles, families...), unpairedSingles + unpairedFamilies
 }
 
-func (p pair) biasesDiffer() bool {
-	return len(biasesThatDiffer(p.first.Conditions, p.later.Conditions)) > 0
+func (p pair) biasesDiffer() bool { return len(p.differingBiases()) > 0 }
+
+// differingBiases includes the currents that two spot readings forced.
+func (p pair) differingBiases() []string {
+	differing := biasesThatDiffer(p.first.Conditions, p.later.Conditions)
+	if p.first.Method == SpotMethod && p.first.Definition != p.later.Definition {
+		differing = append(differing, fmt.Sprintf("the forced current is %s against %s",
+			cmp.Or(p.later.Definition, "none"), cmp.Or(p.first.Definition, "none")))
+	}
+	return differing
 }
 
 // pairResults finds each later result's fellow: the same method at the same bias and, among several devices,

@@ -21,6 +21,8 @@ type Part struct {
 	Verdicts    []results.Verdict // a run's own
 	Diagnostics diagnostic.List   // about a run as a whole
 	Err         error             // why the source could not be read; Results then say so too
+	// Undrawn has the curves of a file of which plots were wanted, and no method made one.
+	Undrawn []extract.Curve
 
 	failed bool     // it is a run that failed, whatever results it has
 	kept   curveSet // for the methods that need a family
@@ -43,6 +45,10 @@ func (b *Batch) File(file datafile.File) Part {
 		}
 	}
 	input.Results = len(part.Results)
+	hasPlots := func(r extract.Result) bool { return len(r.Plots) > 0 }
+	if b.options.Extract.Plots && len(b.families) == 0 && !slices.ContainsFunc(part.Results, hasPlots) {
+		part.Undrawn = file.Curves
+	}
 	if len(b.families) > 0 {
 		part.kept = set
 	}

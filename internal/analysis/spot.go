@@ -10,6 +10,7 @@ import (
 	"github.com/vtstation/vtstation/diagnostic"
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/codes"
+	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/runs"
 	"github.com/vtstation/vtstation/results"
 )
@@ -77,7 +78,10 @@ func (r *runReader) addSpots(part *Part) error {
 
 // spotResult averages the sound readings. If all were in compliance it averages those, since they show a short.
 func spotResult(step runs.Step, table runs.Table) extract.Result {
-	result := extract.Result{Device: step.Device.ID, Method: SpotMethod, Conditions: spotConditions(step, table)}
+	result := extract.Result{
+		Device: step.Device.ID, Method: SpotMethod,
+		Definition: forcedCurrents(step, table), Conditions: spotConditions(step, table),
+	}
 	sound := keep(table, func(row runs.Row) bool { return row.Readable() && !row.InCompliance() })
 	if len(sound.Rows) == 0 {
 		sound = keep(table, runs.Row.Readable)
@@ -102,7 +106,33 @@ func spotResult(step runs.Step, table runs.Table) extract.Result {
 			result.Parameters = append(result.Parameters, meanOf(info, values))
 		}
 	}
+	remarkOnOffsets(&result, step.Report.Offsets)
 	return result
+}
+
+// remarkOnOffsets tells of each current that is so small that the analyzer's offset may be much of it.
+func remarkOnOffsets(result *extract.Result, offsets map[runs.Column]float64) {
+	const clearOfOffset = 10 // times the offset
+	for i := range result.Parameters {
+		p := &result.Parameters[i]
+		if offset := offsets[runs.Column(strings.ToUpper(p.Name))]; math.Abs(p.Value) < clearOfOffset*offset {
+			p.Systematic = offset
+			result.Diagnostics = append(result.Diagnostics, codes.ReadingNearOffset.Notef(
+				"up to %s of %s may be the analyzer's own offset", quantity.Format(offset, "A"), p.Name))
+		}
+	}
+}
+
+// forcedCurrents words the currents that were forced. They define a spot's result, since the same voltages with
+// another current are another quantity.
+func forcedCurrents(step runs.Step, table runs.Table) string {
+	var words []string
+	for _, column := range []runs.Column{runs.IG, runs.ID, runs.IS, runs.IB} {
+		if levels := table.Column(column); len(levels) > 0 && !slices.Contains(step.Report.Columns, column) {
+			words = append(words, string(column)+" "+quantity.Format(levels[0], "A"))
+		}
+	}
+	return strings.Join(words, ", ")
 }
 
 func keep(table runs.Table, wanted func(runs.Row) bool) runs.Table {
@@ -141,6 +171,9 @@ func spotConditions(step runs.Step, table runs.Table) extract.Conditions {
 	c := extract.Conditions{
 		VG: between(level(runs.VG), ground), VDS: between(level(runs.VD), source), VBS: between(level(runs.VB), source),
 		Temperature: step.Device.Temperature, Width: step.Device.Width, Length: step.Device.Length,
+	}
+	if frequency := table.Column(runs.Frequency); len(frequency) > 0 && frequency[0] > 0 {
+		c.Frequency = frequency[0]
 	}
 	if step.Stress != nil {
 		c.StressTime, c.RecoveryTime = &step.Stress.Stressed, &step.Stress.Recovered

@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 
 	"github.com/vtstation/vtstation/extract"
 	"github.com/vtstation/vtstation/internal/base/badinput"
@@ -20,6 +21,14 @@ type Subject struct {
 	Document results.Document `json:"-"`
 	Curves   []extract.Curve  `json:"-"`
 	Run      *runs.Run        `json:"-"` // nil for a file
+}
+
+// bench names the station of a run. It is empty for a file.
+func (s Subject) bench() string {
+	if s.Run == nil {
+		return ""
+	}
+	return "station " + strconv.Quote(s.Run.Record.Station.Name)
 }
 
 // OpenSubject analyses the run or the data file at a path. Every subject gets the same options, and a run's results

@@ -116,6 +116,19 @@ func (t tracked) wants(r extract.Result) bool {
 	return r.Method == t.method && strings.Contains(r.Source, t.source)
 }
 
+// candidates are the results of the spot that the source names in full, so that ioff does not also take ioff-hot.
+// If it names none in full, they are all the results.
+func (t tracked) candidates(results []extract.Result) []extract.Result {
+	named := slices.DeleteFunc(slices.Clone(results), func(r extract.Result) bool {
+		_, file, _ := strings.Cut(r.Source, "-") // after the step's number
+		return r.Method != analysis.SpotMethod || r.Method != t.method || file != t.source+".csv"
+	})
+	if len(named) == 0 {
+		return results
+	}
+	return named
+}
+
 // read takes the parameter from a result, if it is there.
 func (t tracked) read(r extract.Result) (logbook.Reading, bool) {
 	p, found := r.Parameters.Get(t.parameter)
@@ -161,7 +174,7 @@ func repeatability(p extract.Parameter) float64 {
 func readingsOf(track []tracked, results []extract.Result) (readings []logbook.Reading, warnings []string, err error) {
 	for _, t := range track {
 		before := len(readings)
-		for _, r := range results {
+		for _, r := range t.candidates(results) {
 			reading, found := t.read(r)
 			switch {
 			case t.wants(r) && r.Error != "":
@@ -176,8 +189,12 @@ func readingsOf(track []tracked, results []extract.Result) (readings []logbook.R
 			readings, warnings = append(readings, reading), appendNew(warnings, r.Warnings)
 		}
 		if len(readings) == before {
-			return nil, nil, fmt.Errorf("the run gave no %s by %s; see its report, and check the plan's track: against the "+
-				"sequence", t.parameter, t.method)
+			from := ""
+			if t.source != "" {
+				from = fmt.Sprintf(" from a source with %q in its name", t.source)
+			}
+			return nil, nil, fmt.Errorf("the run gave no %s by %s%s; see its report, and check the plan's track: "+
+				"against the sequence", t.parameter, t.method, from)
 		}
 	}
 	return readings, warnings, nil

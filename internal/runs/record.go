@@ -125,6 +125,8 @@ type Step struct {
 type Report struct {
 	Columns []Column `json:"columns"`
 	Limits  []Limit  `json:"limits,omitempty"`
+	// Offsets bound what the analyzer may read in each column of current when none flows.
+	Offsets map[Column]float64 `json:"offsets,omitempty"`
 }
 
 // Offset is what an adaptive step found the analyzer to read on the drain with no current, in amperes.

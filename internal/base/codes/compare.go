@@ -14,6 +14,9 @@ var (
 	TemperaturesDiffer = define("temperatures-differ",
 		"Two results at different temperatures are compared. A threshold moves by about 1 mV for each kelvin.",
 		"Nothing, if that was meant.")
+	StationsDiffer = define("stations-differ",
+		"Runs of two stations are compared. Each has systematic errors of its own, which the uncertainty leaves out.",
+		"Hold the difference against the systematic errors, or measure one device on both stations.")
 	NotCompared = define("not-compared",
 		"Some results have no fellow on the other side of a comparison.",
 		"Name one method for both, or choose a bias that both have.")

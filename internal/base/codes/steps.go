@@ -20,6 +20,9 @@ var (
 	HostTimedSamples = define("host-timed-samples",
 		"The computer times a long series of samples, so the bias stays on if the computer dies.",
 		"After a crash, run 'vtstation halt' before touching the device.")
+	ReadingNearOffset = define("reading-near-offset",
+		"A current is so small that the analyzer's own offset may be much of it, or all.",
+		"Take it as an upper bound, or use long integration or a lower range.")
 	LimitNearOffset = define("limit-near-offset",
 		"A limit on a current is so small that the analyzer's own offset could decide the verdict.",
 		"Use long integration or a lower range, or loosen the limit.")

@@ -83,6 +83,9 @@ func (d *decoder) decodeMap(node *yaml.Node, v reflect.Value, f field, p *place)
 func (d *decoder) decodeStruct(node *yaml.Node, v reflect.Value, f field, p *place) error {
 	l := layoutOf(v.Type())
 	mapping := longhand(node, l)
+	if _, takesValues := l.find("values"); takesValues && node.Kind == yaml.SequenceNode {
+		return d.at(node).Errorf("%s cannot be a bare list", f.key).WithFix("write %s: {values: [...]}", f.key)
+	}
 	if mapping.Kind != yaml.MappingNode {
 		return d.notAMapping(node, f, "its keys are "+strings.Join(l.keys(), ", "))
 	}

@@ -70,9 +70,12 @@ func (c collector) Collect(into chan<- prometheus.Metric) {
 }
 
 func (g gauges) setSeries(s history.Series) {
-	c := s.Conditions
+	c, parameter := s.Conditions, s.Parameter
+	if forced := forcedCurrent(s); forced != "" {
+		parameter += " at " + forced
+	}
 	g = g.with(prometheus.Labels{
-		"method": s.Method, "parameter": s.Parameter, "unit": s.Unit,
+		"method": s.Method, "parameter": parameter, "unit": s.Unit,
 		"vds": number(c.VDS), "vbs": number(c.VBS), "vg": number(c.VG), "temperature": number(&c.Temperature),
 	})
 	g.set("value", "The last good reading, in SI base units.", s.Value)

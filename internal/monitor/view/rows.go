@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/internal/monitor/history"
 	"github.com/vtstation/vtstation/internal/present/layout"
@@ -147,6 +148,14 @@ func label(state history.State) string {
 	return strings.ToUpper(strings.ReplaceAll(string(state), "-", " "))
 }
 
+// forcedCurrent is what defines the series of a spot reading of a voltage. It is empty for any other.
+func forcedCurrent(s history.Series) string {
+	if s.Method != analysis.SpotMethod {
+		return ""
+	}
+	return s.Definition
+}
+
 func describeQuantity(s history.Series) string {
 	c, text := s.Conditions, s.Parameter+" by "+s.Method
 	for _, bias := range []struct {
@@ -156,6 +165,9 @@ func describeQuantity(s history.Series) string {
 		if bias.value != nil && (*bias.value != 0 || bias.name != "VBS") {
 			text += ", " + bias.name + " " + quantity.Format(*bias.value, "V")
 		}
+	}
+	if forced := forcedCurrent(s); forced != "" {
+		text += ", " + forced
 	}
 	if c.Temperature > 0 {
 		text += fmt.Sprintf(", %.0f °C", c.Temperature-273.15)

@@ -27,10 +27,11 @@ func ComparisonTables(c analysis.Comparison) []Table {
 	return tables
 }
 
+// differenceTable has the answer before the two values, so that it shows first where the table is too wide.
 func differenceTable(differences []analysis.Difference) Table {
 	table := Table{Columns: []Column{
-		{Head: "Result", Kind: Name}, {Kind: Word}, {Head: "First", Kind: Value}, {Head: "Later", Kind: Value},
-		{Head: "Difference", Kind: Value}, {Head: "Significant", Kind: Word},
+		{Head: "Result", Kind: Name}, {Kind: Word}, {Head: "Difference", Kind: Value}, {Head: "Significant", Kind: Word},
+		{Head: "First", Kind: Value}, {Head: "Later", Kind: Value},
 	}}
 	var notes notebook
 	names, previous := resultNames(differences), ""
@@ -46,8 +47,9 @@ func differenceTable(differences []analysis.Difference) Table {
 		}
 		table.Rows = append(table.Rows, Row{
 			Cells: []Cell{
-				{Text: name}, {Text: Label(d.Parameter)}, {Text: Estimate(d.First)}, {Text: Estimate(d.Later)},
+				{Text: name}, {Text: Label(d.Parameter)},
 				{Text: change, Warned: len(d.Warnings) > 0}, {Text: yesOrNo(d.Significant)},
+				{Text: Estimate(d.First)}, {Text: Estimate(d.Later)},
 			},
 			Notes: notes.addResults([]extract.Result{{Diagnostics: d.Diagnostics}}, false),
 		})
@@ -60,7 +62,9 @@ func differenceTable(differences []analysis.Difference) Table {
 func resultNames(differences []analysis.Difference) []string {
 	all := make([]labels, len(differences))
 	for i, d := range differences {
-		all[i] = labelsOf(extract.Result{Device: d.Device, Conditions: d.Conditions})
+		all[i] = labelsOf(extract.Result{
+			Device: d.Device, Method: d.Method, Definition: d.Definition, Conditions: d.Conditions,
+		})
 	}
 	for k := range labelHeads {
 		if !slices.ContainsFunc(all, func(l labels) bool { return l[k] != all[0][k] }) {

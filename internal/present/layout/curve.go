@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/vtstation/vtstation/extract"
+	"github.com/vtstation/vtstation/internal/analysis"
 	"github.com/vtstation/vtstation/internal/base/quantity"
 	"github.com/vtstation/vtstation/results"
 )
@@ -20,8 +21,8 @@ type curve struct {
 // labels identify a curve. Each is empty where it is unknown.
 type labels [len(labelHeads)]string
 
-var labelHeads = [...]string{"Source", "Device", "W", "L", "VDS", "VBS", "VG", "VG2", "f", "T", "Stressed", "Recovered",
-	"Leg"}
+var labelHeads = [...]string{"Source", "Device", "W", "L", "VDS", "VBS", "VG", "VG2", "Forced", "f", "T",
+	"Stressed", "Recovered", "Leg"}
 
 const (
 	sourceLabel = 0
@@ -42,13 +43,16 @@ func labelsOf(r extract.Result) labels {
 		return quantity.Format(value, unit)
 	}
 	c := r.Conditions
-	var leg string
+	var leg, forced string
+	if r.Method == analysis.SpotMethod {
+		forced = r.Definition
+	}
 	if c.Leg > 0 {
 		leg = joinKnown(" ", strconv.Itoa(c.Leg), c.Direction)
 	}
 	return labels{
 		r.Source, r.Device, stated(c.Width, "m"), stated(c.Length, "m"),
-		known(c.VDS, "V"), known(c.VBS, "V"), known(c.VG, "V"), known(c.VG2, "V"),
+		known(c.VDS, "V"), known(c.VBS, "V"), known(c.VG, "V"), known(c.VG2, "V"), forced,
 		stated(c.Frequency, "Hz"), stated(c.Temperature, "K"),
 		known(c.StressTime, "s"), known(c.RecoveryTime, "s"), leg,
 	}

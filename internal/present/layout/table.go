@@ -63,7 +63,7 @@ var refusedCell = Cell{Text: "refused", Refused: true}
 // resultTable has a row for each parameter of one result.
 func (a arranger) resultTable(l labels, r extract.Result) Table {
 	table := Table{
-		Title:   joinKnown(": ", defined(r.Method, Definition(r.Definition)), a.title(l)),
+		Title:   joinKnown(": ", defined(r.Method, Definition(ThresholdDefinition(r))), a.title(l)),
 		Columns: []Column{{Kind: Word}, {Kind: Value}, {Kind: Prose}},
 		Remark:  joinKnown("; ", fitRemark(r.Fit), budgetRemark(r)),
 	}

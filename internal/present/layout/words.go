@@ -132,11 +132,19 @@ func Meaning(methodName, parameter string) string {
 	return ""
 }
 
+// ThresholdDefinition is empty for a spot reading, whose definition is its forced current and is one of its labels.
+func ThresholdDefinition(r extract.Result) string {
+	if r.Method == analysis.SpotMethod {
+		return ""
+	}
+	return r.Definition
+}
+
 // Definitions adds to a list the threshold definitions that results use.
 func Definitions(names []string, found []extract.Result) []string {
 	for _, r := range found {
-		if r.Definition != "" && r.Error == "" && !slices.Contains(names, r.Definition) {
-			names = append(names, r.Definition)
+		if name := ThresholdDefinition(r); name != "" && r.Error == "" && !slices.Contains(names, name) {
+			names = append(names, name)
 		}
 	}
 	return names

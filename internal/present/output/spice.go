@@ -81,7 +81,7 @@ func (n netlist) describe(r extract.Result) {
 	for _, p := range r.Parameters {
 		n.comment(strings.TrimSuffix("  "+p.Name+" = "+layout.Estimate(p)+", "+layout.Systematic(p), ", "))
 	}
-	if r.Definition != "" && r.Error == "" {
+	if layout.ThresholdDefinition(r) != "" && r.Error == "" {
 		n.comment("Threshold definition " + r.Definition + ": " + extract.DefinitionText(r.Definition))
 	}
 	for _, warning := range r.Warnings {

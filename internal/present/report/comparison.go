@@ -32,13 +32,6 @@ func ComparisonFrame(c analysis.Comparison) (Frame, error) {
 		}
 		v.Legend.add(strconv.Itoa(i+1), s.Name, date, layout.Tags(s.Tags), s.Note)
 	}
-	for i := range v.Tables {
-		t := &v.Tables[i]
-		t.Columns = answerFirst(t.Columns)
-		for k := range t.Rows {
-			t.Rows[k].Cells = answerFirst(t.Rows[k].Cells)
-		}
-	}
 	v.Figures = figuresOf(overlays(c.Subjects))
 	body, err := Render(templates().Lookup("comparison.html"), v)
 	return Frame{Title: "Comparison", Body: body}, err
@@ -75,12 +68,7 @@ func overlays(subjects []analysis.Subject) []extract.Plot {
 // scansOfSubject takes a run's curves from its steps, which also have what no method needs, such as times.
 func scansOfSubject(subject analysis.Subject) (scans []scan) {
 	if subject.Run == nil {
-		for _, c := range subject.Curves {
-			if s := scanOfCurve(c); s.swept != runs.Time {
-				scans = append(scans, s)
-			}
-		}
-		return scans
+		return scansOfCurves(subject.Curves)
 	}
 	chosen := map[string]bool{}
 	for _, c := range subject.Curves {
@@ -93,10 +81,4 @@ func scansOfSubject(subject analysis.Subject) (scans []scan) {
 		leftOut := slices.Contains(s.Columns, runs.ID) && !chosen[s.step.File] // by the user's choice of bias
 		return leftOut || len(s.Rows) < fewestToDraw
 	})
-}
-
-// answerFirst moves the two values behind their difference, which then shows on a phone without scrolling.
-func answerFirst[T any](columns []T) []T {
-	const first, difference = 2, 4
-	return slices.Concat(columns[:first], columns[difference:], columns[first:difference])
 }

@@ -41,7 +41,7 @@ func (p Page) plots() (v plotsView) {
 		}
 		return figures
 	}
-	v.Lead, v.Raw = draw(lead), draw(raw)
+	v.Lead, v.Raw = draw(slices.Concat(lead, p.Refused)), draw(raw)
 	omitted := p.Undrawn
 	for rank, i := range order {
 		r := p.Document.Results[i]

@@ -55,6 +55,15 @@ func gather(scans []scan, label func(i int) string) []measurement {
 	return found
 }
 
+// CurvePlots draws the curves of a data file as they were read.
+func CurvePlots(file string, curves []extract.Curve) (plots []extract.Plot) {
+	for _, m := range gather(evenly(scansOfCurves(curves), mostTogether), func(int) string { return "" }) {
+		m.labelByConditions()
+		plots = append(plots, m.plots(file+": ")...)
+	}
+	return plots
+}
+
 // plots draws each reading against what was swept. The main current has both scales.
 // Where the curves are few, the other currents stand beside it on the logarithmic one.
 func (m measurement) plots(subject string) []extract.Plot {

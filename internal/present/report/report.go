@@ -23,9 +23,10 @@ const (
 	mostWarnings = 30
 )
 
-// Page is what a report shows. For data files, only Document is set.
+// Page is what a report shows. For data files, only Document and Refused are set.
 type Page struct {
 	Document results.Document // its results have their plots
+	Refused  []extract.Plot   // the curves of files that gave no result, which show why
 	Record   *runs.Record
 	Events   []runs.Event
 	Steps    []runs.Step

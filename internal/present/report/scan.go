@@ -210,3 +210,13 @@ func (s scan) readings() []runs.Column {
 	}
 	return names
 }
+
+// scansOfCurves leaves out the curves in which nothing was swept, since a file's curves have no times.
+func scansOfCurves(curves []extract.Curve) (scans []scan) {
+	for _, c := range curves {
+		if s := scanOfCurve(c); s.swept != runs.Time && len(s.readings()) > 0 {
+			scans = append(scans, s)
+		}
+	}
+	return scans
+}
