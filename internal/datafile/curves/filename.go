@@ -32,7 +32,8 @@ var sizesInName = []*regexp.Regexp{
 var (
 	// temperatureInName passes over the likes of "10K", which may be a resistor, unless a T comes before it.
 	temperatureInName = regexp.MustCompile(
-		`(?:(?:^|[_~ =T])((?:4[.p]2|[5-9]\d|[1-4]\d\d)K|-?\d\d\d?C)|(?:^|[_~ ])T=?(\d+(?:[.p]\d+)?[Kk]))(?:[_~ .]|$)`)
+		`(?:(?:^|[_~ =T])((?:4|4[.p]2|(?:[5-9]\d|[1-4]\d\d)(?:[.p]\d+)?)K|-?\d\d\d?C)|` +
+			`(?:^|[_~ ])T=?(\d+(?:[.p]\d+)?[Kk]))(?:[_~ .]|$)`)
 	temperatureAsName = regexp.MustCompile(`^(\d+(?:[.p]\d+)? ?K|-?\d\d\d? ?°?C)$`)
 	treatmentInName   = regexp.MustCompile(`(?i)anneal|bake|cure|grow`)
 )

@@ -30,6 +30,9 @@ func (t cutter) gather(g *table.Group, f *table.Facts) (series, []int, error) {
 		return series{}, nil, nil
 	}
 	t.readSourceAsDrain(g, &s)
+	if current := g[role.DrainI]; current != nil && current.Tied && s.of[role.DrainV] == nil {
+		s.of[role.DrainV] = slices.Clone(s.of[role.GateV])
+	}
 	s.findSwept()
 	if err := t.addFacts(&s, f); err != nil {
 		return series{}, nil, err

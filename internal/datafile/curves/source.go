@@ -127,11 +127,22 @@ func supplySide(c *extract.Curve) (sign, far float64) {
 	if !(lowest < highest) || sign*near < -sign*far/2 {
 		return 0, 0
 	}
-	on, off := c.ID[slices.Index(c.VG, near)], c.ID[slices.Index(c.VG, far)]
+	on, off := currentNearest(c, near), currentNearest(c, far)
 	if !(math.Abs(on) > leastOnOff*math.Abs(off)) {
 		return 0, 0
 	}
 	return sign, far
+}
+
+// currentNearest returns the reading nearest to a gate voltage. Those in compliance may have no value.
+func currentNearest(c *extract.Curve, gate float64) (current float64) {
+	nearest := math.Inf(1)
+	for i, reading := range c.ID {
+		if gap := math.Abs(c.VG[i] - gate); gap < nearest && !math.IsNaN(reading) {
+			nearest, current = gap, reading
+		}
+	}
+	return current
 }
 
 // familyOf lists the curves that differ from c only in a held drain voltage, from the greatest current down.
@@ -173,12 +184,17 @@ func drawsFromSupply(family []onState, supply, far float64) bool {
 }
 
 // vanishingPoint returns the drain voltage of the weakest curve, if a line through it and the next reaches
-// zero current within a source's resolution of that voltage.
+// zero current within a source's resolution of that voltage. If the current has turned round, the drain has already
+// passed the source, which only an offset between the two units explains, and a larger one is believed.
 func vanishingPoint(family []onState) (drain float64, found bool) {
+	const mostOffset = 0.01 // volts
 	weakest := family[len(family)-1]
 	within := 2 * tolerance(role.DrainV, weakest.drain)
 	for _, next := range slices.Backward(family) {
 		if gap := math.Abs(next.drain - weakest.drain); gap > within {
+			if weakest.current*next.current < 0 {
+				return weakest.drain, math.Abs(weakest.current)*gap < max(within, mostOffset)*math.Abs(next.current)
+			}
 			rise := math.Abs(next.current) - math.Abs(weakest.current)
 			return weakest.drain, math.Abs(weakest.current)*gap < within*rise
 		}

@@ -11,12 +11,25 @@ const voltageSymbol = `v_?\{?(?:drain|gate|sub|bulk|body|[tbf]g|[dgbs][sdb]?)\}?
 
 var (
 	// conditionPattern finds "Vd=0.1V", "Vds: 1.00" and "T=300K".
-	conditionPattern = regexp.MustCompile(`(?i)(?:\|?` + voltageSymbol + `\|?\s*[=:]|(?:temp|[lwt])\s*=)` +
+	conditionPattern = regexp.MustCompile(`(?i)(?:\|?` + voltageSymbol + `\|?\s*[=:]|` +
+		`(?:(?:drain|gate) voltage|temp|[lwt])\s*=)` +
 		`\s*[-+]?[\d.]+(?:,\d+)?(?:e[-+]?\d+)?\s*[a-zμ°]{0,2}`)
 	// biasPattern knows a name that is only a bias, such as "Vd 0.1V". "Vd 2" may only be numbered.
 	biasPattern      = regexp.MustCompile(`(?i)^(` + voltageSymbol + `)[ _]?([-+]?\d+(?:\.\d+(?: ?m?V)?| ?m?V))$`)
 	frequencyPattern = regexp.MustCompile(`(?i)(?:\bf(?:req)?\s*=\s*)?(\d+(?:\.\d+)?(?:e\+?\d+)? ?[kmg]?hz)`)
 )
+
+// tiedPattern finds "Vd = Vg", and "Vd = trailing", which a common program for the Keithley 2600 writes for that.
+var tiedPattern = regexp.MustCompile(`(?i)(?:vds?|drain voltage)\s*=\s*(?:trailing|vgs?)\b`)
+
+// cutTie takes out of a name the statement that the drain follows the gate.
+func cutTie(name string) (rest string, isTied bool) {
+	if !strings.Contains(name, "=") {
+		return name, false
+	}
+	rest = tiedPattern.ReplaceAllString(name, "")
+	return rest, rest != name
+}
 
 // cutConditions takes the conditions out of a name. What is only a bias names the current at that bias,
 // and what is only a frequency names the capacitance.

@@ -29,6 +29,7 @@ type Heading struct {
 	UnknownUnit string // text in brackets that is not understood
 	Negated     bool
 	Magnitude   bool
+	Tied        bool   // read with the drain following the gate
 	Conditions  string // such as "Vd=0.1V"
 }
 
@@ -76,6 +77,7 @@ func parseEnglish(name string) Heading {
 	if strings.Contains(text, "-") {
 		text = withPrefix(text)
 	}
+	text, h.Tied = cutTie(text)
 	text, h.Conditions = cutConditions(text)
 	text, h.Negated = strings.CutPrefix(text, "-")
 	if len(text) > 3 && strings.EqualFold(text[:3], "abs") {
@@ -83,13 +85,16 @@ func parseEnglish(name string) Heading {
 		h.Magnitude = true
 	}
 	h.Magnitude = h.Magnitude || strings.HasPrefix(text, "|")
-	words := SplitWords(text)
+	words := SplitWords(strings.ReplaceAll(strings.ReplaceAll(text, `\mu$`, "u"), `\mu `, "u"))
 	extra := 0
 	for len(words) > 1 && isQualifier(words[0]) {
 		extra += qualifiers[qualifierKey(words[0])]
 		words = words[1:]
 	}
 	rest := h.findRole(words)
+	if h.Role == None && len(words) > 1 && isQuantityWord(words[0]) {
+		rest = h.findRoleAfterQuantity(words)
+	}
 	h.Rank += extra
 	if h.Role != None && !h.readTail(rest, strings.ContainsAny(text, "([{")) {
 		return Heading{Name: name}
@@ -147,8 +152,35 @@ func (h *Heading) findRole(words []string) []string {
 	return words[min(1, len(words)):]
 }
 
+// quantityWords may stand before a symbol, as in "Voltage VGS".
+var quantityWords = map[string]notation.Dimension{"voltage": notation.Volts, "current": notation.Amperes}
+
+func isQuantityWord(word string) bool {
+	_, ok := quantityWords[strings.ToLower(word)]
+	return ok
+}
+
+// findRoleAfterQuantity is findRole for the words after the first, if they name a quantity of that kind.
+func (h *Heading) findRoleAfterQuantity(words []string) []string {
+	rest := h.findRole(words[1:])
+	if h.Role != None && h.Role.Dimension() != quantityWords[strings.ToLower(words[0])] {
+		h.Meaning = Meaning{}
+		h.Key = ""
+	}
+	return rest
+}
+
+// withoutRepeat drops the symbol that follows a name in words, as in "Gate-source voltage U_GS".
+func (h *Heading) withoutRepeat(words []string) []string {
+	if len(words) > 1 && meanings()[strings.ToLower(words[0]+words[1])].Role == h.Role {
+		return words[2:]
+	}
+	return words
+}
+
 // readTail reads the words after the name. It reports false if they make it another quantity, as in "Id range".
 func (h *Heading) readTail(words []string, bracketed bool) bool {
+	words = h.withoutRepeat(words)
 	for i, word := range words {
 		_, isOwnUnit := notation.ParseUnit(word, h.Role.Dimension())
 		perWidth, isLength := notation.ParseUnit(word, notation.Metres)
@@ -164,6 +196,7 @@ func (h *Heading) readTail(words []string, bracketed bool) bool {
 		case isOwnUnit && h.UnitText == "":
 			h.UnitText = word
 		case repeatsRole: // "Gate voltage, VG"
+		case word == "W" && i == 0 && h.Role == DrainI && len(words) > 2: // "Id/W (A/um)", whose unit says the rest
 		case isQualifier(word):
 			h.Rank += qualifiers[qualifierKey(word)]
 			h.Magnitude = h.Magnitude || qualifierKey(word) == "abs"

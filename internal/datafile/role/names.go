@@ -26,11 +26,12 @@ var meanings = sync.OnceValue(func() map[string]Meaning {
 			if len(word) > 2 {
 				for _, name := range []string{
 					word + "v", word + "voltage", "voltage" + word, word + "volt", word + "bias", word + "spannung",
+					word + "potential",
 				} {
 					all[name] = voltage
 				}
 				for _, name := range []string{
-					word + "i", word + "current", "current" + word, word + "curr", word + "strom",
+					word + "i", word + "current", "current" + word, word + "curr", word + "cur", word + "strom",
 				} {
 					all[name] = flow
 				}
@@ -40,7 +41,7 @@ var meanings = sync.OnceValue(func() map[string]Meaning {
 	terminal(Meaning{Role: GateV}, GateI, "g gate")
 	terminal(Meaning{Role: GateV, Rank: 1, Relative: true}, GateI, "gs gatesource gatetosource")
 	terminal(Meaning{Role: GateV, Rank: 2, Relative: true, Reversed: true}, GateI, "sg sourcegate")
-	terminal(Meaning{Role: GateV, Rank: 3}, GateI, "gg")
+	terminal(Meaning{Role: GateV, Rank: 3}, GateI, "gg lg liquidgate")
 	terminal(Meaning{Role: GateV, Rank: 3, Side: Top}, GateI, "tg fg tgs topgate frontgate gatetop")
 	terminal(Meaning{Role: GateV, Rank: 3, Side: Back}, GateI, "bg bgs backgate bottomgate gateback")
 	terminal(Meaning{Role: DrainV}, DrainI, "d drain")
@@ -51,6 +52,12 @@ var meanings = sync.OnceValue(func() map[string]Meaning {
 	terminal(Meaning{Role: BulkV, Rank: 1, Relative: true}, None, "bs bulksource bodysource")
 	terminal(Meaning{Role: BulkV, Rank: 2, Relative: true, Reversed: true}, None, "sb")
 	delete(all, "us")
+	for word := range strings.FieldsSeq("leak leakage gateleak gateleakage") {
+		for _, name := range []string{"i" + word, word + "i", word + "current", word} {
+			all[name] = Meaning{Role: GateI, Rank: 3}
+		}
+	}
+	all["ich"] = Meaning{Role: DrainI, Rank: 3}
 	for r, words := range map[Role]string{
 		Conductance: "gds gd conductance drainconductance",
 		Capacitance: "c cp cap capacitance gatecapacitance capacitancegate cpab " +

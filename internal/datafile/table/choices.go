@@ -61,6 +61,7 @@ func (t *Table) chosenColumn(c role.Choice, own role.Heading, index int) *Column
 		col.PerWidth = own.PerWidth
 		col.PerArea = own.PerArea
 		col.Side = own.Side
+		col.Tied = own.Tied
 		col.Magnitude = own.Magnitude
 		col.Negated = c.Negated != own.Negated
 	}

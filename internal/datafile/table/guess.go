@@ -13,9 +13,9 @@ import (
 
 var (
 	otherSweepInName = regexp.MustCompile(
-		`(?i)diode|output[ _-]?c(?:urve|har)|id[ _-]?vds?(?:[^a-z\d=_ -]|$|[ _-][a-z])`)
+		`(?i)diode|output[ _-]?c(?:urve|har)|i(?:ds?|sd)[ _-]?v(?:ds?|sd)(?:[^a-z\d=_ -]|$|[ _-][a-z])`)
 	capacitanceInName = regexp.MustCompile(`(?i)(?:^|[^a-z])(?:c-?v|moscap)(?:[^a-z]|$)`)
-	gateSweepInName   = regexp.MustCompile(`(?i)transfer|gate|id[ _-]?vg|vgs?[ _-]?id`)
+	gateSweepInName   = regexp.MustCompile(`(?i)transfer|gate|i(?:ds?|sd)[ _-]?vg|vgs?[ _-]?id`)
 )
 
 // checkGuess refuses two columns that were taken for VG and ID, if they do not look like a gate sweep.
@@ -26,6 +26,12 @@ func (t *Table) checkGuess() error {
 		return t.Refuse(codes.ColumnsUnknown, "the second of the two columns steps evenly, as a gate voltage would").
 			WithFix("give %s if it is one, or else %s",
 				reading.ColumnsOption.With("id,vg"), reading.ColumnsOption.With("vg,id"))
+	}
+	if current.Key == "" && !current.hasUnit && peaksAsResistance(gate.Values, current.Values) {
+		return t.Refuse(codes.ColumnsUnknown, "the second of the two columns peaks at %.3g within the sweep, "+
+			"as the resistance of a graphene channel does", current.highest).
+			WithFix("divide VDS by it to get the drain current; if it is a current, give its unit, as in %s",
+				reading.ColumnsOption.With("vg=1,id=2:nA"))
 	}
 	if gate.Key != "" {
 		return nil // its name says that it is the gate
@@ -40,13 +46,41 @@ func (t *Table) checkGuess() error {
 		evidence = "the current passes through zero at 0 V"
 	case isForwardDiode(gate.Values, current.Values) && !gateSweepInName.MatchString(name):
 		evidence = "the current follows a junction's law"
-	case otherSweepInName.MatchString(name) && !gateSweepInName.MatchString(name):
+	case namesOtherSweep(name):
 		evidence = "the file's name says so"
 	default:
 		return nil
 	}
 	return t.Refuse(codes.NotAGateSweep, "the two columns seem to be an output curve or a diode's, as %s", evidence).
 		WithFix("a threshold needs a sweep of the gate; if this is one, give %s", reading.ColumnsOption.With("vg,id"))
+}
+
+// namesOtherSweep reports whether a file's name says that something other than the gate was swept.
+func namesOtherSweep(path string) bool {
+	name := filepath.Base(path)
+	return otherSweepInName.MatchString(name) && !gateSweepInName.MatchString(name)
+}
+
+// peaksAsResistance reports whether the values are all too large for amperes, never come near zero as the current of
+// a transistor does when it is off, and are clearly greatest away from both ends.
+func peaksAsResistance(voltages, values []float64) bool {
+	const (
+		leastOhms = 10
+		mostRatio = 100  // of the greatest value to the least
+		endShare  = 0.95 // of the greatest value
+	)
+	lowest, highest := samples.Span(values)
+	if !(lowest > leastOhms) || highest > mostRatio*lowest {
+		return false
+	}
+	// A sweep there and back also peaks in the middle, so the ends are those of the voltage.
+	first, last := samples.Span(voltages)
+	for i, v := range voltages {
+		if (v == first || v == last) && values[i] > endShare*highest {
+			return false
+		}
+	}
+	return true
 }
 
 // risesFromOrigin reports whether the current is nil at 0 V and grows at once, in proportion to the voltage.

@@ -196,7 +196,10 @@ func (t *Table) checkRoles(byRole *[role.Count][]*Column) error {
 	if hasGate && hasReadings {
 		return nil
 	}
-	t.sample = &sample{headings: t.header.headings, advice: t.ListColumns() + "; say which is which"}
+	t.sample = &sample{
+		headings: t.header.headings, advice: t.ListColumns() + "; say which is which",
+		sweepsDrain: namesOtherSweep(t.Place.File),
+	}
 	switch {
 	case len(t.names) == 0 && len(t.Options.Columns) == 0:
 		t.sample.refusal = t.Refuse(codes.ColumnsUnknown, "the table has %d columns and no names for them", t.width)

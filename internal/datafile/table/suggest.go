@@ -21,6 +21,8 @@ type sample struct {
 	headings []role.Heading
 	columns  [][]float64
 	rows     int
+
+	sweepsDrain bool // as the file's name says
 }
 
 func (s *sample) add(cells []string, mark notation.Mark) {
@@ -156,10 +158,17 @@ func (s *sample) suggest() string {
 	if period := s.period(sweeps); period > 0 {
 		return repeatingRoles(period, sweeps[0], currents)
 	}
+	if s.sweepsDrain && sweeps[0].named == role.None {
+		if len(held) != 1 {
+			return ""
+		}
+		return fmt.Sprintf("vd=%d,vg=%d,id=%d", sweeps[0].index+1, held[0].index+1,
+			drainBeside(sweeps[0], held[0], currents).index+1)
+	}
 	choice := fmt.Sprintf("vg=%d", sweeps[0].index+1)
 	hasDrain := slices.ContainsFunc(s.headings, func(h role.Heading) bool { return h.Role == role.DrainV })
 	if len(held) == 1 && !hasDrain {
-		choice += fmt.Sprintf(",vd=%d", held[0].index+1)
+		return choice + fmt.Sprintf(",vd=%d,id=%d", held[0].index+1, drainBeside(held[0], sweeps[0], currents).index+1)
 	}
 	if len(currents) == len(s.columns)-1 && sweeps[0].index == 0 && areAlike(currents) {
 		return choice + fmt.Sprintf(",id=2-%d", len(s.columns))
@@ -204,6 +213,19 @@ func areAlike(currents []shape) bool {
 	return len(currents) > 1 && !slices.ContainsFunc(currents, func(c shape) bool {
 		return c.named != role.None || c.peak/largest < 1.0/widest || c.peak/largest > 1
 	})
+}
+
+// drainBeside is drainAmong for a table in which each unit's voltage may be followed by its current. A weak channel
+// carries no more than the gate leaks, so between currents of like size the order of the columns decides.
+func drainBeside(drain, gate shape, currents []shape) shape {
+	const alike = 10
+	largest := drainAmong(currents)
+	own := slices.IndexFunc(currents, func(c shape) bool { return c.index == drain.index+1 })
+	if own >= 0 && largest.index == gate.index+1 && largest.named == role.None &&
+		math.Abs(largest.peak) < alike*math.Abs(currents[own].peak) {
+		return currents[own]
+	}
+	return largest
 }
 
 // drainAmong picks the largest current, but not the square root of another, nor the source's mirror of one.
