@@ -396,3 +396,34 @@ func TestStepsBelowTheThresholdOfAColdDeviceAreNoFault(t *testing.T) {
 		t.Error(complaint(r))
 	}
 }
+
+func TestLegThatEndsBeforeTheDeviceIsOnIsNotCalledOpen(t *testing.T) {
+	law := func(vg float64) float64 { return 1e-7 * ramp(vg-30, 1) }
+	loop := joined(shaped(0.1, steps(0, -60, -2), law), shaped(0.1, steps(-58, 60, 2), law))
+	results := extract.Auto([]extract.Curve{noisy(loop, 0.003, 1e-11, seeded(1))}, extract.Options{})
+	if first := by(t, "tcr", results)[0]; !strings.Contains(first.Error, "ends before the device is on") {
+		t.Errorf("the first leg gives %q", first.Error)
+	}
+	if vt, _ := by(t, "linear-extrapolation", results)[0].Parameters.Get("vt"); math.Abs(vt.Value-30) > 1 {
+		t.Errorf("the second leg gives %g V", vt.Value)
+	}
+}
+
+func TestSagBehindAnInsulatedGateIsNoJunction(t *testing.T) {
+	c := shaped(0.1, steps(-60, 60, 1), func(vg float64) float64 {
+		return 1e-7*ramp(vg+30, 2) - 3e-7*ramp(vg-50, 2)
+	})
+	for _, r := range extract.Auto([]extract.Curve{noisy(c, 0.001, 1e-12, seeded(1))}, extract.Options{}) {
+		if r.Diagnostics.Has(codes.GateConducts.Code) {
+			t.Errorf("%s blames a junction at 60 V", r.Method)
+		}
+	}
+}
+
+func TestTurnOnWithinAStepIsBlamedOnTheSteps(t *testing.T) {
+	c := shaped(0.1, steps(-75, 75, 5), func(vg float64) float64 { return 1e-8 / (1 + math.Exp((35-vg)/2)) })
+	result := extract.Auto([]extract.Curve{noisy(c, 0.003, 2e-10, seeded(1))}, extract.Options{})[0]
+	if result.Diagnostics.Has(codes.SweepEndsEarly.Code) {
+		t.Errorf("a current that has levelled out gives %q", result.Error)
+	}
+}

@@ -203,7 +203,7 @@ func reportSwing(s *sweep, r *report) {
 	if s.Foot < 0 && s.ID[bent] < leastRange*s.ID[lo] {
 		missing := "swing"
 		if !s.showsThreshold() {
-			missing = "swing, and no threshold but by a long extrapolation"
+			missing = "swing, and no threshold but by a long extrapolation, which linear-extrapolation makes"
 		}
 		r.warn(codes.SweepStartsOn, "the device never turns off in this sweep, so there is no %s; "+
 			"start further into the off state", missing)

@@ -2,6 +2,7 @@ package extract
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/clean"
@@ -128,6 +129,16 @@ func hasFallen(s *sweep, factor float64) bool {
 	return s.Efold[len(s.X)-1] >= factor*s.Efold[s.Steepest]
 }
 
+// levelsOut reports whether the current leaves the floor, and grows far less over the upper half of the points above
+// it than over the lower. The outline misses that if the whole turn-on lies within a step or two.
+func levelsOut(s *sweep) bool {
+	const lower = 4 // times the slope of ln ID over the upper half
+	last := len(s.X) - 1
+	middle := (s.On + last) / 2
+	slope := func(a, b int) float64 { return math.Log(s.ID[b]/s.ID[a]) / (s.X[b] - s.X[a]) }
+	return s.On > 0 && slope(s.On, middle) > lower*math.Abs(slope(middle, last))
+}
+
 // isSoft reports whether the device is turning on, but so gradually that it is never fully on. Organic and
 // electrochemical transistors often are.
 func isSoft(s *sweep) bool {
@@ -143,6 +154,9 @@ func requireStrongInversion(s *sweep) error {
 		return nil
 	case s.leaks():
 		return errLeaks(s)
+	case levelsOut(s):
+		return codes.TooFewPoints.Errorf("the current rises from the noise floor of %s and levels out within a step "+
+			"or two of %s; use smaller steps there", s.formatReading(s.Floor), volts(s.realVoltage(s.X[s.On])))
 	case s.isNeverOff():
 		return codes.SweepStartsOn.Errorf("the device never turns off, and its current changes too little to be "+
 			"traced back to a threshold; start the sweep further into the off state than %s",

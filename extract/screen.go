@@ -3,6 +3,7 @@ package extract
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/clean"
 	"github.com/vtstation/vtstation/extract/internal/fit"
@@ -48,6 +49,10 @@ func examine(s *sweep) error {
 			"VDS is 0, so any current is leakage or offset and not the channel's; apply a drain bias")
 	case err != nil && s.curve.gateLimited():
 		return errLimited(s.curve, "the usable points show no working transistor")
+	case err != nil && staysOff(s):
+		return codes.NoChannelCurrent.Errorf("this leg, from %s to %s, ends before the device is on, "+
+			"so it holds no threshold; use a leg that covers the whole sweep",
+			volts(s.realVoltage(s.X[0])), volts(s.realVoltage(s.X[len(s.X)-1])))
 	case err != nil:
 		return err
 	}
@@ -60,6 +65,24 @@ func examine(s *sweep) error {
 	}
 	describeClass(s)
 	return nil
+}
+
+// staysOff reports whether this is a short leg of a curve that turns on only beyond it, as the first leg of a loop
+// from 0 V often is. Such a leg says nothing against the device or the probes.
+func staysOff(s *sweep) bool {
+	const leastGrowth = 30 // of the current beyond the leg over the greatest within it
+	if s.conditions.Leg == 0 || len(s.X) < fit.FewestPoints {
+		return false
+	}
+	on := max(leastGrowth*(max(slices.Max(s.ID), -slices.Min(s.ID))+s.off), clean.LeastChannel)
+	end := s.X[len(s.X)-1] + s.Jitter()
+	count := 0
+	for i, reading := range s.curve.readings() {
+		if math.Abs(reading) > on && s.position(i) > end && s.curve.flagAt(i) == 0 {
+			count++
+		}
+	}
+	return count >= fewestOn
 }
 
 // findShape classifies and outlines the curve, or says why it is no transistor's.
@@ -232,7 +255,8 @@ func warnOfGateCurrent(s *sweep, r *report, lo, hi int) {
 func warnOfJump(s *sweep, r *report) {
 	if i, found := clean.FindJump(&s.Readings, s.On, s.thermalVoltage()); found {
 		r.warn(codes.ContactLate, "the current jumps at %s faster than the thermal limit, "+
-			"so a contact was open until then; check the probes, and the temperature",
+			"as when a contact was open until then, or the device is colder than was given or is no MOSFET; "+
+			"check the probes, and the temperature",
 			volts(s.realVoltage(s.X[i])))
 	}
 }

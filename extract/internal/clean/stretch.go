@@ -48,12 +48,13 @@ func FindMeasuredGate(id, ig []float64) (first int, found bool) {
 func FindForwardGate(x, id []float64) (first int, found bool) {
 	const (
 		safeBias = 0.3  // volts, at which no junction conducts much
+		mostBias = 10   // volts, which only an insulated gate withstands
 		onAtZero = 0.25 // of the current at that bias
 		sigmas   = 20
 	)
 	n := len(x)
 	zero, safe := sort.SearchFloat64s(x, 0), sort.SearchFloat64s(x, safeBias)
-	if zero < fewestKept || safe <= zero || safe >= n-2 || id[zero] < onAtZero*id[safe] {
+	if zero < fewestKept || safe <= zero || safe >= n-2 || x[n-1] > mostBias || id[zero] < onAtZero*id[safe] {
 		return 0, false
 	}
 	scatter := noise.Scatter(id[zero-fewestKept : safe])
