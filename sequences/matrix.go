@@ -50,6 +50,29 @@ var deviceTerminals = []bias.Terminal{bias.Source, bias.Drain, bias.Gate, bias.B
 // outputsOf lists the pins in the order of deviceTerminals.
 func outputsOf(p configs.Pins) []int { return []int{p.Source, p.Drain, p.Gate, p.Bulk} }
 
+// checkReach refuses a step that biases or reads a terminal to which no pin leads. An open passes any limit on leakage.
+// A bulk check is let through, since the library has one everywhere and it reports a bulk that does nothing.
+func (w *walker) checkReach(m *measurement) error {
+	if !w.selects(w.wanted) || w.wanted.standard != "" || w.route(w.wanted) == nil {
+		return nil
+	}
+	for i, output := range outputsOf(w.wanted.device.Pins) {
+		t := deviceTerminals[i]
+		d := m.bias.On(t)
+		if output != 0 || d == nil || d.Unit == "" || t == bias.Bulk && m.check {
+			continue
+		}
+		isRead := m.reading != nil && slices.ContainsFunc(m.reading.probes, func(p instruments.Probe) bool {
+			return p.Unit == d.Unit
+		})
+		if isRead || !d.Pending && d.Extent() != [2]float64{} {
+			return m.position.Errorf("this step biases or reads the %s, and device %q has no pin for it",
+				t, w.wanted.device.ID).WithFix("add the %s to its pins, or leave it out of the step and its measure", t)
+		}
+	}
+	return nil
+}
+
 // standardPair returns the outputs that lead to a correction standard, if the matrix has them.
 func standardPair(m *configs.Matrix, standard string) configs.OutputPair {
 	return map[string]configs.OutputPair{openStandard: m.Open, shortStandard: m.Short}[standard]

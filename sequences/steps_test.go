@@ -317,3 +317,25 @@ func TestTheCheckAfterHeatingGoesNoFurtherThanItsStep(t *testing.T) {
 		}
 	}
 }
+
+func TestATerminalWithNoPinIsNeitherBiasedNorRead(t *testing.T) {
+	noDrain, noBulk := []string{"gate: 3, drain: 4", "gate: 3"}, []string{"source: 1, bulk: 2", "source: 1"}
+	for _, c := range []struct {
+		edits    []string
+		sequence string
+		refused  bool
+	}{
+		{noDrain, "- spot: {name: a, gate: 1V}", true},
+		{noDrain, "- spot: {name: a, drain: 1V, measure: [ig]}", true},
+		{noDrain, "- spot: {name: a, gate: 1V, measure: [ig]}", false},
+		{noDrain, "cv", false},
+		{noDrain, "quick-vt", true},
+		{noBulk, "- spot: {name: a, gate: 1V, bulk: -1V}", true},
+		{noBulk, "gm-id", false},
+	} {
+		_, err := lab{station: "sim-rack", device: "card-350nm", edits: c.edits, sequence: c.sequence}.check(t)
+		if _, bad := errors.AsType[*badinput.Error](err); bad != c.refused || !bad && err != nil {
+			t.Errorf("%+v: %v", c, err)
+		}
+	}
+}

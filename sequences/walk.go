@@ -1,6 +1,7 @@
 package sequences
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -195,7 +196,7 @@ func (w *walker) perform(ctx context.Context, m *measurement) (recorded, error) 
 			WithFix("measure less, or split the sequence")
 	}
 	m.limits = w.limits()
-	if err := w.guard(m); err != nil {
+	if err := cmp.Or(w.guard(m), w.checkReach(m)); err != nil {
 		return recorded{}, err
 	}
 	if m.unable != nil && m.bias.Pending() {

@@ -99,3 +99,11 @@ func TestANightHoldsTheChuckAndThenRestsIt(t *testing.T) {
 		t.Errorf("got %+v with the heater %v, and then %+v", night.Devices, heating, state)
 	}
 }
+
+func TestATempcoIsPerDegreeAndOfALikelySize(t *testing.T) {
+	for text, sound := range map[string]bool{"-1mV/K": true, "-1 mV/°C": true, "-1mV/C": true, "-1V/K": false} {
+		if tempco, err := parseTempco(text, "V"); (err == nil) != sound || sound && *tempco != -1e-3 {
+			t.Errorf("%s: %v", text, err)
+		}
+	}
+}

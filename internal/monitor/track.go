@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/vtstation/vtstation/configs"
@@ -62,7 +64,7 @@ func parseTracked(entry configs.MonitorTracked) (tracked, error) {
 		return t, badinput.Errorf("min, %s, is not below max, %s", entry.Min, entry.Max).
 			WithFix("swap them; a p-channel threshold is negative")
 	}
-	if t.tempco, err = parseOptional("tempco", strings.TrimSuffix(entry.Tempco, "/K"), unit); err != nil {
+	if t.tempco, err = parseTempco(entry.Tempco, unit); err != nil {
 		return t, err
 	}
 	t.lessReference = entry.LessReference
@@ -79,6 +81,18 @@ func parseTracked(entry configs.MonitorTracked) (tracked, error) {
 		*into = math.Abs(*shift)
 	}
 	return t, err
+}
+
+var perDegree = regexp.MustCompile(`/\s*(K|°?C)$`)
+
+func parseTempco(text, unit string) (*float64, error) {
+	const steepest = 0.2 // V/K, which is several times that of an organic thin film
+	tempco, err := parseOptional("tempco", perDegree.ReplaceAllString(text, ""), unit)
+	if err == nil && tempco != nil && unit == "V" && math.Abs(*tempco) > steepest {
+		return nil, badinput.Errorf("tempco: %q is more than any device moves", text).
+			WithFix("did you mean %smV/K?", strconv.FormatFloat(*tempco, 'g', -1, 64))
+	}
+	return tempco, err
 }
 
 func parseOptional(key, text, unit string) (*float64, error) {
