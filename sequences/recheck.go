@@ -68,6 +68,16 @@ func (r *recheck) remember(m *measurement, done recorded) {
 	}
 }
 
+// rememberUnfinished takes the points that an interrupted attempt at the next step had stored, for a device that has
+// no whole step. Those of a check are left out, since it may have ended by finding a bad contact.
+func (r *recheck) rememberUnfinished(folder *runs.Writer, next *measurement) {
+	file, table, err := folder.ArrivingTable()
+	sameStep := err == nil && file == folder.NextFile(next.name) && slices.Equal(table.Columns, next.columnNames())
+	if sameStep && !next.check && next.stress == nil {
+		r.remember(next, recorded{step: runs.Step{File: file, Device: next.device, Stopped: next.stops}, table: table})
+	}
+}
+
 // recheckDevice comes before the first measurement that a resumed run makes on its device.
 func (l *liveRun) recheckDevice(ctx context.Context, next *measurement) error {
 	r, id := l.recheck, next.device.ID
@@ -85,6 +95,9 @@ func (l *liveRun) recheckDevice(ctx context.Context, next *measurement) error {
 			return err
 		}
 		r.confirmed = true
+	}
+	if !slices.ContainsFunc(r.stored, func(s storedStep) bool { return s.step.Device.ID == id }) {
+		r.rememberUnfinished(l.folder, next)
 	}
 	own := slices.DeleteFunc(r.stored, func(s storedStep) bool {
 		return s.step.Device.ID != id || s.fixture != next.fixture

@@ -182,7 +182,8 @@ func TestResumingRepeatsNothingAndConfirmsTheDevice(t *testing.T) {
 	must(t, err)
 	doc, err := run.Results()
 	must(t, err)
-	if biases != 6+10 || len(run.Steps) != 7 || string(before) != string(after) || run.Record.Outcome != runs.Completed {
+	// The one point that the third device had stored is repeated, to tell that it is the same device.
+	if biases != 6+1+10 || len(run.Steps) != 7 || string(before) != string(after) || run.Record.Outcome != runs.Completed {
 		t.Errorf("%d biases; %+v", biases, run)
 	}
 	if diff := cmp.Diff([]string{`Connect device "L0.6".`, "Look at it.", `Connect device "L0.8".`}, r.prompted[:3]); diff != "" {

@@ -187,6 +187,7 @@ func TestALongSweepGoesOnWhereItWasInterrupted(t *testing.T) {
 		{"sim-4145", "pieces", "522mV", "goes on after"},
 		{"sim", "points", "522mV", "goes on after"},
 		{"sim", "pieces", "527mV", "measured again"},
+		{"sim", "pieces", "700mV", ""}, // plainly another device
 	} {
 		l := lab{station: c.station, device: "bulk-350nm", sequence: slow + c.store + "}"}
 		whole, err := l.run(t)
@@ -200,6 +201,12 @@ func TestALongSweepGoesOnWhereItWasInterrupted(t *testing.T) {
 		}
 		l.edits = []string{"522mV", c.threshold}
 		resumed, err := vtstation.Resume(t.Context(), cut.Folder, l.request(t))
+		if c.note == "" {
+			if codes.Of(err, codes.Unreadable).Code != codes.AnotherDevice.Code {
+				t.Errorf("%+v: resumed with %v", c, err)
+			}
+			continue
+		}
 		must(t, err)
 		if note := said(resumed.Diagnostics, codes.SweepContinued.Code); !strings.Contains(note, c.note) {
 			t.Errorf("%+v: %q", c, note)
