@@ -427,3 +427,30 @@ func TestTurnOnWithinAStepIsBlamedOnTheSteps(t *testing.T) {
 		t.Errorf("a current that has levelled out gives %q", result.Error)
 	}
 }
+
+func TestOtherBranchIsNoFloorAtLargeSteps(t *testing.T) {
+	for _, other := range []float64{1, 10} {
+		eachVariant(t, func(step float64) extract.Curve {
+			return shaped(0.1, steps(-60, 60, 2+step), func(vg float64) float64 {
+				return 2e-8 * (ramp(vg-10, 1.5) + other*ramp(-vg-10, 1.5))
+			})
+		}, 0.003, 1e-13, func(t *testing.T, c extract.Curve, sign float64) {
+			c.Polarity = polarityOf(sign)
+			r := by(t, "linear-extrapolation", extract.Auto([]extract.Curve{c}, extract.Options{}))[0]
+			if vt, _ := r.Parameters.Get("vt"); math.Abs(sign*vt.Value-10) > 3 {
+				t.Errorf("VT is %g V: %s", vt.Value, r.Error)
+			}
+		})
+	}
+}
+
+func TestSmallVDSServesBothBranches(t *testing.T) {
+	for vds, warns := range map[float64]bool{0.1: false, 5: true} {
+		c := shaped(vds, steps(-60, 60, 1), func(vg float64) float64 { return 2e-8 * (ramp(vg-10, 1.5) + ramp(-vg-10, 1.5)) })
+		c.Polarity = extract.PChannel
+		r := by(t, "figures", extract.Auto([]extract.Curve{noisy(c, 0.003, 1e-13, seeded(1))}, extract.Options{}))[0]
+		if r.Diagnostics.Has(codes.VDSWrongSign.Code) != warns {
+			t.Errorf("VDS %g V: %v", vds, r.Diagnostics)
+		}
+	}
+}

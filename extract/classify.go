@@ -24,6 +24,7 @@ func classify(s *sweep) {
 		dropOutlier(s, len(s.X)-1)
 	}
 	s.class = clean.Classify(s.X, s.ID, s.ig)
+	s.Ambipolar = s.class.Ambipolar && s.class.Off == clean.FullyOff
 }
 
 // dropConductingGate leaves out the end of a sweep, from where the gate's own current is part of the reading.
@@ -137,7 +138,10 @@ func leakPath(s *sweep) string {
 // checkSource looks for signs that the voltages are against ground while the source is elsewhere. A p-channel device
 // with its source at the supply is swept between ground and the supply, and so seems to turn off at a positive VGS.
 func checkSource(s *sweep) error {
-	const overdrive = 0.5 // of the supply, by which the gate may be taken below ground
+	const (
+		overdrive  = 0.5  // of the supply, by which the gate may be taken below ground
+		smallDrain = 0.01 // of the sweep
+	)
 	top := s.realVoltage(s.X[0])
 	atSupply := s.sign < 0 && s.curve.VS == nil && s.Kind == clean.Transfer && s.showsThreshold() &&
 		s.realVoltage(s.X[len(s.X)-1]) > -overdrive*top && s.realVoltage(s.X[s.On]) > 0 && s.drain <= top+readBack
@@ -152,7 +156,8 @@ func checkSource(s *sweep) error {
 			"device, or its source is not at 0 V and VT is off by that; give the source's voltage (%s)",
 			option.Name("vs"))
 	}
-	if s.showsThreshold() {
+	// One sign of VDS serves both branches of an ambipolar device, and a small one moves neither threshold.
+	if s.showsThreshold() && (!s.class.Ambipolar || s.VDS > smallDrain*s.Width) {
 		warnOfVDSSign(s)
 	}
 	return nil

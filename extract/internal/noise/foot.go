@@ -36,7 +36,19 @@ func (r *Readings) FindFoot() {
 }
 
 // upToFoot is the last count readings up to and including the foot, or as many as there are.
-func (r *Readings) upToFoot(count int) []float64 { return r.ID[max(0, r.Foot+1-count) : r.Foot+1] }
+// It leaves out the descent of an ambipolar curve's other branch, which at large steps would pass for the off state.
+func (r *Readings) upToFoot(count int) []float64 {
+	const kept = 2 // at the end of the descent, since the lowest reading alone may be low by chance
+	readings := r.ID[max(0, r.Foot+1-count) : r.Foot+1]
+	if !r.Ambipolar {
+		return readings
+	}
+	descent := 1
+	for descent < len(readings) && readings[descent] < readings[descent-1] {
+		descent++
+	}
+	return readings[max(0, descent-kept):]
+}
 
 // clearOfFoot is the first point far enough above the readings at the foot for its logarithm to mean something.
 func (r *Readings) clearOfFoot() int {

@@ -53,6 +53,8 @@ type Readings struct {
 	Foot  int       // the last point at the bottom of the curve, or −1 if it rises from its first
 	Model
 	Outline
+
+	Ambipolar bool // the readings before the foot are those of a channel of the other type
 }
 
 // Index is the first point at or above x.
