@@ -36,7 +36,8 @@ func alarmPlan(t *testing.T, more string, overrides Overrides) (*Plan, func() Ou
 func TestAPlainAlarmCommandHearsOfLiveOutputs(t *testing.T) {
 	station := filepath.Join(t.TempDir(), "unplugged.yaml")
 	text := must(configs.LoadStation("sim")).Source.Text
-	text = text[:strings.Index(text, "simulation:")] + "simulation: {faults: {kind: unplug, exchange: 100}}"
+	text, _, _ = strings.Cut(text, "simulation:")
+	text += "simulation: {faults: {kind: unplug, exchange: 100}}"
 	if err := os.WriteFile(station, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
