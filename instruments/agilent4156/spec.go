@@ -48,12 +48,7 @@ const (
 )
 
 // Spec returns what a 4156C can do.
-func Spec() instruments.AnalyzerSpec { return SpecFor(instruments.Wiring{}) }
-
-// SpecFor is [Spec] for a driver that is given this wiring.
-func SpecFor(wiring instruments.Wiring) instruments.AnalyzerSpec {
-	return model4156C.SpecFor(wiring)
-}
+func Spec() instruments.AnalyzerSpec { return model4156C.SpecFor(instruments.Wiring{}) }
 
 type spec struct {
 	*driver.Model

@@ -53,12 +53,7 @@ const (
 )
 
 // Spec returns what a 4145A can do.
-func Spec() instruments.AnalyzerSpec { return SpecFor(instruments.Wiring{}) }
-
-// SpecFor is [Spec] for a driver that is given this wiring.
-func SpecFor(wiring instruments.Wiring) instruments.AnalyzerSpec {
-	return spec{Model: &model, wiring: &wiring}
-}
+func Spec() instruments.AnalyzerSpec { return spec{Model: &model, wiring: &instruments.Wiring{}} }
 
 type spec struct {
 	*driver.Model

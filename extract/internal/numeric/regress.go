@@ -43,7 +43,6 @@ func projection(design *mat.Dense, weights []float64) (*mat.Dense, bool) {
 // Polynomial is a fitted polynomial.
 type Polynomial struct {
 	Coefficients []Value // from the constant up
-	projection   *mat.Dense
 }
 
 // FitPolynomial fits y against exact x by weighted least squares. Nil weights are equal.
@@ -68,7 +67,7 @@ func FitPolynomial(x []float64, y []Value, weights []float64, degree int) (Polyn
 	if !ok {
 		return Polynomial{}, false
 	}
-	fit, centres := Polynomial{projection: solution}, Centres(y)
+	fit, centres := Polynomial{}, Centres(y)
 	for k := 0; k <= degree; k++ {
 		row := solution.RawRowView(k)
 		fit.Coefficients = append(fit.Coefficients, Linear(floats.Dot(row, centres), row, y...))
@@ -83,11 +82,6 @@ func (p Polynomial) At(x float64) float64 {
 		sum = sum*x + p.Coefficients[k].X
 	}
 	return sum
-}
-
-// Influence is the slope of coefficient k against each y.
-func (p Polynomial) Influence(k int) []float64 {
-	return p.projection.RawRowView(k)
 }
 
 // ModelFunc gives a curve's value at x, and writes its slope against each parameter. It may return NaN.
