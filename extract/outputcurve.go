@@ -1,6 +1,7 @@
 package extract
 
 import (
+	"math"
 	"slices"
 
 	"github.com/vtstation/vtstation/extract/internal/clean"
@@ -111,7 +112,8 @@ func dropClampedOutput(s *sweep) {
 	}
 }
 
-// fitReadings fits a polynomial in x − origin to the points lo..hi-1.
+// fitReadings fits a polynomial in x − origin to the points lo..hi-1. The noise was estimated in saturation, where the
+// drain source's own noise moves no current, so the uncertainties grow if these points scatter by more.
 func fitReadings(s *sweep, lo, hi int, origin float64, degree int) (numeric.Polynomial, bool) {
 	var x []float64
 	var y []numeric.Value
@@ -119,5 +121,21 @@ func fitReadings(s *sweep, lo, hi int, origin float64, degree int) (numeric.Poly
 		x = append(x, s.X[i]-origin)
 		y = append(y, s.Reading(i))
 	}
-	return numeric.FitPolynomial(x, y, nil, degree)
+	fitted, ok := numeric.FitPolynomial(x, y, nil, degree)
+	freedom := len(x) - degree - 1
+	if !ok || freedom < 1 {
+		return fitted, ok
+	}
+	var seen, expected float64
+	for i := range x {
+		residual := y[i].X - fitted.At(x[i])
+		seen += residual * residual / float64(freedom)
+		expected += y[i].U() * y[i].U() / float64(len(x))
+	}
+	if expected > 0 && seen > expected {
+		for k, c := range fitted.Coefficients {
+			fitted.Coefficients[k] = c.ScaleU(math.Sqrt(seen / expected))
+		}
+	}
+	return fitted, true
 }

@@ -32,6 +32,7 @@ type liveRun struct {
 	slew            float64 // the limit that the analyzer was last given
 
 	thermometer thermometer
+	retries     int  // of the link, so far
 	afterStress bool // the last step was one
 
 	recheck *recheck // set while a resumed run has yet to test that its device is the same
@@ -65,7 +66,11 @@ func (l *liveRun) measure(ctx context.Context, m *measurement) (done recorded, e
 		done, err = l.replay(m)
 		l.recheck.remember(m, done)
 	} else if err = l.recheckDevice(ctx, m); err == nil {
+		began, retries := l.clock.Now(), l.retries
 		done, err = l.acquire(ctx, m)
+		if l.retries > retries {
+			err = errors.Join(err, l.warnOfLongBias(m, l.clock.Now().Sub(began)))
+		}
 		err = cmp.Or(err, l.warnOfLostCorrection(m))
 	}
 	l.steps++
@@ -225,6 +230,12 @@ func (l *liveRun) warn(d diagnostic.Diagnostic) error {
 		return nil
 	}
 	return l.event(event)
+}
+
+// retried records a retry on the link. A full disk will stop the run at its next step, and must not get in the way here.
+func (l *liveRun) retried(text string) {
+	l.retries++
+	_ = l.event(runs.Event{Kind: runs.RetryEvent, Text: text})
 }
 
 func (l *liveRun) event(e runs.Event) error {

@@ -73,9 +73,17 @@ func (r *recheck) remember(m *measurement, done recorded) {
 func (r *recheck) rememberUnfinished(folder *runs.Writer, next *measurement) {
 	file, table, err := folder.ArrivingTable()
 	sameStep := err == nil && file == folder.NextFile(next.name) && slices.Equal(table.Columns, next.columnNames())
-	if sameStep && !next.check && next.stress == nil {
-		r.remember(next, recorded{step: runs.Step{File: file, Device: next.device, Stopped: next.stops}, table: table})
+	if !sameStep || next.check || next.stress != nil || next.reading == nil {
+		return
 	}
+	// What ended the attempt may have opened the circuit, so the points since the device last conducted do not count.
+	whole := storedStep{reading: *next.reading, recorded: recorded{table: table}, fixture: next.fixture}
+	values := whole.values()
+	for len(values) > 0 && values[len(values)-1] <= whole.floor() {
+		values = values[:len(values)-1]
+	}
+	table.Rows = table.Rows[:len(values)]
+	r.remember(next, recorded{step: runs.Step{File: file, Device: next.device, Stopped: next.stops}, table: table})
 }
 
 // recheckDevice comes before the first measurement that a resumed run makes on its device.

@@ -2,9 +2,11 @@ package sequences_test
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/diagnostic"
@@ -110,5 +112,26 @@ func TestTheOperatorOfARealBenchConfirmsTheDevice(t *testing.T) {
 		if !doc.Diagnostics.At(c.want).Has(c.code) || (err != nil) != (c.want == diagnostic.Error) || err != nil && biases != 2 {
 			t.Errorf("want the %s %s: %v; %v", c.want, c.code, err, doc.Diagnostics)
 		}
+	}
+}
+
+func TestPointsReadAfterAMatrixFailedDoNotBarTheResumedRun(t *testing.T) {
+	l := lab{sequence: "quick-vt", station: "sim-rack", device: "bulk-180nm"}
+	whole, err := l.run(t)
+	must(t, err)
+	run, err := runs.Open(whole.Folder)
+	must(t, err)
+	table, err := run.Table(run.Steps[0])
+	must(t, err)
+	secondPoint := table.Column(runs.Time)[1]
+	l.simulation = fmt.Sprintf("faults: [{kind: power-off, instrument: matrix, time: %fs, duration: 3s}]", secondPoint)
+	request := l.request(t)
+	failed, err := vtstation.Run(t.Context(), request)
+	if err == nil {
+		t.Fatal("the fault did not stop the run")
+	}
+	must(t, request.Simulator.Sleep(t.Context(), time.Minute))
+	if _, err := vtstation.Resume(t.Context(), failed.Folder, request); err != nil {
+		t.Error(err)
 	}
 }

@@ -204,8 +204,7 @@ func (a *attempt) run(ctx context.Context) (err error) {
 	}
 	bench, err := a.session.Connect(ctx, Link{
 		Transcript: a.folder.Transcript(), Accept: a.accept,
-		// A full disk will stop the run at its next step; here it must not get in the way of the retry.
-		Retried: func(text string) { _ = live.event(runs.Event{Kind: runs.RetryEvent, Text: text}) },
+		Retried: live.retried,
 	})
 	if err != nil {
 		return a.notConnected(err)

@@ -19,6 +19,8 @@ const (
 	currentJump = 10
 	// Below this, the quick readings under a stress are mostly offset and noise.
 	leastStressCurrent = 10e-9
+	// A link waits longer than this for a reply before it tries again.
+	lostReply = 2 * time.Second
 )
 
 // stressEnd is the last reading under a stress, which the next stress at the same bias should take up.
@@ -41,7 +43,6 @@ func (w *walker) judgeLength(st *stress, length, had time.Duration) error {
 // judgeStart tells of a stress whose start was confirmed late. The computer counts from the confirmation,
 // and cannot know whether a lost reply came before or after the bias went on.
 func (st *stress) judgeStart(run *liveRun, confirmedAfter time.Duration) error {
-	const lostReply = 2 * time.Second // a link waits longer than this before it tries again
 	late := confirmedAfter - st.ramps
 	if !st.byHost || late < lostReply || late.Seconds() < nearEnough*st.asked.Seconds() {
 		return nil
@@ -49,6 +50,20 @@ func (st *stress) judgeStart(run *liveRun, confirmedAfter time.Duration) error {
 	return run.warn(codes.StressOverran.Warnf(
 		"the start of the stress of line %d was confirmed %s late, so it may have lasted that much longer than is stored",
 		st.position.Line, quantity.Format(late.Seconds(), "s")))
+}
+
+// warnOfLongBias tells of a measurement that a fault of the link turned into a stress.
+func (l *liveRun) warnOfLongBias(m *measurement, took time.Duration) error {
+	// Thin films trap charge within seconds at their ordinary biases, which lie above this. Logic transistors do not.
+	const trappingVolts = 5
+	volts, extra := m.bias.LargestVoltage(), took-m.estimate
+	if m.cumulative || volts <= trappingVolts || extra < lostReply {
+		return nil
+	}
+	return l.warn(codes.BiasHeldLong.Warnf(
+		"a fault of the link may have left up to %s on device %q for %s longer than planned, "+
+			"which moves the threshold of a device that traps charge",
+		quantity.Format(volts, "V"), m.device.ID, quantity.Format(extra.Round(time.Second).Seconds(), "s")))
 }
 
 // judgeStress reads a stress's stored currents for signs that the device did not get what was asked for.

@@ -182,3 +182,15 @@ func timeBiased(bench *simulator.Bench) *float64 {
 	})
 	return &seconds
 }
+
+func TestAHighBiasThatAFaultLeavesOnIsReported(t *testing.T) {
+	for device, want := range map[string]bool{"asi-tft": true, "bulk-350nm": false} {
+		l := lab{sequence: "- spot: {name: a, gate: device.max_voltage / 2, drain: 1V, samples: 50}", device: device}
+		l.simulation = "faults: [{kind: restart, time: 1s}]"
+		outcome, err := l.run(t)
+		must(t, err)
+		if !outcome.Diagnostics.Has(codes.LinkRetries.Code) || outcome.Diagnostics.Has(codes.BiasHeldLong.Code) != want {
+			t.Errorf("%s: %v", device, outcome.Diagnostics)
+		}
+	}
+}

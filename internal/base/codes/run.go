@@ -38,6 +38,9 @@ var (
 	StressOverran = define("stress-overran",
 		"A stress that the computer timed was not confirmed on or off in time, usually because the link was down.",
 		"See the journal for the link's fault. A stress that the analyzer times ends whatever the link does.")
+	BiasHeldLong = define("bias-held-long",
+		"The link failed during a step at a high bias, which may have stayed on meanwhile and stressed the device.",
+		"Let the device recover, and measure it again.")
 	ReadoutSlow = define("readout-slow",
 		"A read-out began later after its stress than that stress had lasted, so much of the shift may have healed.",
 		"Start at longer stress times, or use a spot read-out.")

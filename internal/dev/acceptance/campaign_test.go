@@ -104,6 +104,10 @@ func (f faultTrial) run(ctx context.Context, out string) (o trialOutcome) {
 	default:
 		o.fate, o.worst = compare(f.clean, doc)
 	}
+	// A run that says that it cannot check the bulk's probe says so with no fault too.
+	if o.fate == wrong && f.fault.Terminal == "bulk" && doc.Diagnostics.Has(codes.BulkUnchecked.Code) {
+		o.fate = flagged
+	}
 	if o.fate == wrong && !f.undetectable() {
 		complain("a result is wrong by %.1f times what is allowed, with no warning", o.worst)
 	}
@@ -232,6 +236,9 @@ func compare(clean, doc results.Document) (verdict fate, worst float64) {
 		for _, p := range got.Parameters {
 			if strings.HasPrefix(p.Name, "time_to_shift_") {
 				continue // an interval's ends have no uncertainty to be judged by, and its centre is judged
+			}
+			if p.Name == "on_off" && got.Diagnostics.Has(codes.OffCurrentInNoise.Code) {
+				continue // it is stated as a lower bound
 			}
 			if q, ok := want.Parameters.Get(p.Name); ok && got.Method == want.Method {
 				// Five standard uncertainties of the difference, and 0.1 % for what has none.

@@ -11,6 +11,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/vtstation/vtstation"
 	"github.com/vtstation/vtstation/configs"
 	"github.com/vtstation/vtstation/extract"
@@ -330,5 +332,19 @@ func BenchmarkMainJob(b *testing.B) {
 	for b.Loop() {
 		_, err := vtstation.Run(b.Context(), request)
 		must(b, err)
+	}
+}
+
+// A 4145A's drain source is noisy, which shows only in the linear region.
+func TestOnResistanceScattersAsItsUncertaintySays(t *testing.T) {
+	var resistances, uncertainties []float64
+	for seed := range uint64(25) {
+		doc := run(t, vtstation.Request{Sequence: "output", Station: "sim-4145", Seed: seed + 1, NoReport: true})
+		r := values(doc, "figures", "r_on")[1]
+		resistances = append(resistances, r.Value)
+		uncertainties = append(uncertainties, r.U)
+	}
+	if ratio := stat.StdDev(resistances, nil) / stat.Mean(uncertainties, nil); ratio > 1.5 || ratio < 0.4 {
+		t.Errorf("r_on scatters by %.1f times its uncertainty", ratio)
 	}
 }
