@@ -26,11 +26,9 @@ type thread struct {
 	margin     time.Duration // how much longer than its own limit a request may take
 }
 
-// OnThread runs a controller on one thread, since linux-gpib keeps its errors for each thread,
+// onThread runs a controller on one thread, since linux-gpib keeps its errors for each thread,
 // and abandons a request that outlasts its limit, since a library with a stuck driver never returns.
 // No request starts before an abandoned one has ended, so a late write cannot come after the zeroing.
-func OnThread(c controller.Controller) controller.Controller { return onThread(c, link.CallLimit) }
-
 func onThread(c controller.Controller, margin time.Duration) *thread {
 	t := &thread{controller: c, jobs: make(chan func()), margin: margin}
 	go func() {

@@ -6,7 +6,6 @@
 package linuxgpib
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -47,10 +46,9 @@ type functions struct {
 	vers, dev, onl, tmo, config, wrt, rd, rsp, clr, loc, err, cnt library.Function
 }
 
-// client is a [controller.Controller].
+// client is a [library.Binding].
 type client struct {
 	ib          functions
-	loaded      bool
 	board       int
 	descriptors map[int]uintptr // by address
 	buffer      []byte
@@ -59,56 +57,30 @@ type client struct {
 // New returns the controller of a board. Its first request loads the library.
 func New(board int) controller.Controller {
 	c := &client{board: board, descriptors: map[int]uintptr{}, buffer: make([]byte, controller.ReadSize)}
-	return library.OnThread(c)
+	return library.NewController(c)
 }
 
-func (c *client) load() error {
+func (c *client) Load() error {
 	wanted := library.Wanted{
 		Title: "the linux-gpib library", Files: []string{"libgpib.so.0"}, Variable: "VTSTATION_LINUX_GPIB",
 		Remedy: "install linux-gpib",
 	}
 	ib := &c.ib
-	err := library.Load(wanted, map[string]*library.Function{
+	return library.Load(wanted, map[string]*library.Function{
 		"ibvers": &ib.vers, "ibdev": &ib.dev, "ibonl": &ib.onl, "ibtmo": &ib.tmo, "ibconfig": &ib.config,
 		"ibwrt": &ib.wrt, "ibrd": &ib.rd, "ibrsp": &ib.rsp, "ibclr": &ib.clr, "ibloc": &ib.loc,
 		"ThreadIberr": &ib.err, "ThreadIbcnt": &ib.cnt,
 	})
-	c.loaded = err == nil
-	return err
 }
 
 func (c *client) Close() error {
 	for address := range c.descriptors {
-		c.release(address)
+		c.Release(address)
 	}
 	return nil
 }
 
-func (c *client) Do(request controller.Request) (controller.Response, error) {
-	if !c.loaded {
-		if err := c.load(); err != nil {
-			return controller.Response{}, err
-		}
-	}
-	switch request.Operation {
-	case controller.Identify:
-		return c.identify(), nil
-	case controller.Release:
-		c.release(request.Address)
-		return controller.Response{}, nil
-	}
-	descriptor, err := c.claim(request.Address)
-	if err != nil || request.Operation == controller.Claim {
-		return controller.Response{}, err
-	}
-	response, err := c.transfer(descriptor, request)
-	if errors.Is(err, instruments.ErrDisconnected) {
-		c.release(request.Address)
-	}
-	return response, err
-}
-
-func (c *client) identify() controller.Response {
+func (c *client) Identify() controller.Response {
 	var text *byte
 	c.ib.vers.Call(uintptr(unsafe.Pointer(&text)))
 	identity := fmt.Appendf(nil, "board %d of linux-gpib ", c.board)
@@ -118,8 +90,8 @@ func (c *client) identify() controller.Response {
 	return controller.Response{Data: identity}
 }
 
-// claim returns the descriptor of an address, and opens it first if need be. The library has no locks.
-func (c *client) claim(address int) (uintptr, error) {
+// Claim returns the descriptor of an address, and opens it first if need be. The library has no locks.
+func (c *client) Claim(address int) (uintptr, error) {
 	const noSecondaryAddress, sendEOI, noEndCharacter = 0, 1, 0
 	if descriptor, open := c.descriptors[address]; open {
 		return descriptor, nil
@@ -133,14 +105,14 @@ func (c *client) claim(address int) (uintptr, error) {
 	return uintptr(descriptor), nil
 }
 
-func (c *client) release(address int) {
+func (c *client) Release(address int) {
 	if descriptor, open := c.descriptors[address]; open {
 		c.ib.onl.Call(descriptor, 0)
 		delete(c.descriptors, address)
 	}
 }
 
-func (c *client) transfer(descriptor uintptr, request controller.Request) (response controller.Response, err error) {
+func (c *client) Transfer(descriptor uintptr, request controller.Request) (response controller.Response, err error) {
 	longEnough, _ := slices.BinarySearch(timeouts, request.Limit)
 	timeout := uintptr(firstTimeout + longEnough)
 	status := c.ib.tmo.Call(descriptor, timeout)

@@ -7,14 +7,12 @@ package visa
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
 	"time"
 	"unsafe"
 
-	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/internal/link/controller"
 	"github.com/vtstation/vtstation/internal/link/library"
 )
@@ -46,7 +44,7 @@ type session struct {
 	limit  time.Duration // as it was last set
 }
 
-// client is a [controller.Controller].
+// client is a [library.Binding].
 type client struct {
 	vi       functions
 	where    string
@@ -58,10 +56,10 @@ type client struct {
 // New returns the controller of a board, such as GPIB0, or of one resource. Its first request loads the library.
 func New(where string) controller.Controller {
 	c := &client{where: where, sessions: map[int]*session{}, buffer: make([]byte, controller.ReadSize)}
-	return library.OnThread(c)
+	return library.NewController(c)
 }
 
-func (c *client) load() error {
+func (c *client) Load() error {
 	wanted := library.Wanted{
 		Title: "the VISA library", Files: []string{"libvisa.so"}, Variable: "VTSTATION_VISA",
 		Remedy: "install the VISA of your adapter's maker, such as NI-VISA or Keysight IO Libraries",
@@ -95,31 +93,7 @@ func (c *client) Close() error {
 	return errorOf(c.vi.close.Call(c.manager))
 }
 
-func (c *client) Do(request controller.Request) (controller.Response, error) {
-	if c.manager == 0 {
-		if err := c.load(); err != nil {
-			return controller.Response{}, err
-		}
-	}
-	switch request.Operation {
-	case controller.Identify:
-		return c.identify(), nil
-	case controller.Release:
-		c.release(request.Address)
-		return controller.Response{}, nil
-	}
-	s, err := c.claim(request.Address)
-	if err != nil || request.Operation == controller.Claim {
-		return controller.Response{}, err
-	}
-	response, err := c.transfer(s, request)
-	if errors.Is(err, instruments.ErrDisconnected) {
-		c.release(request.Address)
-	}
-	return response, err
-}
-
-func (c *client) identify() controller.Response {
+func (c *client) Identify() controller.Response {
 	var text [textSize]byte
 	// A library that does not name its maker is still of use.
 	c.vi.getAttribute.Call(c.manager, attributeManufacturer, uintptr(unsafe.Pointer(&text[0])))
@@ -127,8 +101,8 @@ func (c *client) identify() controller.Response {
 	return controller.Response{Data: fmt.Appendf(nil, "%s, through the VISA library of %s", c.where, maker)}
 }
 
-// claim returns the session of an address, and opens it first if need be.
-func (c *client) claim(address int) (*session, error) {
+// Claim returns the session of an address, and opens it first if need be.
+func (c *client) Claim(address int) (*session, error) {
 	if s, open := c.sessions[address]; open {
 		return s, nil
 	}
@@ -151,14 +125,14 @@ func (c *client) claim(address int) (*session, error) {
 	return s, nil
 }
 
-func (c *client) release(address int) {
+func (c *client) Release(address int) {
 	if s, open := c.sessions[address]; open {
 		c.vi.close.Call(s.handle)
 		delete(c.sessions, address)
 	}
 }
 
-func (c *client) transfer(s *session, request controller.Request) (response controller.Response, err error) {
+func (c *client) Transfer(s *session, request controller.Request) (response controller.Response, err error) {
 	if s.limit != request.Limit {
 		status := c.vi.setAttribute.Call(s.handle, attributeTimeout, uintptr(request.Limit.Milliseconds()))
 		if err := errorOf(status); err != nil {
