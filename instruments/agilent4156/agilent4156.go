@@ -3,7 +3,6 @@ package agilent4156
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/instruments/internal/driver"
@@ -26,7 +25,7 @@ type Dev struct {
 	flex          flexState
 }
 
-// heldBias gives Dev its Apply, Read, Release, Spot and LimitSlew.
+// heldBias gives Dev its Apply, Read, Release, Spot, Stress and LimitSlew.
 type heldBias = driver.Analyzer
 
 var _ interface {
@@ -51,7 +50,7 @@ func (m Model) newDev(conn instruments.Conn, options instruments.Options) *Dev {
 	d := &Dev{member: m, language: unknown}
 	d.session = driver.NewSession(m.Name(), conn, options, d.drain)
 	d.bias = driver.Holder{Session: d.session, Model: m.figures, Set: d.set, Adjust: d.adjust, Measure: d.measure}
-	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt)
+	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt, d)
 	return d
 }
 
@@ -88,16 +87,8 @@ func (d *Dev) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]ins
 	})
 }
 
-// Stress holds the sources for the duration, timed by the instrument wherever [Spec] says so.
-// With an error it still returns as much of the exposure as is known.
-func (d *Dev) Stress(
-	ctx context.Context, sources []instruments.Source, duration time.Duration,
-) (instruments.Exposure, error) {
-	exposure, _, err := d.MonitorStress(ctx, instruments.Stress{Sources: sources, Duration: duration})
-	return exposure, err
-}
-
-// MonitorStress is Stress with readings. The instrument's stress mode takes none, so it runs a sampling measurement.
+// MonitorStress holds a stress, timed by the instrument wherever [Spec] says so, and reads meanwhile.
+// The instrument's stress mode takes no readings, so for those it runs a sampling measurement.
 func (d *Dev) MonitorStress(
 	ctx context.Context, s instruments.Stress,
 ) (exposure instruments.Exposure, points []instruments.Point, err error) {

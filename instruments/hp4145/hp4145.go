@@ -26,7 +26,7 @@ type Dev struct {
 	unsignedStep bool
 }
 
-// heldBias gives Dev its Apply, Read, Release, Spot and LimitSlew.
+// heldBias gives Dev its Apply, Read, Release, Spot, Stress and LimitSlew.
 type heldBias = driver.Analyzer
 
 var _ interface {
@@ -46,7 +46,7 @@ func (m Model) connect(ctx context.Context, conn instruments.Conn, options instr
 	d := &Dev{identity: "HP 4145 (known by the form of its readings)"}
 	d.session = driver.NewSession(m.Name(), conn, options, d.drain)
 	d.bias = driver.Holder{Session: d.session, Model: m.figures, Set: d.set, Adjust: d.adjust, Measure: d.measure}
-	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt)
+	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt, d)
 	if err := d.Halt(ctx); err != nil {
 		return nil, err
 	}
@@ -67,16 +67,7 @@ func (d *Dev) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]ins
 	})
 }
 
-// Stress holds the sources for the duration by the host's clock. Should the host die, they stay on.
-// With an error it still returns as much of the exposure as is known.
-func (d *Dev) Stress(
-	ctx context.Context, sources []instruments.Source, duration time.Duration,
-) (instruments.Exposure, error) {
-	exposure, _, err := d.MonitorStress(ctx, instruments.Stress{Sources: sources, Duration: duration})
-	return exposure, err
-}
-
-// MonitorStress is Stress with readings.
+// MonitorStress holds a stress by the host's clock, and reads meanwhile. Should the host die, the sources stay on.
 func (d *Dev) MonitorStress(
 	ctx context.Context, s instruments.Stress,
 ) (exposure instruments.Exposure, points []instruments.Point, err error) {

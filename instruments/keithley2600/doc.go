@@ -14,5 +14,6 @@
 //
 //   - REFERENCE is the Series 2600B Reference Manual of June 2021, as the web help in tektronix/tsp-toolkit-webhelp.
 //     It is cited by the title of a page. Every command is from it. No data sheet was available.
-//   - DRIVERS are those of PyMeasure and QCoDeS, and the log of a real instrument in issue 11 of OE-FET/keithley2600.
+//   - DRIVERS are those of PyMeasure and QCoDeS, and a real instrument's log that a user of
+//     OE-FET/keithley2600 published.
 package keithley2600

@@ -2,7 +2,6 @@ package keithley2600
 
 import (
 	"context"
-	"time"
 
 	"github.com/vtstation/vtstation/instruments"
 	"github.com/vtstation/vtstation/instruments/internal/driver"
@@ -22,7 +21,7 @@ type Dev struct {
 	moments  moments
 }
 
-// heldBias gives Dev its Apply, Read, Release, Spot and LimitSlew.
+// heldBias gives Dev its Apply, Read, Release, Spot, Stress and LimitSlew.
 type heldBias = driver.Analyzer
 
 var _ interface {
@@ -59,7 +58,7 @@ func (m Model) newDev(conn instruments.Conn, options instruments.Options) *Dev {
 	d := &Dev{lowest: *m.lowest}
 	d.session = driver.NewSession(m.Name(), conn, options, d.drain)
 	d.bias = driver.Holder{Session: d.session, Model: m.figures, Set: d.set, Adjust: d.adjust, Measure: d.measure}
-	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt)
+	d.heldBias = driver.NewAnalyzer(&d.bias, d.Halt, d)
 	return d
 }
 
@@ -71,16 +70,8 @@ func (d *Dev) Sweep(ctx context.Context, s instruments.Sweep, deliver func([]ins
 	return d.session.Guard(ctx, d.Halt, func() error { return d.bias.Sweep(ctx, s, deliver, nil) })
 }
 
-// Stress holds the sources for the duration by the host's clock. Should the host die, the instrument ends a stress
-// of 0.1 s or more by itself, 10 s late. With an error Stress still returns as much of the exposure as is known.
-func (d *Dev) Stress(
-	ctx context.Context, sources []instruments.Source, duration time.Duration,
-) (instruments.Exposure, error) {
-	exposure, _, err := d.MonitorStress(ctx, instruments.Stress{Sources: sources, Duration: duration})
-	return exposure, err
-}
-
-// MonitorStress is Stress with readings.
+// MonitorStress holds a stress by the host's clock, and reads meanwhile. Should the host die, the instrument ends
+// a stress of 0.1 s or more by itself, 10 s late.
 func (d *Dev) MonitorStress(
 	ctx context.Context, s instruments.Stress,
 ) (exposure instruments.Exposure, points []instruments.Point, err error) {
